@@ -1,0 +1,31 @@
+"""Context models as a compressor, an entropy estimator and a text generator."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from codec._errors import CodecError as CodecError
+from codec._version import VERSION
+
+__version__ = VERSION
+
+# Names load on first use, so that compressing never pays for numpy. Keep both lists in step.
+_HOMES: dict[str, str] = {}
+_SUBMODULES = ("estimators", "models", "sources", "text")
+
+if TYPE_CHECKING:
+    pass
+
+__all__ = ["CodecError"]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBMODULES:
+        return import_module(f"{__name__}.{name}")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = value = getattr(import_module(_HOMES[name]), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, *_SUBMODULES, "__version__"})

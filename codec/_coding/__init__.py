@@ -1,0 +1,1 @@
+"""The range coder: intervals in, words out. It knows no model."""

@@ -1,0 +1,25 @@
+"""The errors that data can cause. A wrong argument is a ValueError or a TypeError instead."""
+
+
+class CodecError(Exception):
+    """Base of all data errors: damaged, foreign, unsupported or oversized input."""
+
+
+class DamagedError(CodecError):
+    """The bytes are not what any writer produced."""
+
+
+class TruncatedError(CodecError, EOFError):
+    """The input ends before its end mark."""
+
+
+class UnsupportedError(CodecError):
+    """The input needs a version, model or recipe that this release lacks."""
+
+
+class LimitError(CodecError):
+    """The input asks for more memory or output than the caller allows."""
+
+
+class InputError(CodecError, ValueError):
+    """A user's file or sequence cannot be read as symbols."""

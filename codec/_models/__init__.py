@@ -1,0 +1,1 @@
+"""The predictor interface, the model specs and the models."""

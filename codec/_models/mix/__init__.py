@@ -1,0 +1,1 @@
+"""`mix`: many contexts, mixed with learned weights, sixteen ways at a time."""

@@ -1,0 +1,15 @@
+from libc.stdint cimport uint32_t
+
+from codec._coding.range_coder cimport Coder
+from codec._models.block_model cimport Block, BlockModel
+
+cdef class Predictor(BlockModel):
+    cdef readonly size_t context_size
+    cdef readonly list regions
+    cdef bint forked
+    cdef uint32_t code(self, Coder coder, uint32_t symbol) noexcept nogil
+    cdef void code_span(self, Coder coder, Block block, Py_ssize_t start, Py_ssize_t stop) noexcept nogil
+    cdef void start(self, void* context) noexcept nogil
+    cdef void advance(self, void* context, uint32_t symbol) noexcept nogil
+    cdef double probability(self, void* context, uint32_t symbol) noexcept nogil
+    cdef void distribution(self, void* context, double* out, double floor) noexcept nogil

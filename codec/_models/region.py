@@ -1,0 +1,70 @@
+# cython: language_level=3
+"""Flat memory for a model's state, which makes copying and rewinding the same for every model."""
+
+import cython
+from cython.cimports.codec._models.pages import prefer_huge_pages
+from cython.cimports.libc.stdint import uint8_t, uint32_t
+from cython.cimports.libc.stdlib import calloc, free, malloc
+from cython.cimports.libc.string import memcpy, memset
+
+LINE = cython.declare(cython.size_t, 64)
+HUGE_PAGE = cython.declare(cython.size_t, 2 << 20)
+JOURNAL_LINES = cython.declare(cython.size_t, 1 << 20)
+
+
+@cython.cclass
+class Region:
+    """`size` zeroed bytes at `data`, aligned to a cache line. They hold indices, never pointers.
+
+    Pages cost memory only once written. A pool that fills from the front keeps `used` at its
+    high-water mark, so that copies skip the rest; otherwise `used` stays at `size`.
+    A `journalled` region rewinds in time proportional to its changes: while its predictor is
+    `forked`, the model must `touch` each cache line that it writes.
+    """
+
+    def __cinit__(self, size: cython.size_t, journalled: cython.bint = False) -> None:
+        alignment: cython.size_t = HUGE_PAGE if size >= HUGE_PAGE else LINE
+        self.allocation = calloc(size + LINE + alignment, 1)
+        if self.allocation == cython.NULL:
+            raise MemoryError(f"cannot allocate {size} bytes for the model; lower its memory=")
+        self.data = cython.cast(cython.pointer[uint8_t], self.allocation)
+        self.data += alignment - cython.cast(cython.size_t, self.allocation) % alignment
+        if size >= HUGE_PAGE:
+            prefer_huge_pages(self.data, size)
+        self.size = self.used = size
+        self.journalled = journalled
+
+    def __dealloc__(self) -> None:
+        free(self.allocation)
+        free(self.journal)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def touch(self, address: cython.p_void) -> cython.void:
+        """Notes that the cache line of `address` changes."""
+        if self.journal != cython.NULL and self.journal_length < JOURNAL_LINES:
+            offset: cython.size_t = cython.cast(cython.pointer[uint8_t], address) - self.data
+            self.journal[self.journal_length] = offset // LINE
+            self.journal_length += 1
+
+    def match(self, origin: "Region") -> None:
+        """Becomes equal to `origin`, which must not have changed since the last call."""
+        if origin.size != self.size:
+            raise ValueError("regions of different sizes cannot be matched")
+        index: cython.size_t
+        offset: cython.size_t
+        with cython.nogil:
+            if self.journal != cython.NULL and self.journal_length < JOURNAL_LINES:
+                for index in range(self.journal_length):
+                    offset = self.journal[index] * LINE
+                    memcpy(self.data + offset, origin.data + offset, LINE)
+            else:
+                memcpy(self.data, origin.data, origin.used)
+                if self.used > origin.used:
+                    memset(self.data + origin.used, 0, self.used - origin.used)
+        self.used = origin.used
+        self.journal_length = 0
+        if self.journalled and self.journal == cython.NULL:
+            # Without a journal every rewind is a whole copy, so failure here costs only time.
+            self.journal = cython.cast(cython.pointer[uint32_t], malloc(4 * JOURNAL_LINES))

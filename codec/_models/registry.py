@@ -1,0 +1,39 @@
+"""Every model, found by its name in a spec string or by its number in a file."""
+
+from codec._binary import FieldReader
+from codec._errors import UnsupportedError
+from codec._models.mix.spec import Mix
+from codec._models.spec import ModelSpec
+
+SPECS: tuple[type[ModelSpec], ...] = (Mix,)
+
+
+def parse_spec(spec: str | ModelSpec) -> ModelSpec:
+    """The typed form of `name[:key=value,…]`."""
+    if isinstance(spec, ModelSpec):
+        return spec
+    if not isinstance(spec, str):
+        raise TypeError(f"a model is a spec such as 'ctw:depth=8', not {type(spec).__name__}")
+    name, _, listed = (part.strip() for part in spec.partition(":"))
+    by_name = {model.name: model for model in SPECS}
+    if name not in by_name:
+        raise ValueError(f"unknown model {name!r}; the models are {', '.join(by_name)}")
+    valid = by_name[name]._keys()
+    settings: dict[str, str] = {}
+    for setting in listed.split(",") if listed else ():
+        key, equals, value = (part.strip() for part in setting.partition("="))
+        if key not in valid:
+            raise ValueError(f"{name} has no key {key!r}; its keys are {', '.join(valid)}")
+        if not equals or key in settings:
+            raise ValueError(f"{name}: give {key} once, as {key}=VALUE")
+        settings[key] = value
+    return by_name[name](**settings)  # type: ignore[arg-type]
+
+
+def unpack_spec(reader: FieldReader) -> ModelSpec:
+    """Reads what `ModelSpec._pack` wrote."""
+    number = reader.varint()
+    for model in SPECS:
+        if model._number == number:
+            return model._unpack(reader)
+    raise UnsupportedError(f"unsupported model number {number}; a newer release may read it")
