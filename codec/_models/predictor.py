@@ -15,6 +15,8 @@ The probability contract:
   are positive for every symbol and sum to at most 1; the rest belongs to no symbol.
 """
 
+from __future__ import annotations
+
 from array import array
 from typing import Any
 
@@ -104,7 +106,7 @@ class Predictor(BlockModel):
         self.distribution(address, cython.address(out[0]), 0.0)
         return probabilities
 
-    def become(self, origin: "Predictor") -> None:
+    def become(self, origin: Predictor) -> None:
         """Takes on the whole state of `origin`, which was built from the same spec.
 
         The first call copies it. Later calls, with the same unchanged `origin`, only undo what

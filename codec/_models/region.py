@@ -1,6 +1,8 @@
 # cython: language_level=3
 """Flat memory for a model's state, which makes copying and rewinding the same for every model."""
 
+from __future__ import annotations
+
 import cython
 from cython.cimports.codec._models.pages import prefer_huge_pages
 from cython.cimports.libc.stdint import uint8_t, uint32_t
@@ -48,7 +50,7 @@ class Region:
             self.journal[self.journal_length] = offset // LINE
             self.journal_length += 1
 
-    def match(self, origin: "Region") -> None:
+    def match(self, origin: Region) -> None:
         """Becomes equal to `origin`, which must not have changed since the last call."""
         if origin.size != self.size:
             raise ValueError("regions of different sizes cannot be matched")
