@@ -1,0 +1,52 @@
+"""The entry point: picks the verb, and turns errors and signals into an exit status."""
+
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+
+from codec._cli.messages import EXPECTED_ERRORS, complain
+from codec._cli.signals import Signalled, die_of, signals_as_exceptions
+from codec._cli.verbs import VERBS, load_verb, verb_parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Runs the command and returns 0 or 1. A signal or a closed pipe ends the process."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with signals_as_exceptions():
+            status = _run(list(sys.argv[1:] if argv is None else argv))
+            if sys.stdout is not None:
+                sys.stdout.flush()
+            return status
+    except KeyboardInterrupt as interrupt:
+        die_of(interrupt.number if isinstance(interrupt, Signalled) else signal.SIGINT)
+    except BrokenPipeError:
+        die_of(getattr(signal, "SIGPIPE", None))
+    except EXPECTED_ERRORS as error:
+        complain(error)
+        _flush_or_drop_output()
+    return 1
+
+
+def _run(words: list[str]) -> int:
+    try:
+        if words and words[0] in VERBS:
+            return load_verb(words[0]).run(verb_parser(words[0]).parse(words[1:]))
+        verbless = load_verb("verbless")
+        return verbless.run(verbless.build_parser().parse(words))
+    except SystemExit as request:  # How argparse ends --help and --version.
+        return 1 if request.code else 0
+
+
+def _flush_or_drop_output() -> None:
+    """Output that cannot be written would fail again, noisily, when the interpreter exits."""
+    try:
+        if sys.stdout is not None:
+            sys.stdout.flush()
+    except OSError:
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,50 @@
+"""The table of verbs. A verb's module is loaded only when it is needed."""
+
+from importlib import import_module
+from types import ModuleType
+from typing import NamedTuple
+
+from codec._cli.arguments import Parser
+
+
+class Verb(NamedTuple):
+    summary: str
+    example: str
+
+
+VERBS = {
+    "compress": Verb("compress files or a pipe", "codec compress -9 book.txt"),
+    "decompress": Verb("restore compressed files", "codec decompress book.txt.sgc"),
+    "test": Verb("check that compressed files are intact", "codec test book.txt.sgc"),
+    "info": Verb("list sizes and models of compressed files", "codec info --json book.txt.sgc"),
+    "entropy": Verb("estimate the entropy rate", "codec entropy --extrapolate book.txt"),
+    "simulate": Verb(
+        "write a sequence of known entropy", "codec simulate logistic:a=1.8 -n 100000 -o map.txt"
+    ),
+    "train": Verb("train a model on text", "codec train book.txt -o book.sgm"),
+    "predict": Verb("show the likely next symbols", "codec predict book.sgm --prompt 'It wa'"),
+    "generate": Verb("continue a prompt", "codec generate book.sgm --prompt 'It was' -n 200"),
+    "score": Verb("measure how well a model predicts text", "codec score book.sgm letter.txt"),
+}
+
+
+def load_verb(name: str) -> ModuleType:
+    return import_module(f"codec._cli.{name}")
+
+
+def verb_parser(name: str) -> Parser:
+    """The parser of one verb, with its options added."""
+    summary, example = VERBS[name]
+    parser = Parser(
+        prog=f"codec {name}",
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog=f"example:\n  {example}",
+    )
+    load_verb(name).configure(parser)
+    return parser
+
+
+def overview() -> str:
+    """Every verb with an example, for `codec --help`."""
+    rows = (f"  {name:<11} {verb.summary}\n{'':16}{verb.example}" for name, verb in VERBS.items())
+    return "verbs (each has its own --help):\n" + "\n".join(rows)

@@ -1,0 +1,147 @@
+"""Writing a file so that it appears whole or not at all."""
+
+import errno
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import BinaryIO
+
+AnyPath = str | bytes | os.PathLike
+
+
+@contextmanager
+def atomic_write(
+    path: AnyPath,
+    *,
+    overwrite: bool = True,
+    like: os.stat_result | None = None,
+    follow: bool = True,
+) -> Iterator[BinaryIO]:
+    """A private file that is synced and renamed to `path` if the block ends well, else deleted.
+
+    It takes the owner, mode and times of `like`; without that, the mode of the file it replaces
+    or of any new file. If `follow`, a link is written through and a device or pipe is written in
+    place; otherwise whatever has the name is replaced.
+    """
+    name = os.fsdecode(path)
+    with _naming(name):
+        if follow and is_stream(name):
+            with open(name, "ab") as stream:
+                yield stream
+            return
+        target = os.path.realpath(name) if follow else name
+        _check_target(target, overwrite)
+        folder = os.path.dirname(target) or os.curdir
+        temporary = os.path.join(folder, f".codec-{os.urandom(8).hex()}.tmp")
+        try:
+            with open(temporary, "xb", opener=_open_privately) as file:
+                yield file
+                file.flush()
+                _set_metadata(file.fileno(), temporary, target, like)
+                os.fsync(file.fileno())
+            _publish(temporary, target, overwrite)
+        finally:
+            with suppress(OSError):
+                os.unlink(temporary)
+        _sync_folder(folder)
+
+
+def is_stream(path: str) -> bool:
+    """Whether `path` is a device, a pipe or a link to standard output: nothing to rename over."""
+    try:
+        status = os.stat(path)
+        if not (stat.S_ISREG(status.st_mode) or stat.S_ISDIR(status.st_mode)):
+            return True
+        return os.path.islink(path) and os.path.samestat(status, os.fstat(1))
+    except OSError:
+        return False
+
+
+@contextmanager
+def _naming(name: str) -> Iterator[None]:
+    """Makes errors name the file that was asked for, not its temporary twin."""
+    try:
+        yield
+    except OSError as error:
+        temporary = os.path.basename(str(error.filename)).startswith(".codec-")
+        full = error.filename is None and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        if temporary or full:
+            raise OSError(error.errno, error.strerror, name) from None
+        raise
+
+
+def _open_privately(path: str, flags: int) -> int:
+    return os.open(path, flags, 0o600)
+
+
+def _check_target(target: str, overwrite: bool) -> None:
+    try:
+        mode = os.lstat(target).st_mode
+    except FileNotFoundError:
+        return
+    if stat.S_ISDIR(mode):
+        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), target)
+    if not overwrite:
+        raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), target)
+
+
+def _set_metadata(descriptor: int, path: str, target: str, like: os.stat_result | None) -> None:
+    """Best effort: on a file system without owners or modes the data still matters more."""
+    handle = descriptor if os.utime in os.supports_fd else path
+    mode = _plain_mode(target) if like is None else _adopt_owner(descriptor, like)
+    with suppress(OSError):
+        os.chmod(handle, mode)
+    if like is not None:
+        with suppress(OSError):
+            os.utime(handle, ns=(like.st_atime_ns, like.st_mtime_ns))
+
+
+def _plain_mode(target: str) -> int:
+    try:
+        return os.stat(target).st_mode & 0o777
+    except OSError:
+        mask = os.umask(0o077)
+        os.umask(mask)
+        return 0o666 & ~mask
+
+
+def _adopt_owner(descriptor: int, like: os.stat_result) -> int:
+    """Copies owner and group where allowed, and returns the mode that is then safe."""
+    mode = like.st_mode & 0o777
+    if not hasattr(os, "fchown"):
+        return mode
+    with suppress(OSError):
+        os.fchown(descriptor, like.st_uid, -1)
+    with suppress(OSError):
+        os.fchown(descriptor, -1, like.st_gid)
+    if os.fstat(descriptor).st_gid == like.st_gid:
+        return mode
+    # Under another group, nobody may gain a right that either class lacked.
+    shared = mode >> 3 & mode & 0o7
+    return mode & 0o700 | shared << 3 | shared
+
+
+def _publish(temporary: str, target: str, overwrite: bool) -> None:
+    if not overwrite:
+        # A hard link fails if the name was taken meanwhile, which a rename would not notice.
+        with suppress(OSError):
+            os.link(temporary, target)
+            return
+        _check_target(target, overwrite)
+    os.replace(temporary, target)
+
+
+def _sync_folder(folder: str) -> None:
+    """Makes the new name survive a power cut, on systems that can open and sync a folder."""
+    try:
+        descriptor = os.open(folder, os.O_RDONLY)
+    except OSError:
+        return
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno == errno.EIO:
+            raise
+    finally:
+        os.close(descriptor)
