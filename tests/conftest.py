@@ -1,8 +1,9 @@
 import os
-from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tools.corpora import locate
 
 settings.register_profile(
     "seeded",
@@ -20,9 +21,9 @@ def corpus():
     """Maps a name such as calgary/book1 to its path. Absence skips, or fails in CI."""
 
     def find(name):
-        path = Path(os.environ.get("CODEC_CORPORA", "corpora")) / name
-        if not path.exists():
-            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"corpus {name} is absent")
-        return path
+        try:
+            return locate(name)
+        except FileNotFoundError as absence:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(str(absence))
 
     return find
