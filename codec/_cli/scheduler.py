@@ -1,0 +1,37 @@
+"""The flag --scheduler, which moves a verb's work to a Dask cluster."""
+
+import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from codec._extras import needs_extra
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+CONNECT_SECONDS = 5
+
+
+def add_scheduler_flag(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="do the work on the Dask cluster whose scheduler is at ADDRESS (tcp://HOST:PORT)",
+    )
+
+
+@contextmanager
+def open_executor(address: str | None) -> Iterator["Executor | None"]:
+    """The cluster at `address`, or None without one. Its failures are ConnectionErrors."""
+    if address is None:
+        yield None
+        return
+    with needs_extra("cluster", "--scheduler"):
+        from distributed import Client
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ConnectionError(f"no Dask scheduler answers at {address}") from error
+    with client:
+        yield client.get_executor(pure=False)
