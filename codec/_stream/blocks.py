@@ -1,0 +1,64 @@
+"""One block through a model, with the checksum that proves it came back."""
+
+import sys
+from array import array
+from typing import TYPE_CHECKING, Any
+from zlib import crc32
+
+from codec._errors import DamagedError
+from codec._stream.records import MAX_FIELD, Block, BlockHead
+
+if TYPE_CHECKING:
+    from codec._models.block_model import BlockModel
+
+
+def encode_block(model: "BlockModel", symbols: Any, offset: int, **options: Any) -> Block:
+    """Codes a buffer of 1 to BLOCK_LENGTH symbols that has `offset` others before it.
+
+    `options` go to `model.encode`. Of the model only `itemsize`, `plan` and `encode` are used.
+    """
+    plan = model.plan(symbols)
+    if len(plan) > MAX_FIELD:
+        plan = b""
+    words = model.encode(symbols, plan, **options)
+    length = memoryview(symbols).nbytes // model.itemsize
+    checksum = _checksum(offset, words, _little_endian(symbols, model.itemsize))
+    return Block(BlockHead(offset, length, len(words), False, plan, checksum), words)
+
+
+def decode_block(model: "BlockModel", block: Block, **options: Any) -> bytearray:
+    """The verified symbols of a coded block. `options` go to `model.decode`."""
+    head = block.head
+    symbols = model.decode(block.payload, head.length, head.plan, **options)
+    _verify(head, _checksum(head.offset, block.payload, _little_endian(symbols, model.itemsize)))
+    return symbols
+
+
+def store_block(data: bytes, offset: int, plan: bytes = b"") -> Block:
+    """`data` as it is. `plan` is the one under which the model learned it."""
+    checksum = _checksum(offset, b"", data)
+    return Block(BlockHead(offset, len(data), len(data), True, plan, checksum), data)
+
+
+def unstore_block(block: Block) -> bytes:
+    """The verified bytes of a stored block."""
+    _verify(block.head, _checksum(block.head.offset, b"", block.payload))
+    return block.payload
+
+
+def _checksum(offset: int, words: bytes, content: Any) -> int:
+    """The offset ties a block to its place; the words count since their last bits are slack."""
+    return crc32(content, crc32(words, crc32(offset.to_bytes(8, "little"))))
+
+
+def _verify(head: BlockHead, checksum: int) -> None:
+    if checksum != head.checksum:
+        raise DamagedError(f"damaged block: the data at offset {head.offset} fails its checksum")
+
+
+def _little_endian(symbols: Any, itemsize: int) -> Any:
+    if itemsize == 1 or sys.byteorder == "little":
+        return symbols
+    swapped = array("I", bytes(symbols))
+    swapped.byteswap()
+    return swapped

@@ -1,0 +1,143 @@
+"""Bytes to single records. Each is checked by itself here, and in its place by `reader`."""
+
+from mmap import mmap
+from zlib import crc32
+
+from codec._binary import FieldReader
+from codec._errors import CodecError, DamagedError, UnsupportedError
+from codec._stream import records
+from codec._stream.records import BlockHead, EndMark, Header, Mark, Note, SegmentMark
+
+Buffer = bytes | bytearray | memoryview | mmap
+
+_OTHER_FORMATS = {
+    b"\x1f\x8b": "gzip",
+    b"BZh": "bzip2",
+    b"\xfd7z": "xz",
+    b"\x28\xb5\x2f": "zstd",
+    b"PK\x03": "zip",
+}
+
+
+class Incomplete(Exception):
+    """The record goes on past the bytes at hand, to `needed` bytes at least."""
+
+    def __init__(self, needed: int) -> None:
+        self.needed = needed
+
+
+class ForeignError(CodecError):
+    """The input does not start as a frame does."""
+
+
+class Cursor(FieldReader):
+    """Reads the record at `start` in `data`, which may not hold all of it yet."""
+
+    def __init__(self, data: Buffer, start: int = 0) -> None:
+        super().__init__(data, "frame")  # type: ignore[arg-type]
+        self.start = self.position = start
+
+    def take(self, count: int) -> bytes:
+        if count > self.remaining:
+            raise Incomplete(self.position + count - self.start)
+        return super().take(count)
+
+    def peek(self, count: int) -> bytes:
+        """Up to `count` of the next bytes."""
+        return bytes(self._data[self.position : self.position + count])
+
+    def taken(self) -> bytes:
+        return bytes(self._data[self.start : self.position])
+
+
+def read_header(cursor: Cursor) -> Header:
+    _read_magic(cursor)
+    header = _read_coding(cursor)
+    if header.description is None:
+        _read_short_check(cursor, "header")
+        return header
+    size, checksum = cursor.varint(), _read_word(cursor)
+    _read_short_check(cursor, "header")
+    description = cursor.take(size)
+    if crc32(description) != checksum:
+        raise DamagedError("damaged header: the description of its symbols fails its checksum")
+    return header._replace(description=description)
+
+
+def at_mark(cursor: Cursor) -> bool:
+    first = cursor.peek(1)
+    return bool(first) and 0 < first[0] < 1 << records.FLAG_BITS
+
+
+def read_block_head(cursor: Cursor, offset: int) -> tuple[BlockHead, bool]:
+    """The head, and whether it claims to be its frame's sole block."""
+    number = cursor.varint()
+    length, stored = number >> records.FLAG_BITS, bool(number & records.STORED)
+    if not 1 <= length <= records.BLOCK_LENGTH:
+        raise DamagedError(f"damaged block: it claims {length} symbols")
+    size = length if stored else cursor.varint()
+    plan = _read_field(cursor) if number & records.PLANNED else b""
+    checksum = _read_word(cursor)
+    _read_short_check(cursor, "block")
+    return BlockHead(offset, length, size, stored, plan, checksum), bool(number & records.SOLE)
+
+
+def read_mark(cursor: Cursor) -> Mark:
+    kind = cursor.byte()
+    if cursor.take(len(records.MARK_MAGIC)) != records.MARK_MAGIC:
+        raise DamagedError("damaged frame: neither a block nor a mark follows")
+    body = _read_field(cursor)
+    if crc32(cursor.taken()) != _read_word(cursor):
+        raise DamagedError("damaged mark: it fails its checksum")
+    if kind == records.NOTE_MARK:
+        return Note(body)
+    fields = FieldReader(body, "mark")
+    mark: Mark
+    if kind == records.SEGMENT_MARK:
+        mark = SegmentMark(fields.varint(), fields.varint(), _read_coding(fields))
+    elif kind == records.END_MARK:
+        mark = EndMark(fields.varint(), fields.varint(), _read_word(fields))
+    else:
+        raise _unsupported(f"mark of kind {kind}")
+    fields.finish()
+    return mark
+
+
+def _read_magic(cursor: Cursor) -> None:
+    start = cursor.peek(len(records.MAGIC))
+    if not records.MAGIC.startswith(start):
+        looks = (name for magic, name in _OTHER_FORMATS.items() if start.startswith(magic))
+        name = next(looks, None)
+        raise ForeignError("not in .sgc format" + (f"; it looks like {name}" if name else ""))
+    cursor.take(len(records.MAGIC))
+
+
+def _read_coding(fields: FieldReader) -> Header:
+    version, flags = divmod(fields.byte(), 16)
+    if version != records.VERSION:
+        raise _unsupported(f"format version {version}")
+    if flags not in (0, records.SYMBOLS, records.PRIMED):
+        raise _unsupported(f"header flags {flags:04b}")
+    if flags == records.PRIMED:
+        return Header(prime=fields.take(records.DIGEST_SIZE))
+    return Header(_read_field(fields), description=b"" if flags else None)
+
+
+def _read_field(fields: FieldReader) -> bytes:
+    size = fields.varint()
+    if size > records.MAX_FIELD:
+        raise fields.damaged(f"a field claims {size} bytes")
+    return fields.take(size)
+
+
+def _read_word(fields: FieldReader) -> int:
+    return int.from_bytes(fields.take(4), "little")
+
+
+def _read_short_check(cursor: Cursor, what: str) -> None:
+    if records.short_check(cursor.taken()) != cursor.take(2):
+        raise DamagedError(f"damaged {what}: its fields fail their checksum")
+
+
+def _unsupported(what: str) -> UnsupportedError:
+    return UnsupportedError(f"unsupported {what}; a newer release may read it")

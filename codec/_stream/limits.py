@@ -1,0 +1,33 @@
+"""What a reader allows a frame to ask for."""
+
+from codec._errors import LimitError
+from codec._sizes import format_size, parse_size
+
+DEFAULT_MEMLIMIT = 4 << 30  # Nearly three times the hungriest level.
+DEFAULT_MAX_SIZE = 16 << 30  # For functions that return everything at once.
+
+
+class Limits:
+    """The caller's `memlimit` and `max_size`. A `streaming` reader has no default for the size."""
+
+    def __init__(
+        self, memlimit: int | str | None, max_size: int | str | None, *, streaming: bool = False
+    ) -> None:
+        self.memory = DEFAULT_MEMLIMIT if memlimit is None else parse_size(memlimit)
+        default_size = None if streaming else DEFAULT_MAX_SIZE
+        self.size = default_size if max_size is None else parse_size(max_size)
+
+    def check_memory(self, needed: int) -> None:
+        if needed > self.memory:
+            amount = format_size(needed)
+            raise LimitError(
+                f"the model needs {amount} of memory, over the limit of {format_size(self.memory)};"
+                f" allow it with -M {amount}, or memlimit='{amount}' in Python"
+            )
+
+    def check_size(self, size: int) -> None:
+        if self.size is not None and size > self.size:
+            raise LimitError(
+                f"the output reaches {size} bytes, over the limit of {format_size(self.size)};"
+                " raise it with --max-size, or max_size= in Python"
+            )

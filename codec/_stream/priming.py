@@ -1,0 +1,74 @@
+"""Where a segment's model comes from: built fresh from a spec, or lent by a trained model."""
+
+from contextlib import AbstractContextManager, nullcontext
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+
+from codec._errors import CodecError, DamagedError
+from codec._models.spec import ModelSpec
+from codec._stream.limits import Limits
+from codec._stream.records import DIGEST_SIZE, Header
+
+if TYPE_CHECKING:
+    from codec._models.block_model import BlockModel
+
+
+class Primer(Protocol):
+    """A trained model that compression can start from. Executors need it to be picklable."""
+
+    def _prime_digest(self) -> bytes:
+        """A hash of the spec and all that was learned. Frames keep its first DIGEST_SIZE bytes."""
+
+    def _prime_spec(self) -> ModelSpec:
+        """The resolved spec of what `_lend` gives."""
+
+    def _lend(self) -> AbstractContextManager["BlockModel"]:
+        """A model of 256 symbols in the trained state, context forgotten, for one borrower."""
+
+
+class ModelSource(NamedTuple):
+    """Gives each segment of a frame its model."""
+
+    spec: ModelSpec
+    primer: Primer | None = None
+
+    @property
+    def memory(self) -> int:
+        return self.spec.memory or 0
+
+    def open(self) -> AbstractContextManager["BlockModel"]:
+        return nullcontext(self.spec._build(256)) if self.primer is None else self.primer._lend()
+
+    def header(self) -> Header:
+        if self.primer is None:
+            return Header(self.spec._pack())
+        return Header(prime=self.primer._prime_digest()[:DIGEST_SIZE])
+
+
+def check_primer(prime: Primer | None) -> Primer | None:
+    if prime is not None and not hasattr(prime, "_lend"):
+        raise TypeError(f"prime must be a codec.Model, not {type(prime).__name__}")
+    return prime
+
+
+def source_for(header: Header, primer: Primer | None, limits: Limits) -> ModelSource:
+    """What decodes a frame of bytes. Nothing is allocated yet."""
+    if header.description is not None:
+        raise CodecError("this frame holds symbols, not bytes; read it with codec.decode")
+    if header.prime:
+        return _primed_source(header.prime, primer)
+    spec = header.spec()
+    if spec is None:
+        raise DamagedError("damaged header: a frame of bytes names no model")
+    source = ModelSource(spec)
+    limits.check_memory(source.memory)
+    return source
+
+
+def _primed_source(digest: bytes, primer: Primer | None) -> ModelSource:
+    needs = f"this frame needs the trained model with digest {digest.hex()}"
+    if primer is None:
+        raise CodecError(f"{needs}; give it with --prime, or prime= in Python")
+    given = primer._prime_digest()[:DIGEST_SIZE]
+    if given != digest:
+        raise CodecError(f"{needs}, but was primed here with {given.hex()}")
+    return ModelSource(primer._prime_spec(), primer)

@@ -1,0 +1,170 @@
+"""The order of a frame's records: everything that can be checked without a model."""
+
+from collections.abc import Iterator
+
+from codec._errors import CodecError, DamagedError, TruncatedError
+from codec._stream import fields, records
+from codec._stream.fields import Cursor, ForeignError, Incomplete
+from codec._stream.records import Block, BlockHead, EndMark, Header, Mark, Note, SegmentMark
+
+Record = Header | Block | SegmentMark | EndMark
+
+# No model spends more on a symbol than 64 steps of 24 bits.
+_MAX_BYTES_PER_SYMBOL = 192
+
+
+class Place:
+    """A point between two records of joined frames. A shallow copy resumes from there."""
+
+    def __init__(self) -> None:
+        self.header: Header | None = None  # None between frames.
+        self.frames = 0  # Those that have ended.
+        self.position = 0  # Bytes read, in all frames.
+        self.total = 0  # Symbols passed, in all frames.
+        self._frame_position = 0
+        self._offset = 0
+        self._chain = 0
+        self._after_mark = False
+
+    def read(self, cursor: Cursor) -> Header | BlockHead | Mark:
+        """Moves past the next record, and its payload if it is a block's head.
+
+        After Incomplete or any error, the place is where it was.
+        """
+        header = self.header
+        if header is None:
+            return self._read_header(cursor)
+        if fields.at_mark(cursor):
+            return self._read_mark(cursor, header)
+        return self._read_block_head(cursor, header)
+
+    def truncation(self) -> TruncatedError:
+        if self.header is None and not self.frames:
+            return TruncatedError("truncated input: it is empty or ends inside its header")
+        return TruncatedError("truncated input: it ends before its end mark")
+
+    def _read_header(self, cursor: Cursor) -> Header:
+        try:
+            self.header = fields.read_header(cursor)
+        except ForeignError:
+            if not self.frames:
+                raise
+            message = f"damaged input: what follows the frame, at byte {self.position}, is no frame"
+            raise DamagedError(message) from None
+        self._frame_position = self.position
+        self._offset = self._chain = 0
+        self.position += cursor.position - cursor.start
+        return self.header
+
+    def _read_block_head(self, cursor: Cursor, header: Header) -> BlockHead:
+        head, sole = fields.read_block_head(cursor, self._offset)
+        if sole and self._offset:
+            raise DamagedError("damaged block: it claims to be alone, and is not")
+        if header.description is None:
+            fits = head.size <= head.length
+        else:
+            fits = head.size <= _MAX_BYTES_PER_SYMBOL * head.length + records.MAX_FIELD
+        if not fits or (head.stored and header.description is not None):
+            raise DamagedError("damaged block: no writer gives its symbols such a payload")
+        self.position += cursor.position - cursor.start + head.size
+        self.total += head.length
+        self._offset += head.length
+        self._chain = records.extend_chain(self._chain, head)
+        self._after_mark = False
+        if sole:
+            self._end_frame()
+        return head
+
+    def _read_mark(self, cursor: Cursor, header: Header) -> Mark:
+        mark = fields.read_mark(cursor)
+        if not isinstance(mark, Note):
+            self._check_mark(mark, header)
+            self._after_mark = isinstance(mark, SegmentMark)
+        self.position += cursor.position - cursor.start
+        if isinstance(mark, EndMark):
+            self._end_frame()
+        return mark
+
+    def _check_mark(self, mark: SegmentMark | EndMark, header: Header) -> None:
+        if (mark.offset, mark.position) != (self._offset, self.position - self._frame_position):
+            raise DamagedError("damaged frame: blocks are missing or repeated")
+        if self._after_mark or (isinstance(mark, SegmentMark) and not self._offset):
+            raise DamagedError("damaged frame: a segment has no block")
+        if isinstance(mark, EndMark):
+            if mark.checksum != self._chain:
+                raise DamagedError("damaged frame: it fails its checksum")
+        elif mark.header != header or header.description is not None:
+            raise DamagedError("damaged frame: a segment belongs to another frame")
+
+    def _end_frame(self) -> None:
+        self.header = None
+        self.frames += 1
+
+
+class Parser:
+    """Records from bytes that arrive in any pieces. Every frame ends with an EndMark."""
+
+    def __init__(self, place: Place | None = None) -> None:
+        self.place = place or Place()
+        self.unread = bytearray()
+        self._needed = 1
+        self._head: BlockHead | None = None  # Its payload is awaited.
+        self._owes_end = False
+
+    def feed(self, data: bytes | memoryview) -> None:
+        self.unread += data
+
+    def __iter__(self) -> Iterator[Record]:
+        """The records that have arrived whole."""
+        return iter(self.next_record, None)
+
+    def next_record(self) -> Record | None:
+        if self._owes_end:
+            self._owes_end = False
+            return EndMark(0, 0, 0)
+        while len(self.unread) >= self._needed:
+            if self._head is not None:
+                return self._take_block(self._head)
+            cursor = Cursor(self.unread)
+            try:
+                record = self.place.read(cursor)
+            except Incomplete as shortage:
+                self._needed = shortage.needed
+                return None
+            del self.unread[: cursor.position]
+            self._needed = 1
+            if isinstance(record, BlockHead):
+                self._head, self._needed = record, record.size
+            elif not isinstance(record, Note):
+                return record
+        return None
+
+    def finish(self) -> None:
+        """Checks that the input, all of whose records were taken, ends where a frame does."""
+        if self.unread or self._head or self.place.header or not self.place.frames:
+            raise self.place.truncation()
+
+    def _take_block(self, head: BlockHead) -> Block:
+        payload = bytes(self.unread[: head.size])
+        del self.unread[: head.size]
+        self._head, self._needed = None, 1
+        self._owes_end = self.place.header is None
+        return Block(head, payload)
+
+
+def read_symbol_frame(data: bytes | memoryview) -> tuple[Header, list[Block]]:
+    """The parts of `data`, which must be exactly one frame of symbols."""
+    parser = Parser()
+    parser.feed(data)
+    header, blocks = Header(), []
+    for record in parser:
+        if isinstance(record, Header):
+            if record.description is None:
+                raise CodecError("this frame holds bytes, not symbols; use codec.decompress")
+            header = record
+        elif isinstance(record, Block):
+            blocks.append(record)
+        elif parser.unread:
+            raise DamagedError(f"damaged input: {len(parser.unread)} bytes follow the frame")
+    parser.finish()
+    return header, blocks
