@@ -9,13 +9,17 @@ from codec._version import VERSION
 __version__ = VERSION
 
 # Names load on first use, so that compressing never pays for numpy. Keep both lists in step.
-_HOMES: dict[str, str] = {}
+_HOMES: dict[str, str] = {
+    "Sequences": "codec._symbols.sequences",
+    "discretize": "codec._symbols.discretize",
+}
 _SUBMODULES = ("estimators", "models", "sources", "text")
 
 if TYPE_CHECKING:
-    pass
+    from codec._symbols.discretize import discretize
+    from codec._symbols.sequences import Sequences
 
-__all__ = ["CodecError"]
+__all__ = ["CodecError", "Sequences", "discretize"]
 
 
 def __getattr__(name: str) -> Any:

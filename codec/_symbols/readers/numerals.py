@@ -1,0 +1,88 @@
+"""Numbers and missing values, as people and spreadsheets write them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from codec._errors import InputError
+
+Number = int | float
+
+_SURELY_MISSING = re.compile(r"|NA|(?i:[-+]?nan|nat|#?n/a|<na>|null)|\\N|#[A-Z/0]+[!?]")
+_MISSING_AMONG_NUMBERS = re.compile(r"[-–—.?*]+|na|n\.a\.|none|nil|missing|[-+]?inf(inity)?", re.I)
+_PLAIN = re.compile(r"-?\d{1,300}(\.\d{4,}|\.\d{1,2})?", re.ASCII)
+_UNIT = re.compile(r"^([-+(]?)[$€£¥] ?| ?[$€£¥%](?=\)?$)")
+_SPELLINGS = {
+    mark: re.compile(
+        rf"[-+]?((\d{{1,300}}|[1-9]\d{{0,2}}([{group} '’]\d{{3}}){{1,99}})([{mark}]\d*)?"
+        rf"|[{mark}]\d+)([eE][-+]?\d{{1,3}})?",
+        re.ASCII,
+    )
+    for mark, group in (".,", ",.")
+}
+
+
+def is_missing(text: str, *, among_numbers: bool) -> bool:
+    """Words such as None and marks such as ? may be labels, but are never numbers."""
+    return bool(
+        _SURELY_MISSING.fullmatch(text)
+        or (among_numbers and _MISSING_AMONG_NUMBERS.fullmatch(text))
+    )
+
+
+def is_number(text: str) -> bool:
+    return parse_number(text, ".") is not None or parse_number(text, ",") is not None
+
+
+def parse_number(text: str, mark: str) -> Number | None:
+    """The value of `text` if its decimal mark is `mark`. Whole numbers are ints."""
+    if not (mark == "." and _PLAIN.fullmatch(text)):
+        text = _UNIT.sub(r"\1", unicodedata.normalize("NFKC", text).replace("−", "-"), count=1)
+        if text.startswith("(") and text.endswith(")"):  # Accountants' negative numbers.
+            text = f"-{text[1:-1]}"
+        elif text.endswith("-"):
+            text = f"-{text[:-1]}"
+        if not _SPELLINGS[mark].fullmatch(text):
+            return None
+        text = re.sub("[, '’]" if mark == "." else "[. '’]", "", text).replace(",", ".")
+    whole, _, fraction = text.partition(".")
+    if not fraction.strip("0") and whole.lstrip("+-").isdigit():
+        return int(whole)
+    value = float(text)
+    return int(value) if value.is_integer() else value
+
+
+def evident_mark(texts: Iterable[str]) -> str | None:
+    """The decimal mark, if some of `texts` need the one and none needs the other."""
+    marks = set()
+    for text in texts:
+        fitting = [mark for mark in ".," if parse_number(text, mark) is not None]
+        if len(fitting) == 1:
+            marks.update(fitting)
+    return marks.pop() if len(marks) == 1 else None
+
+
+def parse_numbers(
+    texts: Sequence[str], declared: str | None, likely: str | None
+) -> tuple[list[Number | None], str]:
+    """The values of `texts` under one decimal mark, and that mark.
+
+    `likely` is what the rest of the file suggests, and settles spellings such as 1,234.
+    """
+    if declared:
+        return [parse_number(text, declared) for text in texts], declared
+    with_point = [parse_number(text, ".") for text in texts]
+    commas = any("," in text for text in texts)
+    if not commas and likely != ",":
+        return with_point, "."
+    with_comma = [parse_number(text, ",") for text in texts]
+    lead = with_comma.count(None) - with_point.count(None)
+    if lead > 0 or with_point == with_comma or (lead == 0 and likely == "."):
+        return with_point, "."
+    if lead < 0 or (likely == "," and commas):
+        return with_comma, ","
+    text = next(t for t, a, b in zip(texts, with_point, with_comma, strict=True) if a != b)
+    raise InputError(
+        f"{text[:40]!r} may have a decimal mark or a thousands separator; "
+        "say which mark is decimal with --decimal point or --decimal comma"
+    )
