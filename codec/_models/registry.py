@@ -1,5 +1,7 @@
 """Every model, found by its name in a spec string or by its number in a file."""
 
+from collections.abc import Collection, Mapping
+
 from codec._binary import FieldReader
 from codec._errors import UnsupportedError
 from codec._models.mix.spec import Mix
@@ -14,20 +16,28 @@ def parse_spec(spec: str | ModelSpec) -> ModelSpec:
         return spec
     if not isinstance(spec, str):
         raise TypeError(f"a model is a spec such as 'ctw:depth=8', not {type(spec).__name__}")
-    name, _, listed = (part.strip() for part in spec.partition(":"))
     by_name = {model.name: model for model in SPECS}
-    if name not in by_name:
-        raise ValueError(f"unknown model {name!r}; the models are {', '.join(by_name)}")
-    valid = by_name[name]._keys()
+    name, settings = split_spec(spec, "model", {name: by_name[name]._keys() for name in by_name})
+    return by_name[name](**settings)  # type: ignore[arg-type]
+
+
+def split_spec(
+    spec: str, kind: str, keys: Mapping[str, Collection[str]]
+) -> tuple[str, dict[str, str]]:
+    """The name and settings in `name[:key=value,…]`; `keys` holds the valid keys of each name."""
+    name, _, listed = (part.strip() for part in spec.partition(":"))
+    if name not in keys:
+        raise ValueError(f"unknown {kind} {name!r}; the {kind}s are {', '.join(keys)}")
     settings: dict[str, str] = {}
     for setting in listed.split(",") if listed else ():
         key, equals, value = (part.strip() for part in setting.partition("="))
-        if key not in valid:
-            raise ValueError(f"{name} has no key {key!r}; its keys are {', '.join(valid)}")
+        if key not in keys[name]:
+            valid = f"its keys are {', '.join(keys[name])}" if keys[name] else "it takes none"
+            raise ValueError(f"{name} has no key {key!r}; {valid}")
         if not equals or key in settings:
             raise ValueError(f"{name}: give {key} once, as {key}=VALUE")
         settings[key] = value
-    return by_name[name](**settings)  # type: ignore[arg-type]
+    return name, settings
 
 
 def unpack_spec(reader: FieldReader) -> ModelSpec:

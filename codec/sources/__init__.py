@@ -1,0 +1,9 @@
+"""Seeded sequences whose entropy rate is known, to test estimators against."""
+
+from codec.sources._automaton import Rule150
+from codec.sources._maps import Henon, Ikeda, Logistic
+from codec.sources._markov import Markov
+from codec.sources._names import parse
+from codec.sources._source import Source
+
+__all__ = ["Henon", "Ikeda", "Logistic", "Markov", "Rule150", "Source", "parse"]
