@@ -1,0 +1,1 @@
+"""Entropy estimates: code lengths, their limits, and the estimators that need no model."""

@@ -1,0 +1,107 @@
+"""Estimates from repeats (Sec. III): the two Lempel-Ziv parses, and match lengths."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydivsufsort import longest_previous_factor
+
+from codec._units import nats_in
+
+
+@dataclass(frozen=True, eq=False)
+class Parse:
+    """A sequence cut into phrases, by the `variant` LZ76 or LZ78; each stops before its `ends`.
+
+    An unfinished last phrase counts. `rate` is Eq. 13, which is not a bound.
+    """
+
+    variant: str
+    unit: str
+    ends: np.ndarray
+
+    @property
+    def phrases(self) -> int:
+        return len(self.ends)
+
+    @property
+    def rate(self) -> float:
+        length = int(self.ends[-1])
+        return self.phrases * math.log(length) / length / nats_in(self.unit)
+
+
+@dataclass(frozen=True, eq=False)
+class MatchLengths:
+    """At each position, the length of the shortest word that starts nowhere earlier (Eq. 14).
+
+    Where the sequence ends first, it is one more than what is left. `rate` is Eq. 15, which is
+    not a bound.
+    """
+
+    unit: str
+    lengths: np.ndarray
+
+    @property
+    def rate(self) -> float:
+        return float(self.rates(len(self.lengths)))
+
+    def rates(self, counts: ArrayLike) -> np.ndarray:
+        """Eq. 15 from the first N positions, for each N in `counts`. Matches may run past N."""
+        sizes = np.asarray(counts).astype(np.int64)
+        if sizes.size and not 1 <= sizes.min() <= sizes.max() <= len(self.lengths):
+            raise ValueError(f"counts must be from 1 to {len(self.lengths)}")
+        sums = self.lengths.cumsum(dtype=np.int64)[sizes - 1]
+        return sizes * np.log(sizes) / sums / nats_in(self.unit)
+
+
+def _spans(count: int, breaks: Sequence[int]) -> list[tuple[int, int]]:
+    return list(pairwise(sorted({0, *map(int, breaks), count})))
+
+
+def _longest_repeats(codes: np.ndarray, size: int, breaks: Sequence[int]) -> np.ndarray:
+    """At each position, the length of the longest word that also starts earlier."""
+    if not len(breaks):
+        return longest_previous_factor(codes.astype(np.min_scalar_type(size - 1)))
+    starts, stops = np.array(_spans(len(codes), breaks)).T
+    joined = np.insert(codes.astype(np.min_scalar_type(size)), starts, size)
+    repeats = np.delete(longest_previous_factor(joined), starts + np.arange(len(starts)))
+    # A repeat can pass a separator only by matching another, so it is enough to cut it there.
+    return np.minimum(repeats, np.repeat(stops, stops - starts) - np.arange(len(codes)))
+
+
+def match_lengths(
+    codes: np.ndarray, alphabet_size: int, *, breaks: Sequence[int] = (), unit: str = "bits"
+) -> MatchLengths:
+    return MatchLengths(unit, _longest_repeats(codes, alphabet_size, breaks) + 1)
+
+
+def lz76(matches: MatchLengths, *, breaks: Sequence[int] = ()) -> Parse:
+    """Each phrase is the shortest word that starts nowhere earlier (Eq. 12)."""
+    lengths, ends = matches.lengths.data, []
+    for position, stop in _spans(len(lengths), breaks):
+        while position < stop:
+            position = min(stop, position + lengths[position])
+            ends.append(position)
+    return Parse("LZ76", matches.unit, np.array(ends))
+
+
+def lz78(
+    codes: np.ndarray, alphabet_size: int, *, breaks: Sequence[int] = (), unit: str = "bits"
+) -> Parse:
+    """Each phrase is the shortest word that is no earlier phrase."""
+    children: dict[int, int] = {}  # A phrase is its number times the alphabet size.
+    symbols, ends = np.ascontiguousarray(codes).data, []
+    for start, stop in _spans(len(codes), breaks):
+        phrase = 0
+        for end, symbol in enumerate(symbols[start:stop], start + 1):
+            edge = phrase + symbol
+            phrase = children.get(edge, 0)
+            if not phrase:
+                children[edge] = (len(children) + 1) * alphabet_size
+                ends.append(end)
+        if phrase:
+            ends.append(stop)
+    return Parse("LZ78", unit, np.array(ends))

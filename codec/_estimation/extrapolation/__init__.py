@@ -1,0 +1,44 @@
+"""The entropy rate as N → ∞, from the code length of each symbol of one sequence."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from codec._estimation.extrapolation.limit import Band, Limit
+from codec._estimation.extrapolation.scaling import ScalingFit, fit_scaling, scaling_band
+from codec._estimation.extrapolation.tail import tail_band
+from codec._estimation.extrapolation.trust import doubts
+
+__all__ = ["METHODS", "Band", "Limit", "ScalingFit", "extrapolate", "fit_scaling"]
+
+METHODS = ("tail", "eq28")
+"""The first is the default."""
+
+FEWEST_TO_FIT = 64
+
+
+def extrapolate(surprisal: ArrayLike, method: str | None = None) -> Limit:
+    """The limit of the rate, with a 95% interval, in the unit of `surprisal`."""
+    method = METHODS[0] if method is None else method
+    if method not in METHODS:
+        raise ValueError(f"unknown method {method!r}; the methods are {', '.join(METHODS)}")
+    costs = np.asarray(surprisal)
+    if costs.ndim != 1 or not len(costs):
+        raise ValueError("extrapolation needs the code lengths of one or more symbols, in a row")
+    totals = np.zeros(len(costs) + 1)
+    np.cumsum(costs, dtype=float, out=totals[1:])
+    if not np.isfinite(totals[-1]) or costs.min() < 0:
+        raise ValueError("code lengths must be finite and not negative")
+    if len(costs) < FEWEST_TO_FIT:
+        value, low, high, band = _without_fit(totals)
+    else:
+        value, low, high, band = (tail_band if method == "tail" else scaling_band)(totals)
+    reason = doubts(totals, value, low, high)
+    return Limit(value, low, high, method, not reason, reason, band)
+
+
+def _without_fit(totals: np.ndarray) -> tuple[float, float, float, Band]:
+    """So few symbols show no trend: any rate from 0 to well above theirs is possible."""
+    count = len(totals) - 1
+    rate = float(totals[-1] / count)
+    high = rate * (1 + 2 / count**0.5)
+    return rate, 0.0, high, Band(*np.array([[count], [rate], [0.0], [high]]))
