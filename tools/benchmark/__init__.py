@@ -1,0 +1,1 @@
+"""The compression benchmark. docs/benchmarks.md gives its method and results."""

@@ -1,0 +1,77 @@
+"""One round trip of one input through one contender."""
+
+import hashlib
+import json
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from tools.benchmark.contenders import Contender, Library, Program
+from tools.benchmark.results import Measurement
+from tools.tables import ROOT
+
+
+class RoundTripError(Exception):
+    """A contender failed, or gave other bytes back."""
+
+
+def measure(contender: Contender, name: str, data: bytes, run: str) -> Measurement:
+    """Both directions run in processes of their own, on the cores of the calling thread."""
+    with tempfile.TemporaryDirectory(prefix="codec-benchmark-") as scratch:
+        plain = Path(scratch, Path(name).name)
+        packed, restored = plain.with_name("packed"), plain.with_name("out") / plain.name
+        restored.parent.mkdir()
+        plain.write_bytes(data)
+        packing, packing_memory = _run(contender, "compress", plain, packed)
+        frame = packed.read_bytes()
+        plain.unlink()
+        unpacking, unpacking_memory = _run(contender, "decompress", packed, restored)
+        if restored.read_bytes() != data:
+            raise RoundTripError("other bytes came back")
+    return Measurement(
+        original=len(data),
+        size=len(frame),
+        digest=hashlib.sha256(frame).hexdigest()[:16],
+        compress_seconds=round(packing, 4),
+        decompress_seconds=round(unpacking, 4),
+        memory=max(packing_memory, unpacking_memory),
+        run=run,
+    )
+
+
+def _run(contender: Contender, direction: str, source: Path, target: Path) -> tuple[float, int]:
+    """CPU seconds and peak bytes of memory."""
+    if isinstance(contender, Library):
+        return _run_library(contender, direction, source, target)
+    file = source if direction == "compress" else target
+    return _run_program(contender, direction, source.parent, file.name)
+
+
+def _run_library(library: Library, direction: str, source: Path, target: Path) -> tuple[float, int]:
+    arguments = [library.driver, direction, str(source), str(target), json.dumps(library.options)]
+    done = subprocess.run(
+        [sys.executable, "-m", "tools.benchmark.drivers", *arguments],
+        cwd=ROOT,
+        env=os.environ | library.environment,
+        capture_output=True,
+        text=True,
+    )
+    if done.returncode:
+        raise RoundTripError(f"{direction} ended with status {done.returncode}: {done.stderr}")
+    cost = json.loads(done.stdout)
+    return cost["seconds"], cost["memory"]
+
+
+def _run_program(program: Program, direction: str, folder: Path, file: str) -> tuple[float, int]:
+    script = getattr(program, direction).replace("FILE", shlex.quote(file))
+    # A direct child would inherit this process's peak memory; a child of GNU time does not.
+    command = ["time", "--format=%M", "--output=peak", "sh", "-c", script]
+    with (folder / "log").open("wb") as log:
+        process = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log)
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+    if process.returncode:
+        raise RoundTripError(f"{script} failed: {(folder / 'log').read_text(errors='replace')}")
+    return usage.ru_utime + usage.ru_stime, int((folder / "peak").read_text()) * 1024

@@ -1,0 +1,56 @@
+"""The parts of the benchmark: which contenders meet which inputs."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from tools.benchmark import inputs
+from tools.benchmark.contenders import LEVELS, PAPER_SELECT, PEERS, ZPAQ, Contender, level, model
+from tools.corpora import BENCHMARK_SET
+
+PARTS = ("levels", "peers", "models", "instructions", "tar", "corpora")
+MODELS = {name: model(name) for name in ("select", "superposition", "ctw", "lz78")}
+MODELS["mix"] = LEVELS[6]
+# Enough to compare builds of one engine, at a tenth of the whole set's cost.
+INSTRUCTION_LEVELS = (1, 6, 9)
+INSTRUCTION_INPUTS = (inputs.TEXT, "modern/birdstrikes.csv", "large/world192.txt")
+
+
+@dataclass(frozen=True)
+class Job:
+    """If only a peer's size matters, a saved measurement is as good as a new one."""
+
+    contender: Contender
+    input: str
+    peer_size_only: bool = False
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.contender.name, self.input
+
+
+def jobs_of(parts: Iterable[str], instruction_sets: Sequence[str]) -> list[Job]:
+    """What `parts` need, each job once. The first of `instruction_sets` is the default one."""
+    builds = [
+        level(number, name)
+        for name in (None, *instruction_sets[1:])
+        for number in INSTRUCTION_LEVELS
+    ]
+    larger = inputs.larger_corpora()
+    by_part = {
+        "levels": _meet(LEVELS.values(), BENCHMARK_SET),
+        "peers": _meet(PEERS, BENCHMARK_SET),
+        "models": _meet([ZPAQ, PAPER_SELECT], [inputs.TEXT])
+        + _meet(MODELS.values(), [inputs.TEXT, *inputs.PERIODIC]),
+        "instructions": _meet(builds, INSTRUCTION_INPUTS),
+        "tar": _meet([LEVELS[6]], [inputs.TAR, *inputs.TAR_MEMBERS]),
+        "corpora": _meet([LEVELS[9]], larger) + [Job(ZPAQ, name, True) for name in larger],
+    }
+    jobs: dict[tuple[str, str], Job] = {}
+    for part in sorted(parts, key=PARTS.index):  # So a timed job wins over its size-only twin.
+        for job in by_part[part]:
+            jobs.setdefault(job.key, job)
+    return list(jobs.values())
+
+
+def _meet(contenders: Iterable[Contender], names: Sequence[str]) -> list[Job]:
+    return [Job(contender, name) for contender in contenders for name in names]
