@@ -10,8 +10,6 @@ from codec._extras import needs_extra
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-CONNECT_SECONDS = 5
-
 
 def add_scheduler_flag(parser: argparse._ActionsContainer) -> None:
     parser.add_argument(
@@ -23,15 +21,11 @@ def add_scheduler_flag(parser: argparse._ActionsContainer) -> None:
 
 @contextmanager
 def open_executor(address: str | None) -> Iterator["Executor | None"]:
-    """The cluster at `address`, or None without one. Its failures are ConnectionErrors."""
+    """The cluster at `address`, or None without one. Its failures are OSErrors."""
     if address is None:
         yield None
         return
     with needs_extra("cluster", "--scheduler"):
-        from distributed import Client
-    try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ConnectionError(f"no Dask scheduler answers at {address}") from error
-    with client:
-        yield client.get_executor(pure=False)
+        from codec._cli.cluster import connect
+    with connect(address) as executor:
+        yield executor
