@@ -10,16 +10,36 @@ __version__ = VERSION
 
 # Names load on first use, so that compressing never pays for numpy. Keep both lists in step.
 _HOMES: dict[str, str] = {
+    "CodecFile": "codec._stream.file",
+    "Compressor": "codec._stream.incremental",
+    "Decompressor": "codec._stream.incremental",
+    "compress": "codec._stream.oneshot",
+    "decompress": "codec._stream.oneshot",
+    "open": "codec._stream.opening",
     "Sequences": "codec._symbols.sequences",
     "discretize": "codec._symbols.discretize",
 }
 _SUBMODULES = ("estimators", "models", "sources", "text")
 
 if TYPE_CHECKING:
+    from codec._stream.file import CodecFile
+    from codec._stream.incremental import Compressor, Decompressor
+    from codec._stream.oneshot import compress, decompress
+    from codec._stream.opening import open
     from codec._symbols.discretize import discretize
     from codec._symbols.sequences import Sequences
 
-__all__ = ["CodecError", "Sequences", "discretize"]
+__all__ = [
+    "CodecError",
+    "CodecFile",
+    "Compressor",
+    "Decompressor",
+    "Sequences",
+    "compress",
+    "decompress",
+    "discretize",
+    "open",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_WAKE_SECONDS = 0.1
+WAKE_SECONDS = 0.1
 _current = threading.local()
 
 
@@ -86,7 +86,7 @@ class JobQueue:
 
         # Short waits, since on Windows no signal interrupts a long one.
         while not self._futures[0].done():
-            wait([self._futures[0]], _WAKE_SECONDS)
+            wait([self._futures[0]], WAKE_SECONDS)
         return self._futures.popleft().result()
 
     def abandon(self) -> None:

@@ -96,7 +96,7 @@ def read_mark(cursor: Cursor) -> Mark:
     if kind == records.SEGMENT_MARK:
         mark = SegmentMark(fields.varint(), fields.varint(), _read_coding(fields))
     elif kind == records.END_MARK:
-        mark = EndMark(fields.varint(), fields.varint(), _read_word(fields))
+        mark = EndMark(fields.varint(), fields.varint(), _read_coding(fields), _read_word(fields))
     else:
         raise _unsupported(f"mark of kind {kind}")
     fields.finish()

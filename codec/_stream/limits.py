@@ -14,6 +14,8 @@ class Limits:
         self, memlimit: int | str | None, max_size: int | str | None, *, streaming: bool = False
     ) -> None:
         self.memory = DEFAULT_MEMLIMIT if memlimit is None else parse_size(memlimit)
+        # A limit that the caller chose holds for all threads together.
+        self.shared_memory = None if memlimit is None else self.memory
         default_size = None if streaming else DEFAULT_MAX_SIZE
         self.size = default_size if max_size is None else parse_size(max_size)
 

@@ -23,7 +23,7 @@ class Place:
         self.total = 0  # Symbols passed, in all frames.
         self._frame_position = 0
         self._offset = 0
-        self._chain = 0
+        self._chain: int | None = 0  # None once a block was missed.
         self._after_mark = False
 
     def read(self, cursor: Cursor) -> Header | BlockHead | Mark:
@@ -37,6 +37,20 @@ class Place:
         if fields.at_mark(cursor):
             return self._read_mark(cursor, header)
         return self._read_block_head(cursor, header)
+
+    def jump_to(self, mark: SegmentMark | EndMark, position: int) -> None:
+        """Stands before `mark`, which recovery found at `position`. `total` becomes void."""
+        self.header, self.position = mark.header, position
+        self._frame_position, self._offset = position - mark.position, mark.offset
+        self._chain, self._after_mark = None, False
+
+    def is_end(self, size: int) -> bool:
+        """Whether an input of `size` bytes ends here, as it should. Raises if it ends early."""
+        if self.position < size:
+            return False
+        if self.position > size or self.header is not None or not self.frames:
+            raise self.truncation()
+        return True
 
     def truncation(self) -> TruncatedError:
         if self.header is None and not self.frames:
@@ -69,7 +83,8 @@ class Place:
         self.position += cursor.position - cursor.start + head.size
         self.total += head.length
         self._offset += head.length
-        self._chain = records.extend_chain(self._chain, head)
+        if self._chain is not None:
+            self._chain = records.extend_chain(self._chain, head)
         self._after_mark = False
         if sole:
             self._end_frame()
@@ -90,11 +105,13 @@ class Place:
             raise DamagedError("damaged frame: blocks are missing or repeated")
         if self._after_mark or (isinstance(mark, SegmentMark) and not self._offset):
             raise DamagedError("damaged frame: a segment has no block")
-        if isinstance(mark, EndMark):
-            if mark.checksum != self._chain:
-                raise DamagedError("damaged frame: it fails its checksum")
-        elif mark.header != header or header.description is not None:
-            raise DamagedError("damaged frame: a segment belongs to another frame")
+        if mark.header.coding() != header.coding():
+            raise DamagedError("damaged frame: a mark belongs to another frame")
+        if isinstance(mark, SegmentMark):
+            if header.description is not None:
+                raise DamagedError("damaged frame: a frame of symbols has only one segment")
+        elif self._chain not in (None, mark.checksum):
+            raise DamagedError("damaged frame: it fails its checksum")
 
     def _end_frame(self) -> None:
         self.header = None
@@ -121,7 +138,7 @@ class Parser:
     def next_record(self) -> Record | None:
         if self._owes_end:
             self._owes_end = False
-            return EndMark(0, 0, 0)
+            return EndMark(0, 0, Header(), 0)
         while len(self.unread) >= self._needed:
             if self._head is not None:
                 return self._take_block(self._head)
@@ -141,7 +158,7 @@ class Parser:
 
     def finish(self) -> None:
         """Checks that the input, all of whose records were taken, ends where a frame does."""
-        if self.unread or self._head or self.place.header or not self.place.frames:
+        if self.unread or self._head or not self.place.is_end(self.place.position):
             raise self.place.truncation()
 
     def _take_block(self, head: BlockHead) -> Block:

@@ -47,7 +47,7 @@ class Header(NamedTuple):
         return spec
 
     def coding(self) -> bytes:
-        """The fields that each segment mark repeats."""
+        """The fields that marks repeat, for the sake of recovery."""
         flags = SYMBOLS * (self.description is not None) | PRIMED * bool(self.prime)
         return bytes([VERSION << 4 | flags]) + (self.prime or counted(self.model))
 
@@ -80,6 +80,7 @@ class SegmentMark(NamedTuple):
 class EndMark(NamedTuple):
     offset: int
     position: int
+    header: Header
     checksum: int
 
 

@@ -33,13 +33,13 @@ class FrameWriter:
 
     def segment_mark(self) -> bytes:
         """Says that the next block starts from a fresh model."""
-        return self._mark(records.SEGMENT_MARK, self._header.coding())
+        return self._mark(records.SEGMENT_MARK)
 
     def end_mark(self) -> bytes:
         return self._start() + self._mark(records.END_MARK, word(self._chain))
 
-    def _mark(self, kind: int, rest: bytes) -> bytes:
-        body = varint(self._offset) + varint(self._position) + rest
+    def _mark(self, kind: int, rest: bytes = b"") -> bytes:
+        body = varint(self._offset) + varint(self._position) + self._header.coding() + rest
         fields = bytes([kind]) + records.MARK_MAGIC + counted(body)
         return self._advance(fields + word(crc32(fields)))
 

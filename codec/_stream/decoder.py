@@ -1,0 +1,72 @@
+"""Frames to bytes. No byte comes out before its block has passed the checksum."""
+
+from collections.abc import Callable
+
+from codec._errors import CodecError
+from codec._stream.limits import Limits
+from codec._stream.pipeline import Pipeline
+from codec._stream.priming import Primer, check_primer, source_for
+from codec._stream.reader import Parser, Place, Record
+from codec._stream.records import Block, EndMark, Header
+from codec._stream.segments import Poll, SegmentDecoder
+from codec._stream.workers import Workers
+
+# Gives the next compressed bytes: b"" at the end, None if there are none just yet.
+Fetch = Callable[[], bytes | memoryview | None]
+
+
+class Decoder:
+    """Decodes joined frames from their start, or from a `place` where a segment begins."""
+
+    def __init__(
+        self,
+        primer: Primer | None,
+        limits: Limits,
+        workers: Workers,
+        progress: Poll | None = None,
+        place: Place | None = None,
+    ) -> None:
+        self.parser = Parser(place)
+        self.pipeline = Pipeline(workers._replace(memlimit=limits.shared_memory), progress)
+        self._primer = check_primer(primer)
+        self._limits = limits
+        self._problem: CodecError | None = None
+
+    def read_block(self, fetch: Fetch) -> bytes:
+        """The next block's bytes, or b"" at the end. An error waits for the blocks before it."""
+        while not self.pipeline.due() and self._problem is None:
+            try:
+                if (record := self.parser.next_record()) is not None:
+                    self.accept(record)
+                    continue
+            except CodecError as error:
+                self._problem = error
+                break
+            chunk = fetch()
+            if chunk:
+                self.parser.feed(chunk)
+            elif chunk is not None:
+                break
+        if self.pipeline:
+            return self.pipeline.pop()
+        if self._problem is not None:
+            raise self._problem
+        self.parser.finish()
+        return b""
+
+    def accept(self, record: Record) -> None:
+        """Passes the parser's latest record to the pipeline, if it keeps to the limits."""
+        place = self.parser.place
+        if isinstance(record, Block):
+            self._limits.check_size(place.total)
+            self.pipeline.push(record, record.head.length, sole=place.header is None)
+        elif isinstance(record, EndMark):
+            self.pipeline.end_segment()
+        else:
+            header = record if isinstance(record, Header) else record.header
+            source = source_for(header, self._primer, self._limits)
+            self.pipeline.begin_segment(SegmentDecoder(source))
+
+    def close(self) -> None:
+        """Frees the models and threads."""
+        self.pipeline.close()

@@ -1,0 +1,76 @@
+"""Compressing and decompressing in one call."""
+
+import io
+from contextlib import closing
+from typing import TYPE_CHECKING, Any
+
+from codec._models.spec import ModelSpec
+from codec._stream.buffers import CHUNK_SIZE, byte_view
+from codec._stream.decoder import Decoder
+from codec._stream.encoder import Encoder, choose_settings
+from codec._stream.fields import Cursor, Incomplete
+from codec._stream.limits import Limits
+from codec._stream.priming import Primer
+from codec._stream.reader import Place
+from codec._stream.workers import choose_workers
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+def compress(
+    data: Any,
+    level: int | None = None,
+    *,
+    model: str | ModelSpec | None = None,
+    prime: Primer | None = None,
+    segment_size: int | str | None = None,
+    threads: int | None = None,
+    executor: "Executor | None" = None,
+) -> bytes:
+    """One frame that holds the bytes of `data`, which is any buffer.
+
+    `level` is 1 (fastest) to 9 (smallest), `model` a spec such as "ctw:depth=4", and `prime` a
+    trained `codec.Model` to start from. Segments of `segment_size` bytes are coded on `threads`
+    (by default one a core) or on `executor`; neither changes the result.
+    """
+    settings = choose_settings(level, model, prime, segment_size)
+    workers = choose_workers(threads, executor, default=0)
+    with byte_view(data) as view, closing(Encoder(settings, workers)) as encoder:
+        return b"".join([*encoder.write(view), *encoder.finish()])
+
+
+def decompress(
+    data: Any,
+    *,
+    prime: Primer | None = None,
+    memlimit: int | str | None = None,
+    max_size: int | str | None = None,
+    threads: int | None = None,
+    executor: "Executor | None" = None,
+) -> bytes:
+    """The bytes in one frame or several joined ones. Anything else raises CodecError.
+
+    So does a frame whose model needs more than `memlimit` (by default "4G"), or a result larger
+    than `max_size` (by default "16G"). `prime` is the trained model that `compress` was given.
+    """
+    limits = Limits(memlimit, max_size)
+    workers = choose_workers(threads, executor, default=0)
+    with byte_view(data) as view, closing(Decoder(prime, limits, workers)) as decoder:
+        limits.check_size(_declared_size(view))
+        chunks = (bytes(view[at : at + CHUNK_SIZE]) for at in range(0, len(view), CHUNK_SIZE))
+        output = io.BytesIO()
+        while block := decoder.read_block(lambda: next(chunks, b"")):
+            output.write(block)
+        return output.getvalue()
+
+
+def _declared_size(data: memoryview) -> int:
+    """Checks the frames' structure, so that a refusal comes before any slow decoding."""
+    place = Place()
+    try:
+        while not place.is_end(len(data)):
+            place.read(Cursor(data, place.position))
+    except Incomplete:
+        raise place.truncation() from None
+    return place.total

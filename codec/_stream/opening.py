@@ -1,0 +1,84 @@
+"""`codec.open`, which adds text modes to CodecFile."""
+
+import io
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
+
+from codec._models.spec import ModelSpec
+from codec._stream.file import CodecFile, File
+from codec._stream.priming import Primer
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+class _Options(TypedDict, total=False):
+    level: int | None
+    model: str | ModelSpec | None
+    prime: Primer | None
+    segment_size: int | str | None
+    memlimit: int | str | None
+    max_size: int | str | None
+    threads: int | None
+    executor: "Executor | None"
+
+
+class _AllOptions(_Options, total=False):
+    encoding: str | None
+    errors: str | None
+    newline: str | None
+
+
+class _TextFile(io.TextIOWrapper):
+    """Its base flushes before it closes, which would deny a short text the lean form of frame."""
+
+    buffer: CodecFile  # type: ignore[assignment]
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        self.buffer._expect_close(kind)
+        self.close()
+
+    def close(self) -> None:
+        self.buffer._expect_close(None)
+        super().close()
+
+
+@overload
+def open(
+    file: File,
+    mode: Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"] = "rb",
+    **options: Unpack[_Options],
+) -> CodecFile: ...
+@overload
+def open(
+    file: File, mode: Literal["rt", "wt", "xt", "at"], **options: Unpack[_AllOptions]
+) -> io.TextIOWrapper: ...
+@overload
+def open(file: File, mode: str, **options: Unpack[_AllOptions]) -> CodecFile | io.TextIOWrapper: ...
+def open(
+    file: File,
+    mode: str = "rb",
+    *,
+    level: int | None = None,
+    model: str | ModelSpec | None = None,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    **options: Any,
+) -> CodecFile | io.TextIOWrapper:
+    """Opens a compressed file, given as a path or a binary file object.
+
+    `mode` is "r", "w", "x" or "a", then "b" for bytes (the default) or "t" for text, which
+    `encoding`, `errors` and `newline` shape as in the built-in `open`. CodecFile takes the rest:
+    `prime`, `segment_size`, `memlimit`, `max_size`, `threads` and `executor`.
+    """
+    if not isinstance(mode, str) or "t" not in mode:
+        if (encoding, errors, newline) != (None, None, None):
+            raise ValueError("encoding, errors and newline need a text mode, such as 'rt'")
+        return CodecFile(file, mode, level=level, model=model, **options)
+    if "b" in mode:
+        raise ValueError(f"invalid mode: {mode!r}")
+    encoding = io.text_encoding(encoding)
+    # A misspelt encoding must fail before the file is emptied.
+    io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
+    binary = CodecFile(file, mode.replace("t", "", 1), level=level, model=model, **options)
+    return _TextFile(binary, encoding, errors, newline)

@@ -1,0 +1,86 @@
+"""One segment's blocks through one model. Until it starts, a coder can be pickled."""
+
+from collections import deque
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from codec._binary import varint
+from codec._stream.blocks import decode_block, encode_block, store_block, unstore_block
+from codec._stream.priming import ModelSource
+from codec._stream.records import Block
+
+if TYPE_CHECKING:
+    from codec._models.block_model import BlockModel
+
+Poll = Callable[[int], object]
+
+_MAX_UNLEARNED_BLOCKS = 32
+
+
+class Piece(NamedTuple):
+    """Bytes that will become a block."""
+
+    offset: int
+    data: bytes
+    after_mark: bool  # It starts a segment other than the first.
+    sole: bool
+
+
+class SegmentCoder:
+    def __init__(self, source: ModelSource) -> None:
+        self.source = source
+        self._model: BlockModel | None = None
+        self._loan = ExitStack()
+
+    def code(self, item: Any, poll: Poll) -> Any:
+        """Codes the next block, and tells `poll` of its uncompressed bytes as they pass."""
+        raise NotImplementedError
+
+    def close(self) -> None:
+        """Frees the model, or gives it back to its primer."""
+        self._model = None
+        self._loan.close()
+
+    def _opened(self) -> "BlockModel":
+        if self._model is None:
+            self._model = self._loan.enter_context(self.source.open())
+        return self._model
+
+
+class SegmentEncoder(SegmentCoder):
+    def code(self, item: Piece, poll: Poll) -> Block:
+        block = encode_block(self._opened(), item.data, item.offset, poll=poll)
+        plan, size = block.head.plan, block.head.size
+        # Nothing follows a sole block, so stored it needs no plan to be learned by.
+        extra = len(varint(size)) + (len(plan) if item.sole else 0)
+        if size + extra < len(item.data):
+            return block
+        return store_block(item.data, item.offset, b"" if item.sole else plan)
+
+
+class SegmentDecoder(SegmentCoder):
+    """Learns stored blocks only once a coded one needs it, so that noise decodes at copy speed."""
+
+    def __init__(self, source: ModelSource) -> None:
+        super().__init__(source)
+        self._unlearned: deque[Block] = deque()
+
+    def code(self, item: Block, poll: Poll) -> bytes:
+        if not item.head.stored:
+            self._catch_up(0, poll)
+            return bytes(decode_block(self._opened(), item, poll=poll))
+        data = unstore_block(item)
+        self._unlearned.append(item)
+        self._catch_up(_MAX_UNLEARNED_BLOCKS, poll)
+        poll(len(data))
+        return data
+
+    def close(self) -> None:
+        self._unlearned.clear()
+        super().close()
+
+    def _catch_up(self, keep: int, poll: Poll) -> None:
+        while len(self._unlearned) > keep:
+            head, data = self._unlearned.popleft()
+            self._opened().learn(data, head.plan, poll=lambda _: poll(0))
