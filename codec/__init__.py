@@ -12,16 +12,23 @@ __version__ = VERSION
 _HOMES: dict[str, str] = {
     "CodecFile": "codec._stream.file",
     "Compressor": "codec._stream.incremental",
+    "Cursor": "codec._language.cursor",
     "Decompressor": "codec._stream.incremental",
+    "Model": "codec._language.model",
+    "Prediction": "codec._language.cursor",
+    "Score": "codec._language.score",
+    "Sequences": "codec._symbols.sequences",
     "compress": "codec._stream.oneshot",
     "decompress": "codec._stream.oneshot",
-    "open": "codec._stream.opening",
-    "Sequences": "codec._symbols.sequences",
     "discretize": "codec._symbols.discretize",
+    "open": "codec._stream.opening",
 }
 _SUBMODULES = ("estimators", "models", "sources", "text")
 
 if TYPE_CHECKING:
+    from codec._language.cursor import Cursor, Prediction
+    from codec._language.model import Model
+    from codec._language.score import Score
     from codec._stream.file import CodecFile
     from codec._stream.incremental import Compressor, Decompressor
     from codec._stream.oneshot import compress, decompress
@@ -33,7 +40,11 @@ __all__ = [
     "CodecError",
     "CodecFile",
     "Compressor",
+    "Cursor",
     "Decompressor",
+    "Model",
+    "Prediction",
+    "Score",
     "Sequences",
     "compress",
     "decompress",

@@ -1,0 +1,1 @@
+"""A trained model of text: update, predict, score, generate, save and load."""

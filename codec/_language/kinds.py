@@ -1,0 +1,189 @@
+"""The kinds of symbol: how text is cut into them, and how each is spelled for a predictor.
+
+Spelling gives every possible symbol a probability, and lets new ones arrive at any time.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence, Set
+from numbers import Integral
+from typing import Any
+
+from codec._symbols.text import LETTERS27, fold_letters27, split_tokens, split_words
+
+# A str of characters, bytes, or a list of words.
+Symbols = Sequence[Any]
+
+_TO_LETTER_CODES = bytes.maketrans(LETTERS27.encode(), bytes(range(27)))
+_FROM_LETTER_CODES = bytes.maketrans(bytes(range(27)), LETTERS27.encode())
+
+
+def _utf8(text: str) -> bytes:
+    return text.encode("utf-8", "surrogatepass")
+
+
+class Kind:
+    """One code for each byte. The other kinds override what differs."""
+
+    alphabet_size = 256
+    primes = True  # Whether the codes are the bytes of the text.
+    separator = ""  # What stands between two symbols in text.
+
+    def __init__(self, name: str, unit: str) -> None:
+        self.name = name
+        self.unit = unit
+
+    def split(self, text: Any) -> Symbols:
+        """The symbols of a user's `text`."""
+        if isinstance(text, str):
+            return text.encode("utf-8", "surrogateescape")
+        if isinstance(text, bytes | bytearray | memoryview):
+            return bytes(text)
+        return bytes(self._items(text, Integral, "bytes"))
+
+    def after(self, codes: bytes, symbols: Any) -> Symbols:
+        """What `symbols` become when they continue `codes`."""
+        return symbols
+
+    def spell(self, symbols: Any) -> bytes:
+        return symbols
+
+    def read(self, codes: bytes) -> Symbols:
+        """The inverse of `spell`. Raises ValueError unless the symbols are valid text."""
+        return codes
+
+    def join(self, symbols: Iterable[Any]) -> Any:
+        return bytes(symbols)
+
+    def spell_one(self, symbol: Any) -> bytes:
+        return self.spell(self.join([symbol]))
+
+    def key(self, symbol: Any) -> Any:
+        """`symbol` as a prediction lists it, for users who write it another way."""
+        return symbol[0] if isinstance(symbol, bytes) and len(symbol) == 1 else symbol
+
+    def sum_by_symbol(self, codes: bytes, values: Any) -> Any:
+        """Turns a numpy array with a value for each code into one with a sum for each symbol."""
+        return values
+
+    def _items(self, text: Any, types: Any, expected: str) -> list[Any]:
+        if hasattr(text, "read"):
+            raise TypeError("a model takes the text itself, not a file; pass file.read()")
+        refusal = f"a model of {self.name} takes {expected}"
+        if isinstance(text, bytes | bytearray | memoryview):
+            raise TypeError(f"{refusal}; decode the bytes, or use Model(symbols='bytes')")
+        if isinstance(text, Set | Mapping) or not isinstance(text, Iterable):
+            raise TypeError(f"{refusal}, not {type(text).__name__}")
+        items = list(text)
+        for found in set(map(type, items)):
+            if not issubclass(found, types):
+                raise TypeError(f"{refusal}, not a sequence of {found.__name__}")
+        return items
+
+
+class Characters(Kind):
+    """Each character is its UTF-8 bytes."""
+
+    def split(self, text: Any) -> str:
+        if isinstance(text, str):
+            return text
+        items = self._items(text, str, "a str")
+        if any(len(item) != 1 for item in items):
+            raise TypeError(
+                f"a model of {self.name} takes a str; wrap separate texts in codec.Sequences"
+            )
+        return "".join(items)
+
+    def spell(self, symbols: Any) -> bytes:
+        return _utf8(symbols)
+
+    def read(self, codes: bytes) -> Symbols:
+        return codes.decode()
+
+    def join(self, symbols: Iterable[Any]) -> str:
+        return "".join(symbols)
+
+    def sum_by_symbol(self, codes: bytes, values: Any) -> Any:
+        import numpy as np
+
+        if codes.isascii():
+            return values
+        return np.add.reduceat(values, np.flatnonzero(np.frombuffer(codes, np.uint8) >> 6 != 2))
+
+
+class Letters(Characters):
+    """The blank is 0, and a to z are 1 to 26."""
+
+    alphabet_size = len(LETTERS27)
+    primes = False
+
+    def split(self, text: Any) -> str:
+        return fold_letters27(super().split(text))
+
+    def after(self, codes: bytes, symbols: Any) -> Symbols:
+        return symbols.removeprefix(" ") if codes.endswith(b"\0") else symbols
+
+    def spell(self, symbols: Any) -> bytes:
+        return symbols.encode().translate(_TO_LETTER_CODES)
+
+    def read(self, codes: bytes) -> Symbols:
+        if max(codes, default=0) >= self.alphabet_size:
+            raise ValueError("a code is no letter")
+        return codes.translate(_FROM_LETTER_CODES).decode()
+
+
+class Words(Kind):
+    """Each word is its UTF-8 bytes and a blank. A blank inside one is 0xFF, which UTF-8 lacks."""
+
+    primes = False
+    separator = " "
+
+    def split(self, text: Any) -> list[str]:
+        if isinstance(text, str):
+            return split_words(text) if self.name == "words" else split_tokens(text)
+        return list(map(str, self._items(text, str | Integral, "a str or a list of str")))
+
+    def spell(self, symbols: Any) -> bytes:
+        joined = _utf8(" ".join(symbols) + " ")
+        if joined.count(b" ") == len(symbols):
+            return joined
+        return b"".join(map(self.spell_one, symbols))
+
+    def spell_one(self, symbol: Any) -> bytes:
+        return _utf8(symbol).replace(b" ", b"\xff") + b" "
+
+    def read(self, codes: bytes) -> Symbols:
+        *words, rest = codes.split(b" ")
+        if rest:
+            raise ValueError("a word has no end")
+        return [word.replace(b"\xff", b" ").decode() for word in words]
+
+    def join(self, symbols: Iterable[Any]) -> str:
+        return " ".join(symbols)
+
+    def key(self, symbol: Any) -> Any:
+        return str(symbol) if isinstance(symbol, Integral) else symbol
+
+    def sum_by_symbol(self, codes: bytes, values: Any) -> Any:
+        import numpy as np
+
+        ends = np.flatnonzero(np.frombuffer(codes, np.uint8) == ord(" "))
+        return np.add.reduceat(values, np.concatenate([[0], ends[:-1] + 1]))
+
+
+BYTES = Kind("bytes", "byte")
+# Files store the position, so only ever append.
+KINDS = (
+    BYTES,
+    Characters("chars", "character"),
+    Letters("letters27", "letter"),
+    Words("words", "word"),
+    Words("tokens", "token"),
+    Characters("fasta", "residue"),
+)
+
+
+def kind_named(name: str) -> Kind:
+    for kind in KINDS:
+        if kind.name == name:
+            return kind
+    names = ", ".join(kind.name for kind in KINDS)
+    raise ValueError(f"unknown symbols {name!r}; the kinds are {names}")

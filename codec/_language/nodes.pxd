@@ -1,0 +1,14 @@
+from libc.stdint cimport uint8_t, uint32_t
+
+cdef struct Node:
+    uint32_t child  # The first, in order of code. 0 is none, since node 0 is the root.
+    uint32_t sibling
+    uint32_t parent
+    uint32_t symbol  # Only a leaf has one.
+    uint8_t code
+    bint crowded
+
+cdef struct Branch:
+    double probability
+    uint32_t node
+    uint32_t rank

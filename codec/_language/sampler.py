@@ -1,0 +1,206 @@
+# cython: language_level=3
+"""Draws known symbols, one after another, from exactly the distribution that was asked for."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import cython
+from cython.cimports.codec._language.walk import Walk
+from cython.cimports.libc.math import pow
+from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
+from cython.cimports.libc.string import memcpy
+
+# Most draws land on codes above this, which a predictor finds much faster than all of them.
+LIKELY = cython.declare(cython.double, 1 / 256)
+WORK_BETWEEN_RETURNS = cython.declare(cython.size_t, 1 << 14)
+
+
+@cython.final
+@cython.cclass
+class Sampler(Walk):
+    """A walk that extends its own context. `take` works once `configure` has been called."""
+
+    temperature: cython.double
+    top_k: cython.size_t
+    top_p: cython.double
+    random_state = cython.declare(uint64_t, visibility="readonly")
+    # Only for single bytes that must form UTF-8:
+    utf8: cython.bint
+    room: uint64_t  # Bytes still to draw.
+    owed: cython.int  # Bytes that the open character lacks.
+    lead: uint8_t  # The last byte, if it opened a character.
+
+    def configure(self, temperature: float, top_k: int, top_p: float, seed: int) -> None:
+        self.temperature = temperature
+        self.top_k = 1 if temperature == 0 else min(top_k, self.symbol_count)
+        self.top_p = top_p
+        self.random_state = seed
+
+    def keep_to_utf8(self, before: bytes, room: int) -> None:
+        """Lets the `room` bytes that follow `before` be whole characters only."""
+        for byte in before:
+            self.follow_utf8(byte)
+        self.utf8 = True
+        self.room = room
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def follow_utf8(self, byte: uint8_t) -> cython.void:
+        self.lead = byte if byte >= 0xC0 else 0
+        if byte >> 6 == 2:
+            self.owed = max(0, self.owed - 1)
+        else:
+            self.owed = (byte >= 0xC0) + (byte >= 0xE0) + (byte >= 0xF0)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def fits_utf8(self, byte: uint8_t) -> cython.bint:
+        if self.owed == 0:
+            size: uint64_t = 1 + (byte >= 0xC0) + (byte >= 0xE0) + (byte >= 0xF0)
+            return byte >> 6 != 2 and size <= self.room
+        # The narrower ranges shut out overlong forms, surrogates and numbers past Unicode.
+        low: uint8_t = 0xA0 if self.lead == 0xE0 else 0x90 if self.lead == 0xF0 else 0x80
+        high: uint8_t = 0x9F if self.lead == 0xED else 0x8F if self.lead == 0xF4 else 0xBF
+        return low <= byte <= high
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def weigh(self, node: uint32_t, context: cython.p_void, floor: cython.double) -> cython.void:
+        """Marks each code that may not come next by a negative weight."""
+        Walk.weigh(self, node, context, floor)
+        code: cython.int
+        if self.utf8:
+            for code in range(256):
+                if not self.fits_utf8(code):
+                    self.weights[code] = -1
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def uniform(self) -> cython.double:
+        """A number in [0, 1), by SplitMix64."""
+        self.random_state += cython.cast(uint64_t, 0x9E3779B97F4A7C15)
+        bits: uint64_t = self.random_state
+        bits = (bits ^ bits >> 30) * cython.cast(uint64_t, 0xBF58476D1CE4E5B9)
+        bits = (bits ^ bits >> 27) * cython.cast(uint64_t, 0x94D049BB133111EB)
+        return ((bits ^ bits >> 31) >> 11) / 9007199254740992.0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def draw_child(self, node: uint32_t) -> uint32_t:
+        """Draws the code after `spare`; 0 if that leaves the trie."""
+        nodes = self.trie.nodes
+        point: cython.double = self.uniform()
+        unlikely: cython.int
+        for unlikely in range(2):
+            self.weigh(node, self.spare, 0.0 if unlikely else LIKELY)
+            child: uint32_t = nodes[node].child
+            while child:
+                weight: cython.double = self.weights[nodes[child].code]
+                if weight > 0 and (weight < LIKELY) == unlikely:
+                    point -= weight
+                    if point < 0:
+                        return child
+                child = nodes[child].sibling
+        return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def attempt(self, highest: cython.double) -> uint32_t:
+        """Spells a symbol code by code; 0 if it is unknown or the temperature rejects it."""
+        nodes = self.trie.nodes
+        probability: cython.double = 1.0
+        memcpy(self.spare, self.context, self.stride)
+        node: uint32_t = self.draw_child(0)
+        while node:
+            probability *= self.weights[nodes[node].code]
+            if not nodes[node].child:
+                break
+            self.predictor.advance(self.spare, nodes[node].code)
+            node = self.draw_child(node)
+        if node and self.temperature < 1:
+            acceptance: cython.double = pow(probability / highest, 1 / self.temperature - 1)
+            return node if self.uniform() < acceptance else 0
+        return node
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def draw_ranked(self) -> uint32_t:
+        """Applies the temperature and then top-p to `found`, and draws from what is left."""
+        found = self.found
+        if self.found_count < 2:
+            return found[0].node if self.found_count else 0
+        highest: cython.double = found[0].probability
+        total: cython.double = 0.0
+        index: cython.size_t
+        for index in range(self.found_count):
+            total += pow(found[index].probability / highest, 1 / self.temperature)
+            found[index].probability = total
+        last: cython.size_t = 0
+        while last + 1 < self.found_count and found[last].probability < self.top_p * total:
+            last += 1
+        point: cython.double = self.uniform() * found[last].probability
+        index = 0
+        while index < last and found[index].probability <= point:
+            index += 1
+        return found[index].node
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def draw(self) -> cython.int:
+        """The leaf of the next symbol, or 0 if none may follow."""
+        if self.top_k == self.symbol_count and self.top_p == 1 and 0 < self.temperature <= 1:
+            highest: cython.double = 1.0
+            if self.temperature < 1:
+                self.rank(1)
+                highest = self.found[0].probability if self.found_count else 1.0
+            # Rejection spares ranking a large vocabulary; give up before it costs more than that.
+            for _ in range(2 + self.trie.size // 64):
+                node: uint32_t = self.attempt(highest)
+                if node:
+                    return node
+        self.rank(self.top_k)
+        return self.draw_ranked()
+
+    def take(self, count: cython.size_t) -> list[Any]:
+        """Up to `count` symbols, as many as take a moment. None at all means that none fits."""
+        leaves, spelling = bytearray(4 * count), bytearray(self.trie.depth + 1)
+        path: cython.p_uchar = spelling
+        drawn = cython.cast(cython.pointer[uint32_t], cython.cast(cython.p_char, leaves))
+        nodes = self.trie.nodes
+        done: cython.size_t = 0
+        self.work = 0
+        with cython.nogil:
+            while done < count and self.work < WORK_BETWEEN_RETURNS:
+                drawn[done] = self.draw()
+                if not drawn[done]:
+                    break
+                self.append(drawn[done], path)
+                if self.utf8:
+                    self.follow_utf8(nodes[drawn[done]].code)
+                    self.room -= 1
+                done += 1
+        symbols: list = self.trie.symbols
+        return [symbols[nodes[drawn[index]].symbol] for index in range(done)]
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def append(self, node: uint32_t, path: cython.p_uchar) -> cython.void:
+        """Advances the context over the spelling of a leaf; `path` has room for the longest."""
+        length: cython.size_t = 0
+        while node:
+            path[length] = self.trie.nodes[node].code
+            node = self.trie.nodes[node].parent
+            length += 1
+        while length:
+            length -= 1
+            self.predictor.advance(self.context, path[length])

@@ -1,0 +1,112 @@
+"""All that a model has learned, shared by its cursors and guarded by one lock."""
+
+import codecs
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from codec._language.kinds import BYTES, Kind, Symbols
+from codec._language.learner import STAGES, Learner, Passage, Poll, build_predictor
+from codec._language.lock import SharedLock
+from codec._language.walk import Trie, Walk
+from codec._models.predictor import Predictor
+from codec._symbols.sequences import Sequences
+
+TAIL = 3  # Codes that the next update needs: the open bytes of a character, or a last blank.
+
+
+# Some text, and whether it starts a separate sequence or continues the piece before it.
+Piece = tuple[Any, bool]
+
+
+def pieces_of(text: Any) -> Iterable[Piece]:
+    return ((member, True) for member in text) if isinstance(text, Sequences) else [(text, False)]
+
+
+class State:
+    def __init__(self, kind: Kind, learner: Learner) -> None:
+        self.kind = kind
+        self.learner = learner
+        self.known: set[Any] = set()
+        self.trie = Trie()
+        self.length = 0  # In symbols.
+        self.tail = b""  # Empty at the start of a sequence.
+        self.utf8 = kind is BYTES  # Whether a model of bytes has seen nothing but UTF-8.
+        self.lock = SharedLock()
+        self.revision = 0
+        self.digest: bytes | None = None
+        self._copies: list[Predictor] = []
+
+    def walk(self, context: bytes | None = None) -> Walk:
+        """The caller shares the lock for as long as it uses the walk."""
+        return Walk(self.learner.predictor, self.trie, context)
+
+    def learn(self, pieces: Iterable[Piece], poll: Poll = None) -> None:
+        """Takes the pieces in batches, so that a long stream never visits the small stages."""
+        batch: list[tuple[Symbols, bool]] = []
+        size = 0
+        for text, starts in pieces:
+            batch.append((self.kind.split(text), starts))
+            size += len(batch[-1][0]) + 1
+            if size > STAGES[-1]:
+                self._learn_batch(batch, poll)
+                batch, size = [], 0
+        self._learn_batch(batch, poll)
+
+    def _learn_batch(self, batch: list[tuple[Symbols, bool]], poll: Poll) -> None:
+        with self.lock.alone():
+            self.revision += 1
+            self.digest = None
+            self._copies = []
+            passage = Passage()
+            distinct: set[Any] = set()
+            for symbols, starts in batch:
+                if starts:
+                    self.tail = b""
+                symbols = self.kind.after(self.tail, symbols)
+                if codes := self.kind.spell(symbols):
+                    if self.length and not self.tail:
+                        passage.breaks.append(len(passage.codes))
+                    passage.codes += codes
+                    distinct.update(symbols)
+                    self._note(codes, len(symbols))
+            self.introduce(distinct - self.known)
+            self.learner.learn(passage, poll)
+
+    def _note(self, codes: bytes, count: int) -> None:
+        if self.utf8:
+            # The tail may begin in the middle of a character that has passed already.
+            self.utf8 = _begins_utf8(self.tail.lstrip(bytes(range(0x80, 0xC0))) + codes)
+        self.tail = (self.tail + codes[-TAIL:])[-TAIL:]
+        self.length += count
+
+    def introduce(self, symbols: Iterable[Any]) -> None:
+        """Makes new symbols known, except those with lone surrogates, which are not text."""
+        for symbol in symbols:
+            with suppress(UnicodeEncodeError):
+                if isinstance(symbol, str):
+                    symbol.encode()
+                self.known.add(symbol)
+                self.trie.add(symbol, self.kind.spell_one(symbol))
+
+    @contextmanager
+    def lend(self) -> Iterator[Predictor]:
+        """A predictor to change at will, at the start of a sequence. Copies are used again."""
+        with self.lock:
+            copies = self._copies  # An update drops this list, and so whatever returns to it.
+            try:
+                copy = copies.pop()
+            except IndexError:
+                copy = build_predictor(self.learner.spec, self.kind.alphabet_size)
+            copy.become(self.learner.predictor)
+        copy.forget_context()
+        yield copy
+        copies.append(copy)
+
+
+def _begins_utf8(data: bytes) -> bool:
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(data)
+    except UnicodeDecodeError:
+        return False
+    return True

@@ -1,0 +1,31 @@
+from libc.stdint cimport uint8_t, uint32_t
+
+from codec._language.nodes cimport Branch, Node
+from codec._models.predictor cimport Predictor
+
+cdef class Trie:
+    cdef Node* nodes
+    cdef size_t size
+    cdef size_t capacity
+    cdef size_t depth
+    cdef readonly list symbols
+    cdef uint32_t descend(self, uint32_t parent, uint8_t code)
+
+cdef class Walk:
+    cdef Predictor predictor
+    cdef Trie trie
+    cdef size_t stride
+    cdef uint8_t* context
+    cdef uint8_t* spare
+    cdef uint8_t* pending
+    cdef size_t pending_capacity
+    cdef Branch* found
+    cdef size_t found_count
+    cdef size_t symbol_count
+    cdef size_t work
+    cdef double weights[256]
+    cdef void weigh(self, uint32_t node, void* context, double floor) noexcept nogil
+    cdef Branch* pending_slot(self, size_t index) noexcept nogil
+    cdef int reserve(self, size_t slots) except -1 nogil
+    cdef int collect(self, double floor) except -1 nogil
+    cdef int rank(self, size_t wanted) except -1 nogil

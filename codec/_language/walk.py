@@ -1,0 +1,247 @@
+# cython: language_level=3
+"""Frozen queries: a predictor's probabilities of codes become probabilities of whole symbols.
+
+A symbol is spelled as one or more codes, and no spelling begins another. Its probability is the
+product over its codes, so a walk down the trie of known spellings finds the whole distribution.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import cython
+from cython.cimports.codec._language.nodes import Branch, Node
+from cython.cimports.codec._models.predictor import Predictor
+from cython.cimports.cpython.exc import PyErr_CheckSignals
+from cython.cimports.libc.math import log2
+from cython.cimports.libc.stdint import uint8_t, uint32_t
+from cython.cimports.libc.stdlib import free, qsort, realloc
+from cython.cimports.libc.string import memcpy, memset
+
+# From this many children on, one whole distribution is cheaper than a query for each.
+CROWD = cython.declare(cython.int, 4)
+SPAN = cython.declare(cython.Py_ssize_t, 1 << 14)
+TINY = cython.declare(cython.double, 1e-300)
+
+
+@cython.cfunc
+@cython.nogil
+def resized(memory: cython.p_void, size: cython.size_t) -> cython.p_void:
+    memory = realloc(memory, size + 1)
+    if memory == cython.NULL:
+        with cython.gil:
+            raise MemoryError
+    return memory
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def likelier_first(left: cython.p_const_void, right: cython.p_const_void) -> cython.int:
+    first = cython.cast(cython.pointer[Branch], left)
+    second = cython.cast(cython.pointer[Branch], right)
+    if first.probability != second.probability:
+        return -1 if first.probability > second.probability else 1
+    return -1 if first.rank < second.rank else first.rank > second.rank
+
+
+@cython.final
+@cython.cclass
+class Trie:
+    """The spellings of `symbols`. Walks do not depend on the order in which they were added."""
+
+    def __cinit__(self) -> None:
+        self.symbols = []
+        self.nodes = cython.cast(cython.pointer[Node], resized(cython.NULL, cython.sizeof(Node)))
+        memset(self.nodes, 0, cython.sizeof(Node))
+        self.size = self.capacity = 1
+
+    def __dealloc__(self) -> None:
+        free(self.nodes)
+
+    def add(self, symbol: Any, spelling: bytes) -> None:
+        """Adds a new symbol. No walk may be in use."""
+        needed: cython.size_t = self.size + len(spelling)
+        if needed >> 31:
+            raise MemoryError("the known symbols are too many to hold")
+        if needed > self.capacity:
+            memory = resized(self.nodes, 2 * needed * cython.sizeof(Node))
+            self.nodes = cython.cast(cython.pointer[Node], memory)
+            self.capacity = 2 * needed
+        self.symbols.append(symbol)
+        self.depth = max(self.depth, cython.cast(cython.size_t, len(spelling)))
+        node: uint32_t = 0
+        code: uint8_t
+        for code in spelling:
+            node = self.descend(node, code)
+        self.nodes[node].symbol = len(self.symbols) - 1
+
+    @cython.cfunc
+    def descend(self, parent: uint32_t, code: uint8_t) -> uint32_t:
+        """The child of `parent` for `code`, made if need be."""
+        link = cython.address(self.nodes[parent].child)
+        while link[0] and self.nodes[link[0]].code < code:
+            link = cython.address(self.nodes[link[0]].sibling)
+        if link[0] and self.nodes[link[0]].code == code:
+            return link[0]
+        self.nodes[self.size] = Node(0, link[0], parent, 0, code, False)
+        link[0] = self.size
+        self.size += 1
+        child: uint32_t = self.nodes[parent].child
+        children: cython.int = 0
+        while child and children < CROWD:
+            child = self.nodes[child].sibling
+            children += 1
+        self.nodes[parent].crowded = children == CROWD
+        return link[0]
+
+
+@cython.cclass
+class Walk:
+    """One thread's queries from one context, while the predictor and the trie stay unchanged.
+
+    `context` is an earlier walk's `position()`, or None for the start of a sequence.
+    """
+
+    def __init__(self, predictor: Predictor, trie: Trie, context: bytes | None) -> None:
+        if predictor.alphabet_size > 256:
+            raise ValueError("codes must fit a byte")
+        self.predictor = predictor
+        self.trie = trie
+        self.symbol_count = len(trie.symbols)
+        self.stride = (predictor.context_size + 15) // 16 * 16
+        self.context = cython.cast(cython.pointer[uint8_t], resized(cython.NULL, 2 * self.stride))
+        self.spare = self.context + self.stride
+        memset(self.context, 0, self.stride)
+        if context is None:
+            predictor.start(self.context)
+        elif cython.cast(cython.size_t, len(context)) == self.stride:
+            memcpy(self.context, cython.cast(cython.p_char, context), self.stride)
+        else:
+            raise ValueError("the context belongs to another predictor")
+
+    def __dealloc__(self) -> None:
+        free(self.context)
+        free(self.pending)
+        free(self.found)
+
+    def position(self) -> bytes:
+        return self.context[: self.stride]
+
+    def advance(self, codes: bytes, surprisal: cython.double[::1] = None) -> None:
+        """Appends `codes` to the context, and writes each one's -log2 p to `surprisal`."""
+        count: cython.Py_ssize_t = len(codes)
+        data: cython.p_uchar = codes
+        measuring: cython.bint = surprisal is not None
+        if measuring and len(surprisal) != count:
+            raise ValueError("surprisal must have one entry for each code")
+        index: cython.Py_ssize_t
+        for index in range(count):
+            if data[index] >= self.predictor.alphabet_size:
+                raise ValueError(f"code {data[index]} is outside the alphabet")
+        start: cython.Py_ssize_t = 0
+        while start < count:
+            with cython.nogil:
+                for index in range(start, min(count, start + SPAN)):
+                    if measuring:
+                        probability = self.predictor.probability(self.context, data[index])
+                        surprisal[index] = 0.0 - log2(max(probability, TINY))
+                    self.predictor.advance(self.context, data[index])
+            PyErr_CheckSignals()
+            start += SPAN
+
+    def likeliest(self, count: cython.size_t) -> list[tuple[Any, float]]:
+        """At most `count` known symbols with their probabilities, the likeliest first."""
+        with cython.nogil:
+            self.rank(count)
+        symbols: list = self.trie.symbols
+        return [
+            (symbols[self.trie.nodes[self.found[index].node].symbol], self.found[index].probability)
+            for index in range(self.found_count)
+        ]
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def weigh(self, node: uint32_t, context: cython.p_void, floor: cython.double) -> cython.void:
+        """Sets `weights` at the codes of the children of `node`. Those below `floor` may be 0."""
+        nodes = self.trie.nodes
+        self.work += 1
+        if nodes[node].crowded:
+            self.predictor.distribution(context, self.weights, floor)
+            return
+        child: uint32_t = nodes[node].child
+        while child:
+            self.weights[nodes[child].code] = self.predictor.probability(context, nodes[child].code)
+            child = nodes[child].sibling
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def pending_slot(self, index: cython.size_t) -> cython.pointer[Branch]:
+        """An entry in the stack of branches still to visit. Its context follows it in memory."""
+        size: cython.size_t = cython.sizeof(Branch) + self.stride
+        return cython.cast(cython.pointer[Branch], self.pending + index * size)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def reserve(self, slots: cython.size_t) -> cython.int:
+        if slots > self.pending_capacity:
+            memory = resized(self.pending, 2 * slots * (cython.sizeof(Branch) + self.stride))
+            self.pending = cython.cast(cython.pointer[uint8_t], memory)
+            self.pending_capacity = 2 * slots
+        return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def collect(self, floor: cython.double) -> cython.int:
+        """Fills `found` with the symbols whose probability is at least `floor`."""
+        nodes = self.trie.nodes
+        branch: Branch = Branch(1.0, 0, 0)
+        height: cython.size_t = 0
+        self.found_count = 0
+        memcpy(self.spare, self.context, self.stride)
+        while True:
+            self.weigh(branch.node, self.spare, floor / branch.probability)
+            child: uint32_t = nodes[branch.node].child
+            while child:
+                weight: cython.double = self.weights[nodes[child].code]
+                # Some hundreds of unlikely codes would multiply to 0.
+                probability: cython.double = max(branch.probability * weight, TINY)
+                if weight >= 0 and probability >= floor:
+                    if nodes[child].child:
+                        self.reserve(height + 1)
+                        slot = self.pending_slot(height)
+                        slot[0] = Branch(probability, child, 0)
+                        memcpy(slot + 1, self.spare, self.stride)
+                        self.predictor.advance(slot + 1, nodes[child].code)
+                        height += 1
+                    else:
+                        self.found[self.found_count] = Branch(probability, child, self.found_count)
+                        self.found_count += 1
+                child = nodes[child].sibling
+            if height == 0:
+                return 0
+            height -= 1
+            slot = self.pending_slot(height)
+            branch = slot[0]
+            memcpy(self.spare, slot + 1, self.stride)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def rank(self, wanted: cython.size_t) -> cython.int:
+        """Fills `found` with the `wanted` likeliest symbols in order, lowering a floor to them."""
+        if self.found == cython.NULL:
+            memory = resized(cython.NULL, self.symbol_count * cython.sizeof(Branch))
+            self.found = cython.cast(cython.pointer[Branch], memory)
+        floor: cython.double = 0.03 / wanted if 0 < wanted < self.symbol_count else 0.0
+        self.collect(floor)
+        while self.found_count < wanted and floor > 0:
+            floor = floor / 16 if floor > 1e-9 else 0.0
+            self.collect(floor)
+        qsort(self.found, self.found_count, cython.sizeof(Branch), likelier_first)
+        self.found_count = min(self.found_count, wanted)
+        return 0
