@@ -1,6 +1,8 @@
 """Typed model specs. Each is accepted wherever a spec string is."""
 
+from codec._models.lz78.spec import LZ78
 from codec._models.mix.spec import Mix
 from codec._models.spec import ModelSpec
+from codec._models.trees.spec import CTW, Select, Superposition
 
-__all__ = ["Mix", "ModelSpec"]
+__all__ = ["CTW", "LZ78", "Mix", "ModelSpec", "Select", "Superposition"]

@@ -4,10 +4,12 @@ from collections.abc import Collection, Mapping
 
 from codec._binary import FieldReader
 from codec._errors import UnsupportedError
+from codec._models.lz78.spec import LZ78
 from codec._models.mix.spec import Mix
 from codec._models.spec import ModelSpec
+from codec._models.trees.spec import CTW, Select, Superposition
 
-SPECS: tuple[type[ModelSpec], ...] = (Mix,)
+SPECS: tuple[type[ModelSpec], ...] = (Mix, Select, Superposition, CTW, LZ78)
 
 
 def parse_spec(spec: str | ModelSpec) -> ModelSpec:

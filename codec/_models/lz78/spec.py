@@ -1,0 +1,29 @@
+"""The spec of `lz78`."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Self
+
+from codec._models.memory import default_memory
+from codec._models.spec import ModelSpec
+
+if TYPE_CHECKING:
+    from codec._models.block_model import BlockModel
+
+
+@dataclass(frozen=True, kw_only=True)
+class LZ78(ModelSpec):
+    """Codes each new phrase as an old one and a symbol. It compresses, but predicts nothing."""
+
+    name = "lz78"
+    _number = 5
+
+    def _resolve(self, alphabet_size: int, length: int | None, *, generous: bool = False) -> Self:
+        appetite = 12 if alphabet_size <= 256 else 24  # Bytes a symbol, on random data.
+        return replace(self, memory=self.memory or default_memory(appetite, length, generous))
+
+    def _build(self, alphabet_size: int, *, growing: bool = False) -> "BlockModel":
+        from codec._models.lz78.phrases import PhraseCoder
+
+        if growing:
+            raise ValueError("lz78 predicts nothing, so it cannot take an alphabet that grows")
+        return PhraseCoder(alphabet_size, self.memory)

@@ -1,0 +1,1 @@
+"""The paper's predictors, which keep their counts in a suffix tree."""

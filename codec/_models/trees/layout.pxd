@@ -1,0 +1,132 @@
+# The records of a suffix tree. Nodes and forks are 32-byte cells of one pool; cell 0 is the root.
+from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t, uint64_t
+
+cdef enum:
+    MAX_DEPTH = 1024
+    START = 16777216  # Stands before the first symbol of a sequence, and ends its contexts.
+    CELL_BYTES = 32
+    ODDS_BITS = 120
+    DELTA_LIMIT = 2000000000
+    UNSET_DELTA = -2000000001  # Split off a staircase: Δ still follows from the count.
+
+cdef enum:  # What a tree keeps in its scores.
+    NO_SCORES
+    DELTAS
+    ODDS
+
+cdef union Score:
+    int32_t delta  # In 2**-16 bits; only in a node's own tally.
+    float odds
+    uint32_t raw
+
+# Counts by symbol, as a binary trie that skips the bits on which its symbols agree.
+cdef struct Tally:
+    uint32_t count
+    uint32_t link  # 2 * symbol + 1 for a single symbol, else 2 * the cell of a fork.
+    Score score
+
+cdef struct Fork:
+    Tally side[2]
+    uint32_t key  # The bits that the sides share, then a 1 where they part, then zeros.
+    Score score
+
+# A chain of contexts without a branch, from just below the parent down to `depth`.
+cdef struct Node:
+    Tally tally  # Of the shortest context.
+    uint32_t child
+    uint32_t sibling[2]  # Siblings form a search tree on their symbols' bits, lowest first.
+    uint32_t label  # The symbol k places back is history[label - k].
+    uint16_t depth
+    uint16_t tag  # The low bits of the symbol that leads here from the parent.
+
+cdef struct Context:
+    uint32_t length
+    uint32_t symbols[MAX_DEPTH]  # Latest first. Only the tree's depth is ever allocated.
+
+cdef struct Step:
+    Node* node
+    uint32_t span  # How many of the node's contexts match.
+    # Left by `count`: what the shortest of them had seen before, in all and of the symbol.
+    uint32_t count
+    uint32_t hits
+
+cdef struct Path:
+    uint32_t length
+    uint32_t depth  # Of the longest matching context.
+    bint blocked  # A last node matched in part, and was left out for want of room to split it.
+    Step steps[MAX_DEPTH + 1]
+
+cdef struct State:
+    uint32_t learned
+    uint32_t history_length
+    uint32_t allocated
+    uint32_t charged  # The cells that count against the cap: a staircase pays for every step.
+    uint32_t closed  # No context will be added again.
+    Context context
+
+# One node's part in a prediction, narrowed to the symbols that the bits so far allow.
+cdef struct Term:
+    int64_t weight  # Of one count; the whole distribution weighs about 2**62.
+    int64_t mass
+    int64_t ones  # The part of `mass` whose next bit is 1.
+    uint32_t link
+    bint parts  # Whether `link` forks at the next bit.
+
+cdef struct Blend:
+    int64_t floor  # The mass that every symbol has besides.
+    uint32_t length
+    Term terms[MAX_DEPTH + 1]
+
+# One node's part in a binary decision of CTW.
+cdef struct Vote:
+    Tally* tally
+    Fork* fork  # Set if the tally parts at this bit.
+    uint32_t expected  # Otherwise, the value that the bit has always had.
+    float run_odds  # What the tally's odds become once the symbol leaves it.
+    float fork_odds  # The odds of the fork that a surprising bit will add.
+    double own  # The chance of a 0 by the node's counts, and by the contexts below.
+    double deeper
+    double prior  # Turns the odds of the node's last context into those of all together.
+
+cdef struct Ballot:
+    uint32_t length
+    uint32_t active  # The votes whose nodes have seen the bits so far.
+    uint32_t unmatched  # Contexts of the last node that do not match. Only queries leave any.
+    bint terminal  # No longer context can exist.
+    double* out  # Where a whole distribution goes, and what is too small to matter there.
+    double floor
+    Vote votes[MAX_DEPTH + 1]
+
+cdef struct Cursors:
+    Tally* tallies[MAX_DEPTH + 1]
+
+# The tree of `ctw` for two symbols. A link is 2 * a node's index, or 2 * label + 1 for a chain
+# that was seen once and runs to the full depth; 0 is the link of an empty tree.
+cdef struct BitNode:
+    uint32_t child[2]
+    uint32_t count[2]
+    double odds
+    uint32_t label  # The history's length when one of its contexts was current.
+    uint32_t depth
+
+cdef struct BitStep:
+    BitNode* node
+    double own
+    double deeper
+
+cdef struct BitPath:
+    uint32_t length
+    uint32_t* link  # Where `fresh` belongs, or NULL if the tree has every node of the path.
+    BitNode fresh
+    BitStep steps[MAX_DEPTH + 1]
+
+cdef struct BitState:
+    uint32_t root
+    uint32_t allocated
+    uint32_t history_length
+    uint32_t begun  # Whether the history holds the precursor of the present sequence.
+    uint32_t closed
+    uint64_t context[16]  # The latest symbol is the lowest bit of the first word.
+
+cdef inline uint16_t tag_of(uint32_t symbol) noexcept nogil:
+    return 0xFFFF if symbol == START else symbol & 0xFFFF

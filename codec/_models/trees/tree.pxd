@@ -1,0 +1,38 @@
+from libc.stdint cimport uint32_t
+
+from codec._models.region cimport Region
+from codec._models.trees.layout cimport Context, Fork, Node, Path, State, Tally
+
+cimport cython
+
+@cython.final
+cdef class SuffixTree:
+    cdef readonly Region pool, labels, header
+    cdef readonly uint32_t depth
+    cdef readonly bint rissanen
+    cdef int scores
+    cdef bint wide
+    cdef uint32_t capacity, context_capacity, history_capacity
+    cdef Node* nodes
+    cdef Fork* forks
+    cdef uint32_t* history
+    cdef State* state
+    cdef Path path
+
+    cdef void start(self, Context* context) noexcept nogil
+    cdef void advance(self, Context* context, uint32_t symbol) noexcept nogil
+    cdef uint32_t* slot(self, Node* parent, uint32_t symbol) noexcept nogil
+    cdef void walk(self, Context* context, Path* path) noexcept nogil
+    cdef uint32_t count_of(self, Tally* tally, uint32_t symbol) noexcept nogil
+    cdef void descend(self) noexcept nogil
+    cdef void separate(self, uint32_t symbol) noexcept nogil
+    cdef bint count(self, uint32_t symbol) noexcept nogil
+    cdef Node* grow(self, uint32_t symbol) noexcept nogil
+    cdef uint32_t allocate(self) noexcept nogil
+    cdef void touch(self, void* cell) noexcept nogil
+    cdef Tally _single(self, uint32_t symbol) noexcept nogil
+    cdef bint _can_split(self, Node* node) noexcept nogil
+    cdef uint32_t _forks_in(self, uint32_t link) noexcept nogil
+    cdef Node* _split(self, Node* upper, uint32_t depth, uint32_t span) noexcept nogil
+    cdef void _copy_forks(self, Tally* tally, uint32_t below) noexcept nogil
+    cdef uint32_t _add(self, Tally* tally, uint32_t symbol) noexcept nogil

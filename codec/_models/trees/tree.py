@@ -1,0 +1,294 @@
+# cython: language_level=3
+"""The full suffix tree and Rissanen's tree (Sec. IV), with counts at the nodes.
+
+A node stands for a whole chain of contexts, which keeps repetitive input linear in time and space.
+In the full tree the contexts of a chain have equal counts. In Rissanen's a chain is a *staircase*:
+one symbol has followed it, and each context has seen it once less than the one above.
+
+To learn a symbol, call `descend`, `separate`, `count`, `grow` and `advance`, in that order.
+"""
+
+import cython
+from cython.cimports.codec._models.region import Region
+from cython.cimports.codec._models.trees.arithmetic import odds_above, top_bit
+from cython.cimports.codec._models.trees.layout import (
+    CELL_BYTES,
+    ODDS,
+    START,
+    UNSET_DELTA,
+    Context,
+    Fork,
+    Node,
+    Path,
+    State,
+    Step,
+    Tally,
+    tag_of,
+)
+from cython.cimports.libc.stdint import UINT32_MAX, uint32_t
+from cython.cimports.libc.string import memmove, memset
+
+
+@cython.final
+@cython.cclass
+class SuffixTree:
+    """An eighth of `memory` holds the history. Contexts may take 7/8 of the cells, counts all."""
+
+    def __init__(self, depth: int, memory: int, rissanen: bool, scores: int, wide: bool) -> None:
+        self.depth = depth
+        self.rissanen = rissanen
+        self.scores = scores
+        self.wide = wide  # Whether two symbols may share a tag.
+        self.history_capacity = memory // 32
+        self.capacity = (memory - memory // 8) // CELL_BYTES
+        self.context_capacity = self.capacity - self.capacity // 8
+        # What lies past `used` is written before it is read, so appending needs no `touch`.
+        self.pool = Region(memory - memory // 8, True)
+        self.labels = Region(memory // 8, True)
+        self.header = Region(cython.sizeof(State))
+        self.nodes = cython.cast(cython.pointer[Node], self.pool.data)
+        self.forks = cython.cast(cython.pointer[Fork], self.pool.data)
+        self.history = cython.cast(cython.pointer[uint32_t], self.labels.data)
+        self.state = cython.cast(cython.pointer[State], self.header.data)
+        self.labels.used = 0
+        self.state.charged = 1
+        self.allocate()
+        self.nodes[0].tally = self._single(0)
+        self.nodes[0].tally.count = 0
+        self.start(cython.address(self.state.context))
+
+    def start(self, context: cython.pointer[Context]) -> cython.void:
+        context.length = self.depth > 0
+        context.symbols[0] = START
+
+    def advance(self, context: cython.pointer[Context], symbol: uint32_t) -> cython.void:
+        if self.depth:
+            context.length += context.length < self.depth
+            symbols: cython.pointer[uint32_t] = context.symbols
+            memmove(symbols + 1, symbols, 4 * (context.length - 1))
+            symbols[0] = symbol
+
+    def slot(self, parent: cython.pointer[Node], symbol: uint32_t) -> cython.pointer[uint32_t]:
+        """The link to the child that `symbol` leads to. It holds 0 if there is none yet."""
+        link: cython.pointer[uint32_t] = cython.address(parent.child)
+        bits: uint32_t = symbol
+        tag: uint32_t = tag_of(symbol)
+        while link[0]:
+            node: cython.pointer[Node] = self.nodes + link[0]
+            if node.tag == tag and (
+                not self.wide or self.history[node.label - parent.depth - 1] == symbol
+            ):
+                break
+            link = cython.address(node.sibling[bits & 1])
+            bits >>= 1
+        return link
+
+    def walk(self, context: cython.pointer[Context], path: cython.pointer[Path]) -> cython.void:
+        """Finds the nodes that match `context`, root first. Writes nothing but `path`."""
+        node: cython.pointer[Node] = self.nodes
+        step: cython.pointer[Step] = path.steps
+        depth: uint32_t = 0
+        step.node, step.span = node, 1
+        path.blocked = False
+        while depth == node.depth and depth < context.length:
+            index: uint32_t = self.slot(node, context.symbols[depth])[0]
+            if index == 0:
+                break
+            node = self.nodes + index
+            reached: uint32_t = depth + 1
+            end: uint32_t = min(node.depth, context.length)
+            label: cython.pointer[uint32_t] = self.history + node.label - 1
+            while reached < end and (label - reached)[0] == context.symbols[reached]:
+                reached += 1
+            if reached < node.depth and not self._can_split(node):
+                path.blocked = True
+                break
+            step += 1
+            step.node, step.span = node, reached - depth
+            depth = reached
+        path.length = step - cython.address(path.steps[0]) + 1
+        path.depth = depth
+
+    def count_of(self, tally: cython.pointer[Tally], symbol: uint32_t) -> uint32_t:
+        while not tally.link & 1:
+            fork: cython.pointer[Fork] = self.forks + (tally.link >> 1)
+            tally = cython.address(fork.side[symbol & fork.key & (0 - fork.key) != 0])
+        return tally.count if tally.link >> 1 == symbol else 0
+
+    def descend(self) -> cython.void:
+        """Walks the present context into `path`, and splits a node that matches in part."""
+        state: cython.pointer[State] = self.state
+        if state.history_length == self.history_capacity:
+            state.closed = True
+        if not state.closed:
+            self.history[state.history_length] = state.context.symbols[0]
+            state.history_length += 1
+            self.labels.used = 4 * cython.cast(cython.size_t, state.history_length)
+        self.walk(cython.address(state.context), cython.address(self.path))
+        state.closed |= self.path.blocked
+        last: cython.pointer[Step] = cython.address(self.path.steps[self.path.length - 1])
+        if self.path.depth < last.node.depth:
+            self._split(last.node, self.path.depth, last.span)
+
+    def separate(self, symbol: uint32_t) -> cython.void:
+        """Takes apart the staircases on the path that `symbol` has not followed before."""
+        index: uint32_t
+        changed: cython.bint = False
+        for index in range(1, self.path.length if self.rissanen else 0):
+            node: cython.pointer[Node] = self.path.steps[index].node
+            span: uint32_t = self.path.steps[index].span
+            while span > 1 and node.tally.link >> 1 != symbol:
+                span -= 1
+                node = self._split(node, node.depth - span, 1)
+                changed = True
+        if changed:
+            self.walk(cython.address(self.state.context), cython.address(self.path))
+
+    def count(self, symbol: uint32_t) -> cython.bint:
+        """Counts `symbol` all along the path, unless the counts are about to overflow."""
+        if self.state.learned == UINT32_MAX:
+            return False
+        self.state.learned += 1
+        index: uint32_t
+        for index in range(self.path.length):
+            step: cython.pointer[Step] = cython.address(self.path.steps[index])
+            step.count = step.node.tally.count
+            step.hits = self._add(cython.address(step.node.tally), symbol)
+        return True
+
+    def grow(self, symbol: uint32_t) -> cython.pointer[Node]:
+        """Adds the contexts that the tree's rule asks for. Returns their node, if it is new."""
+        state: cython.pointer[State] = self.state
+        last: cython.pointer[Step] = cython.address(self.path.steps[self.path.length - 1])
+        parent: cython.pointer[Node] = last.node
+        if state.closed or parent.depth == state.context.length:
+            return cython.NULL
+        if self.rissanen and last.hits == 0:
+            return cython.NULL
+        if state.charged >= self.context_capacity:
+            state.closed = True
+            return cython.NULL
+        state.charged += 1
+        if self.rissanen and parent.depth and not parent.child:
+            bottom: uint32_t = parent.tally.count - last.span + 1
+            if bottom == 2 and parent.tally.link & 1:
+                parent.depth += 1
+                parent.label = state.history_length
+                return cython.NULL
+        first: uint32_t = state.context.symbols[parent.depth]
+        link: cython.pointer[uint32_t] = self.slot(parent, first)
+        self.touch(link)
+        link[0] = self.allocate()
+        node: cython.pointer[Node] = self.nodes + link[0]
+        node.tally = self._single(symbol)
+        node.label = state.history_length
+        node.depth = parent.depth + 1 if self.rissanen else state.context.length
+        node.tag = tag_of(first)
+        return node
+
+    def allocate(self) -> uint32_t:
+        """A zeroed cell. The caller has charged for it."""
+        index: uint32_t = self.state.allocated
+        self.state.allocated += 1
+        self.pool.used = cython.cast(cython.size_t, self.state.allocated) * CELL_BYTES
+        memset(self.nodes + index, 0, CELL_BYTES)
+        return index
+
+    def touch(self, cell: cython.p_void) -> cython.void:
+        if self.pool.journal != cython.NULL:
+            self.pool.touch(cell)
+
+    def _single(self, symbol: uint32_t) -> Tally:
+        tally = cython.declare(Tally)
+        tally.count, tally.link, tally.score.raw = 1, 2 * symbol + 1, 0
+        if self.scores == ODDS:
+            tally.score.odds = 1.0
+        return tally
+
+    def _can_split(self, node: cython.pointer[Node]) -> cython.bint:
+        if self.rissanen:
+            return True
+        if self.state.closed or self.state.charged >= self.context_capacity:
+            return False
+        room: uint32_t = self.context_capacity - self.state.charged
+        return node.tally.count <= room or self._forks_in(node.tally.link) < room
+
+    def _forks_in(self, link: uint32_t) -> uint32_t:
+        if link & 1:
+            return 0
+        fork: cython.pointer[Fork] = self.forks + (link >> 1)
+        return 1 + self._forks_in(fork.side[0].link) + self._forks_in(fork.side[1].link)
+
+    def _split(
+        self, upper: cython.pointer[Node], depth: uint32_t, span: uint32_t
+    ) -> cython.pointer[Node]:
+        """Ends `upper` at `depth`, which leaves it `span` contexts, and returns the rest."""
+        index: uint32_t = self.allocate()
+        lower: cython.pointer[Node] = self.nodes + index
+        first: uint32_t = self.history[upper.label - depth - 1]
+        lower.tally, lower.child = upper.tally, upper.child
+        lower.label, lower.depth = upper.label, upper.depth
+        lower.tag = tag_of(first)
+        self.touch(upper)
+        upper.child, upper.depth = index, depth
+        if self.rissanen:
+            lower.tally.count -= span
+            lower.tally.score.delta = UNSET_DELTA
+            return lower
+        self.state.charged += 1
+        if self.scores != ODDS:
+            lower.tally.score.delta = 0
+        self._copy_forks(cython.address(upper.tally), lower.depth - depth)
+        return lower
+
+    def _copy_forks(self, tally: cython.pointer[Tally], below: uint32_t) -> cython.void:
+        """Gives `tally` forks of its own. It has moved up by `below` contexts."""
+        if self.scores == ODDS:
+            tally.score.odds = odds_above(tally.score.odds, below)
+        if tally.link & 1:
+            return
+        self.state.charged += 1
+        index: uint32_t = self.allocate()
+        fork: cython.pointer[Fork] = self.forks + index
+        fork[0] = self.forks[tally.link >> 1]
+        tally.link = 2 * index
+        if self.scores == ODDS:
+            fork.score.odds = odds_above(fork.score.odds, below)
+        self._copy_forks(cython.address(fork.side[0]), below)
+        self._copy_forks(cython.address(fork.side[1]), below)
+
+    def _add(self, tally: cython.pointer[Tally], symbol: uint32_t) -> uint32_t:
+        """Counts `symbol` if there is room, and returns its earlier count."""
+        self.touch(tally)
+        if tally.count == 0:
+            tally.link = 2 * symbol + 1
+        if self.state.charged == self.capacity and not self.count_of(tally, symbol) and tally.count:
+            self.state.closed = True
+            return 0
+        fork: cython.pointer[Fork]
+        key: uint32_t = tally.link >> 1
+        while not tally.link & 1:
+            fork = self.forks + (tally.link >> 1)
+            key = fork.key
+            bit: uint32_t = key & (0 - key)
+            if symbol ^ key >= 2 * bit:
+                break
+            tally.count += 1
+            self.touch(fork)
+            tally = cython.address(fork.side[symbol & bit != 0])
+            key = tally.link >> 1
+        if tally.link == 2 * symbol + 1:
+            tally.count += 1
+            return tally.count - 1
+        self.state.charged += 1
+        index: uint32_t = self.allocate()
+        fork = self.forks + index
+        bit = top_bit((symbol ^ key) + 1)
+        side: uint32_t = symbol & bit != 0
+        fork.key = (symbol | bit) & (0 - bit)
+        fork.side[1 - side] = tally[0]
+        fork.side[side] = self._single(symbol)
+        fork.score = fork.side[side].score
+        tally.count += 1
+        tally.link = 2 * index
+        return 0
