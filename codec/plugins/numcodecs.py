@@ -1,0 +1,41 @@
+"""The codec `sgc` for numcodecs and for arrays in zarr format 2. An entry point registers it."""
+
+from typing import TYPE_CHECKING, Any
+
+import codec
+from codec._extras import needs_extra
+from codec.plugins._chunks import chunk_settings
+
+with needs_extra("zarr", "codec.plugins.numcodecs"):
+    from numcodecs.abc import Codec
+    from numcodecs.compat import ensure_contiguous_ndarray, ndarray_copy
+
+if TYPE_CHECKING:
+    from codec.models import ModelSpec
+
+__all__ = ["SGC"]
+
+
+class SGC(Codec):
+    """Makes each buffer one frame. `level` and `model` are those of `codec.compress`."""
+
+    codec_id = "sgc"
+
+    def __init__(self, level: int | None = None, model: "str | ModelSpec | None" = None) -> None:
+        # The base class makes its configuration from the public attributes.
+        self.level, self.model = chunk_settings(level, model)
+
+    def encode(self, buf: Any) -> bytes:
+        return codec.compress(_octets(buf), self.level, model=self.model, threads=1)
+
+    def decode(self, buf: Any, out: Any = None) -> Any:
+        room = None if out is None else _octets(out).nbytes
+        data = codec.decompress(_octets(buf), max_size=room, threads=1)
+        if room is not None and len(data) != room:
+            raise ValueError(f"the frame holds {len(data)} bytes, but `out` has {room}")
+        return ndarray_copy(data, out)
+
+
+def _octets(buffer: Any) -> memoryview:
+    """The memory of an array of any type, in C or Fortran order, without a copy."""
+    return ensure_contiguous_ndarray(buffer).view("u1").data

@@ -1,0 +1,66 @@
+"""The codec `sgc` for arrays in zarr format 3. An entry point registers it."""
+
+import asyncio
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
+
+import codec
+from codec._extras import needs_extra
+from codec.plugins._chunks import chunk_settings
+
+with needs_extra("zarr", "codec.plugins.zarr"):
+    from zarr.abc.codec import BytesBytesCodec
+
+if TYPE_CHECKING:
+    from zarr.abc.buffer import Buffer
+    from zarr.core.array_spec import ArraySpec
+
+    from codec.models import ModelSpec
+
+__all__ = ["SGCCodec"]
+
+
+@dataclass(frozen=True)
+class SGCCodec(BytesBytesCodec):
+    """Makes each chunk one frame. `level` and `model` are those of `codec.compress`."""
+
+    is_fixed_size = False
+
+    level: int | None = None
+    model: "str | ModelSpec | None" = None
+
+    def __post_init__(self) -> None:
+        level, model = chunk_settings(self.level, self.model)
+        object.__setattr__(self, "level", level)
+        object.__setattr__(self, "model", model)
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> Self:
+        if data.get("name") != "sgc":
+            raise ValueError(f"expected the codec 'sgc', not {data.get('name')!r}")
+        settings = data.get("configuration", {})
+        if unknown := settings.keys() - {"level", "model"}:
+            raise ValueError(f"sgc has no setting {min(unknown)!r}; it has level and model")
+        return cls(**settings)
+
+    def to_dict(self) -> dict[str, Any]:
+        settings = {"level": self.level, "model": self.model}
+        given = {name: value for name, value in settings.items() if value is not None}
+        return {"name": "sgc", "configuration": given}
+
+    def compute_encoded_size(self, input_byte_length: int, chunk_spec: "ArraySpec") -> int:
+        raise NotImplementedError("the size of a frame depends on its content")
+
+    # zarr codes several chunks at once on its own threads, so each chunk takes just one.
+    def _encode_sync(self, chunk: "Buffer", chunk_spec: "ArraySpec") -> "Buffer":
+        frame = codec.compress(chunk.to_bytes(), self.level, model=self.model, threads=1)
+        return chunk_spec.prototype.buffer.from_bytes(frame)
+
+    def _decode_sync(self, chunk: "Buffer", chunk_spec: "ArraySpec") -> "Buffer":
+        return chunk_spec.prototype.buffer.from_bytes(codec.decompress(chunk.to_bytes(), threads=1))
+
+    async def _encode_single(self, chunk: "Buffer", chunk_spec: "ArraySpec") -> "Buffer":
+        return await asyncio.to_thread(self._encode_sync, chunk, chunk_spec)
+
+    async def _decode_single(self, chunk: "Buffer", chunk_spec: "ArraySpec") -> "Buffer":
+        return await asyncio.to_thread(self._decode_sync, chunk, chunk_spec)
