@@ -57,9 +57,15 @@ def thread_pool(threads: int) -> Iterator["Executor | None"]:
 
 def worker_count(executor: "Executor") -> int:
     """How many jobs `executor` runs at once. There is no public way to ask, so this may guess."""
-    if client := getattr(executor, "_client", None):  # Dask
+    if client := _dask_client(executor):
+        if client.status != "running":
+            raise ConnectionError("the Dask client has no connection to a scheduler")
         return sum(client.nthreads().values()) or 1
     return getattr(executor, "_max_workers", None) or available_cores()
+
+
+def _dask_client(executor: "Executor") -> Any:
+    return getattr(executor, "_client", None)
 
 
 class JobQueue:
@@ -85,9 +91,14 @@ class JobQueue:
         from concurrent.futures import wait
 
         # Short waits, since on Windows no signal interrupts a long one.
-        while not self._futures[0].done():
+        client = _dask_client(self._executor)
+        while not self._futures[0].done() and not (client and client.status == "closed"):
             wait([self._futures[0]], WAKE_SECONDS)
-        return self._futures.popleft().result()
+        future = self._futures.popleft()
+        # When its scheduler goes, Dask cancels a job without a word, or leaves it pending.
+        if client and (future.cancelled() or not future.done()):
+            raise ConnectionError("Dask dropped a job: its scheduler or client has stopped")
+        return future.result()
 
     def abandon(self) -> None:
         """Cancels waiting jobs, and stops running ones at their next `checkpoint`."""

@@ -11,7 +11,7 @@ from typing import Any
 
 import dask.config
 from distributed import Client, KilledWorker
-from distributed.comm.addressing import normalize_address
+from distributed.comm.addressing import get_address_host_port
 
 from codec._cli.messages import UsageError, warn
 from codec._version import VERSION
@@ -41,7 +41,7 @@ def connect(address: str) -> Iterator[Executor]:
 
 def _open_client(address: str) -> Client:
     try:
-        normalize_address(address)
+        get_address_host_port(address)
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except ValueError:
         raise UsageError(f"{address!r} is not an address such as tcp://HOST:8786") from None
