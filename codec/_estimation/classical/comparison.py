@@ -55,10 +55,14 @@ def compare(
     detail = f"mean length {matches.lengths.mean():.2f}"
     rows.append(Row("match_lengths", "match lengths (Eq. 15)", matches.rate, False, detail))
     if ideal_bits is not None:
-        doublings = len(codes) * math.log2(alphabet_size) - ideal_bits
-        rate = ideal_bits / len(codes) * math.log(2) / nats_in(unit)
-        rows.append(Row("gambler", "gambler (Eq. 16)", rate, True, f"wealth 2^{doublings:.1f}"))
+        rows.append(gambler_row(len(codes), alphabet_size, ideal_bits, unit))
     return rows
+
+
+def gambler_row(length: int, alphabet_size: int, ideal_bits: float, unit: str) -> Row:
+    doublings = length * math.log2(alphabet_size) - ideal_bits
+    rate = ideal_bits / length * math.log(2) / nats_in(unit)
+    return Row("gambler", "gambler (Eq. 16)", rate, True, f"wealth 2^{doublings:.1f}")
 
 
 def _block_row(result: BlockEntropies) -> Row:
