@@ -181,5 +181,7 @@ def _rebuild_series(details: tuple[Any, ...], codes: Codes, alphabet: Sequence[A
         return pandas.Series(values, dtype=values.dtype, name=name)
     if dtype == "category":
         ordered, categories = categorical
+        if not {*_used(codes, alphabet)[1]} <= {None, *categories}:
+            raise ValueError("a value is in no category")
         dtype = pandas.CategoricalDtype(list(categories), ordered)
     return pandas.Series(_rebuild_array(np.dtype(object), codes, alphabet), dtype=dtype, name=name)

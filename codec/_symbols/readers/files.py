@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+import codec
 from codec._errors import InputError
+from codec._symbols.discretize import discretize
 from codec._symbols.numbering import number_batches
 from codec._symbols.readers import npy
 from codec._symbols.readers.cells import Cells, interpret, tidy
@@ -18,7 +20,7 @@ from codec._symbols.readers.options import Account, ReadOptions, plural
 from codec._symbols.readers.pieces import Piece, separate_texts, split_pieces
 from codec._symbols.readers.table import read_column
 from codec._symbols.readers.tokens import token_blocks
-from codec._symbols.readers.wrappers import Chunks, Source, peek, raw_chunks, unwrap
+from codec._symbols.readers.wrappers import SYMBOL_FRAME, Chunks, Source, peek, raw_chunks, unwrap
 from codec._symbols.symbols import Symbols, to_symbols
 from codec._symbols.text import split_words
 
@@ -32,10 +34,13 @@ def read_symbols(source: Source, options: ReadOptions, name: str = "") -> tuple[
     """Reads a path or a binary file. A file's `name`, if it has one, helps to tell its kind."""
     name = name or (os.fspath(source) if isinstance(source, str | os.PathLike) else "")
     account = Account()
-    head, chunks = peek(unwrap(raw_chunks(source), account), 1 << 16)
+    head, chunks = peek(unwrap(raw_chunks(source), account, keep_symbols=True), 1 << 16)
     account.kind = _kind(head, name, options)
     if account.kind == "npy":
         symbols = npy.read_npy(b"".join(chunks), options, account)
+    elif account.kind == "a frame of symbols":
+        data = codec.decode(b"".join(chunks))
+        symbols = to_symbols(discretize(data, options.discretize) if options.discretize else data)
     elif options.column is not None:
         symbols = _read_column(chunks, options.column, options, account)
     elif account.kind == "tokens":
@@ -54,6 +59,12 @@ def read_symbols(source: Source, options: ReadOptions, name: str = "") -> tuple[
 def _kind(head: bytes, name: str, options: ReadOptions) -> str:
     if head.startswith(npy.MAGIC) and options.kind in (None, "tokens"):
         return "npy"
+    if head.startswith(SYMBOL_FRAME):
+        if options.kind or options.column or options.each_line:
+            raise InputError(
+                "it is a frame of symbols; leave out the flags that say how to read it"
+            )
+        return "a frame of symbols"
     kind = options.kind
     if kind is None and (options.column is not None or options.discretize):
         kind = "tokens"

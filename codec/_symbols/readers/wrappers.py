@@ -17,6 +17,7 @@ Source = str | os.PathLike[str] | BinaryIO
 Chunks = Iterator[bytes]
 
 CHUNK = 1 << 20
+SYMBOL_FRAME = b"\xa7GC\x11"
 _MAX_LAYERS = 8  # A gzip file can be made to contain itself.
 _SIGNATURES = {
     "gzip": re.compile(rb"\x1f\x8b\x08[\x00-\x1f]"),
@@ -43,12 +44,12 @@ def peek(chunks: Iterable[bytes], size: int) -> tuple[bytes, Chunks]:
     return bytes(head), chain([bytes(head)], rest)
 
 
-def unwrap(chunks: Chunks, account: Account) -> Chunks:
-    """Goes by content, not by name, so that pipes work too."""
+def unwrap(chunks: Chunks, account: Account, *, keep_symbols: bool = False) -> Chunks:
+    """Goes by content, not by name, so that pipes work too. A frame of symbols has no bytes."""
     for _ in range(_MAX_LAYERS):
         head, chunks = peek(chunks, 16)
         name = next((name for name, mark in _SIGNATURES.items() if mark.match(head)), None)
-        if name is None:
+        if name is None or (keep_symbols and head.startswith(SYMBOL_FRAME)):
             return chunks
         account.wrappers.append(name)
         chunks = _unpack_sgc(chunks) if name == "sgc" else _unpack(name, chunks)

@@ -1,0 +1,154 @@
+"""Symbols to one frame of one segment, with no stored block, and back."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from codec._errors import CodecError, DamagedError, LimitError
+from codec._models.registry import parse_spec
+from codec._models.spec import ModelSpec
+from codec._stream.blocks import decode_block, encode_block
+from codec._stream.limits import Limits
+from codec._stream.reader import read_symbol_frame
+from codec._stream.records import BLOCK_LENGTH, USER_MODEL, Header
+from codec._stream.symbol_frames.description import describe, read_description
+from codec._stream.symbol_frames.user_model import UserModel, UserPredictor
+from codec._stream.writer import write_frame
+from codec._symbols.numbering import code_dtype
+from codec._symbols.symbols import Declared, Symbols, to_symbols
+
+MakePredictor = Callable[[], UserPredictor]
+ModelChoice = str | ModelSpec | MakePredictor
+Poll = Callable[[int], object] | None
+
+
+class Written(NamedTuple):
+    frame: bytes
+    payload_bits: int
+    description_bytes: int
+    model: str  # The full spec, or what the model chose for itself.
+    full: bool
+
+
+def encode(symbols: Any, *, model: ModelChoice | None = None, alphabet: Declared = None) -> bytes:
+    """A frame that holds any discrete symbols: a str, bytes, list, array, Series or `Sequences`.
+
+    `model` is a spec, by default `mix`, or a function that makes a fresh predictor of your own.
+    That needs `alphabet`: the symbols in the order of its probabilities, or D for 0 … D - 1.
+    """
+    chosen = choose_model("mix" if model is None else model, alphabet)
+    return write_symbols(to_symbols(symbols, alphabet, exact=True), chosen).frame
+
+
+def decode(
+    frame: Any,
+    *,
+    model: ModelChoice | None = None,
+    memlimit: int | str | None = None,
+    max_size: int | str | None = None,
+) -> Any:
+    """What `encode` was given, with the same type, dtype and values.
+
+    Only a predictor of your own must be passed again as `model`. A frame that needs more than
+    `memlimit` bytes of memory, or holds more than `max_size` symbols, is refused.
+    """
+    symbols = read_symbols(memoryview(frame).tobytes(), model, Limits(memlimit, max_size))
+    try:
+        return symbols.restore()
+    except (ValueError, TypeError, ArithmeticError) as error:
+        raise DamagedError("damaged description: its symbols do not fit their container") from error
+
+
+def choose_model(model: Any, alphabet: Declared) -> ModelSpec | MakePredictor:
+    """Checks a `model` argument before any work is done."""
+    if isinstance(model, type) and issubclass(model, ModelSpec):
+        return model()
+    _refuse_used_predictor(model)
+    if not callable(model):
+        return parse_spec(model)
+    if alphabet is None:
+        raise ValueError("a predictor of your own needs alphabet=, to say what it predicts")
+    return model
+
+
+def _refuse_used_predictor(model: Any) -> None:
+    if hasattr(model, "predict") and not isinstance(model, type):
+        raise TypeError(
+            "model= takes a function that makes a fresh predictor, such as its class, "
+            "since the decoder must start where the encoder did"
+        )
+
+
+def write_symbols(
+    symbols: Symbols,
+    choice: ModelSpec | MakePredictor,
+    *,
+    generous: bool = False,
+    surprisal: np.ndarray | None = None,
+    poll: Poll = None,
+) -> Written:
+    """`surprisal` receives each symbol's bits; `generous` gives the model all it can use."""
+    size = max(len(symbols.alphabet), 1)
+    model: Any
+    if isinstance(choice, ModelSpec):
+        spec = choice._resolve(size, len(symbols), generous=generous)
+        model, packed, name = spec._build(size), spec._pack(), str(spec)
+    else:
+        model, packed = UserModel(choice, symbols.alphabet), USER_MODEL
+        name = getattr(choice, "__name__", "<").partition("<")[0] or "predictor"
+    breaks = symbols.breaks
+    blocks = []
+    for start in range(0, len(symbols), BLOCK_LENGTH):
+        part = slice(start, start + BLOCK_LENGTH)
+        bits = None if surprisal is None else surprisal[part]
+        inside = _breaks_within(breaks, start, BLOCK_LENGTH)
+        codes = symbols.codes[part]
+        blocks.append(encode_block(model, codes, start, breaks=inside, surprisal=bits, poll=poll))
+    description = describe(symbols)
+    return Written(
+        write_frame(Header(packed, description=description), blocks),
+        sum(block.payload_bits for block in blocks),
+        len(description),
+        getattr(model, "chosen", None) or name,
+        model.full,
+    )
+
+
+def read_symbols(frame: bytes, choice: Any, limits: Limits, poll: Poll = None) -> Symbols:
+    header, blocks = read_symbol_frame(frame)
+    length = sum(block.head.length for block in blocks)
+    if limits.size is not None and length > limits.size:
+        raise LimitError(
+            f"the frame holds {length} symbols, over the limit of {limits.size}; "
+            "raise it with max_size="
+        )
+    spec = header.spec()
+    if spec is not None:
+        limits.check_memory(spec.memory or 0)
+    alphabet, forms, lengths = read_description(header.description or b"", length, limits)
+    symbols = Symbols(np.zeros(0, code_dtype(len(alphabet))), alphabet, forms, lengths)
+    model = spec._build(max(len(alphabet), 1)) if spec else _user_model(choice, symbols)
+    breaks = symbols.breaks
+    decoded = bytearray()  # Grows with the blocks that prove real, not by what they claim.
+    for block in blocks:
+        inside = _breaks_within(breaks, block.head.offset, block.head.length)
+        try:
+            decoded += decode_block(model, block, breaks=inside, poll=poll)
+        except DamagedError as error:
+            if spec:
+                raise
+            raise DamagedError(f"{error}, or the predictor differs from the encoder's") from None
+    return Symbols(np.frombuffer(decoded, symbols.codes.dtype), alphabet, forms, lengths)
+
+
+def _user_model(choice: Any, symbols: Symbols) -> Any:
+    _refuse_used_predictor(choice)
+    if not callable(choice):
+        raise CodecError("this frame was coded by a user's predictor; pass its maker as model=")
+    return UserModel(choice, symbols.alphabet)
+
+
+def _breaks_within(breaks: np.ndarray, start: int, length: int) -> list[int]:
+    first, last = breaks.searchsorted([start, start + length])
+    return (breaks[first:last] - start).tolist()
