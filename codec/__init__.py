@@ -20,12 +20,21 @@ _HOMES: dict[str, str] = {
     "Sequences": "codec._symbols.sequences",
     "compress": "codec._stream.oneshot",
     "decompress": "codec._stream.oneshot",
+    "open": "codec._stream.opening",
+    "Sequences": "codec._symbols.sequences",
+    "Estimate": "codec._estimation.estimate",
+    "decode": "codec._stream.symbol_frames.frames",
+    "encode": "codec._stream.symbol_frames.frames",
+    "entropies": "codec._estimation.measure",
+    "entropy": "codec._estimation.measure",
     "discretize": "codec._symbols.discretize",
     "open": "codec._stream.opening",
 }
 _SUBMODULES = ("estimators", "models", "sources", "text")
 
 if TYPE_CHECKING:
+    from codec._estimation.estimate import Estimate
+    from codec._estimation.measure import entropies, entropy
     from codec._language.cursor import Cursor, Prediction
     from codec._language.model import Model
     from codec._language.score import Score
@@ -33,6 +42,7 @@ if TYPE_CHECKING:
     from codec._stream.incremental import Compressor, Decompressor
     from codec._stream.oneshot import compress, decompress
     from codec._stream.opening import open
+    from codec._stream.symbol_frames.frames import decode, encode
     from codec._symbols.discretize import discretize
     from codec._symbols.sequences import Sequences
 
@@ -42,13 +52,18 @@ __all__ = [
     "Compressor",
     "Cursor",
     "Decompressor",
+    "Estimate",
     "Model",
     "Prediction",
     "Score",
     "Sequences",
     "compress",
+    "decode",
     "decompress",
     "discretize",
+    "encode",
+    "entropies",
+    "entropy",
     "open",
 ]
 

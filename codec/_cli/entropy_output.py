@@ -1,0 +1,59 @@
+"""What `codec entropy` prints."""
+
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from codec._cli.messages import display_name, print_json, printable, warn
+from codec._estimation.study import Study
+from codec._report import entropy_tables as tables
+from codec._report.entropy_records import as_csv, records
+
+
+def print_studies(studies: Sequence[Study], style: str, *, quiet: bool) -> None:
+    """`style` is table, json or csv. Warnings go to standard error, after the results."""
+    shown = [replace(study, name=display_name(study.name)) for study in studies]
+    if style == "json":
+        print_json(records(studies))
+    elif style == "csv":
+        print(as_csv(records(studies), printable), end="")
+    else:
+        print("\n\n".join("\n".join(lines) for lines in _paragraphs(shown)))
+    print(end="", flush=True)
+    for study in () if quiet else shown:
+        for text in study.warnings(*study.findings):
+            warn(f"{study.name}: {text}")
+
+
+def _paragraphs(studies: Sequence[Study]) -> Iterator[list[str]]:
+    yield _aligned(tables.rate_table(studies))
+    if studies[0].findings[0].limit:
+        doubts = [f"{s.name}: {text}" for s in studies for text in tables.limit_doubts(s)]
+        yield _aligned(tables.limit_table(studies)) + list(map(printable, doubts))
+    for study in studies:
+        name = printable(study.name)
+        if study.classical.rows:
+            yield [f"{name}: estimators side by side", *_aligned(tables.comparison_table(study))]
+        for title, table in tables.block_tables(study).items():
+            yield [f"{name}: {title}", *_aligned(table)]
+    accounts = {str(study.account) for study in studies}
+    if len(studies) > 1 and len(accounts) == 1:
+        yield [printable(f"All were read as {accounts.pop()}.")]
+    else:
+        yield [printable(f"{study.name} was read as {study.account}.") for study in studies]
+
+
+def _aligned(table: tables.Table) -> list[str]:
+    rows = [[printable(cell) for cell in row] for row in (table.headings, *table.rows)]
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+
+    def padded(cell: str, side: str, width: int) -> str:
+        return f"{cell:{side}{width + len(cell) - _width(cell)}}"
+
+    return ["  ".join(map(padded, row, table.align, widths)).rstrip() for row in rows]
+
+
+def _width(text: str) -> int:
+    """Columns on a terminal."""
+    wide = sum(unicodedata.east_asian_width(character) in "WF" for character in text)
+    return len(text) + wide - sum(unicodedata.combining(character) > 0 for character in text)

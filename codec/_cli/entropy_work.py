@@ -1,0 +1,145 @@
+"""Runs `codec entropy` over files and models, in this thread, on threads or on a cluster.
+
+Files are read here and their symbols are sent, so workers need no shared disk.
+"""
+
+import os
+import sys
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from codec._cli.messages import EXPECTED_ERRORS, complain
+from codec._cli.progress import Progress
+from codec._cli.scheduler import open_executor
+from codec._errors import InputError
+from codec._estimation.study import Study, Wishes, classical, find
+from codec._models.spec import ModelSpec
+from codec._parallel import available_cores, checkpoint, ordered_map, thread_pool
+from codec._symbols.readers.files import read_symbols
+from codec._symbols.readers.options import Account, ReadOptions
+from codec._symbols.symbols import Symbols, to_symbols
+
+Job = Callable[[], Any]
+
+
+class _Share:
+    """Moves the bar by `weight` while `steps` symbols are coded."""
+
+    def __init__(self, progress: Progress, weight: int, steps: int) -> None:
+        self._progress, self._weight, self._steps = progress, weight, steps
+        self._done = self._shown = 0
+
+    def poll(self, count: int) -> None:
+        checkpoint()
+        self._done = min(self._done + count, self._steps)
+        due = self._weight * self._done // self._steps
+        self._progress.advance(due - self._shown)
+        self._shown = due
+
+    def finish(self) -> None:
+        self.poll(self._steps)
+
+
+@dataclass
+class _File:
+    """A file whose jobs are under way: one for each model, then one for the other estimators."""
+
+    name: str
+    account: Account
+    shares: list[_Share]
+    results: list[Any] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Batch:
+    names: list[str]
+    options: ReadOptions
+    alphabet: int | None
+    specs: list[ModelSpec]
+    wishes: Wishes
+
+    def run(self, threads: int, scheduler: str | None, *, quiet: bool) -> list[Study]:
+        """The files that could be measured, in order. The others are complained of."""
+        sizes = [os.path.getsize(name) if os.path.isfile(name) else 0 for name in self.names]
+        label = self.names[0] if len(self.names) == 1 else f"{len(self.names)} files"
+        known = all(os.path.isfile(name) or not os.path.exists(name) for name in self.names)
+        total = sum(sizes) if known and "-" not in self.names else None
+        problems: list[tuple[Exception, str]] = []
+        try:
+            with (
+                open_executor(scheduler) as cluster,
+                thread_pool(1 if cluster else threads or available_cores()) as pool,
+                Progress(label, total, quiet=quiet) as progress,
+            ):
+                files: deque[_File] = deque()
+                jobs = self._jobs(sizes, progress, files, problems, local=cluster is None)
+                with closing(ordered_map(_attempt, jobs, cluster or pool)) as results:
+                    return list(self._collect(results, files, problems))
+        finally:  # After the bar has gone, which would run into these lines.
+            for problem in problems:
+                complain(*problem)
+
+    def _jobs(
+        self,
+        sizes: list[int],
+        progress: Progress,
+        files: deque[_File],
+        problems: list[tuple[Exception, str]],
+        *,
+        local: bool,
+    ) -> Iterator[Job]:
+        for name, size in zip(self.names, sizes, strict=True):
+            try:
+                symbols, account = self._read(name)
+            except EXPECTED_ERRORS as error:
+                problems.append((error.with_traceback(None), name))
+                progress.advance(size)
+                continue
+            weight = (size or len(symbols)) // len(self.specs)
+            steps = len(symbols) * (1 + self.wishes.verify)
+            shares = [_Share(progress, weight, steps) for _ in self.specs]
+            files.append(_File(name, account, shares))
+            for spec, share in zip(self.specs, shares, strict=True):
+                yield partial(find, symbols, spec, self.wishes, share.poll if local else None)
+            # Without work to do, this job need not carry the symbols.
+            wanted = self.wishes.compare or self.wishes.blocks
+            yield partial(classical, symbols if wanted else to_symbols(b""), self.wishes)
+
+    def _read(self, name: str) -> tuple[Symbols, Account]:
+        if name == "-" and sys.stdin is None:
+            raise InputError("standard input is closed")
+        symbols, account = read_symbols(sys.stdin.buffer if name == "-" else name, self.options)
+        if not len(symbols):
+            raise InputError(f"it holds no symbols when read as {account}")
+        try:
+            return to_symbols(symbols, self.alphabet), account
+        except InputError as error:
+            hint = "; for numbers in text, add --symbols tokens" * (account.kind == "bytes")
+            raise InputError(f"read as {account.kind}, {error}{hint}") from None
+
+    def _collect(
+        self, results: Iterator[Any], files: deque[_File], problems: list[tuple[Exception, str]]
+    ) -> Iterator[Study]:
+        for result in results:
+            file = files[0]
+            file.results.append(result)
+            if len(file.results) <= len(file.shares):
+                file.shares[len(file.results) - 1].finish()
+                continue
+            files.popleft()
+            if error := next((r for r in file.results if isinstance(r, Exception)), None):
+                problems.append((error, file.name))
+            else:
+                yield Study(file.name, file.account, file.results[:-1], file.results[-1])
+
+
+def _attempt(job: Job) -> Any:
+    """One file's failure comes back as a result, so that the other files go on."""
+    try:
+        return job()
+    except EXPECTED_ERRORS as error:
+        return error.with_traceback(None)

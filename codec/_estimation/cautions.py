@@ -1,0 +1,41 @@
+"""The reasons to doubt a code length as an estimate of the entropy, in plain words."""
+
+from collections.abc import Iterator
+
+from codec._stream.symbol_frames.frames import Written
+from codec._symbols.readers.options import plural
+from codec._symbols.symbols import Symbols
+
+SHORT = 1000
+# The share of all symbols that occur only once is the chance that the next one is new.
+_MANY_SINGLES = 0.05
+_SOME_SINGLES = 0.002
+_HEAVY_ALPHABET = 0.1  # What those symbols take of the description, against the payload.
+
+
+def cautions(symbols: Symbols, written: Written, *, failed: bool) -> Iterator[str]:
+    if failed:
+        yield (
+            "The frame did not decode to the input, so this rate proves nothing. A predictor "
+            "must start fresh each time, and depend on nothing but the symbols so far."
+        )
+    if len(symbols) < SHORT:
+        yield (
+            f"The sequence is short, {plural(len(symbols), 'symbol')}: learning and the coder's "
+            "last word take much of the rate, so the entropy may be far lower."
+        )
+    if written.full:
+        yield (
+            "The model filled its memory and went on with less learning; "
+            "a larger memory= in its spec may lower the rate."
+        )
+    counts = symbols.counts()
+    singles = int((counts == 1).sum())
+    their_bits = 8 * written.description_bytes * singles / len(counts)
+    heavy = their_bits > _HEAVY_ALPHABET * written.payload_bits
+    if singles > max(1, len(symbols) * (_SOME_SINGLES if heavy else _MANY_SINGLES)):
+        yield (
+            f"{singles:,} of the {len(counts):,} distinct symbols occur only once, so the "
+            "alphabet carries much of the information, and the rate leaves it out. "
+            f"The whole frame takes {8 * len(written.frame) / len(symbols):.4g} bits a symbol."
+        )

@@ -1,0 +1,76 @@
+"""The result of `codec.entropy`."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from codec._estimation.extrapolation import Limit
+
+_POINTS_A_DECADE = 20
+
+
+class Curve(NamedTuple):
+    """`rates[i]` is the mean surprisal of the first `lengths[i]` symbols."""
+
+    lengths: np.ndarray
+    rates: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A code length, which on average bounds the entropy rate from above.
+
+    `rate` is `payload_bits`, the bits that the coder wrote, over `length`, in `unit`.
+    `ideal_bits` is the sum of -log2 p, and `surprisal` has its terms, in `unit`.
+    `compressed_bytes` is the whole frame, alphabet included; `verified` says that it was decoded
+    and equalled the input. `warnings` are the reasons to doubt the figure, in plain words.
+    """
+
+    rate: float
+    unit: str
+    model: str
+    length: int
+    alphabet_size: int
+    payload_bits: int
+    ideal_bits: float
+    compressed_bytes: int
+    verified: bool
+    warnings: tuple[str, ...]
+    surprisal: np.ndarray = field(repr=False)
+
+    def __float__(self) -> float:
+        return self.rate
+
+    @cached_property
+    def curve(self) -> Curve:
+        """The rate against length, at 20 lengths a decade from 1 to `length`."""
+        from codec._estimation.extrapolation.grid import log_lengths
+
+        lengths = log_lengths(1, self.length, _POINTS_A_DECADE)
+        totals = np.add.reduceat(self.surprisal, np.append(0, lengths[:-1])).cumsum()
+        return Curve(lengths, totals / lengths)
+
+    @cached_property
+    def limit(self) -> "Limit":
+        """`extrapolate()` by the default method."""
+        return self.extrapolate()
+
+    def extrapolate(self, method: str | None = None) -> "Limit":
+        """The rate as N → ∞ with a 95% interval. `method="eq28"` is the paper's fit."""
+        from codec._estimation.extrapolation import extrapolate
+
+        return extrapolate(self.surprisal, method)
+
+    def plot(self, ax: "Axes | None" = None, *, limit: "Limit | bool" = True) -> "Axes":
+        """Draws `curve` with the fit and band of `limit`, on `ax` or a new pyplot figure."""
+        from codec._estimation.convergence import Trace, draw_convergence, pyplot_axes
+
+        shown = self.limit if limit is True else limit or None
+        axes = pyplot_axes() if ax is None else ax
+        draw_convergence(axes, [Trace(self.model, self.curve, shown)], self.unit)
+        return axes

@@ -1,0 +1,134 @@
+"""`codec.entropy`: code the symbols, count the bits, and decode them again."""
+
+import math
+import warnings
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from codec._errors import CodecError, InputError
+from codec._estimation.cautions import cautions
+from codec._estimation.estimate import Estimate
+from codec._models.spec import MAX_MEMORY, ModelSpec
+from codec._parallel import available_cores, checkpoint, ordered_map, thread_pool
+from codec._stream.limits import Limits
+from codec._stream.symbol_frames.frames import (
+    MakePredictor,
+    ModelChoice,
+    Poll,
+    choose_model,
+    read_symbols,
+    write_symbols,
+)
+from codec._symbols.symbols import Declared, Symbols, to_symbols
+from codec._units import nats_in
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+DEFAULT_MODEL = "auto"
+
+
+def entropy(
+    symbols: Any,
+    *,
+    model: ModelChoice | None = None,
+    alphabet: Declared = None,
+    unit: str = "bits",
+    verify: bool = True,
+) -> Estimate:
+    """The entropy rate of a str, bytes, list, array, Series or `Sequences`, as a code length.
+
+    `model` is a spec, by default `auto`, or a function that makes a fresh predictor of your own.
+    `alphabet` declares the possible symbols, or D for 0 … D - 1; else they are those that occur.
+    `unit` is bits or nats. Without `verify` the frame is not decoded, which halves the time.
+    """
+    choice = choose_model(DEFAULT_MODEL if model is None else model, alphabet)
+    estimate = measure(to_symbols(symbols, alphabet), choice, unit=unit, verify=verify)
+    for caution in estimate.warnings:
+        warnings.warn(caution, stacklevel=2)
+    return estimate
+
+
+def entropies(
+    inputs: Iterable[Any],
+    *,
+    models: Iterable[ModelChoice] | None = None,
+    alphabet: Declared = None,
+    unit: str = "bits",
+    verify: bool = True,
+    threads: int | None = None,
+    executor: "Executor | None" = None,
+) -> list[Estimate]:
+    """`entropy` of each input under each of `models`, side by side, in that order.
+
+    The work runs on `threads` threads, by default one for each core, or on any `executor`.
+    """
+    if isinstance(inputs, str | bytes | Mapping) or hasattr(inputs, "columns"):
+        raise TypeError("entropies takes a list of inputs; for one, use codec.entropy")
+    if isinstance(models, str | ModelSpec) or callable(models):
+        raise TypeError("models takes a list, such as models=['ctw', 'mix']")
+    if threads is not None and threads < 0:
+        raise ValueError(f"threads must not be negative, not {threads}")
+    declared = list(alphabet) if hasattr(alphabet, "__next__") else alphabet  # type: ignore[arg-type]
+    listed = [DEFAULT_MODEL] if models is None else models
+    choices = [choose_model(model, declared) for model in listed]
+    coded = (to_symbols(data, declared) for data in inputs)
+    jobs = ((symbols, choice) for symbols in coded for choice in choices)
+    work = partial(_measure_job, unit=unit, verify=verify)
+    with thread_pool(1 if executor else threads or available_cores()) as pool:
+        estimates = list(ordered_map(work, jobs, executor or pool))
+    for caution in dict.fromkeys(text for estimate in estimates for text in estimate.warnings):
+        warnings.warn(caution, stacklevel=2)
+    return estimates
+
+
+def _measure_job(job: tuple[Symbols, Any], unit: str, verify: bool) -> Estimate:
+    return measure(*job, unit=unit, verify=verify, poll=checkpoint)
+
+
+def measure(
+    symbols: Symbols,
+    choice: ModelSpec | MakePredictor,
+    *,
+    unit: str,
+    verify: bool,
+    poll: Poll = None,
+) -> Estimate:
+    """`poll` is told of the symbols as they are coded, and again as they are decoded."""
+    per_bit = math.log(2) / nats_in(unit)
+    if not len(symbols):
+        raise InputError("there are no symbols, so there is no entropy to estimate")
+    surprisal = np.zeros(len(symbols))
+    written = write_symbols(symbols, choice, generous=True, surprisal=surprisal, poll=poll)
+    verified = bool(verify) and _decodes_to(written.frame, symbols, choice, poll)
+    ideal_bits = float(surprisal.sum())
+    surprisal *= per_bit
+    surprisal.flags.writeable = False
+    return Estimate(
+        rate=written.payload_bits / len(symbols) * per_bit,
+        unit=unit,
+        model=written.model,
+        length=len(symbols),
+        alphabet_size=len(symbols.alphabet),
+        payload_bits=written.payload_bits,
+        ideal_bits=ideal_bits,
+        compressed_bytes=len(written.frame),
+        verified=verified,
+        warnings=tuple(cautions(symbols, written, failed=bool(verify) and not verified)),
+        surprisal=surprisal,
+    )
+
+
+def _decodes_to(frame: bytes, symbols: Symbols, choice: Any, poll: Poll) -> bool:
+    try:
+        decoded = read_symbols(frame, choice, Limits(MAX_MEMORY << 10, len(symbols)), poll)
+    except CodecError:
+        return False
+    return (
+        np.array_equal(decoded.codes, symbols.codes)
+        and np.array_equal(decoded.breaks, symbols.breaks)
+        and (decoded.alphabet == symbols.alphabet or [*decoded.alphabet] == [*symbols.alphabet])
+    )
