@@ -27,7 +27,7 @@ def atomic_write(
     name = os.fsdecode(path)
     with _naming(name):
         if follow and is_stream(name):
-            with open(name, "ab") as stream:
+            with open(name, "ab" if os.path.isfile(name) else "wb") as stream:
                 yield stream
             return
         target = os.path.realpath(name) if follow else name

@@ -1,5 +1,7 @@
 """Callers' buffers and files, seen as plain bytes."""
 
+import io
+import os
 from typing import Any
 
 from codec._stream.records import BLOCK_LENGTH
@@ -31,4 +33,16 @@ def write_all(file: Any, data: bytes) -> None:
     """An unbuffered file may take only a part at a time."""
     while data:
         written = file.write(data)
-        data = data[written:] if type(written) is int else b""
+        if written is None and _is_non_blocking(file):
+            import select
+
+            select.select([], [file], [])
+        else:
+            data = data[written:] if type(written) is int else b""
+
+
+def _is_non_blocking(file: Any) -> bool:
+    try:
+        return isinstance(file, io.RawIOBase) and not os.get_blocking(file.fileno())
+    except (AttributeError, OSError):
+        return False

@@ -2,7 +2,7 @@
 
 import operator
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from codec._models.mix.spec import Mix
@@ -82,6 +82,12 @@ class Encoder:
         self._sole = False
         self._source: ModelSource | None = None
         self._writer: FrameWriter | None = None
+
+    def encode(self, chunks: Iterable[bytes | memoryview]) -> Iterator[bytes]:
+        """The whole frame."""
+        for chunk in chunks:
+            yield from self.write(chunk)
+        yield from self.finish()
 
     def write(self, data: bytes | memoryview) -> Iterator[bytes]:
         start = 0

@@ -37,7 +37,7 @@ def compress(
     settings = choose_settings(level, model, prime, segment_size)
     workers = choose_workers(threads, executor, default=0)
     with byte_view(data) as view, closing(Encoder(settings, workers)) as encoder:
-        return b"".join([*encoder.write(view), *encoder.finish()])
+        return b"".join(encoder.encode([view]))
 
 
 def decompress(

@@ -15,6 +15,7 @@ VERSION = 1
 
 # The low half of the header's descriptor byte; the version is the high half.
 SYMBOLS, PRIMED = 1, 2
+SYMBOLS_START = MAGIC + bytes([VERSION << 4 | SYMBOLS])
 # The low bits of a block's first number; its length is the rest.
 STORED, PLANNED, SOLE = 1, 2, 4
 FLAG_BITS = 3

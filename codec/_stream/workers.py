@@ -22,11 +22,14 @@ class Workers(NamedTuple):
     threads: int = 1
     executor: "Executor | None" = None
     memlimit: int | None = None  # For all models together.
+    copies: int = 1  # Of the whole work, that run in this process at once.
 
     def thread_count(self, model_memory: int) -> int:
         count = self.threads
         if not count:
-            affordable = _machine_memory() // 2 // (model_memory + _BUFFERS_PER_THREAD)
+            affordable = (
+                _machine_memory() // 2 // self.copies // (model_memory + _BUFFERS_PER_THREAD)
+            )
             count = min(available_cores(), affordable)
         if self.memlimit is not None:
             count = min(count, self.memlimit // max(model_memory, 1))

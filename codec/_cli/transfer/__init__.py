@@ -1,0 +1,1 @@
+"""What compress, decompress, test and info share: their flags, inputs and outputs."""

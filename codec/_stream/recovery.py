@@ -1,0 +1,119 @@
+"""Saving every block of damaged frames that can still be verified."""
+
+from collections import deque
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from typing import NamedTuple
+
+from codec._errors import DamagedError, UnsupportedError
+from codec._stream.blocks import unstore_block
+from codec._stream.fields import Buffer
+from codec._stream.limits import Limits
+from codec._stream.pipeline import Pipeline
+from codec._stream.priming import ModelSource, Primer, source_for
+from codec._stream.records import Block
+from codec._stream.segments import Poll, SegmentDecoder
+from codec._stream.survey import Damage, Finding, Found, FrameEnd, SegmentStart, Survey
+from codec._stream.workers import Workers
+
+
+class Loss(NamedTuple):
+    """Bytes `start` to `stop` of the original. Later offsets leave out a loss of unknown size."""
+
+    start: int
+    stop: int | None
+
+
+class _Salvager(SegmentDecoder):
+    """Gives b"" for a lost block. The model is spoilt after one, but stored blocks need none."""
+
+    def __init__(self, source: ModelSource, offset: int) -> None:
+        super().__init__(source)
+        self._next_offset: int | None = offset
+
+    def code(self, item: Block, poll: Poll) -> bytes:
+        if item.head.offset == self._next_offset:
+            with suppress(DamagedError, UnsupportedError):
+                data = super().code(item, poll)
+                self._next_offset = item.head.offset + len(data)
+                return data
+        self._next_offset = None
+        self.close()
+        poll(item.head.length)
+        with suppress(DamagedError):
+            return unstore_block(item) if item.head.stored else b""
+        return b""
+
+
+class Recovery:
+    """Iterates over the verified blocks of `data`, filling `losses` and `damage` on the way."""
+
+    def __init__(
+        self,
+        data: Buffer,
+        primer: Primer | None,
+        limits: Limits,
+        workers: Workers,
+        progress: Poll | None = None,
+    ) -> None:
+        self.losses: list[Loss] = []
+        self.damage: list[Damage] = []  # To records; a damaged payload shows only as a loss.
+        self.saved = 0  # Bytes.
+        self._data = data
+        self._primer = primer
+        self._limits = limits
+        self._pipeline = Pipeline(workers._replace(memlimit=limits.shared_memory), progress)
+        self._queue: deque[Found | FrameEnd] = deque()
+        self._frame_start = 0  # In the original.
+        self._reached = 0
+
+    def __iter__(self) -> Iterator[bytes]:
+        with closing(self._pipeline):
+            for finding in Survey(self._data):
+                self._accept(finding)
+                while self._pipeline.due():
+                    yield from self._settle()
+            while self._queue:
+                yield from self._settle()
+
+    def _accept(self, finding: Finding) -> None:
+        if isinstance(finding, Damage):
+            self.damage.append(finding)
+        elif isinstance(finding, SegmentStart):
+            source = source_for(finding.header, self._primer, self._limits)
+            self._pipeline.begin_segment(_Salvager(source, finding.offset))
+        elif isinstance(finding, Found):
+            self._queue.append(finding)
+            self._pipeline.push(finding.block(self._data), finding.head.length)
+        else:
+            self._queue.append(finding)
+            self._pipeline.end_segment()
+
+    def _settle(self) -> Iterator[bytes]:
+        finding = self._queue.popleft()
+        if isinstance(finding, FrameEnd):
+            if finding.length is None:
+                self._lose(None)
+            else:
+                self._lose(self._frame_start + finding.length)
+            self._frame_start = self._reached
+            return
+        start = self._frame_start + finding.head.offset
+        if data := self._pipeline.pop():
+            self._lose(start)
+            self._reached += len(data)
+            self.saved += len(data)
+            self._limits.check_size(self.saved)
+            yield data
+        else:
+            self._lose(start + finding.head.length)
+
+    def _lose(self, stop: int | None) -> None:
+        """Gives up what lies between the point reached and `stop`."""
+        if stop is not None and stop <= self._reached:
+            return
+        start = self._reached
+        if self.losses and self.losses[-1].stop == start and stop is not None:
+            start = self.losses.pop().start
+        self.losses.append(Loss(start, stop))
+        self._reached = stop or self._reached

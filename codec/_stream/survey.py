@@ -1,0 +1,168 @@
+"""Finding what is left of damaged frames, from their records alone."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+from codec._errors import CodecError
+from codec._stream import fields, records
+from codec._stream.blocks import unstore_block
+from codec._stream.fields import Buffer, Cursor, Incomplete
+from codec._stream.reader import Place
+from codec._stream.records import Block, BlockHead, EndMark, Header, SegmentMark
+
+_LANDMARK = re.compile(
+    b"[%c%c]%s|%s" % (records.SEGMENT_MARK, records.END_MARK, records.MARK_MAGIC, records.MAGIC)
+)
+# The first number of a block of full length, with any flags but SOLE.
+_FULL_BLOCK = re.compile(rb"[\x80-\x83]\x80\x80\x04")
+_UNREADABLE = (CodecError, Incomplete)
+
+
+class Found(NamedTuple):
+    """A block whose head is intact. Its payload starts at `position`, and may be damaged."""
+
+    head: BlockHead
+    position: int
+
+    def block(self, data: Buffer) -> Block:
+        return Block(self.head, bytes(data[self.position : self.position + self.head.size]))
+
+
+class SegmentStart(NamedTuple):
+    header: Header
+    offset: int
+
+
+class FrameEnd(NamedTuple):
+    length: int | None  # None if the end is lost.
+
+
+class Damage(NamedTuple):
+    position: int
+    error: CodecError
+
+
+Finding = Found | SegmentStart | FrameEnd | Damage
+
+
+class Survey:
+    """Iterates over findings in the order of the original data."""
+
+    def __init__(self, data: Buffer) -> None:
+        self._data = data
+        self._place = Place()
+        self._frame_start: int | None = None  # None between frames.
+        self._offset = 0
+        self._search_from = 1
+
+    def __iter__(self) -> Iterator[Finding]:
+        while True:
+            position = self._place.position
+            try:
+                if self._place.is_end(len(self._data)):
+                    return
+                record = self._place.read(cursor := Cursor(self._data, position))
+            except _UNREADABLE as error:
+                cause = error if isinstance(error, CodecError) else self._place.truncation()
+                yield Damage(min(position, len(self._data)), cause)
+                if (landmark := self._choose_landmark(position)) is None:
+                    yield from self._give_up_frame(position)
+                    return
+                yield from self._resume(position, *landmark)
+            else:
+                self._search_from = cursor.position
+                yield from self._follow(record, position)
+
+    def _follow(self, record: object, position: int) -> Iterator[Finding]:
+        if isinstance(record, Header):
+            self._frame_start, self._offset = position, 0
+            yield SegmentStart(record, 0)
+        elif isinstance(record, SegmentMark):
+            yield SegmentStart(record.header, record.offset)
+        elif isinstance(record, BlockHead):
+            self._offset = record.offset + record.length
+            yield (found := Found(record, self._search_from))
+            if record.stored:  # If intact, any frames inside it are mere content.
+                with suppress(CodecError):
+                    self._search_from += len(unstore_block(found.block(self._data)))
+        if self._place.header is None:
+            self._frame_start = None
+            yield FrameEnd(self._offset)
+
+    def _landmarks(self) -> Iterator[tuple[int, Header | SegmentMark | EndMark]]:
+        """Intact headers and marks. Lost bytes may have moved them into the last payload."""
+        start = self._search_from
+        while match := _LANDMARK.search(self._data, start):
+            start = match.start() + 1
+            cursor = Cursor(self._data, match.start())
+            try:
+                record = (fields.read_mark if fields.at_mark(cursor) else fields.read_header)(
+                    cursor
+                )
+            except _UNREADABLE:
+                continue
+            if isinstance(record, Header) or (
+                isinstance(record, SegmentMark | EndMark) and record.offset
+            ):
+                yield match.start(), record
+
+    def _choose_landmark(self, damage: int) -> tuple[int, Header | SegmentMark | EndMark] | None:
+        """A mark just where the damaged frame put it beats any that a stored block may quote."""
+        frame_start = damage if self._frame_start is None else self._frame_start
+        first = None
+        for position, record in self._landmarks():
+            if not isinstance(record, Header):
+                ours = self._frame_start is not None and position - record.position < damage
+                if ours and record.offset < self._offset:
+                    continue
+                if position - record.position == frame_start:
+                    return position, record
+            first = first or (position, record)
+        return first
+
+    def _resume(
+        self, damage: int, position: int, landmark: Header | SegmentMark | EndMark
+    ) -> Iterator[Finding]:
+        if isinstance(landmark, Header):
+            yield from self._give_up_frame(damage)
+            self._place = Place()
+            self._place.position = position
+        else:
+            frame_start = position - landmark.position
+            starts = []
+            if self._frame_start is None or frame_start >= damage:
+                if self._frame_start is not None:
+                    yield FrameEnd(None)
+                yield SegmentStart(landmark.header, 0)
+                self._offset = 0
+                starts.append(frame_start + len(records.MAGIC + landmark.header.coding()) + 2)
+            matches = _FULL_BLOCK.finditer(self._data, self._search_from, position)
+            starts += (match.start() for match in matches)
+            yield from self._blocks_up_to(position, landmark.offset, starts)
+            self._frame_start, self._offset = frame_start, landmark.offset
+            self._place.jump_to(landmark, position)
+        self._search_from = position + 1
+
+    def _give_up_frame(self, damage: int) -> Iterator[FrameEnd]:
+        # Past the end means that a sole block was cut short, and its length is known.
+        if self._frame_start is not None or damage <= len(self._data):
+            yield FrameEnd(None)
+        self._frame_start = None
+
+    def _blocks_up_to(self, stop: int, offset: int, starts: list[int]) -> Iterator[Found]:
+        """Blocks that lead from one of `starts` exactly to a mark, which tells their offsets."""
+        for position in starts:
+            run = []
+            with suppress(*_UNREADABLE):
+                while 0 <= position < stop:
+                    head, _ = fields.read_block_head(cursor := Cursor(self._data, position), 0)
+                    run.append(Found(head, cursor.position))
+                    position = cursor.position + head.size
+            first = offset - sum(found.head.length for found in run)
+            if position == stop and first >= self._offset:
+                for head, payload_position in run:
+                    yield Found(head._replace(offset=first), payload_position)
+                    first += head.length
+                return
