@@ -21,14 +21,12 @@ _HOMES: dict[str, str] = {
     "compress": "codec._stream.oneshot",
     "decompress": "codec._stream.oneshot",
     "open": "codec._stream.opening",
-    "Sequences": "codec._symbols.sequences",
     "Estimate": "codec._estimation.estimate",
     "decode": "codec._stream.symbol_frames.frames",
     "encode": "codec._stream.symbol_frames.frames",
     "entropies": "codec._estimation.measure",
     "entropy": "codec._estimation.measure",
     "discretize": "codec._symbols.discretize",
-    "open": "codec._stream.opening",
 }
 _SUBMODULES = ("estimators", "models", "sources", "text")
 
