@@ -28,7 +28,7 @@ class Settings(NamedTuple):
     def source(self, length: int | None) -> ModelSource:
         """The model for an input of `length` bytes; None if it outlasts the first block."""
         if self.primer is not None:
-            return ModelSource(self.spec, self.primer)
+            return ModelSource.primed(self.primer)
         if length is None and self.segment_size <= BLOCK_LENGTH:
             length = self.segment_size
         return ModelSource(self.spec._resolve(256, length))

@@ -1,6 +1,7 @@
 """Where a segment's model comes from: built fresh from a spec, or lent by a trained model."""
 
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from codec._errors import CodecError, DamagedError
@@ -30,18 +31,30 @@ class ModelSource(NamedTuple):
 
     spec: ModelSpec
     primer: Primer | None = None
+    digest: bytes = b""  # Of the primer, when the frame began.
+
+    @classmethod
+    def primed(cls, primer: Primer) -> "ModelSource":
+        return cls(primer._prime_spec(), primer, primer._prime_digest())
 
     @property
     def memory(self) -> int:
         return self.spec.memory or 0
 
-    def open(self) -> AbstractContextManager["BlockModel"]:
-        return nullcontext(self.spec._build(256)) if self.primer is None else self.primer._lend()
+    @contextmanager
+    def open(self) -> Iterator["BlockModel"]:
+        if self.primer is None:
+            yield self.spec._build(256)
+            return
+        with self.primer._lend() as model:
+            if self.primer._prime_digest() != self.digest:
+                raise CodecError("the trained model was updated in the middle of a primed frame")
+            yield model
 
     def header(self) -> Header:
         if self.primer is None:
             return Header(self.spec._pack())
-        return Header(prime=self.primer._prime_digest()[:DIGEST_SIZE])
+        return Header(prime=self.digest[:DIGEST_SIZE])
 
 
 def check_primer(prime: Primer | None) -> Primer | None:
@@ -68,7 +81,8 @@ def _primed_source(digest: bytes, primer: Primer | None) -> ModelSource:
     needs = f"this frame needs the trained model with digest {digest.hex()}"
     if primer is None:
         raise CodecError(f"{needs}; give it with --prime, or prime= in Python")
-    given = primer._prime_digest()[:DIGEST_SIZE]
+    source = ModelSource.primed(primer)
+    given = source.digest[:DIGEST_SIZE]
     if given != digest:
         raise CodecError(f"{needs}, but was primed here with {given.hex()}")
-    return ModelSource(primer._prime_spec(), primer)
+    return source
