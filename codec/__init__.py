@@ -14,19 +14,19 @@ _HOMES: dict[str, str] = {
     "Compressor": "codec._stream.incremental",
     "Cursor": "codec._language.cursor",
     "Decompressor": "codec._stream.incremental",
+    "Estimate": "codec._estimation.estimate",
     "Model": "codec._language.model",
     "Prediction": "codec._language.cursor",
     "Score": "codec._language.score",
     "Sequences": "codec._symbols.sequences",
     "compress": "codec._stream.oneshot",
-    "decompress": "codec._stream.oneshot",
-    "open": "codec._stream.opening",
-    "Estimate": "codec._estimation.estimate",
     "decode": "codec._stream.symbol_frames.frames",
+    "decompress": "codec._stream.oneshot",
+    "discretize": "codec._symbols.discretize",
     "encode": "codec._stream.symbol_frames.frames",
     "entropies": "codec._estimation.measure",
     "entropy": "codec._estimation.measure",
-    "discretize": "codec._symbols.discretize",
+    "open": "codec._stream.opening",
 }
 _SUBMODULES = ("estimators", "models", "sources", "text")
 
