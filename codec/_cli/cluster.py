@@ -26,9 +26,8 @@ _CONNECTION_FAILURES = (OSError, CancelledError, RuntimeError, AttributeError)
 
 @contextmanager
 def connect(address: str) -> Iterator[Executor]:
-    # Dask logs tracebacks for failures that are reported here, and warns of any task over 10 MB.
-    for name in ("distributed", "tornado", "asyncio"):
-        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+    # Dask logs tracebacks, even at exit, for failures that are reported here in one line.
+    logging.disable()
     with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
         client = _open_client(address)
         cluster = Cluster(client, address)

@@ -33,6 +33,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> int:
+    if not words and "_ARGCOMPLETE" in os.environ:
+        load_verb("completion").answer_shell()
     try:
         if words and words[0] in VERBS:
             return load_verb(words[0]).run(verb_parser(words[0]).parse(words[1:]))

@@ -25,6 +25,7 @@ VERBS = {
     "predict": Verb("show the likely next symbols", "codec predict book.sgm --prompt 'It wa'"),
     "generate": Verb("continue a prompt", "codec generate book.sgm --prompt 'It was' -n 200"),
     "score": Verb("measure how well a model predicts text", "codec score book.sgm letter.txt"),
+    "completion": Verb("print the script for a shell's Tab key", "codec completion bash"),
 }
 
 

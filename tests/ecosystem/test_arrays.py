@@ -14,6 +14,7 @@ import codec
 from codec.models import Mix
 from codec.plugins.numcodecs import SGC
 from codec.plugins.zarr import SGCCodec
+from tests.conftest import absent
 
 GRID = np.arange(1200).reshape(30, 40) // 7
 ARRAYS = {
@@ -98,7 +99,7 @@ for store in "2", "3", "sharded":
 
 def test_entry_points_find_the_codecs(tmp_path):
     if not importlib.metadata.entry_points(group="console_scripts", name="codec"):
-        pytest.skip("entry points exist only once the package is installed")
+        absent("entry points exist only once the package is installed")
     subprocess.run([sys.executable, "-c", WITHOUT_AN_IMPORT], cwd=tmp_path, check=True)
     assert "sgc" in (tmp_path / "2" / ".zarray").read_text()
     assert "sgc" in (tmp_path / "sharded" / "zarr.json").read_text()

@@ -20,9 +20,9 @@ def measurement(size, compress_seconds=1.0, decompress_seconds=1.0):
     return Measurement(10**6, size, "", compress_seconds, decompress_seconds, 10**6, "now")
 
 
-def need(*programs):
-    if not all(map(shutil.which, programs)):
-        pytest.skip(f"needs {' and '.join(programs)}")
+@pytest.fixture(autouse=True)
+def gnu_time(program):
+    program("time")
 
 
 @pytest.fixture
@@ -31,8 +31,9 @@ def page(tmp_path):
 
 
 @pytest.mark.parametrize("contender", [LEVELS[1], *PROGRAMS], ids=lambda contender: contender.name)
-def test_a_round_trip_is_measured(contender):
-    need("time", *([contender.package] if contender in PROGRAMS else []))
+def test_a_round_trip_is_measured(contender, program):
+    if contender in PROGRAMS:
+        program(contender.package)
     result = measure(contender, "some/text file", TEXT, "now")
     assert 0 < result.size < result.original == len(TEXT)
     assert min(result.compress_seconds, result.decompress_seconds, result.memory) > 0
@@ -40,7 +41,6 @@ def test_a_round_trip_is_measured(contender):
 
 @pytest.mark.parametrize("decompress", ["head -c 9 packed > out/FILE", "false"])
 def test_a_failed_round_trip_is_an_error(decompress):
-    need("time")
     with pytest.raises(RoundTripError):
         measure(Program("lossy", "cp", "cp FILE packed", decompress), "text", TEXT, "now")
 
@@ -68,8 +68,8 @@ def test_the_parts_fill_every_table_and_a_miss_is_marked(page, capsys):
     assert page.with_suffix(".png").exists()
 
 
-def test_a_run_measures_afresh_unless_resumed(page, corpus):
-    need("time", "zstd")
+def test_a_run_measures_afresh_unless_resumed(page, corpus, program):
+    program("zstd")
     corpus("calgary/book1")
     words = ["peers", "--only", "zstd -3, calgary/book1", "--page", str(page)]
     saved, key = page.with_suffix(".json"), ("zstd -3", "calgary/book1")
