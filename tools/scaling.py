@@ -1,0 +1,87 @@
+"""Measures what a segment costs each process of a Dask cluster, for the table in cluster.md."""
+
+import argparse
+import json
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from subprocess import DEVNULL
+from tempfile import TemporaryDirectory
+
+import psutil
+
+import codec
+from codec._cli.scheduler import open_executor
+from codec.models import Mix
+from tools import corpora
+from tools.tables import DOCS, rewrite, table
+
+LEVELS = (1, 6, 9)
+GIGABIT = 125e6  # Bytes a second.
+LOOPBACK = ("--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0")
+HEADER = (
+    "Level",
+    "Segment, MiB",
+    "Worker, s",
+    "Command, s",
+    "Scheduler, s",
+    "Threads fed",
+    "Threads fed at 1 Gbit/s",
+)
+
+
+@contextmanager
+def dask_process(role: str, *arguments: str) -> Iterator[psutil.Popen]:
+    command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *LOOPBACK, *arguments]
+    with psutil.Popen(command, stderr=DEVNULL) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def read_address(card: Path, scheduler: psutil.Popen) -> str:
+    while scheduler.poll() is None:
+        try:
+            return json.loads(card.read_text())["address"]
+        except (FileNotFoundError, ValueError):
+            time.sleep(0.1)
+    raise ChildProcessError("the scheduler did not start")
+
+
+def seconds_used(processes: list[psutil.Process]) -> list[float]:
+    return [sum(process.cpu_times()[:2]) for process in processes]
+
+
+def row(level: int, size: int, seconds: list[float]) -> list[object]:
+    worker, command, scheduler = seconds
+    fed = [worker / max(command, scheduler), worker / (size / GIGABIT)]
+    return [level, size >> 20, *(f"{used:.2f}" for used in seconds), *map(int, fed)]
+
+
+def main() -> None:
+    argparse.ArgumentParser(prog="python -m tools.scaling", description=__doc__).parse_args()
+    text, rows = corpora.read("english/novels100.txt.xz"), []
+    with ExitStack() as stack:
+        card = Path(stack.enter_context(TemporaryDirectory()), "scheduler.json")
+        started = dask_process("scheduler", "--port=0", f"--scheduler-file={card}")
+        scheduler = stack.enter_context(started)
+        address = read_address(card, scheduler)
+        worker = stack.enter_context(dask_process("worker", address, "--nthreads=1", "--no-nanny"))
+        executor = stack.enter_context(open_executor(address))
+        codec.compress(text[: 1 << 21], 1, executor=executor)  # So that all imports are done.
+        processes = [worker, psutil.Process(), scheduler]
+        for level in LEVELS:
+            size = Mix(level=level)._segment_size()
+            before = seconds_used(processes)
+            codec.compress(memoryview(text)[:size], level, executor=executor)
+            after = seconds_used(processes)
+            rows.append(row(level, size, [b - a for a, b in zip(before, after, strict=True)]))
+    print(result := table(HEADER, rows))
+    rewrite(DOCS / "cluster.md", "scaling", result)
+
+
+if __name__ == "__main__":
+    main()
