@@ -1,5 +1,6 @@
 """A progress bar that appears only on a terminal, and only once the work has lasted."""
 
+import os
 import sys
 import threading
 import time
@@ -52,6 +53,9 @@ class Progress:
 
         # The default lock is a semaphore of the system, which an exit by signal would leak.
         tqdm.set_lock(threading.RLock())
+        # tqdm draws nothing on a terminal that reports a size of zero.
+        sized = all(os.get_terminal_size(sys.stderr.fileno()))
+        shape = {"dynamic_ncols": True} if sized else {"ncols": 79, "nrows": 24}
         return tqdm(
             desc=self._label,
             total=self._total,
@@ -59,6 +63,6 @@ class Progress:
             unit=self._unit,
             unit_scale=True,
             smoothing=0.05,
-            dynamic_ncols=True,
             leave=False,
+            **shape,
         )

@@ -19,6 +19,10 @@ def byte_view(data: Any) -> memoryview:
         return view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())
 
 
+def can_seek(file: Any) -> bool:
+    return hasattr(file, "seekable") and file.seekable()
+
+
 def read_some(file: Any) -> bytes:
     """The next bytes of `file`, without waiting for more than a pipe has. b"" is its end."""
     chunk = getattr(file, "read1", file.read)(CHUNK_SIZE)

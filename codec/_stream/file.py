@@ -6,7 +6,7 @@ import os
 from typing import IO, TYPE_CHECKING, Any, Final, Self
 
 from codec._models.spec import ModelSpec
-from codec._stream.buffers import byte_view
+from codec._stream.buffers import byte_view, can_seek
 from codec._stream.decoder import Decoder
 from codec._stream.encoder import choose_settings
 from codec._stream.file_reader import FileReader
@@ -103,6 +103,10 @@ class CodecFile(io.BufferedIOBase):
         if self._writer is not None:
             self._writer.closing = True
             self._writer.interrupted |= cause is not None and issubclass(cause, KeyboardInterrupt)
+
+    def _is_blank(self) -> bool:
+        """Whether this writes to a file that holds nothing yet, as far as one can tell."""
+        return self.writable() and not (can_seek(self._file) and self._file.tell())
 
     def write(self, data: Any, /) -> int:
         """Takes any buffer and returns its size in bytes."""

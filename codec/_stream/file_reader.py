@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import IO, Any
 
 from codec._errors import TruncatedError
-from codec._stream.buffers import read_some
+from codec._stream.buffers import can_seek, read_some
 from codec._stream.decoder import Decoder
 from codec._stream.guard import Guard
 from codec._stream.index import SegmentIndex
@@ -28,7 +28,7 @@ class FileReader(io.RawIOBase):
         return True
 
     def seekable(self) -> bool:
-        return hasattr(self._file, "seekable") and self._file.seekable()
+        return can_seek(self._file)
 
     def tell(self) -> int:
         return self._position

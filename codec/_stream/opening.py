@@ -1,5 +1,6 @@
 """`codec.open`, which adds text modes to CodecFile."""
 
+import codecs
 import io
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
@@ -81,4 +82,8 @@ def open(
     # A misspelt encoding must fail before the file is emptied.
     io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
     binary = CodecFile(file, mode.replace("t", "", 1), level=level, model=model, **options)
-    return _TextFile(binary, encoding, errors, newline)
+    text = _TextFile(binary, encoding, errors, newline)
+    # TextIOWrapper omits their byte-order mark where it cannot seek, and then cannot read them.
+    if codecs.lookup(text.encoding).name in ("utf-16", "utf-32") and binary._is_blank():
+        binary.write("".encode(text.encoding))
+    return text

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain
 from typing import NamedTuple
 
 from codec._errors import CodecError
@@ -11,6 +12,7 @@ from codec._stream.blocks import unstore_block
 from codec._stream.fields import Buffer, Cursor, Incomplete
 from codec._stream.reader import Place
 from codec._stream.records import Block, BlockHead, EndMark, Header, SegmentMark
+from codec._stream.writer import pack_header, pack_mark
 
 _LANDMARK = re.compile(
     b"[%c%c]%s|%s" % (records.SEGMENT_MARK, records.END_MARK, records.MARK_MAGIC, records.MAGIC)
@@ -44,6 +46,7 @@ class Damage(NamedTuple):
     error: CodecError
 
 
+Landmark = Header | SegmentMark | EndMark
 Finding = Found | SegmentStart | FrameEnd | Damage
 
 
@@ -91,7 +94,7 @@ class Survey:
             self._frame_start = None
             yield FrameEnd(self._offset)
 
-    def _landmarks(self) -> Iterator[tuple[int, Header | SegmentMark | EndMark]]:
+    def _landmarks(self) -> Iterator[tuple[int, Landmark]]:
         """Intact headers and marks. Lost bytes may have moved them into the last payload."""
         start = self._search_from
         while match := _LANDMARK.search(self._data, start):
@@ -108,7 +111,7 @@ class Survey:
             ):
                 yield match.start(), record
 
-    def _choose_landmark(self, damage: int) -> tuple[int, Header | SegmentMark | EndMark] | None:
+    def _choose_landmark(self, damage: int) -> tuple[int, Landmark] | None:
         """A mark just where the damaged frame put it beats any that a stored block may quote."""
         frame_start = damage if self._frame_start is None else self._frame_start
         first = None
@@ -122,28 +125,36 @@ class Survey:
             first = first or (position, record)
         return first
 
-    def _resume(
-        self, damage: int, position: int, landmark: Header | SegmentMark | EndMark
-    ) -> Iterator[Finding]:
+    def _resume(self, damage: int, position: int, landmark: Landmark) -> Iterator[Finding]:
         if isinstance(landmark, Header):
             yield from self._give_up_frame(damage)
             self._place = Place()
             self._place.position = position
         else:
-            frame_start = position - landmark.position
-            starts = []
-            if self._frame_start is None or frame_start >= damage:
-                if self._frame_start is not None:
-                    yield FrameEnd(None)
-                yield SegmentStart(landmark.header, 0)
-                self._offset = 0
-                starts.append(frame_start + len(records.MAGIC + landmark.header.coding()) + 2)
-            matches = _FULL_BLOCK.finditer(self._data, self._search_from, position)
-            starts += (match.start() for match in matches)
-            yield from self._blocks_up_to(position, landmark.offset, starts)
-            self._frame_start, self._offset = frame_start, landmark.offset
+            yield from self._search_gap(damage, position, landmark)
+            self._frame_start, self._offset = position - landmark.position, landmark.offset
             self._place.jump_to(landmark, position)
         self._search_from = position + 1
+
+    def _search_gap(self, damage: int, stop: int, mark: SegmentMark | EndMark) -> Iterator[Finding]:
+        """What lies between the damage and the next mark. If a header or a segment mark was hit,
+        its segment may be whole. Failing that, stored blocks need no model."""
+        frame_start = stop - mark.position
+        if self._frame_start is None or frame_start >= damage:
+            if self._frame_start is not None:
+                yield FrameEnd(None)
+            self._offset = 0
+            segment_start = frame_start + len(pack_header(mark.header))
+        else:
+            lost = SegmentMark(self._offset, damage - self._frame_start, mark.header)
+            segment_start = damage + len(pack_mark(lost))
+        yield SegmentStart(mark.header, self._offset)
+        matches = _FULL_BLOCK.finditer(self._data, self._search_from, stop)
+        for start in chain([segment_start], (match.start() for match in matches)):
+            run = self._blocks_between(start, stop, mark.offset)
+            if run and run[0].head.offset >= self._offset:
+                yield from run
+                return
 
     def _give_up_frame(self, damage: int) -> Iterator[FrameEnd]:
         # Past the end means that a sole block was cut short, and its length is known.
@@ -151,18 +162,16 @@ class Survey:
             yield FrameEnd(None)
         self._frame_start = None
 
-    def _blocks_up_to(self, stop: int, offset: int, starts: list[int]) -> Iterator[Found]:
-        """Blocks that lead from one of `starts` exactly to a mark, which tells their offsets."""
-        for position in starts:
-            run = []
-            with suppress(*_UNREADABLE):
-                while 0 <= position < stop:
-                    head, _ = fields.read_block_head(cursor := Cursor(self._data, position), 0)
-                    run.append(Found(head, cursor.position))
-                    position = cursor.position + head.size
-            first = offset - sum(found.head.length for found in run)
-            if position == stop and first >= self._offset:
-                for head, payload_position in run:
-                    yield Found(head._replace(offset=first), payload_position)
-                    first += head.length
-                return
+    def _blocks_between(self, position: int, stop: int, offset: int) -> list[Found]:
+        """The blocks that lead from `position` exactly to a mark, whose `offset` tells theirs."""
+        run = []
+        with suppress(*_UNREADABLE):
+            while 0 <= position < stop:
+                head, _ = fields.read_block_head(cursor := Cursor(self._data, position), 0)
+                run.append(Found(head, cursor.position))
+                position = cursor.position + head.size
+        for index in reversed(range(len(run))):
+            head, payload_position = run[index]
+            offset -= head.length
+            run[index] = Found(head._replace(offset=offset), payload_position)
+        return run if position == stop else []

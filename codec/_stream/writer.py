@@ -5,7 +5,26 @@ from zlib import crc32
 
 from codec._binary import counted, varint
 from codec._stream import records
-from codec._stream.records import Block, Header, short_check, word
+from codec._stream.records import Block, EndMark, Header, SegmentMark, short_check, word
+
+
+def pack_header(header: Header) -> bytes:
+    fields = records.MAGIC + header.coding()
+    if header.description is not None:
+        fields += varint(len(header.description)) + word(crc32(header.description))
+    return fields + short_check(fields) + (header.description or b"")
+
+
+def pack_mark(mark: SegmentMark | EndMark) -> bytes:
+    body = varint(mark.offset) + varint(mark.position) + mark.header.coding()
+    if isinstance(mark, EndMark):
+        return seal_mark(records.END_MARK, body + word(mark.checksum))
+    return seal_mark(records.SEGMENT_MARK, body)
+
+
+def seal_mark(kind: int, body: bytes) -> bytes:
+    fields = bytes([kind]) + records.MARK_MAGIC + counted(body)
+    return fields + word(crc32(fields))
 
 
 class FrameWriter:
@@ -33,24 +52,15 @@ class FrameWriter:
 
     def segment_mark(self) -> bytes:
         """Says that the next block starts from a fresh model."""
-        return self._mark(records.SEGMENT_MARK)
+        return self._advance(pack_mark(SegmentMark(self._offset, self._position, self._header)))
 
     def end_mark(self) -> bytes:
-        return self._start() + self._mark(records.END_MARK, word(self._chain))
-
-    def _mark(self, kind: int, rest: bytes = b"") -> bytes:
-        body = varint(self._offset) + varint(self._position) + self._header.coding() + rest
-        fields = bytes([kind]) + records.MARK_MAGIC + counted(body)
-        return self._advance(fields + word(crc32(fields)))
+        start = self._start()
+        mark = EndMark(self._offset, self._position, self._header, self._chain)
+        return start + self._advance(pack_mark(mark))
 
     def _start(self) -> bytes:
-        if self._position:
-            return b""
-        fields = records.MAGIC + self._header.coding()
-        description = self._header.description
-        if description is not None:
-            fields += varint(len(description)) + word(crc32(description))
-        return self._advance(fields + short_check(fields) + (description or b""))
+        return b"" if self._position else self._advance(pack_header(self._header))
 
     def _advance(self, packed: bytes) -> bytes:
         self._position += len(packed)

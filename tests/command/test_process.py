@@ -1,0 +1,144 @@
+"""The command as a process: pipes, terminals, signals and a full disk."""
+
+import os
+import signal
+import stat
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+import codec
+from tests.command.conftest import TEXT
+from tests.stream.support import MIB, QUICK, noise, prose
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX processes")
+CODEC = [sys.executable, "-m", "codec"]
+PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+
+
+def shell(script):
+    script = f'set -o pipefail; codec() {{ "{sys.executable}" -m codec "$@"; }}; {script}'
+    return subprocess.run(["bash", "-c", script], capture_output=True, text=True, timeout=120)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not (result := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+    return result
+
+
+def on_terminal(words, *, feed=None, **environment):
+    """The exit status, and all that appeared on the screen."""
+    screen, terminal = os.openpty()
+    streams = {"stdin": subprocess.PIPE if feed else terminal, "stdout": terminal}
+    environment = {**os.environ, "TERM": "xterm", "NO_COLOR": "", **environment}
+    with subprocess.Popen([*CODEC, *words], stderr=terminal, env=environment, **streams) as process:
+        os.close(terminal)
+        if feed:
+            feed(process.stdin)
+            process.stdin.close()
+        shown = b""
+        with suppress(OSError):
+            while chunk := os.read(screen, 4096):
+                shown += chunk
+    os.close(screen)
+    return process.returncode, shown.decode()
+
+
+def test_pipes_with_threads():
+    done = shell("cat x | codec compress -T2 --segment-size 1K | codec decompress -T2 - | cmp - x")
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_tar_both_ways():
+    tar = f"tar -I '{sys.executable} -m codec -9'"
+    done = shell(f"{tar} -cf a.tar.sgc x && mkdir out && {tar} -xf a.tar.sgc -C out && cmp x out/x")
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+@pytest.mark.parametrize("script", ["codec -c x >> x", "codec -fo x < x"])
+def test_redirection_cannot_make_the_input_its_own_output(script):
+    assert ("input itself" in shell(script).stderr, Path("x").read_bytes()) == (True, TEXT)
+
+
+def test_a_closed_pipe_ends_it_silently():
+    Path("y.sgc").write_bytes(codec.compress(bytes(2 * MIB), model=QUICK))
+    done = shell("codec -dc y.sgc | head -c 1")
+    assert (done.returncode, done.stderr) == (128 + signal.SIGPIPE, "")
+
+
+@pytest.mark.parametrize("threads", ["-T1", "-T2"])
+def test_a_flushed_block_comes_out_while_the_pipe_stays_open(threads):
+    compressor = codec.Compressor(model=QUICK)
+    with subprocess.Popen([*CODEC, "-d", threads], **PIPES) as process:
+        process.stdin.write(compressor.compress(b"early\n", compressor.FLUSH_BLOCK))
+        process.stdin.flush()
+        assert process.stdout.readline() == b"early\n"
+        assert process.communicate(compressor.flush()) == (b"", b"")
+
+
+def test_a_non_blocking_pipe_loses_nothing():
+    data = noise(300_000)
+    Path("y.sgc").write_bytes(codec.compress(data, model=QUICK))
+    read_end, write_end = os.pipe()
+    os.set_blocking(write_end, False)
+    with subprocess.Popen([*CODEC, "-dc", "y.sgc"], stdout=write_end), open(read_end, "rb") as pipe:
+        os.close(write_end)
+        assert pipe.read() == data
+
+
+@pytest.mark.parametrize(
+    ("number", "threads"), [("SIGINT", "-T1"), ("SIGTERM", "-T2"), ("SIGHUP", "-T1")]
+)
+def test_a_signal_leaves_no_partial_file(number, threads):
+    number = getattr(signal, number)
+    Path("x.sgc").write_bytes(b"old")
+    with subprocess.Popen(
+        [*CODEC, threads, "-fo", "x.sgc"],
+        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
+        **PIPES,
+    ) as process:
+        process.stdin.write(noise(MIB + 70_000))
+        process.stdin.flush()
+        [partial] = wait_for(lambda: list(Path().glob(".codec-*")))
+        assert stat.S_IMODE(partial.stat().st_mode) == 0o600
+        process.send_signal(number)
+        assert (process.wait(60), process.stderr.read()) == (-number, b"")
+    assert (sorted(os.listdir()), Path("x.sgc").read_bytes()) == (["x", "x.sgc"], b"old")
+
+
+def test_a_full_disk_leaves_no_partial_file():
+    Path("x").write_bytes(noise(50_000))
+    Path("x.sgc").write_bytes(b"old")
+    done = shell("ulimit -f 8; codec -1 -f --rm x")
+    assert (done.returncode, done.stderr) == (1, "codec: x.sgc: File too large\n")
+    assert (sorted(os.listdir()), Path("x.sgc").read_bytes()) == (["x", "x.sgc"], b"old")
+
+
+def test_closed_standard_streams():
+    assert shell("codec -c x >&-").returncode == 1
+    assert shell("codec -v x 2>&- <&- >&- && codec -dc x.sgc | cmp - x").returncode == 0
+
+
+def test_compressed_data_stays_off_the_terminal():
+    status, shown = on_terminal(["-c", "x"])
+    assert (status, "not written to a terminal" in shown, "\x1b[" in shown) == (1, True, True)
+    status, shown = on_terminal(["-d"], NO_COLOR="1")
+    assert (status, "not read from a terminal" in shown, "\x1b[" in shown) == (1, True, False)
+
+
+def test_long_work_shows_progress():
+    def slowly(pipe):
+        for _ in range(3):
+            pipe.write(prose(200_000))
+            pipe.flush()
+            time.sleep(0.35)
+
+    status, shown = on_terminal(["-m", QUICK, "--segment-size", "50K", "-o", "y"], feed=slowly)
+    assert (status, "B/s" in shown, "ratio" in shown) == (0, True, True)
