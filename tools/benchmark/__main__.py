@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -19,7 +20,7 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
     add = parser.add_argument
     add("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)} (default: all)")
     add("--workers", type=int, default=1, help="measurements at once, each on a core of its own")
-    add("--only", metavar="TEXT", help="just the jobs with TEXT in their 'contender, input'")
+    add("--only", metavar="REGEX", default="", help="just the jobs whose 'contender, input' match")
     add("--resume", action="store_true", help="measure only what the saved results lack")
     add("--render", action="store_true", help="measure nothing, and render the saved results")
     add(
@@ -43,7 +44,7 @@ def measure_parts(args: argparse.Namespace, results: Results, path: Path) -> int
     results.instruction_sets = available_instruction_sets()
     os.environ.pop("CODEC_ISA", None)
     jobs = jobs_of(args.parts or PARTS, results.instruction_sets)
-    jobs = [job for job in jobs if (args.only or "") in ", ".join(job.key)]
+    jobs = [job for job in jobs if re.search(args.only, ", ".join(job.key))]
     setting = describe_setting(jobs, args.workers)
     for job in jobs:
         same_version = results.setting.get(job.contender.package) == setting[job.contender.package]
@@ -76,7 +77,7 @@ def main(arguments: list[str] | None = None) -> int:
         results = Results.load(path)
         failures = 0 if args.render else measure_parts(args, results, path)
         render(results, page)
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, re.error) as error:
         print(error, file=sys.stderr)
         return 1
     except KeyboardInterrupt:

@@ -25,7 +25,7 @@ def draw(results: Results, path: Path) -> None:
     peers = {peer.name: point(peer) for peer in PEERS}
     figure = Figure(figsize=(8, 5), layout="constrained")
     axes = figure.subplots()
-    axes.axhline(1, color=THEIRS, linewidth=0.8, linestyle=":")
+    axes.axhline(1, color=THEIRS, linewidth=0.8, linestyle=":", zorder=1)
     axes.plot(*zip(*levels.values(), strict=True), "o-", color=OURS, label="codec, levels 1 to 9")
     axes.plot(*zip(*peers.values(), strict=True), "s", color=THEIRS, label="other compressors")
     for name, place in levels.items():
@@ -61,6 +61,7 @@ def _label_peers(axes: Axes, peers: dict[str, Point], levels: list[Point]) -> No
     sides += [((0, 6), "center", "bottom"), ((0, -7), "center", "top")]
     for name, place in peers.items():
         label = axes.annotate(name, place, (0, 0), textcoords="offset points", color=THEIRS)
+        label.set(bbox={"facecolor": "white", "linewidth": 0, "pad": 0}, zorder=1.8)
         for offset, across, down in sides:
             label.set(position=offset, horizontalalignment=across, verticalalignment=down)
             box = label.get_window_extent()
