@@ -91,7 +91,8 @@ assert plugin.decode(plugin.encode(b"text")) == b"text"
 new = {"name": "sgc", "configuration": {"level": 1}}
 zarr.create_array("2", data=grid, chunks=(16, 16), zarr_format=2, compressors=plugin.get_config())
 zarr.create_array("3", data=grid, chunks=(16, 16), compressors=new)
-zarr.create_array("sharded", data=grid, chunks=(8, 8), shards=(16, 16), compressors=new)
+layout = {"shape": grid.shape, "dtype": grid.dtype, "chunks": (8, 8), "shards": (16, 16)}
+zarr.create_array("sharded", **layout, compressors=new)[:] = grid
 for store in "2", "3", "sharded":
     assert (zarr.open_array(store)[3:29] == grid[3:29]).all()
 """

@@ -117,6 +117,6 @@ def _import_constriction() -> Any:
     except ModuleNotFoundError:
         raise ModuleNotFoundError(
             "a predictor written in Python needs constriction 0.5, which has no release for "
-            "Linux on ARM; the built-in models work without it"
+            "this platform or Python; the built-in models work without it"
         ) from None
     return constriction
