@@ -2,7 +2,6 @@
 
 import os
 import platform
-import re
 import shutil
 import sys
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -13,16 +12,16 @@ from tools.benchmark import inputs
 from tools.benchmark.measure import RoundTripError, measure
 from tools.benchmark.parts import Job
 from tools.benchmark.results import Measurement, Results
+from tools.machine import processor
 
 
 def describe_setting(jobs: list[Job], workers: int) -> dict[str, str]:
     """The machine and the versions. Fails now, not in mid-run, if a contender is missing."""
     if not shutil.which("time"):
         raise FileNotFoundError("the benchmark needs GNU time, from the package 'time'")
-    named = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     packages = {job.contender.package: job.contender for job in jobs}
     return {
-        "Processor": f"{named[1] if named else platform.machine()}, {os.cpu_count()} cores",
+        "Processor": processor(),
         "Measurements at once": str(workers),
         "Python": platform.python_version(),
         **{package: contender.version() for package, contender in packages.items()},

@@ -1,8 +1,12 @@
 """Measures codec.Model beside its peers, and rewrites the tables of docs/prediction.md."""
 
 import argparse
+import platform
 import sys
+from importlib.metadata import version
 
+from codec._models.mix.dispatch import instruction_set
+from tools.machine import processor
 from tools.prediction import quality, speed
 from tools.prediction.cases import CASES
 from tools.tables import DOCS, rewrite, table
@@ -26,6 +30,13 @@ def measure(part: str, spec: str | None, only: str) -> str:
     return table(header, rows)
 
 
+def setting() -> str:
+    return (
+        f"Measured on {processor()}, with {instruction_set()}; Python {platform.python_version()}, "
+        f"nltk {version('nltk')}, zstd {quality.ZSTD_VERSION}."
+    )
+
+
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m tools.prediction", description=__doc__)
     add = parser.add_argument
@@ -41,6 +52,7 @@ def main(arguments: list[str] | None = None) -> int:
             print(text, end="\n\n", flush=True)
             if not (args.model or args.only):
                 rewrite(DOCS / "prediction.md", f"prediction-{part}", text)
+                rewrite(DOCS / "prediction.md", "prediction-machine", setting())
     except (OSError, ValueError, ImportError) as error:
         print(error, file=sys.stderr)
         return 1

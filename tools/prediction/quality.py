@@ -16,6 +16,7 @@ if sys.version_info >= (3, 14):
 else:
     from backports import zstd
 
+ZSTD_VERSION = zstd.zstd_version
 HIGHEST_ORDER = 24
 MESSAGE_BYTES = 1000
 DICTIONARY_BYTES = (112_640, 1 << 20)  # zstd's default, and a far larger one.
