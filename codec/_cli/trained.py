@@ -5,6 +5,7 @@ import os
 import stat
 import sys
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from codec._cli.arguments import size
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
     from codec._language.model import Model
     from codec._language.state import Piece
     from codec._symbols.readers.options import Account, ReadOptions
+
+_ARRAY_PIECE = 1 << 18
 
 
 def add_model_argument(parser: argparse.ArgumentParser) -> None:
@@ -63,9 +66,24 @@ def file_pieces(name: str, options: "ReadOptions", account: "Account") -> Iterat
 
     if name == "-" and sys.stdin is None:
         raise InputError("it is closed")
-    yield from read_pieces(sys.stdin.buffer if name == "-" else name, options, account)
+    if name.endswith(".npy") and options.kind != "bytes":
+        yield from _array_pieces(name, options, account)
+    else:
+        yield from read_pieces(sys.stdin.buffer if name == "-" else name, options, account)
     for warning in account.warnings:
         warn(f"{display_name(name)}: {warning}")
+
+
+def _array_pieces(name: str, options: "ReadOptions", account: "Account") -> Iterator["Piece"]:
+    from codec._symbols.readers.files import read_symbols
+
+    symbols, found = read_symbols(name, options)
+    vars(account).update(vars(found))
+    tokens = list(map(str, symbols.alphabet))
+    for first, last in pairwise([0, *symbols.breaks.tolist(), len(symbols)]):
+        for start in range(first, last, _ARRAY_PIECE):
+            codes = symbols.codes[start : min(last, start + _ARRAY_PIECE)]
+            yield list(map(tokens.__getitem__, codes.tolist())), start == first
 
 
 def total_size(names: list[str]) -> int | None:

@@ -12,6 +12,7 @@ from codec._symbols.text import LETTERS27, fold_letters27, split_tokens, split_w
 # A str of characters, bytes, or a list of words.
 Symbols = Sequence[Any]
 
+_SEPARATE = "; wrap separate texts in codec.Sequences"
 _TO_LETTER_CODES = bytes.maketrans(LETTERS27.encode(), bytes(range(27)))
 _FROM_LETTER_CODES = bytes.maketrans(bytes(range(27)), LETTERS27.encode())
 
@@ -75,7 +76,8 @@ class Kind:
         items = list(text)
         for found in set(map(type, items)):
             if not issubclass(found, types):
-                raise TypeError(f"{refusal}, not a sequence of {found.__name__}")
+                hint = _SEPARATE if issubclass(found, Iterable) else ""
+                raise TypeError(f"{refusal}, not a sequence of {found.__name__}{hint}")
         return items
 
 
@@ -87,9 +89,7 @@ class Characters(Kind):
             return text
         items = self._items(text, str, "a str")
         if any(len(item) != 1 for item in items):
-            raise TypeError(
-                f"a model of {self.name} takes a str; wrap separate texts in codec.Sequences"
-            )
+            raise TypeError(f"a model of {self.name} takes a str{_SEPARATE}")
         return "".join(items)
 
     def spell(self, symbols: Any) -> bytes:

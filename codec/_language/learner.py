@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from codec._language.kinds import Kind
 from codec._models.predictor import Predictor
 from codec._models.spec import ModelSpec
 
@@ -14,6 +15,9 @@ BLOCK = 1 << 20
 # Past each of these lengths a larger predictor learns the text again. They depend on nothing but
 # the total, so it does not matter how the text was cut into updates.
 STAGES = (1 << 16, 1 << 21)
+# Files depend on these two.
+_WORD_CODES = 12
+_DEEPEST = 1024
 
 
 @dataclass
@@ -42,9 +46,13 @@ def _within(indices: Sequence[int], start: int, stop: int) -> list[int]:
     return [index - start for index in inside]
 
 
-def build_predictor(spec: ModelSpec, alphabet_size: int) -> Predictor:
+def build_predictor(spec: ModelSpec, kind: Kind) -> Predictor:
     """A fresh predictor from a resolved spec."""
-    model = spec._build(alphabet_size)
+    if kind.separator and (depth := getattr(spec, "depth", None)) is not None:
+        # A tree counts codes, and needs those of `depth` words and of the one being spelled.
+        in_codes: dict[str, Any] = {"depth": min(_WORD_CODES * (depth + 1), _DEEPEST)}
+        spec = replace(spec, **in_codes)
+    model = spec._build(kind.alphabet_size)
     if not isinstance(model, Predictor):
         raise ValueError(
             f"{spec.name} gives no probabilities to query; use mix, ctw, superposition or select"
@@ -60,15 +68,16 @@ def _stage(length: int) -> int | None:
 class Learner:
     """`kept` is all that was learned, for as long as the memory may still grow."""
 
+    kind: Kind
     spec: ModelSpec
     predictor: Predictor
     kept: Passage | None
 
     @classmethod
-    def fresh(cls, spec: ModelSpec, alphabet_size: int) -> "Learner":
+    def fresh(cls, spec: ModelSpec, kind: Kind) -> "Learner":
         grows = spec.memory is None
-        resolved = spec._resolve(alphabet_size, _stage(0) if grows else None)
-        return cls(resolved, build_predictor(resolved, alphabet_size), Passage() if grows else None)
+        resolved = spec._resolve(kind.alphabet_size, _stage(0) if grows else None)
+        return cls(kind, resolved, build_predictor(resolved, kind), Passage() if grows else None)
 
     def learn(self, passage: Passage, poll: Poll = None) -> None:
         if self.kept is not None:
@@ -80,10 +89,9 @@ class Learner:
         passage.teach(self.predictor, poll=poll)
 
     def _grow(self, kept: Passage, stage: int | None) -> None:
-        size = self.predictor.alphabet_size
-        spec = replace(self.spec, memory=None)._resolve(size, stage)
+        spec = replace(self.spec, memory=None)._resolve(self.kind.alphabet_size, stage)
         if spec != self.spec:
-            predictor = build_predictor(spec, size)
+            predictor = build_predictor(spec, self.kind)
             kept.teach(predictor)
             self.spec, self.predictor = spec, predictor
         if stage is None:

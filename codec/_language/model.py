@@ -30,9 +30,8 @@ class Model:
     """
 
     def __init__(self, spec: str | ModelSpec | None = None, *, symbols: str = "chars") -> None:
-        kind = kind_named(symbols)
         parsed = parse_spec("mix" if spec is None else spec)
-        self._state = State(kind, Learner.fresh(parsed, kind.alphabet_size))
+        self._state = State(Learner.fresh(parsed, kind_named(symbols)))
 
     @property
     def spec(self) -> str:

@@ -128,7 +128,7 @@ def _read_description(reader: FieldReader, limits: Limits) -> State:
         raise reader.damaged("its description contradicts itself")
     if kept is not None and bool(length) != bool(kept.codes):
         raise reader.damaged("its kept text has the wrong length")
-    state = State(kind, _learner(spec, kind, kept, limits))
+    state = State(_learner(spec, kind, kept, limits))
     state.length, state.tail, state.utf8 = length, tail, bool(flags & _UTF8)
     _read_vocabulary(state, spellings, limits)
     return state
@@ -149,7 +149,7 @@ def _read_kept(reader: FieldReader, kind: Kind) -> Passage:
 def _learner(spec: ModelSpec, kind: Kind, kept: Passage | None, limits: Limits) -> Learner:
     limits.check_memory(spec.memory or 0)
     try:
-        return Learner(spec, build_predictor(spec, kind.alphabet_size), kept)
+        return Learner(kind, spec, build_predictor(spec, kind), kept)
     except ValueError as error:
         raise DamagedError(f"damaged model: {error}") from None
 

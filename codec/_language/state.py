@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from codec._language.kinds import BYTES, Kind, Symbols
+from codec._language.kinds import BYTES, Symbols
 from codec._language.learner import STAGES, Learner, Passage, Poll, build_predictor
 from codec._language.lock import SharedLock
 from codec._language.walk import Trie, Walk
@@ -24,14 +24,14 @@ def pieces_of(text: Any) -> Iterable[Piece]:
 
 
 class State:
-    def __init__(self, kind: Kind, learner: Learner) -> None:
-        self.kind = kind
+    def __init__(self, learner: Learner) -> None:
+        self.kind = learner.kind
         self.learner = learner
         self.known: set[Any] = set()
         self.trie = Trie()
         self.length = 0  # In symbols.
         self.tail = b""  # Empty at the start of a sequence.
-        self.utf8 = kind is BYTES  # Whether a model of bytes has seen nothing but UTF-8.
+        self.utf8 = self.kind is BYTES  # Whether a model of bytes has seen nothing but UTF-8.
         self.lock = SharedLock()
         self.revision = 0
         self.digest: bytes | None = None
@@ -97,7 +97,7 @@ class State:
             try:
                 copy = copies.pop()
             except IndexError:
-                copy = build_predictor(self.learner.spec, self.kind.alphabet_size)
+                copy = build_predictor(self.learner.spec, self.kind)
             copy.become(self.learner.predictor)
         copy.forget_context()
         yield copy
