@@ -1,0 +1,32 @@
+"""Stored models that every release must read, each with what it must predict and decode."""
+
+import json
+from pathlib import Path
+
+import codec
+from tests.language.texts import prose
+
+FOLDER = Path(__file__).parent
+SAMPLES = {
+    "mix-chars": (None, "chars"),
+    "mix-bytes": ("mix:level=1,memory=1M", "bytes"),
+    "mix-letters27": ("mix:memory=1M", "letters27"),
+    "ctw-words": ("ctw:depth=2", "words"),
+    "ctw-fasta": ("ctw:memory=1M", "fasta"),
+    "select-tokens": ("select:memory=1M", "tokens"),
+    "select-chars": ("select:tree=full,memory=1M", "chars"),
+    "superposition-bytes": ("superposition", "bytes"),
+}
+CONTEXT = "The cat sat on "
+MESSAGE = "A dog looked at the moon 🌙. ".encode() * 3 + b"\xff"
+
+
+def write_sample(name):
+    spec, kind = SAMPLES[name]
+    model = codec.Model(spec, symbols=kind)
+    model.update(codec.Sequences([prose(8), prose(4, seed=1)]))
+    model.save(FOLDER / f"{name}.sgm")
+    expected = {"top": model.predict(CONTEXT).top(3)}
+    if model._state.kind.primes:
+        expected["frame"] = codec.compress(MESSAGE, prime=model).hex()
+    (FOLDER / f"{name}.json").write_text(json.dumps(expected) + "\n", encoding="ascii")

@@ -1,0 +1,135 @@
+import json
+import os
+import zlib
+
+import pytest
+
+import codec
+from codec._binary import counted, varint
+from codec._errors import DamagedError, LimitError, UnsupportedError
+from codec._language import sgm
+from tests.language import samples
+from tests.language.texts import KINDS, SPECS, file_bytes, prose, trained
+
+
+def load(data):
+    return codec.Model._unpack(data, None)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("spec", [None, *SPECS])
+def test_a_loaded_model_predicts_identically_and_trains_on(spec, kind, tmp_path):
+    model = trained(prose(80) + "The ca", spec, kind)
+    model.save(tmp_path / "m.sgm")
+    loaded = codec.Model.load(tmp_path / "m.sgm")
+    for _ in range(2):
+        assert repr(loaded) == repr(model)
+        assert list(loaded.predict("A dog ").items()) == list(model.predict("A dog ").items())
+        assert loaded.generate(60, seed=1) == model.generate(60, seed=1)
+        assert file_bytes(loaded) == file_bytes(model)
+        for each in (model, loaded):
+            each.update("t sat. Zebras! " + prose(20, 1))
+
+
+def test_every_prefix_and_every_changed_byte_is_refused():
+    data = file_bytes(trained("abcab", "ctw"))
+    for index in range(len(data)):
+        flipped = data[:index] + bytes([data[index] ^ 1 << index % 8]) + data[index + 1 :]
+        for bad in (data[:index], flipped, data + data[index:]):
+            with pytest.raises(codec.CodecError):
+                load(bad)
+
+
+def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
+    trained("old").save(path := tmp_path / "m.sgm")
+    before = path.read_bytes()
+
+    def disk_full(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", disk_full)
+    with pytest.raises(OSError, match="No space"):
+        trained("new").save(path)
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [before]
+
+
+def sealed(body):
+    return body + zlib.crc32(body).to_bytes(4, "little")
+
+
+def written_by_hand(**changes):
+    """A ctw model of "ab", put together as docs/format/sgm.md says."""
+    learner = trained("ab", "ctw")._state.learner
+    fields = {
+        "kind": b"\1",
+        "flags": b"\1",
+        "spec": learner.spec._pack(),
+        "length": b"\2",
+        "tail": counted(b"ab"),
+        "known": counted(b"ab"),
+        "kept": counted(b"ab") + b"\0",
+        "learned": learner.predictor.dump(),
+    } | changes
+    learned, description = fields.pop("learned"), b"".join(fields.values())
+    sections = b"\0" + counted(description) + b"\0" + counted(learned)
+    return sealed(b"\x89SGM\1" + sgm._hash(description, learned) + sections)
+
+
+def test_a_file_written_from_the_specification_loads():
+    assert file_bytes(load(written_by_hand())) == file_bytes(trained("ab", "ctw"))
+
+
+@pytest.mark.parametrize(
+    ("changes", "error"),
+    [
+        ({"kind": b"\x09"}, UnsupportedError),
+        ({"flags": b"\5"}, UnsupportedError),
+        ({"spec": b"\x63"}, UnsupportedError),
+        ({"spec": b"\5\1"}, DamagedError),
+        ({"spec": b"\1\6" + varint(1 << 16)}, LimitError),
+        ({"flags": b"\3"}, DamagedError),
+        ({"flags": b"\0"}, DamagedError),
+        ({"length": b"\0"}, DamagedError),
+        ({"tail": counted(b"abab")}, DamagedError),
+        ({"known": counted(b"ba")}, DamagedError),
+        ({"known": counted(b"aa")}, DamagedError),
+        ({"known": counted(b"a\xff")}, DamagedError),
+        ({"kind": b"\3"}, DamagedError),
+        ({"kind": b"\2"}, DamagedError),
+        ({"kind": b"\2", "kept": counted(b"\1\2") + b"\0"}, DamagedError),
+        ({"kept": counted(b"ab") + b"\1\1"}, DamagedError),
+        ({"kept": counted(b"ab") + varint(1 << 60)}, DamagedError),
+        ({"learned": b""}, DamagedError),
+    ],
+    ids=str,
+)
+def test_a_bad_file_with_right_checksums_is_refused(changes, error):
+    with pytest.raises(error):
+        load(written_by_hand(**changes))
+
+
+@pytest.mark.parametrize(
+    ("rest", "words"),
+    [
+        (b"\2", "unsupported model version 2"),
+        (b"\1" + bytes(32) + b"\7\0", "unsupported packing"),
+        (b"\1" + bytes(32) + b"\0\0\0\0", "digest"),
+        (b"\1" + bytes(32) + b"\1" + varint(1 << 63) + counted(b"\3\0"), "shorter"),
+        (b"\1" + bytes(32) + b"\1\1" + counted(b"\xff"), "inflated"),
+        (b"\1" + bytes(32) + b"\1\1" + counted(zlib.compress(bytes(999), wbits=-15)), "size"),
+    ],
+)
+def test_a_bad_container_is_named(rest, words):
+    with pytest.raises(codec.CodecError, match=words):
+        load(sealed(b"\x89SGM" + rest))
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in samples.FOLDER.glob("*.sgm")))
+def test_stored_samples_are_read_as_they_were_written(name):
+    model = codec.Model.load(samples.FOLDER / f"{name}.sgm")
+    expected = json.loads((samples.FOLDER / f"{name}.json").read_text())
+    assert dict(model.predict(samples.CONTEXT).top(3)) == pytest.approx(dict(expected["top"]))
+    if "frame" in expected:
+        assert codec.decompress(bytes.fromhex(expected["frame"]), prime=model) == samples.MESSAGE
+    model.update("The cat sat on Zoe. " * 9)
+    assert model.score("The cat sat on Zoe.").unseen == 0
