@@ -1,0 +1,41 @@
+"""The stored frames of tests/samples. Run as a module, it checks them all."""
+
+import hashlib
+import json
+from pathlib import Path
+
+import pytest
+
+import codec
+from codec._models.mix.dispatch import instruction_set
+
+FOLDER = Path(__file__).parent.parent / "samples"
+EXPECTED = json.loads((FOLDER / "expected.json").read_bytes())
+
+
+def frame_of(name):
+    return (FOLDER / f"{name}.sgc").read_bytes()
+
+
+def decoded(name):
+    if "symbols" in name:
+        return {"symbols": codec.decode(frame_of(name))}
+    prime = codec.Model.load(FOLDER / "primer.sgm") if "primed" in name else None
+    return {"sha256": hashlib.sha256(codec.decompress(frame_of(name), prime=prime)).hexdigest()}
+
+
+def check(name):
+    if name.startswith("good-"):
+        assert decoded(name) == EXPECTED[name], name
+        return
+    with pytest.raises(codec.CodecError, match=EXPECTED[name]["error"]) as caught:
+        decoded(name)
+    assert ("damaged" if name.startswith("unsupported-") else "unsupported") not in str(
+        caught.value
+    )
+
+
+if __name__ == "__main__":
+    for sample in EXPECTED:
+        check(sample)
+    print(instruction_set(), len(EXPECTED))

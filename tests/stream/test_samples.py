@@ -1,0 +1,31 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+from codec._models.mix.dispatch import available_instruction_sets
+from codec._models.registry import SPECS
+from tests.stream.samples import EXPECTED, FOLDER, check
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_stored_frame(name):
+    check(name)
+
+
+@pytest.mark.parametrize("isa", available_instruction_sets())
+def test_stored_frames_on_each_instruction_set(isa):
+    done = subprocess.run(
+        [sys.executable, "-m", "tests.stream.samples"],
+        env={**os.environ, "CODEC_ISA": isa},
+        cwd=FOLDER.parent.parent,
+        capture_output=True,
+        text=True,
+    )
+    assert done.stdout.split() == [isa, str(len(EXPECTED))], done.stderr
+
+
+def test_every_model_has_samples_and_every_sample_an_outcome():
+    assert {path.stem for path in FOLDER.glob("*.sgc")} == set(EXPECTED)
+    assert {f"good-{spec.name}" for spec in SPECS} <= set(EXPECTED), "run python -m tools.samples"

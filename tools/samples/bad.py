@@ -1,0 +1,116 @@
+"""One small input for each way in which a frame can be refused, with words from the error."""
+
+import gzip
+from collections.abc import Iterator
+from typing import Any
+
+import codec
+from codec._binary import counted, varint
+from codec._stream import records
+from codec._stream.blocks import encode_block, store_block
+from codec._stream.reader import read_symbol_frame
+from codec._stream.records import Block, EndMark, Header, SegmentMark, extend_chain, short_check
+from codec._stream.writer import FrameWriter, pack_header, pack_mark, seal_mark, write_frame
+
+Sample = tuple[str, bytes, str]
+
+_SPEC = codec.models.LZ78(memory=1 << 20)
+_HEADER = Header(_SPEC._pack())
+_START = pack_header(_HEADER)
+_CODED = encode_block(_SPEC._build(256), b"a" * 100, 0)
+_STORED = store_block(b"hi", 0)
+_WHOLE = write_frame(_HEADER, [_CODED])
+_OPEN = FrameWriter(_HEADER).block(_STORED)  # A frame that has not ended.
+
+
+def frames() -> Iterator[Sample]:
+    for group in (_bad_starts, _bad_blocks, _bad_marks, _bad_symbols):
+        yield from ((f"bad-{name}", frame, words) for name, frame, words in group())
+    for name, frame, words in _unsupported():
+        yield f"unsupported-{name}", frame, f"unsupported {words}"
+    huge = Header(codec.models.LZ78(memory=64 << 30)._pack())
+    yield "unsupported-memory", write_frame(huge, [_CODED]), "needs 64G of memory"
+    unknown = Header(prime=b"\xde\xc0\xde\x00")
+    yield "unsupported-primer", write_frame(unknown, [_CODED]), "digest dec0de00"
+
+
+def _flip(data: bytes, position: int) -> bytes:
+    changed = bytearray(data)
+    changed[position] ^= 1
+    return bytes(changed)
+
+
+def _checked(fields: bytes) -> bytes:
+    return fields + short_check(fields)
+
+
+def _altered(block: Block, payload: bytes | None = None, **changes: Any) -> Block:
+    payload = block.payload if payload is None else payload
+    return Block(block.head._replace(size=len(payload), **changes), payload)
+
+
+def _bad_starts() -> Iterator[Sample]:
+    yield "empty", b"", "it is empty"
+    yield "foreign", gzip.compress(b"hi", mtime=0), "looks like gzip"
+    yield "short-header", _START[:-1], "ends inside its header"
+    yield "header-check", _flip(_WHOLE, len(_START) - 1), "damaged header"
+    yield "long-spec", write_frame(Header(_HEADER.model + b"\0"), [_CODED]), "left over"
+    yield "short-spec", write_frame(Header(_HEADER.model[:1]), [_CODED]), "ends early"
+    yield "no-model", write_frame(Header(records.USER_MODEL), [_CODED]), "names no model"
+    yield "long-field", _START[:4] + varint(records.MAX_FIELD + 1), "a field claims"
+    yield "junk-after", _WHOLE + b"junk", "is no frame"
+
+
+def _bad_blocks() -> Iterator[Sample]:
+    yield "short-block", _WHOLE[:-1], "ends before its end mark"
+    yield "padded-number", _START + b"\x91\x00", "malformed"
+    yield "empty-block", _START + bytes(8), "claims 0 symbols"
+    yield "head-check", _flip(_WHOLE, len(_WHOLE) - _CODED.head.size - 1), "fields fail"
+    altered = {
+        "long-block": (_altered(_CODED, length=records.BLOCK_LENGTH + 1), "claims 1048577 symbols"),
+        "long-payload": (_altered(_CODED, length=3), "such a payload"),
+        "ragged-words": (_altered(_CODED, _CODED.payload + b"\0"), "no encoder writes"),
+        "impossible-words": (_altered(_CODED, b"\xff" * 8), "no encoder writes"),
+        "needless-plan": (_altered(_CODED, plan=b"\1"), "has a plan"),
+        "coded-checksum": (_altered(_CODED, checksum=0), "fails its checksum"),
+        "stored-checksum": (_altered(_STORED, b"ho"), "fails its checksum"),
+    }
+    for name, (block, words) in altered.items():
+        yield name, write_frame(_HEADER, [block]), words
+    writer = FrameWriter(_HEADER)
+    second = store_block(b"hi", 2)
+    yield "not-alone", writer.block(_STORED) + writer.block(second, sole=True), "alone"
+
+
+def _bad_marks() -> Iterator[Sample]:
+    end = EndMark(2, len(_OPEN), _HEADER, extend_chain(0, _STORED.head))
+    yield "no-end-mark", _OPEN, "ends before its end mark"
+    yield "mark-magic", _OPEN + _flip(pack_mark(end), 1), "neither a block nor a mark"
+    yield "mark-checksum", _OPEN + _flip(pack_mark(end), -1), "damaged mark"
+    yield "total-length", _OPEN + pack_mark(end._replace(offset=3)), "missing or repeated"
+    yield "mark-position", _OPEN + pack_mark(end._replace(position=9)), "missing or repeated"
+    yield "frame-checksum", _OPEN + pack_mark(end._replace(checksum=0)), "frame: it fails"
+    yield "stray-mark", _OPEN + pack_mark(end._replace(header=Header(b"\1"))), "another frame"
+    yield "empty-segment", _START + pack_mark(SegmentMark(0, len(_START), _HEADER)), "has no block"
+
+
+def _bad_symbols() -> Iterator[Sample]:
+    frame = codec.encode("abab", model="lz78")
+    header, [block] = read_symbol_frame(frame)
+    yield "symbols-description", _flip(frame, len(pack_header(header)) - 1), "description"
+    yield "symbols-stored", write_frame(header, [_STORED]), "such a payload"
+    writer = FrameWriter(header)
+    yield "symbols-segments", writer.block(block) + writer.segment_mark(), "only one segment"
+
+
+def _unsupported() -> Iterator[Sample]:
+    rest = _WHOLE[len(_START) :]
+    for name, descriptor, words in [
+        ("version", 0x20, "format version 2"),
+        ("flags", 0x14, "header"),
+    ]:
+        fields = records.MAGIC + bytes([descriptor]) + counted(_HEADER.model)
+        yield name, _checked(fields) + rest, words
+    yield "model", write_frame(Header(varint(99) + b"\1"), [_CODED]), "model number 99"
+    yield "level", write_frame(Header(bytes([1, 10, 1])), [_CODED]), "model: mix: level"
+    yield "mark", _OPEN + seal_mark(3, b""), "mark of kind 3"

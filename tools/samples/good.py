@@ -1,0 +1,93 @@
+"""Valid frames, each with what it holds. The plain decoder skips those named `long`."""
+
+import random
+import struct
+from collections.abc import Iterator
+from typing import Any
+
+import codec
+from codec._models.registry import SPECS
+from codec._stream import records
+from codec._stream.blocks import store_block
+from codec._stream.writer import FrameWriter, seal_mark
+
+_SENTENCE = "The tide came in, and the boats rose with it. Nobody on the quay said a word;\n"
+_WORDS = _SENTENCE.split(" ")
+_VARIANTS = {
+    "select-full-printed": "select:tree=full,rule=printed,depth=5",
+    "select-cumulative": "select:rule=cumulative,delta=2,n_min=2,beta=0.25",
+    "superposition-full": "superposition:tree=full,q=8,depth=4",
+    "ctw-shallow": "ctw:depth=2,beta=0.125",
+}
+
+
+def prose(length: int, seed: int = 0) -> bytes:
+    rng, words, at = random.Random(seed), [], 0
+    for _ in range(length):
+        at = (at + 1 if rng.random() < 0.6 else rng.randrange(len(_WORDS))) % len(_WORDS)
+        words.append(_WORDS[at])
+    return " ".join(words).encode()[:length]
+
+
+def noise(length: int) -> bytes:
+    return random.Random(length).randbytes(length)
+
+
+def varied(length: int) -> bytes:
+    """Prose, a table, binary records and noise, so that a model shows its different ways."""
+    rng, part = random.Random(1), length * 3 // 10
+    rows = "".join(f"{n},{rng.choice(_WORDS[:9])},{rng.randrange(40)}.5\n" for n in range(part))
+    binary = b"".join(struct.pack("<IHh", 7 * n, 513, rng.randrange(-9, 9)) for n in range(part))
+    return prose(part) + rows.encode()[:part] + binary[:part] + noise(length - 3 * part)
+
+
+def primer() -> codec.Model:
+    model = codec.Model("mix:memory=1M", symbols="bytes")
+    model.update(prose(400, 2))
+    return model
+
+
+def in_blocks(pieces: list[bytes], **options: Any) -> tuple[bytes, bytes]:
+    compressor = codec.Compressor(**options)
+    blocks = [compressor.compress(piece, compressor.FLUSH_BLOCK) for piece in pieces]
+    return b"".join(blocks) + compressor.flush(), b"".join(pieces)
+
+
+def byte_frames(prime: codec.Model) -> Iterator[tuple[str, bytes, bytes]]:
+    text, long = prose(300), varied(20_000)
+    levels = {f"mix-{level}": f"mix:level={level}" for level in range(1, 10)}
+    for name, model in ({spec.name: spec.name for spec in SPECS} | levels | _VARIANTS).items():
+        yield name, codec.compress(text, model=model), text
+    for name, model in levels.items():
+        yield f"{name}-long", codec.compress(long, model=model), long
+    for spec in SPECS:
+        model = f"{spec.name}:memory=1M"
+        yield f"{spec.name}-blocks", *in_blocks([text[:200], noise(12), text[100:]], model=model)
+        yield f"{spec.name}-long-small-memory", codec.compress(long, model=model), long
+    yield "primed", codec.compress(text, prime=prime), text
+    yield from _shapes(text)
+
+
+def _shapes(text: bytes) -> Iterator[tuple[str, bytes, bytes]]:
+    yield "empty", codec.compress(b""), b""
+    yield "stored", codec.compress(b"hi"), b"hi"
+    yield "segments", codec.compress(text, model="lz78", segment_size=128), text
+    yield "joined", codec.compress(b"hi") + codec.compress(text, model="ctw"), b"hi" + text
+    zeros = bytes(records.BLOCK_LENGTH + 1)
+    yield "long-full-block", codec.compress(zeros, model="lz78:memory=1M"), zeros
+    writer = FrameWriter(records.Header(codec.models.LZ78(memory=1 << 20)._pack()))
+    noted = writer.block(store_block(b"hi", 0))
+    noted += writer._advance(seal_mark(records.NOTE_MARK, b"for a later release"))
+    yield "note", noted + writer.end_mark(), b"hi"
+
+
+def symbol_frames() -> Iterator[tuple[str, bytes, Any]]:
+    """Their values are ones that JSON keeps."""
+    rng = random.Random(3)
+    bits = [int(rng.random() < 0.2) for _ in range(200)]
+    many = [*range(-40, 260), *(rng.randrange(5) for _ in range(60))]
+    for spec in SPECS:
+        yield f"{spec.name}-bits", codec.encode(bits, model=spec.name), bits
+        yield f"{spec.name}-wide", codec.encode(many, model=spec.name), many
+    for name, symbols in {"text": "naïve 文字 " * 9, "words": _WORDS, "empty": []}.items():
+        yield name, codec.encode(symbols), symbols
