@@ -22,6 +22,8 @@ from tests.symbols.reading import read, read_with_account
         ",state\n0,3\n1,-1\n2,3\n",
         "t,state (mV)\n1,3\n# paused\n2,-1\nt,state (mV)\n3,3\nTotal,5\n",
         "state\n3\n\n-1\n3\n",
+        "t,state\ns,mV\n1,3\n2,-1\n3,3\n",
+        "```csv\nt,state\n1,3\n2,-1\n3,3\n```\n",
         "My data, 2020\nstate\n3,0\n-1,0\n3,0\n",
     ],
 )
@@ -79,6 +81,7 @@ def test_other_columns_settle_the_decimal_mark():
         ("x,x\n1,2\n", "columns 1 and 2"),
         ("t;x\n1;1,250\n2;3\n", "--decimal"),
         ("t,x\n", "no rows"),
+        ("x\nabout 2.5\n1.5\n3.5\n", "line 3: .* real number"),
         ("\n", "empty"),
     ],
 )
@@ -122,6 +125,7 @@ def test_a_column_of_texts():
         "Spike counts, day 2\n\ncount\n1\n10\n2\n1\n",
         "# saved today\n1\n10\n# pause\n2\n1\n",
         "1,0;10,0;2,0;1,0",
+        'Spikes\n""\ncount\n1\n10\n2\n1\n',
     ],
 )
 def test_tokens_in_many_dialects(text):
@@ -143,6 +147,15 @@ def test_real_tokens(text):
     assert read(text, discretize="threshold:0.5") == [0, 1, 0]
 
 
+@pytest.mark.parametrize("text", ["1.234,5;7,5", "1 234,5;7,5", "1\xa0234,5\n7,5", "1,234.5\t7.5"])
+def test_grouped_digits_stay_one_token(text):
+    assert read(text, discretize="threshold:1234") == [1, 0]
+
+
+def test_labels_that_look_alike_are_one():
+    assert set(read("t,x\n1,é b\n2, e\u0301\xa0b\0\n", column="x")) == {"é b"}
+
+
 def test_rows_padded_by_a_spreadsheet():
     assert read("1,2,3\n4,,\n", kind="tokens", each_line=True) == [[1, 2, 3], [4]]
 
@@ -156,6 +169,9 @@ def test_rows_padded_by_a_spreadsheet():
         ("nan\n1\n2\n", "line 1: 'nan'"),
         ("a b\nNA b", "line 2: 'NA'"),
         ("0,5\n0,7\n", "--decimal comma"),
+        ("1,234.5\n7.25\n", "one number or two"),
+        ('count\n""\n1\n2\n', "line 2: an empty cell"),
+        ("who,x\nann,0\nbob,1\n", "--column"),
         ("t,x\n1,0\n2,1\n", "--column"),
         (" \n", "no values"),
     ],

@@ -47,6 +47,7 @@ def test_unicode_needs_no_flag(encoding, mark, ending):
 def test_code_pages(encoding, text):
     values, account = read_with_account((3 * text).encode(encoding), kind="chars")
     assert ("".join(values), account.encoding) == (3 * text, encoding)
+    assert bool(account.warnings) == (encoding != "Windows-1252")
 
 
 def test_an_accent_after_megabytes_of_ascii():

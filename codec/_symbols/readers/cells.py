@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 from codec._errors import InputError
 from codec._symbols.discretize import discretize
 from codec._symbols.numbering import look_up, number_batches
-from codec._symbols.readers.numerals import is_missing, parse_numbers
+from codec._symbols.readers.numerals import is_missing, parse_numbers, plain_reals
 from codec._symbols.readers.options import DECIMAL_MARKS, Account, ReadOptions, plural
 from codec._symbols.sequences import Sequences
 from codec._symbols.symbols import Symbols, to_symbols
 
 _STRAY_SHARE = 0.05  # Words that are rarer than this among numbers are faults, not labels.
-_PADDING = " \t\n\xa0\u200b\u202f\u3000\ufeff"
+_INVISIBLE = "\0\u200b\ufeff"
 
 
 @dataclass(frozen=True)
@@ -38,41 +38,52 @@ class Cells:
 
 def tidy(text: str) -> str:
     """Without the differences that nobody sees."""
-    return unicodedata.normalize("NFC", text.strip(_PADDING))
+    return unicodedata.normalize("NFC", " ".join(text.strip(_INVISIBLE).split()))
 
 
 def interpret(cells: Cells, options: ReadOptions, account: Account) -> Symbols:
-    texts = [tidy(text) for text in cells.written.alphabet]
-    numbers, mark = parse_numbers(texts, DECIMAL_MARKS.get(options.decimal or ""), cells.mark)
-    numeric = np.array([number is not None for number in numbers], bool)
-    real = np.array([isinstance(number, float) for number in numbers], bool)
-    if options.discretize or _are_numbers(texts, numeric, real, cells.written.counts()):
-        gaps = ~numeric
-        if mark == ",":
-            account.facts.append("decimal comma")
-        if not numeric.any():
-            raise InputError(f"{cells.describe_first(gaps)} is not a number, as --discretize needs")
-        if not options.discretize and real.any():
-            raise real_number_error(cells.describe_first(real))
-        values: Sequence[Any] = numbers
-        if not options.discretize and _zeros_matter(texts, numbers):
-            values = texts
-    else:
-        values = texts
-        gaps = np.array([is_missing(text, among_numbers=False) for text in texts], bool)
-        _warn_of_doubtful_labels(texts, account)
+    """The symbols that `cells` stand for. Each distinct spelling is looked at once."""
+    written = cells.written
+    mark = DECIMAL_MARKS.get(options.decimal or "") or cells.mark or "."
+    if options.discretize and (reals := plain_reals(written.alphabet, mark)):
+        _note_mark(mark, account)
+        return _convert(written, reals, np.zeros(len(reals), bool), options, account)
+    texts = [tidy(text) for text in written.alphabet]
+    values, gaps = _meanings(cells, texts, options, account)
     if options.missing == "symbol" and not options.discretize:
-        values = [
-            text if gap else value for text, value, gap in zip(texts, values, gaps, strict=True)
-        ]
+        values = [texts[index] if gap else values[index] for index, gap in enumerate(gaps)]
         gaps[:] = False
     if gaps.any() and options.missing != "split":
         absent = np.array([is_missing(text, among_numbers=True) for text in texts], bool) & gaps
-        fault = "is a missing value" if absent.any() else "is not a number, unlike the other values"
-        raise gap_error(
-            f"{cells.describe_first(absent if absent.any() else gaps)} {fault}", options
-        )
-    return _convert(cells.written, values, gaps, options, account)
+        if absent.any():
+            raise gap_error(f"{cells.describe_first(absent)} is a missing value", options)
+        raise gap_error(f"{cells.describe_first(gaps)} is not a number, unlike the rest", options)
+    return _convert(written, values, gaps, options, account)
+
+
+def _meanings(
+    cells: Cells, texts: list[str], options: ReadOptions, account: Account
+) -> tuple[Sequence[Any], NDArray[np.bool_]]:
+    """For each of `texts` a number or a label, and whether it is a gap instead."""
+    numbers, mark = parse_numbers(texts, DECIMAL_MARKS.get(options.decimal or ""), cells.mark)
+    numeric = np.array([number is not None for number in numbers], bool)
+    real = np.array([isinstance(number, float) for number in numbers], bool)
+    if not (options.discretize or _are_numbers(texts, numeric, real, cells.written.counts())):
+        _warn_of_doubtful_labels(texts, account)
+        return texts, np.array([is_missing(text, among_numbers=False) for text in texts], bool)
+    _note_mark(mark, account)
+    if not numeric.any():
+        raise InputError(f"{cells.describe_first(~numeric)} is not a number, as --discretize needs")
+    if options.discretize:
+        return numbers, ~numeric
+    if real.any():
+        raise real_number_error(cells.describe_first(real))
+    return texts if _zeros_matter(texts, numbers) else numbers, ~numeric
+
+
+def _note_mark(mark: str, account: Account) -> None:
+    if mark == ",":
+        account.facts.append("decimal comma")
 
 
 def real_number_error(subject: str) -> InputError:

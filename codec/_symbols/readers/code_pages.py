@@ -37,7 +37,7 @@ _ENOUGH = 12  # Bytes above 127; fewer prove nothing.
 def guess_code_page(data: bytes) -> str:
     lines = (line for line in data.splitlines() if not line.isascii())
     sample = b"\n".join(lines)
-    if len(sample) > _SAMPLE:  # Cut after a low byte, which is never half of a character.
+    if len(sample) > _SAMPLE:  # Cut at a line's end, which is never inside a character.
         sample = sample[: max(sample.rfind(b"\n", 0, _SAMPLE), 0) or None]
     high = Counter(byte for byte in sample if byte > 127)
     if high.total() < _ENOUGH or len(high) < 4 or _fit(WESTERN, high) > 0.9:
@@ -47,6 +47,11 @@ def guess_code_page(data: bytes) -> str:
         return _ask_detector(sample)
     best = max(_LETTERS, key=lambda page: _fit(page, high))
     return best if _fit(best, high) > 0.98 and _garbles(high, best) else WESTERN
+
+
+def is_doubtful(data: bytes, page: str) -> bool:
+    """Whether a guess rests on a detector, or leaves runs that no Western word has."""
+    return page != WESTERN or re.search(rb"[\xc0-\xff][\x80-\xff]{3}", data) is not None
 
 
 def _fit(page: str, high: Counter[int]) -> float:

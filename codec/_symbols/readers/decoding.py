@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from codec._errors import InputError
-from codec._symbols.readers.code_pages import WESTERN, guess_code_page
+from codec._symbols.readers.code_pages import WESTERN, guess_code_page, is_doubtful
 from codec._symbols.readers.options import Account, plural
 from codec._symbols.readers.wrappers import CHUNK, Chunks, peek
 
@@ -100,8 +100,14 @@ def _detect(chunks: Chunks, account: Account) -> Iterator[str]:
     valid = len(text) - len(text.encode("ascii", "ignore")) - strays
     if valid > 2 * strays:
         yield from _decode_utf8(chunks, account)
-    else:
-        yield from _decode_as(chunks, guess_code_page(sample), account, line)
+        return
+    page = guess_code_page(sample)
+    if is_doubtful(sample, page):
+        account.warnings.append(
+            f"The file is not Unicode, and {_display_name(page)} is a guess. "
+            "If it is wrong, name the --encoding."
+        )
+    yield from _decode_as(chunks, page, account, line)
 
 
 def _decode_utf8(chunks: Chunks, account: Account) -> Iterator[str]:
@@ -130,6 +136,12 @@ def cut_after(texts: Iterable[str], marks: str) -> Iterator[str]:
         held.append(text[end:])
     if any(held):
         yield "".join(held)
+
+
+def without_fences(texts: Iterable[str]) -> Iterator[str]:
+    """Chunks of whole lines, with the fences of data copied from Markdown left blank."""
+    for text in cut_after(texts, "\n"):
+        yield re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text
 
 
 def split_lines(texts: Iterable[str]) -> Iterator[str]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from codec._errors import InputError
-from codec._symbols.readers.decoding import cut_after, marked_encoding
+from codec._symbols.readers.decoding import marked_encoding, without_fences
 from codec._symbols.readers.options import Account, plural
 
 _SUFFIX = re.compile(r"\.(fa|fas|fasta|fna|faa|ffn|frn|fsa)(\.(gz|bgz|bz2|xz|sgc))*$", re.I)
@@ -17,7 +17,7 @@ _AMBIGUOUS_BASES = b"NRYKMSWBDHVX"
 def looks_like_fasta(head: bytes, name: str) -> bool:
     """By name if it starts as FASTA does; else only if it could hardly be anything else."""
     text = head[: 1 << 16].decode(marked_encoding(head) or "latin-1", "ignore").lstrip("\ufeff")
-    lines = [line for line in map(str.strip, text.splitlines()) if line and line[0] not in ";#"]
+    lines = [line for line in map(str.strip, text.splitlines()) if line and line[0] not in ";#`"]
     if not lines or not lines[0].startswith(">"):
         return bool(_SUFFIX.search(name)) and any(line.startswith(">") for line in lines)
     body = "".join(line for line in lines if not line.startswith(">"))
@@ -76,7 +76,7 @@ def _unknown_residues(sample: bytes) -> re.Pattern[bytes]:
 def _record_parts(texts: Iterable[str]) -> Iterator[tuple[bytes, bool]]:
     """Stretches of sequence lines, joined, and whether a header comes just before."""
     line = 1
-    for text in cut_after(texts, "\n"):
+    for text in without_fences(texts):
         parts = ["", *_HEADER_OR_COMMENT.split(text)]
         for mark, body in zip(parts[::2], parts[1::2], strict=True):
             if foreign := _FOREIGN.search(body):

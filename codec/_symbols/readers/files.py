@@ -14,7 +14,7 @@ from codec._symbols.discretize import discretize
 from codec._symbols.numbering import number_batches
 from codec._symbols.readers import npy
 from codec._symbols.readers.cells import Cells, interpret, tidy
-from codec._symbols.readers.decoding import decode_chunks, split_lines
+from codec._symbols.readers.decoding import decode_chunks, split_lines, without_fences
 from codec._symbols.readers.fasta import looks_like_fasta
 from codec._symbols.readers.options import Account, ReadOptions, plural
 from codec._symbols.readers.pieces import Piece, separate_texts, split_pieces
@@ -126,7 +126,7 @@ def _mark_of(written: Symbols) -> str | None:
 
 
 def _read_column(chunks: Chunks, name: str, options: ReadOptions, account: Account) -> Symbols:
-    lines = list(split_lines(decode_chunks(chunks, options.encoding, account)))
+    lines = list(split_lines(without_fences(decode_chunks(chunks, options.encoding, account))))
     column = read_column(lines, name, options, account)
     if not column.cells:
         raise InputError("the table has no rows")

@@ -10,7 +10,7 @@ Number = int | float
 
 _SURELY_MISSING = re.compile(r"|NA|(?i:[-+]?nan|nat|#?n/a|<na>|null)|\\N|#[A-Z/0]+[!?]")
 _MISSING_AMONG_NUMBERS = re.compile(r"[-–—.?*]+|na|n\.a\.|none|nil|missing|[-+]?inf(inity)?", re.I)
-_PLAIN = re.compile(r"-?\d{1,300}(\.\d{4,}|\.\d{1,2})?", re.ASCII)
+_PLAIN = re.compile(r"-?\d{1,300}(\.\d+)?", re.ASCII)
 _UNIT = re.compile(r"^([-+(]?)[$€£¥] ?| ?[$€£¥%](?=\)?$)")
 _SPELLINGS = {
     mark: re.compile(
@@ -50,6 +50,18 @@ def parse_number(text: str, mark: str) -> Number | None:
         return int(whole)
     value = float(text)
     return int(value) if value.is_integer() else value
+
+
+def plain_reals(texts: Sequence[str], mark: str) -> list[float] | None:
+    """The values, if all are written as a program would. Ten times quicker than `parse_number`."""
+    joined = "\0".join(texts)
+    if re.search(rf"[^-+0-9eE{mark}\0]", joined):
+        return None
+    try:
+        values = list(map(float, joined.replace(",", ".").split("\0")))
+    except ValueError:
+        return None
+    return values if len(values) == len(texts) else None
 
 
 def evident_mark(texts: Iterable[str]) -> str | None:

@@ -55,7 +55,7 @@ def separate_texts(texts: Iterable[str], kind: str) -> Iterator[Piece]:
     """Each of `texts` as a sequence of its own."""
     if kind == "letters27":
         return _separate(map(letters27, texts))
-    return _separate(texts if kind == "chars" else map(str.strip, texts))
+    return _separate(filter(str.strip, texts) if kind == "chars" else map(str.strip, texts))
 
 
 def _one_sequence(parts: Iterable[Any]) -> Iterator[Piece]:

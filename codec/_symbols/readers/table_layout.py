@@ -23,7 +23,7 @@ Row = list[str]
 class TableLayout:
     separator: str
     header: Row  # Empty if there is none.
-    title_rows: int  # Rows with text in them above the header.
+    title_rows: int  # Rows of text before the data, other than the header.
     first_line: int  # The lines before the data.
     column: int
     width: int
@@ -166,7 +166,7 @@ def _numbered_layout(sample: _Sample, column: int) -> TableLayout:
 
     def heads(at: int, name: str) -> bool:
         below = [row[at] for row in rows if at < len(row)]
-        if is_number(name) or is_missing(name, among_numbers=True) or name in below:
+        if not _is_word(name) or name in below:
             return False
         return 2 * sum(map(is_number, below)) > len(below) or 2 * len(set(below)) <= len(below)
 
@@ -176,6 +176,23 @@ def _numbered_layout(sample: _Sample, column: int) -> TableLayout:
 
 def _layout(sample: _Sample, index: int, header: Row, column: int) -> TableLayout:
     mark = evident_mark({cell for row in sample.below(index)[:50] for cell in row[:50]})
-    first_line = sample.spans[index][bool(header)]
+    units = bool(header) and _starts_with_units(sample.rows[index + 1 : index + 50])
+    first_line = sample.spans[index + units][bool(header)]
     width = len(header or sample.rows[index])
-    return TableLayout(sample.separator, header, index, first_line, column, width, mark)
+    return TableLayout(sample.separator, header, index + units, first_line, column, width, mark)
+
+
+def _is_word(cell: str) -> bool:
+    """Neither a number, a missing one, nor one with a remark such as "about 2.5"."""
+    remarked = re.search(r"(^|[ <>~])-?\d+[.,]\d", cell)
+    return not (remarked or is_number(cell) or is_missing(cell, among_numbers=True))
+
+
+def _starts_with_units(rows: list[Row]) -> bool:
+    """Whether the first row has no number, and a word above some column of numbers."""
+    if len(rows) < 3 or any(map(is_number, rows[0])):
+        return False
+    return any(
+        _is_word(cell) and all(at < len(row) and is_number(row[at]) for row in rows[1:])
+        for at, cell in enumerate(rows[0])
+    )

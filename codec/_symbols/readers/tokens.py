@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import chain
 
 from codec._errors import InputError
-from codec._symbols.readers.decoding import cut_after
+from codec._symbols.readers.decoding import without_fences
 from codec._symbols.readers.numerals import is_missing, is_number
 from codec._symbols.readers.options import Account, ReadOptions, separator_name
 
@@ -36,6 +36,7 @@ class TokenLayout:
             fields = iter(re.findall(_QUOTED, text))
             values = replace(self, quoted=False).split(re.sub(_QUOTED, '"', text))
             return [next(fields)[1:-1].replace('""', '"') if v == '"' else v for v in values]
+        text = _join_digit_groups(text, self.marks)
         if not any(mark in text for mark in self.marks):
             return text.split()
         blank_line, gap = self._patterns
@@ -56,11 +57,18 @@ class TokenLayout:
         return re.compile(rf"^[{marks} \t]+$", re.M), re.compile(gap, re.M)
 
 
+def _join_digit_groups(text: str, marks: str) -> str:
+    """Closes up 1 234,5. A plain space can group digits only if something else separates."""
+    if marks.strip(","):
+        return re.sub(r"(?<=\d)[ \xa0\u202f](?=\d{3}(?!\d))", "", text)
+    return text if text.isascii() else re.sub(r"(?<=\d)[\xa0\u202f](?=\d{3}(?!\d))", "", text)
+
+
 def token_blocks(
     texts: Iterable[str], options: ReadOptions, account: Account
 ) -> tuple[TokenLayout, Iterator[str]]:
     """The layout, judged from the start of the file, and its lines with the title left blank."""
-    blocks = cut_after(texts, "\n")
+    blocks = without_fences(texts)
     first = ""
     while len(first) < _SAMPLE_CHARACTERS and (block := next(blocks, None)) is not None:
         first += block
@@ -81,7 +89,7 @@ def token_blocks(
         account.facts.append(f"split at {' and '.join(map(separator_name, layout.marks))}")
     if not options.each_line:
         _watch_for_table(heading, body, layout, account)
-    account.note_skipped(sum(map(bool, rows[:title])), "title line")
+    account.note_skipped(sum(map(any, rows[:title])), "title line")
     return layout, chain(["\n" * title + first.split("\n", title)[-1]], blocks)
 
 
@@ -91,6 +99,7 @@ def _count_title_lines(rows: list[list[str]]) -> tuple[int, bool]:
     A title is words above numbers, or words that never come again above labels that all do.
     """
     counts = Counter(chain.from_iterable(rows))
+    del counts[""]
     words = {v for v in counts if not (is_number(v) or is_missing(v, among_numbers=True))}
     title = _leading(rows, words)
     body = [value for row in rows[title:] if row and row[0][:1] != "#" for value in row]
@@ -106,10 +115,15 @@ def _count_title_lines(rows: list[list[str]]) -> tuple[int, bool]:
 
 def _leading(rows: list[list[str]], words: set[str]) -> int:
     """The number of lines at the top that are empty, comments, or largely of `words`."""
+    end = 0
     for index, row in enumerate(rows[:_MAX_TITLE_LINES]):
+        if row and not any(row):
+            continue  # An empty cell belongs to the title only if more of the title follows.
         comment = row and row[0].startswith("#") and row[0] in words
-        if not comment and 3 * sum(value in words for value in row) < len(row):
-            return index
+        remarked = len(row) == 2 and "." in row[1] and row[1] not in words  # As in "about 2.5".
+        if not comment and (remarked or 3 * sum(value in words for value in row) < len(row)):
+            return end
+        end = index + 1 if row or end == index else end
     return 0
 
 
@@ -139,7 +153,7 @@ def _quotes_are_syntax(text: str) -> bool:
 
 def _separates(mark: str, text: str) -> bool:
     """Whether `mark` stands between nearly all values, and is not a token or a part of one."""
-    fields = re.split(rf"[{mark}\n]", text)
+    fields = re.split(rf"[{mark}\n]", _join_digit_groups(text, mark))
     crowded = sum(len(field.split()) > 1 for field in fields)
     lines = text.split("\n")
     widespread = 2 * sum(mark in line for line in lines) >= len(lines)
@@ -149,16 +163,19 @@ def _separates(mark: str, text: str) -> bool:
 def _has_decimal_commas(text: str, marks: str, options: ReadOptions) -> bool:
     if options.decimal:
         return options.decimal == "comma"
-    fields = text.translate(dict.fromkeys(map(ord, marks), " ")).split()
+    fields = _join_digit_groups(text, marks).translate(dict.fromkeys(map(ord, marks), " ")).split()
     pairs = [field for field in fields if "," in field]
     if not pairs or not all(is_number(field) and field[0] != "," != field[-1] for field in pairs):
         return False
-    if any(field.count(",") > 1 or "." in field for field in pairs):
-        return False
+    if marks:
+        return True
+    grouped = [field for field in pairs if field.count(",") > 1 or "." in field]
+    if grouped and (len(pairs) == len(fields) or "." not in text):
+        return False  # Rows such as 100,200,300 or 1,234.5 that all look alike.
     several_a_line = len(fields) > text.count("\n") + 1
     if options.each_line and not several_a_line:
         return False
-    if marks or options.discretize or any(re.search(r",0\d", field) for field in pairs):
+    if not grouped and (options.discretize or any(re.search(r",0\d", field) for field in pairs)):
         return True
     if len(fields) == 1:
         return False
@@ -170,6 +187,9 @@ def _has_decimal_commas(text: str, marks: str, options: ReadOptions) -> bool:
 
 def _watch_for_table(heading: str, body: list[str], layout: TokenLayout, account: Account) -> None:
     """Reading a table row by row interleaves its columns."""
+    numbered = [any(map(is_number, layout.split(line))) for line in body[:50]]
+    if not heading and numbered[:2] == [False, True] and all(numbered[1:]):
+        heading = body[0]
     names = replace(layout, comments=False).split(heading.lstrip("# "))
     widths = {len(layout.split(line)) for line in body[:50]}
     advice = "choose one with --column, or add --each-line if each row is a sequence"
