@@ -55,7 +55,8 @@ def run(args: argparse.Namespace) -> int:
     if not args.quiet:
         learned = plural(model.length, model._state.kind.unit)
         read_as = "; ".join(dict.fromkeys(notes))
-        say(f"{args.output}: {learned}, {len(model._state.known):,} distinct; read as {read_as}")
+        known = f"{len(model._state.known):,} distinct"
+        say(f"{args.output}: {learned}, {known}; digest {model.digest}; read as {read_as}")
     return 0
 
 

@@ -75,7 +75,7 @@ def _sampler(cursor: Cursor, sampling: Sampling, random_state: int, room: int) -
     sampler = Sampler(state.learner.predictor, state.trie, cursor._walk().position())
     top_k = min(sampling.top_k or len(state.known), len(state.known))
     sampler.configure(sampling.temperature, top_k, sampling.top_p or 1.0, random_state)
-    if state.utf8:
+    if state.reading.utf8:
         sampler.keep_to_utf8(cursor._recent[-3:], min(room, 2 * _LARGEST_BATCH))
     return sampler
 

@@ -79,20 +79,21 @@ class Learner:
         resolved = spec._resolve(kind.alphabet_size, _stage(0) if grows else None)
         return cls(kind, resolved, build_predictor(resolved, kind), Passage() if grows else None)
 
-    def learn(self, passage: Passage, poll: Poll = None) -> None:
-        if self.kept is not None:
-            stage = _stage(len(self.kept.codes) + len(passage.codes))
-            if stage != _stage(len(self.kept.codes)):
-                self._grow(self.kept, stage)
-        if self.kept is not None:
-            self.kept.extend(passage)
-        passage.teach(self.predictor, poll=poll)
-
-    def _grow(self, kept: Passage, stage: int | None) -> None:
+    def make_room(self, count: int) -> None:
+        """Grows for `count` more codes, if need be. On failure nothing has changed."""
+        if self.kept is None:
+            return
+        stage = _stage(len(self.kept.codes) + count)
+        if stage == _stage(len(self.kept.codes)):
+            return
         spec = replace(self.spec, memory=None)._resolve(self.kind.alphabet_size, stage)
         if spec != self.spec:
             predictor = build_predictor(spec, self.kind)
-            kept.teach(predictor)
+            self.kept.teach(predictor)
             self.spec, self.predictor = spec, predictor
         if stage is None:
             self.kept = None
+
+    def keep(self, passage: Passage) -> None:
+        if self.kept is not None:
+            self.kept.extend(passage)

@@ -16,6 +16,7 @@ from codec._models.block_model import BlockModel
 from codec._models.registry import parse_spec
 from codec._models.spec import MAX_MEMORY, ModelSpec
 from codec._stream.limits import Limits
+from codec._stream.records import DIGEST_SIZE
 
 if TYPE_CHECKING:
     from codec._language.score import Score
@@ -46,7 +47,13 @@ class Model:
     @property
     def length(self) -> int:
         """The number of symbols learned."""
-        return self._state.length
+        return self._state.reading.length
+
+    @property
+    def digest(self) -> str:
+        """The name by which a primed frame asks for this model. Every update changes it."""
+        with self._state.lock:
+            return sgm.digest(self._state)[:DIGEST_SIZE].hex()
 
     def update(self, text: Any) -> None:
         """Learns `text` as the continuation of the last update, though a call ends a word.

@@ -9,7 +9,7 @@ from codec._binary import FieldReader, counted, varint
 from codec._errors import CodecError, DamagedError, UnsupportedError
 from codec._language.kinds import BYTES, KINDS, Kind
 from codec._language.learner import STAGES, Learner, Passage, build_predictor
-from codec._language.state import TAIL, State
+from codec._language.state import TAIL, Reading, State
 from codec._models.registry import unpack_spec
 from codec._models.spec import ModelSpec
 from codec._stream.limits import Limits
@@ -104,10 +104,10 @@ def _describe(state: State) -> bytes:
     kept = state.learner.kept
     fields = [
         varint(KINDS.index(state.kind)),
-        varint(_GROWS * (kept is not None) | _UTF8 * state.utf8),
+        varint(_GROWS * (kept is not None) | _UTF8 * state.reading.utf8),
         state.learner.spec._pack(),
-        varint(state.length),
-        counted(state.tail),
+        varint(state.reading.length),
+        counted(state.reading.tail),
         counted(b"".join(map(state.kind.spell_one, sorted(state.known)))),
     ]
     if kept is not None:
@@ -129,7 +129,7 @@ def _read_description(reader: FieldReader, limits: Limits) -> State:
     if kept is not None and bool(length) != bool(kept.codes):
         raise reader.damaged("its kept text has the wrong length")
     state = State(_learner(spec, kind, kept, limits))
-    state.length, state.tail, state.utf8 = length, tail, bool(flags & _UTF8)
+    state.reading = Reading(length, tail, bool(flags & _UTF8))
     _read_vocabulary(state, spellings, limits)
     return state
 

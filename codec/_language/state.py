@@ -3,6 +3,7 @@
 import codecs
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 from codec._language.kinds import BYTES, Symbols
@@ -13,6 +14,7 @@ from codec._models.predictor import Predictor
 from codec._symbols.sequences import Sequences
 
 TAIL = 3  # Codes that the next update needs: the open bytes of a character, or a last blank.
+_CONTINUATIONS = bytes(range(0x80, 0xC0))
 
 
 # Some text, and whether it starts a separate sequence or continues the piece before it.
@@ -23,15 +25,29 @@ def pieces_of(text: Any) -> Iterable[Piece]:
     return ((member, True) for member in text) if isinstance(text, Sequences) else [(text, False)]
 
 
+@dataclass
+class Reading:
+    """How far training has come."""
+
+    length: int = 0  # In symbols.
+    tail: bytes = b""  # Empty at the start of a sequence.
+    utf8: bool = False  # Whether a model of bytes has seen nothing but UTF-8.
+
+    def note(self, codes: bytes, count: int) -> None:
+        if self.utf8:
+            # The tail may begin in the middle of a character that has passed already.
+            self.utf8 = _begins_utf8(self.tail.lstrip(_CONTINUATIONS) + codes)
+        self.tail = (self.tail + codes[-TAIL:])[-TAIL:]
+        self.length += count
+
+
 class State:
     def __init__(self, learner: Learner) -> None:
         self.kind = learner.kind
         self.learner = learner
         self.known: set[Any] = set()
         self.trie = Trie()
-        self.length = 0  # In symbols.
-        self.tail = b""  # Empty at the start of a sequence.
-        self.utf8 = self.kind is BYTES  # Whether a model of bytes has seen nothing but UTF-8.
+        self.reading = Reading(utf8=self.kind is BYTES)
         self.lock = SharedLock()
         self.revision = 0
         self.digest: bytes | None = None
@@ -55,30 +71,26 @@ class State:
 
     def _learn_batch(self, batch: list[tuple[Symbols, bool]], poll: Poll) -> None:
         with self.lock.alone():
-            self.revision += 1
-            self.digest = None
-            self._copies = []
-            passage = Passage()
-            distinct: set[Any] = set()
+            passage, distinct, reading = Passage(), set[Any](), replace(self.reading)
             for symbols, starts in batch:
                 if starts:
-                    self.tail = b""
-                symbols = self.kind.after(self.tail, symbols)
+                    reading.tail = b""
+                symbols = self.kind.after(reading.tail, symbols)
                 if codes := self.kind.spell(symbols):
-                    if self.length and not self.tail:
+                    if reading.length and not reading.tail:
                         passage.breaks.append(len(passage.codes))
                     passage.codes += codes
                     distinct.update(symbols)
-                    self._note(codes, len(symbols))
+                    reading.note(codes, len(symbols))
+            self.revision += 1
+            self.digest = None
+            self._copies = []
+            self.learner.make_room(len(passage.codes))
+            # From here on, an interrupt leaves a sound model that has learned part of the batch.
+            self.reading = reading
+            self.learner.keep(passage)
             self.introduce(distinct - self.known)
-            self.learner.learn(passage, poll)
-
-    def _note(self, codes: bytes, count: int) -> None:
-        if self.utf8:
-            # The tail may begin in the middle of a character that has passed already.
-            self.utf8 = _begins_utf8(self.tail.lstrip(bytes(range(0x80, 0xC0))) + codes)
-        self.tail = (self.tail + codes[-TAIL:])[-TAIL:]
-        self.length += count
+            passage.teach(self.learner.predictor, poll=poll)
 
     def introduce(self, symbols: Iterable[Any]) -> None:
         """Makes new symbols known, except those with lone surrogates, which are not text."""

@@ -48,7 +48,7 @@ def test_an_update_makes_another_model():
     frame = codec.compress(MESSAGES[2], prime=model)
     model.update("more")
     for prime in (model, None):
-        with pytest.raises(codec.CodecError, match=trained(prose(50))._prime_digest()[:4].hex()):
+        with pytest.raises(codec.CodecError, match=trained(prose(50)).digest):
             codec.decompress(frame, prime=prime)
     fresh = codec.compress(MESSAGES[2], prime=model)
     assert codec.decompress(fresh, prime=trained(prose(50) + "more")) == MESSAGES[2]

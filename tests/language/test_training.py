@@ -103,3 +103,16 @@ def test_the_depth_of_a_tree_reaches_over_whole_words():
     model = trained("open window now left shut window now right " * 50, "ctw:depth=3", "words")
     assert model.predict("open window now")["left"] > 0.7
     assert model.predict("shut window now")["right"] > 0.7
+
+
+def test_running_out_of_memory_while_growing_changes_nothing(monkeypatch):
+    model = trained("abc", "ctw")
+    before = file_bytes(model)
+
+    def no_memory(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(learner, "build_predictor", no_memory)
+    with pytest.raises(MemoryError):
+        model.update("xyz" * 30_000)
+    assert file_bytes(model) == before
