@@ -7,6 +7,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import distributed
 import psutil
 import pytest
 from distributed import Client, LocalCluster
@@ -72,6 +73,22 @@ def test_the_library_gives_the_local_bytes(client, pure):
     frame = codec.compress(DATA, **SETTINGS, executor=executor)
     assert frame == codec.compress(DATA, **SETTINGS, threads=1)
     assert codec.decompress(frame, executor=executor) == DATA
+
+
+def test_a_trained_model_travels_with_its_jobs(client):
+    model = codec.Model("mix:level=1,memory=2M", symbols="bytes")
+    model.update(DATA[-2000:])
+    executor, data = client.get_executor(pure=False), DATA[-SEGMENT - 100 :]
+    frame = codec.compress(data, prime=model, segment_size=SEGMENT, executor=executor)
+    assert frame == codec.compress(data, prime=model, segment_size=SEGMENT)
+    assert codec.decompress(frame, prime=model, executor=executor) == data
+
+
+def test_what_tasks_print_stays_out_of_the_data(cluster, capsys):
+    with open_executor(cluster.scheduler_address) as executor:
+        executor.submit(distributed.print, "noise").result()
+        executor.submit(time.sleep, 0.2).result()
+    assert "noise" not in capsys.readouterr().out
 
 
 def test_a_client_in_place_of_its_executor_is_explained(client):
