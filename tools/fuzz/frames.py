@@ -1,0 +1,99 @@
+"""Any bytes as frames: every reader raises CodecError or succeeds, and they all agree."""
+
+import io
+from contextlib import suppress
+from typing import Any
+from unittest.mock import patch
+from zlib import crc32
+
+import codec
+from codec._stream import blocks, records
+from codec._stream.fields import Cursor, Incomplete
+from codec._stream.limits import Limits
+from codec._stream.recovery import Recovery
+from codec._stream.summary import summarize
+from codec._stream.workers import Workers
+
+LIMITS: dict[str, Any] = {"memlimit": "64M", "max_size": 1 << 15}
+
+
+class Mender(Cursor):
+    """Walks frames without judging them, and overwrites each check with the right value."""
+
+    def __init__(self, data: bytes) -> None:
+        self.mended = bytearray(data)
+        super().__init__(self.mended)
+        with suppress(Incomplete, codec.CodecError):
+            while True:
+                self._header()
+                self._body()
+
+    def _put(self, check: bytes) -> None:
+        self.take(len(check))
+        self.mended[self.position - len(check) : self.position] = check
+
+    def _header(self) -> None:
+        self.start = self.position
+        flags = self.take(len(records.MAGIC) + 1)[-1]
+        self.take(records.DIGEST_SIZE if flags & records.PRIMED else self.varint())
+        size = 0
+        if flags & records.SYMBOLS:
+            size = self.varint()
+            self._put(records.word(crc32(self.peek(6 + size)[6:])))
+        self._put(records.short_check(self.taken()))
+        self.take(size)
+
+    def _body(self) -> None:
+        chain = 0
+        while True:
+            self.start = self.position
+            number = self.varint()
+            if number >> records.FLAG_BITS:
+                chain = crc32(self._block(number), chain)
+                ends = bool(number & records.SOLE)
+            else:
+                self._mark(chain if (ends := number == records.END_MARK) else None)
+            if ends:
+                return
+
+    def _block(self, number: int) -> bytes:
+        size = number >> records.FLAG_BITS if number & records.STORED else self.varint()
+        if number & records.PLANNED:
+            self.counted()
+        checksum = self.take(4)
+        self._put(records.short_check(self.taken()))
+        self.take(size)
+        return checksum
+
+    def _mark(self, chain: int | None) -> None:
+        self.take(len(records.MARK_MAGIC))
+        if len(self.counted()) >= 4 and chain is not None:
+            self.position -= 4
+            self._put(records.word(chain))
+        self._put(records.word(crc32(self.taken())))
+
+
+def check(data: bytes) -> None:
+    # Whatever a block decodes to has some valid checksum, so any is taken for that one.
+    with patch.object(blocks, "_verify", lambda *_: None):
+        frames = bytes(Mender(data).mended)
+        with suppress(codec.CodecError):
+            summarize(io.BytesIO(frames))
+        if frames.startswith(records.SYMBOLS_START):
+            with suppress(codec.CodecError):
+                codec.decode(frames, **LIMITS)
+        else:
+            _check_readers(frames)
+
+
+def _check_readers(frames: bytes) -> None:
+    whole = saved = tail = None
+    with suppress(codec.CodecError):
+        whole = codec.decompress(frames, threads=1, **LIMITS)
+    with suppress(codec.CodecError), codec.open(io.BytesIO(frames), "rb", **LIMITS) as file:
+        file.seek(-5, io.SEEK_END)
+        tail = file.read()
+    with suppress(codec.CodecError):
+        saved = b"".join(Recovery(frames, None, Limits(**LIMITS), Workers()))
+    if whole is not None and (saved, tail) != (whole, whole[-5:]):
+        raise AssertionError("the readers disagree")

@@ -1,0 +1,50 @@
+"""Valid inputs for each target, for the fuzzer to start from."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+
+import codec
+from codec._binary import counted
+from codec._language import sgm
+from codec._models.registry import SPECS
+from tools.fuzz.kernels import ALPHABETS
+from tools.samples.good import prose, varied
+from tools.tables import ROOT
+
+
+def seeds(target: str) -> Iterator[bytes]:
+    return {"frames": _frames, "kernels": _kernels, "trained": _trained}[target]()
+
+
+def _frames() -> Iterator[bytes]:
+    for path in sorted((ROOT / "tests" / "samples").glob("*.sgc")):
+        if path.stat().st_size < 2000:
+            yield path.read_bytes()
+    for symbols in (
+        np.array([3, -1, 3], ">i2"),
+        np.array(["ab", "c"]),
+        np.array([date(2001, 1, 1)], "datetime64[D]"),
+        (None, True, 2**70, "a", b"b", (1, 2)),
+        codec.Sequences(["ab", "", "ba"]),
+    ):
+        yield codec.encode(symbols, model="lz78")
+
+
+def _kernels() -> Iterator[bytes]:
+    for model in range(len(SPECS)):
+        for alphabet in range(len(ALPHABETS)):
+            for action in (0, 1):
+                yield bytes([model, alphabet, alphabet, action, 0, action]) + varied(200)
+
+
+def _trained() -> Iterator[bytes]:
+    for spec in SPECS:
+        for kind in ("bytes", "chars", "words"):
+            try:
+                model = codec.Model(f"{spec.name}:memory=1M", symbols=kind)
+            except ValueError:  # Not every model predicts.
+                continue
+            model.update(prose(40) if kind == "bytes" else prose(40).decode())
+            yield counted(sgm._describe(model._state)) + model._state.learner.predictor.dump()

@@ -1,0 +1,48 @@
+"""Any bytes as a .sgm file: it is refused with CodecError, or the model works."""
+
+from contextlib import suppress
+from zlib import crc32
+
+import codec
+from codec._binary import FieldReader, counted, varint
+from codec._language import sgm
+
+_TEXT = "the tide came in"
+
+
+def check(data: bytes) -> None:
+    """The input is the model's counted description, then its learned state."""
+    with suppress(codec.CodecError):
+        _load(_sealed(sgm.MAGIC + data))  # The same bytes try the container too.
+    try:
+        fields = FieldReader(data, "input")
+        description, learned = fields.counted(), fields.take(fields.remaining)
+        sections = b"".join(varint(0) + counted(part) for part in (description, learned))
+        start = sgm.MAGIC + varint(sgm.VERSION) + sgm._hash(description, learned)
+        model = _load(_sealed(start + sections))
+    except codec.CodecError:
+        return
+    _use(model)
+
+
+def _sealed(body: bytes) -> bytes:
+    return body + crc32(body).to_bytes(4, "little")
+
+
+def _load(file: bytes) -> codec.Model:
+    return codec.Model._unpack(file, "64M")
+
+
+def _use(model: codec.Model) -> None:
+    text = _TEXT.encode() if model.symbols == "bytes" else _TEXT
+    with suppress(codec.CodecError, ValueError):  # A model may know nothing to generate from.
+        model.generate(8, prompt=text, seed=0)
+    with suppress(codec.CodecError):
+        model.predict(text)
+        model.score(text, adaptive=True)
+        if model.symbols == "bytes":
+            frame = codec.compress(text * 3, prime=model)
+            if codec.decompress(frame, prime=model) != text * 3:
+                raise AssertionError("a primed frame gave other bytes back")
+        model.update(text)
+        model._pack()
