@@ -37,12 +37,17 @@ def _use(model: codec.Model) -> None:
     text = _TEXT.encode() if model.symbols == "bytes" else _TEXT
     with suppress(codec.CodecError, ValueError):  # A model may know nothing to generate from.
         model.generate(8, prompt=text, seed=0)
+        model.generate(8, prompt=text, temperature=0.5, seed=0)
+        model.generate(8, prompt=text, top_k=3, top_p=0.9, seed=0)
     with suppress(codec.CodecError):
-        model.predict(text)
+        cursor = model.cursor(text)
+        cursor.predict()
+        model.score(text)
         model.score(text, adaptive=True)
-        if model.symbols == "bytes":
-            frame = codec.compress(text * 3, prime=model)
-            if codec.decompress(frame, prime=model) != text * 3:
+        if model._state.kind.primes:
+            message = _TEXT.encode() * 3
+            if codec.decompress(codec.compress(message, prime=model), prime=model) != message:
                 raise AssertionError("a primed frame gave other bytes back")
         model.update(text)
+        cursor.top(3)
         model._pack()
