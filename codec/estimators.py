@@ -1,0 +1,111 @@
+"""The paper's estimators, one by one. Each takes whatever `codec.entropy` takes.
+
+Only the gambler's is a bound on the entropy. The others can err in either direction.
+"""
+
+import math
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from codec._errors import InputError
+from codec._estimation import classical
+from codec._estimation.classical import BlockEntropies, MatchLengths, Parse
+from codec._estimation.extrapolation import ScalingFit, extrapolate, fit_scaling
+from codec._estimation.measure import entropy
+from codec._models.spec import Whole
+from codec._symbols.symbols import Symbols, to_symbols
+from codec._units import nats_in
+
+__all__ = [
+    "BlockEntropies",
+    "MatchLengths",
+    "Parse",
+    "ScalingFit",
+    "block_entropies",
+    "extrapolate",
+    "fit_scaling",
+    "log_wealth",
+    "lz76",
+    "lz78",
+    "match_lengths",
+]
+
+Alphabet = int | Iterable[Any] | None
+
+
+def block_entropies(
+    symbols: Any,
+    n: int | None = None,
+    *,
+    method: str = "grassberger",
+    alphabet: Alphabet = None,
+    unit: str = "bits",
+) -> BlockEntropies:
+    """H and h for blocks of 1 to `n` symbols; without `n`, for as long as they are well sampled.
+
+    `method` is `naive` (Eq. 5), `eq8`, `grassberger` (his correction of 2003), or one of the
+    Laplace forms `eq9` and `eq10`. Undersampled lengths draw a warning.
+    """
+    data = _read(symbols, alphabet, unit)
+    if n is not None:
+        longest = len(data) if data.lengths is None else int(data.lengths.max())
+        try:
+            n = Whole(1, longest).check(n)
+        except ValueError as error:
+            raise ValueError(f"n {error}, the length of the sequence, not {n!r}") from None
+    result = classical.block_entropies(
+        data.codes, len(data.alphabet), n, methods=[method], breaks=data.breaks.tolist(), unit=unit
+    )[method]
+    if result.undersampled.any():
+        first = result.n[result.undersampled][0]
+        warnings.warn(
+            f"blocks of {first} or more symbols are undersampled in {len(data)} symbols, "
+            "so their entropies are far off",
+            stacklevel=2,
+        )
+    return result
+
+
+def match_lengths(symbols: Any, *, unit: str = "bits") -> MatchLengths:
+    """The length of the shortest new word at each position (Eq. 14), and its rate (Eq. 15)."""
+    return _matches(_read(symbols, None, unit), unit)
+
+
+def lz76(symbols: Any, *, unit: str = "bits") -> Parse:
+    """The parse of Lempel and Ziv, 1976 (Eq. 12): its `phrases`, and their `rate` by Eq. 13."""
+    data = _read(symbols, None, unit)
+    return classical.lz76(_matches(data, unit), breaks=data.breaks.tolist())
+
+
+def lz78(symbols: Any, *, unit: str = "bits") -> Parse:
+    """The parse of Ziv and Lempel, 1978: its `phrases`, and their `rate` by Eq. 13."""
+    data = _read(symbols, None, unit)
+    return classical.lz78(data.codes, len(data.alphabet), breaks=data.breaks.tolist(), unit=unit)
+
+
+def log_wealth(
+    symbols: Any, *, model: Any = None, alphabet: Alphabet = None, unit: str = "bits"
+) -> np.ndarray:
+    """The log of a gambler's wealth after each symbol (Eq. 16), who starts with 1.
+
+    The gambler bets by `model` and is paid d to 1. The wealth grows by log d - h a symbol at
+    best, so log d less its growth bounds the entropy from above. In bits, it counts doublings.
+    """
+    estimate = entropy(symbols, model=model, alphabet=alphabet, unit=unit, verify=False)
+    return np.cumsum(math.log(estimate.alphabet_size) / nats_in(unit) - estimate.surprisal)
+
+
+def _read(symbols: Any, alphabet: Alphabet, unit: str) -> Symbols:
+    nats_in(unit)
+    data = to_symbols(symbols, alphabet)
+    if not len(data):
+        raise InputError("there are no symbols to measure")
+    return data
+
+
+def _matches(data: Symbols, unit: str) -> MatchLengths:
+    size, breaks = len(data.alphabet), data.breaks.tolist()
+    return classical.match_lengths(data.codes, size, breaks=breaks, unit=unit)
