@@ -4,12 +4,14 @@ from collections.abc import Collection, Mapping
 
 from codec._binary import FieldReader
 from codec._errors import UnsupportedError
+from codec._models.auto.spec import Auto
+from codec._models.ensemble.spec import Ensemble
 from codec._models.lz78.spec import LZ78
 from codec._models.mix.spec import Mix
 from codec._models.spec import ModelSpec
 from codec._models.trees.spec import CTW, Select, Superposition
 
-SPECS: tuple[type[ModelSpec], ...] = (Mix, Select, Superposition, CTW, LZ78)
+SPECS: tuple[type[ModelSpec], ...] = (Mix, Select, Superposition, CTW, LZ78, Auto, Ensemble)
 
 
 def parse_spec(spec: str | ModelSpec) -> ModelSpec:

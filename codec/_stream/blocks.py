@@ -17,7 +17,9 @@ def encode_block(model: "BlockModel", symbols: Any, offset: int, **options: Any)
 
     `options` go to `model.encode`. Of the model only `itemsize`, `plan` and `encode` are used.
     """
-    plan = model.plan(symbols)
+    # A model that studies its data must know where separate sequences start.
+    studious = getattr(model, "plans_with_breaks", False)
+    plan = model.plan(symbols, *([options.get("breaks", ())] if studious else []))
     if len(plan) > MAX_FIELD:
         plan = b""
     words = model.encode(symbols, plan, **options)

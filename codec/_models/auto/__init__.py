@@ -1,0 +1,1 @@
+"""`auto`: whichever model does best on the first block."""

@@ -1,0 +1,44 @@
+"""A model that becomes one of its candidates at the first block, whose plan says which."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from codec._errors import UnsupportedError
+from codec._models.block_model import BlockModel
+from codec._models.spec import ModelSpec
+
+
+class AutoModel(BlockModel):
+    plans_with_breaks = True
+
+    def __init__(self, candidates: list[ModelSpec], alphabet_size: int) -> None:
+        super().__init__(alphabet_size)
+        self._candidates = candidates
+        self._model: Any = None
+        self.chosen: str | None = None
+
+    @property
+    def full(self) -> bool:
+        return self._model is not None and self._model.full
+
+    def forget_context(self) -> None:
+        if self._model is not None:
+            self._model.forget_context()
+
+    def plan(self, symbols: Any, breaks: Iterable[int] = ()) -> bytes:
+        if self._model is not None:
+            return self._model.plan(symbols)
+        from codec._models.auto.race import race  # Decoding needs no numpy.
+
+        self._checked_block(symbols, (), None, None)
+        choice, plan = race(self._candidates, symbols, breaks, self.alphabet_size)
+        return bytes([choice]) + plan if choice or plan else b""
+
+    def code_block(self, coder: Any, block: Any, plan: bytes) -> None:
+        if self._model is None:
+            choice, plan = plan[0] if plan else 0, plan[1:]
+            if choice >= len(self._candidates):
+                raise UnsupportedError("unsupported choice of auto; a newer release may read it")
+            self._model = self._candidates[choice]._build(self.alphabet_size)
+            self.chosen = str(self._candidates[choice])
+        self._model.code_block(coder, block, plan)

@@ -1,0 +1,104 @@
+"""Fits hidden-state machines by expectation maximisation (Baum-Welch) on small batches.
+
+Many noisy steps from a sparse random start, with states to spare, escape most local optima. The
+arithmetic is + - × ÷ in a fixed order, so that every machine finds the same edges.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from codec._models.ensemble.machine import expect_moves
+from codec._models.ensemble.recipe import MAX_STATES, Edge, pack_machine, weight_of
+from codec._models.ensemble.sample import Sample
+
+BATCH = 2048
+# States, and the most batches to train them on. Few states cost little to describe.
+SIZES = ((4, 150), (MAX_STATES, 400))
+PASSES = 12  # Short data is read at most this often.
+POLISH_LENGTH = 1 << 17
+FLOOR = 1e-8
+LEAST_FLOWS = (2e-5, 2e-4, 2e-3)  # Tried in turn: edges used less often, per symbol, are dropped.
+WEIGHTS = np.array([weight_of(code) for code in range(256)])
+
+
+def fit_machines(sample: Sample, probe: slice, rival_bits: float) -> Iterator[tuple[Edge, ...]]:
+    """A machine of each size, unless it is clearly worse on `probe` than `rival_bits`."""
+    for states, batches in SIZES:
+        batches = min(batches, PASSES * len(sample) // BATCH)
+        chances = _random_start(sample.alphabet_size, states)
+        for batch in range(batches):
+            if (
+                batch == batches // 3
+                and _expect(sample.codes[probe], chances)[1] > 1.3 * rival_bits
+            ):
+                break
+            start = batch * BATCH % (len(sample) - BATCH + 1)
+            uses, _ = _expect(sample.codes[start : start + BATCH], chances)
+            chances = _step(chances, uses, bold=batch < 0.8 * batches)
+        if _expect(sample.codes[probe], chances)[1] < 1.01 * rival_bits:
+            yield _smallest_description(sample, chances)
+
+
+def _random_start(symbols: int, states: int) -> np.ndarray:
+    odds = np.random.default_rng(0).random((symbols, states, states))
+    for _ in range(states.bit_length() - 1):  # About one strong edge for each state and symbol.
+        odds *= odds
+    return _normalised(odds + 1e-3)
+
+
+def _normalised(odds: np.ndarray) -> np.ndarray:
+    odds = odds + 1e-30
+    return odds / _outflow(odds) + FLOOR
+
+
+def _outflow(odds: np.ndarray) -> np.ndarray:
+    return odds.sum(axis=0).cumsum(axis=1)[None, :, -1:]
+
+
+def _expect(codes: np.ndarray, chances: np.ndarray) -> tuple[np.ndarray, float]:
+    """The expected uses of each edge, and the bits of `codes`."""
+    single = chances.astype(np.float32)
+    gradient, fits = np.zeros_like(single), np.empty(len(codes), np.float32)
+    expect_moves(codes, single, np.ascontiguousarray(single.swapaxes(1, 2)), gradient, fits)
+    return gradient * chances, round(-float(np.log2(fits, dtype=float).sum()))
+
+
+def _step(chances: np.ndarray, uses: np.ndarray, bold: bool) -> np.ndarray:
+    """Moves toward the batch's frequencies, or if `bold` past them; less for states seldom seen."""
+    visits = _outflow(uses)
+    ratios = np.clip(1 + visits / (visits + 60) * (_normalised(uses) / chances - 1), 0.2, 3)
+    return _normalised(chances * (ratios * ratios if bold else 0.7 + 0.3 * ratios) + 1e-7)
+
+
+def _smallest_description(sample: Sample, chances: np.ndarray) -> tuple[Edge, ...]:
+    """Drops rare edges for as long as that saves more in the plan than it costs in the data."""
+    best: tuple[Edge, ...] = ()
+    least = math.inf
+    codes = sample.codes[:POLISH_LENGTH]
+    uses, _ = _expect(sample.codes[-POLISH_LENGTH:], chances)
+    for flow in LEAST_FLOWS:
+        floor = min(max(flow * len(codes), 1.5), uses.max())
+        uses, bits = _expect(codes, _normalised(np.where(uses >= floor, uses, 0)))
+        edges = _edges(np.where(uses >= min(floor, uses.max()), uses, 0))
+        total = bits * len(sample) / len(codes) + 8 * len(pack_machine(edges))
+        if total >= least:
+            break
+        best, least = edges, total
+    return best
+
+
+def _edges(uses: np.ndarray) -> tuple[Edge, ...]:
+    """The edges in use, among the states that have any."""
+    while True:
+        alive = uses.any(axis=(0, 2))
+        if alive.all() or not uses[:, alive][:, :, alive].any():
+            break
+        uses = uses[:, alive][:, :, alive]
+    if not alive.all():
+        return (Edge(0, 0, 0, 0),)
+    by_state = uses.swapaxes(0, 1)
+    scaled = by_state / by_state.max(axis=(1, 2), keepdims=True) * WEIGHTS[-1]
+    codes = np.searchsorted((WEIGHTS[1:] + WEIGHTS[:-1]) / 2, scaled)
+    return tuple(map(Edge._make, np.c_[np.argwhere(by_state), codes[by_state > 0]].tolist()))

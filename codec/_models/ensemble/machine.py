@@ -1,0 +1,168 @@
+# cython: language_level=3
+"""Hidden-state machines: the expert that follows one, and the inner loop of fitting one."""
+
+from typing import Any
+
+import cython
+from cython.cimports.codec._models.ensemble.machine import Move
+from cython.cimports.codec._models.region import Region
+from cython.cimports.libc.stdint import uint8_t, uint32_t
+from cython.cimports.libc.string import memcpy, memset
+
+from codec._models.ensemble.recipe import MAX_STATES, weight_of
+
+
+@cython.final
+@cython.cclass
+class Machine:
+    """Keeps a belief over the states. `masses` is a heap: entry n is the sum of 2n and 2n + 1."""
+
+    def __init__(self, edges: tuple[Any, ...], alphabet_size: int, levels: int) -> None:
+        self.states = max(edge.state for edge in edges) + 1
+        self.symbols = alphabet_size
+        self.leaves = 1 << levels
+        self.storage = Region(len(edges) * cython.sizeof(Move))
+        self.moves = cython.cast(cython.pointer[Move], self.storage.data)
+        totals = [0] * self.states
+        for edge in edges:
+            totals[edge.state] += weight_of(edge.code)
+        index: cython.int = 0
+        for symbol in range(alphabet_size):
+            for edge in edges:
+                if edge.symbol == symbol:
+                    chance = weight_of(edge.code) / totals[edge.state]
+                    self.moves[index] = Move(edge.state, edge.target, chance)
+                    self.emissions[symbol][edge.state] += chance
+                    index += 1
+            self.firsts[symbol + 1] = index
+        self.clear()
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def clear(self) -> cython.void:
+        state: cython.int
+        for state in range(self.states):
+            self.belief[state] = 1.0 / self.states
+        self._forecast()
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def append(self, symbol: uint32_t) -> cython.void:
+        moved = cython.declare(cython.double[32])
+        index: cython.int
+        for index in range(self.states):
+            moved[index] = 1e-7  # No state is ever ruled out, whatever edges were dropped.
+        for index in range(self.firsts[symbol], self.firsts[symbol + 1]):
+            move: Move = self.moves[index]
+            moved[move.target] += self.belief[move.state] * move.chance
+        total: cython.double = 0.0
+        for index in range(self.states):
+            total += moved[index]
+        total = 1.0 / total
+        for index in range(self.states):
+            self.belief[index] = moved[index] * total
+        self._forecast()
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def predict(self, branch: uint32_t) -> cython.double:
+        return self.masses[2 * branch + 1] / self.masses[branch]
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _forecast(self) -> cython.void:
+        index: cython.int
+        state: cython.int
+        for index in range(self.symbols):
+            mass: cython.double = 1e-6
+            for state in range(self.states):
+                mass += self.belief[state] * self.emissions[index][state]
+            self.masses[self.leaves + index] = mass
+        for index in range(self.leaves - 1, 0, -1):
+            self.masses[index] = self.masses[2 * index] + self.masses[2 * index + 1]
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _add_scaled(
+    target: cython.p_float, source: cython.p_float, factor: cython.float, count: cython.int
+) -> cython.void:
+    """Fours through a local array, which compilers turn into vectors with the same rounding."""
+    four = cython.declare(cython.float[4])
+    start: cython.int
+    for start in range(0, count, 4):
+        four[0] = target[start] + factor * source[start]
+        four[1] = target[start + 1] + factor * source[start + 1]
+        four[2] = target[start + 2] + factor * source[start + 2]
+        four[3] = target[start + 3] + factor * source[start + 3]
+        memcpy(target + start, four, 16)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _propagate(
+    vector: cython.p_float, matrix: cython.p_float, result: cython.p_float, states: cython.int
+) -> cython.float:
+    """`result` = `vector` times `matrix`, scaled to sum to 1; returns the sum before that."""
+    state: cython.int
+    memset(result, 0, 4 * states)
+    for state in range(states):
+        if vector[state] > 1e-5:
+            _add_scaled(result, matrix + state * states, vector[state], states)
+    total: cython.float = 0
+    for state in range(states):
+        total += result[state]
+    inverse: cython.float = cython.cast(cython.float, 1) / total
+    for state in range(states):
+        result[state] *= inverse
+    return total
+
+
+def expect_moves(
+    symbols: cython.const[uint8_t][::1],  # type: ignore[valid-type]
+    chances: cython.float[:, :, ::1],
+    reverse: cython.float[:, :, ::1],
+    gradient: cython.float[:, :, ::1],
+    fits: cython.float[::1],
+) -> None:
+    """The forward-backward pass. `chances[symbol, state, target]` are all at least 1e-9.
+
+    `reverse` has the last two axes swapped. Adds to `gradient` the expected uses of each edge
+    over its chance, and writes to `fits` the probability of each symbol.
+    """
+    states: cython.int = chances.shape[1]
+    count: cython.Py_ssize_t = len(symbols)
+    if states % 4 or states > MAX_STATES or len(fits) != count:
+        raise ValueError("the arrays do not fit each other")
+    trail: Region = Region(4 * states * (count + 1))
+    forward: cython.p_float = cython.cast(cython.p_float, trail.data)
+    backward = cython.declare(cython.float[32])
+    earlier = cython.declare(cython.float[32])
+    time: cython.Py_ssize_t
+    state: cython.int
+    with cython.nogil:
+        for state in range(states):
+            forward[state] = backward[state] = 1.0 / states
+        for time in range(count):
+            matrix: cython.p_float = cython.address(chances[symbols[time], 0, 0])
+            fits[time] = _propagate(forward, matrix, forward + states, states)
+            forward += states
+        for time in range(count - 1, -1, -1):
+            overlap: cython.float = 1e-20
+            for state in range(states):
+                overlap += forward[state] * backward[state]
+            overlap = cython.cast(cython.float, 1) / (overlap * fits[time] + 1e-20)
+            forward -= states
+            matrix = cython.address(gradient[symbols[time], 0, 0])
+            for state in range(states):
+                if forward[state] > 1e-5:
+                    _add_scaled(matrix + state * states, backward, forward[state] * overlap, states)
+            _propagate(backward, cython.address(reverse[symbols[time], 0, 0]), earlier, states)
+            memcpy(backward, earlier, 4 * states)

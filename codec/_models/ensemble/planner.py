@@ -1,0 +1,78 @@
+"""Chooses a recipe from the data. Nothing here is part of the format, so all of it may improve."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from codec._models.ensemble.engine import Engine
+from codec._models.ensemble.fitting import fit_machines
+from codec._models.ensemble.recipe import SMALL_ALPHABET, Part, Recipe, pack_machine
+from codec._models.ensemble.sample import Sample
+from codec._models.ensemble.survey import lag_chains, phase_chains
+
+SHORTEST_STUDIED = 256
+SHORTEST_FOR_MACHINES = 2048
+TRIAL_DECISIONS = 1 << 16
+TRIAL_MEMORY = 8 << 20
+# A trial with fewer bits than this, such as one on rare events, cannot rule an expert out.
+TELLING_BITS = 8000
+OPTIONAL = (Part.MISSES, Part.CALM, Part.RUNS, Part.ADDITIVE)
+
+
+class Cost(NamedTuple):
+    """The bits for each half of a trial, without the plan."""
+
+    early: int
+    late: int
+
+
+def make_plan(symbols: Any, breaks: Iterable[int], alphabet_size: int, memory: int) -> bytes:
+    sample = Sample.of(symbols, breaks, alphabet_size)
+    if len(sample) < SHORTEST_STUDIED or sample.codes.min() == sample.codes.max():
+        return b""
+    recipe = Recipe(Part(0), (*lag_chains(sample), *phase_chains(sample)))
+    if alphabet_size <= SMALL_ALPHABET:
+        trials = Trials(sample, memory)
+        recipe = trials.with_standard_experts(recipe)
+        if len(sample) >= SHORTEST_FOR_MACHINES:
+            recipe = trials.with_machine(recipe)
+    return b"" if recipe == Recipe.default(alphabet_size) else recipe.pack()
+
+
+class Trials:
+    """Runs recipes on the start of the data."""
+
+    def __init__(self, whole: Sample, memory: int) -> None:
+        self._whole = whole
+        self._length = min(len(whole), TRIAL_DECISIONS // (whole.alphabet_size - 1).bit_length())
+        self._memory = min(memory, TRIAL_MEMORY, 256 * len(whole))
+
+    def with_standard_experts(self, recipe: Recipe) -> Recipe:
+        """An expert that does not help costs few bits, but much time."""
+        cost = self._cost(recipe)
+        if sum(cost) < TELLING_BITS:
+            return replace(recipe, standard=Part(sum(OPTIONAL)))
+        chosen = Part(0)
+        for part in OPTIONAL:
+            if self._cost(replace(recipe, standard=part)).late < cost.late * 0.999:
+                chosen |= part
+        return replace(recipe, standard=chosen)
+
+    def with_machine(self, recipe: Recipe) -> Recipe:
+        """Adds the machine that promises most over the whole data, if one repays its edges."""
+        cost = self._cost(recipe)
+        # The trees catch up, so a lead at the end of the trial shrinks as 1 / sqrt(N).
+        halves_to_come = 4 * 0.75**0.5 * ((len(self._whole) / self._length) ** 0.5 - 1)
+        best, most = recipe, 0.0
+        for edges in fit_machines(self._whole, slice(self._length // 2, self._length), cost.late):
+            tried = self._cost(candidate := replace(recipe, machine=edges))
+            gain = sum(cost) - sum(tried) + (cost.late - tried.late) * halves_to_come
+            gain -= 8 * len(pack_machine(edges))
+            if gain > most:
+                best, most = candidate, gain
+        return best
+
+    def _cost(self, recipe: Recipe) -> Cost:
+        engine, plan = Engine(self._whole.alphabet_size, self._memory), recipe.pack()
+        early = self._whole.part(0, self._length // 2).cost(engine, plan) - 8 * len(plan)
+        return Cost(early, self._whole.part(self._length // 2, self._length).cost(engine, b""))

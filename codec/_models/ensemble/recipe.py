@@ -1,0 +1,194 @@
+"""Which experts run: the content of a plan. docs/format/ensemble.md is the specification."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import IntEnum, IntFlag
+from itertools import pairwise
+from typing import NamedTuple, Self
+
+from codec._binary import FieldReader, varint
+from codec._errors import UnsupportedError
+
+MAX_LAG = (1 << 16) - 1
+MAX_MISS_LAG = 255
+MAX_PERIOD = 1 << 31
+MAX_EXTRA_CHAINS = 8
+MAX_FEATURES = 47
+MAX_STATES = 32
+SMALL_ALPHABET = 32  # The additive expert and machines keep tables that grow with the alphabet.
+
+
+class Kind(IntEnum):
+    """What a feature looks at. A miss is a symbol that the model did not favour."""
+
+    SYMBOLS = 0  # The symbols from lag `a` to lag `b`.
+    MISSES = 1  # Which of those were missed.
+    RUN = 2  # The length of the run of equal symbols `a` runs ago, to `b` binary places.
+    CALM = 3  # Likewise for the stretches between misses.
+    PHASE = 4  # The position in the sequence, modulo `a`, in steps of `b`.
+
+
+class Feature(NamedTuple):
+    kind: Kind
+    a: int
+    b: int
+
+    def is_valid(self) -> bool:
+        if self.kind in (Kind.RUN, Kind.CALM):
+            return self.a < 4 and self.b <= 16
+        if self.kind == Kind.PHASE:
+            return 1 <= self.b <= self.a <= MAX_PERIOD
+        return 1 <= self.a <= self.b <= (MAX_LAG if self.kind == Kind.SYMBOLS else MAX_MISS_LAG)
+
+
+Chain = tuple[Feature, ...]
+"""Each feature refines the context made of those before it."""
+
+
+class Edge(NamedTuple):
+    """A machine in `state` emits `symbol` and goes to `target`, with odds `weight_of(code)`."""
+
+    state: int
+    symbol: int
+    target: int
+    code: int
+
+
+def weight_of(code: int) -> int:
+    return (16 + code % 16) << code // 16
+
+
+class Part(IntFlag):
+    """The bits of a plan's first number."""
+
+    MISSES = 1
+    CALM = 2
+    RUNS = 4
+    ADDITIVE = 8
+    CHAINS = 16
+    MACHINE = 32
+
+
+def lags(*distances: int) -> Chain:
+    return tuple(Feature(Kind.SYMBOLS, lag, lag) for lag in distances)
+
+
+def _ladder(kind: Kind, depths: Iterable[int]) -> Chain:
+    return tuple(Feature(kind, near + 1, far) for near, far in pairwise((0, *depths)))
+
+
+def _chain(*features: tuple[Kind, int, int]) -> Chain:
+    return tuple(Feature(*feature) for feature in features)
+
+
+_DEEP = (*range(1, 25), 26, 28, 30, 32, 35, 38, 42, 46, 50, 56, 64, 80, 128, 256)
+_S, _R, _C = Kind.SYMBOLS, Kind.RUN, Kind.CALM
+STANDARD_CHAINS = {
+    Part.MISSES: _ladder(Kind.MISSES, range(1, 25)),
+    Part.CALM: _chain((_C, 0, 0), (_S, 1, 3), (_C, 0, 2), (_C, 0, 4), (_S, 4, 6), (_C, 0, 8)),
+    Part.RUNS: _chain(
+        (_S, 1, 1), (_R, 0, 0), (_R, 0, 1), (_R, 0, 2), (_R, 1, 0), (_R, 0, 4), (_R, 2, 0),
+        (_R, 1, 2), (_R, 0, 10), (_R, 3, 0),
+    ),
+}  # fmt: skip
+
+
+def suffix_chain(alphabet_size: int) -> Chain:
+    """The ordinary context tree. It skips depths where single ones would only cost time."""
+    if alphabet_size <= 4:
+        return _ladder(Kind.SYMBOLS, _DEEP)
+    if alphabet_size <= SMALL_ALPHABET:
+        return _ladder(Kind.SYMBOLS, (*range(1, 9), 10, 12, 16, 24))
+    return _ladder(Kind.SYMBOLS, (1, 2, 3, 4, 6))
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The suffix chain, the `standard` experts, chains of the encoder's own and a machine."""
+
+    standard: Part
+    chains: tuple[Chain, ...] = ()
+    machine: tuple[Edge, ...] = ()
+
+    @classmethod
+    def default(cls, alphabet_size: int) -> Self:
+        """What runs until a plan says otherwise."""
+        everything = Part.MISSES | Part.CALM | Part.RUNS | Part.ADDITIVE
+        return cls(everything if alphabet_size <= 4 else Part(0))
+
+    def all_chains(self, alphabet_size: int) -> list[Chain]:
+        standard = (chain for part, chain in STANDARD_CHAINS.items() if part in self.standard)
+        return [suffix_chain(alphabet_size), *standard, *self.chains]
+
+    def pack(self) -> bytes:
+        parts, numbers = self.standard, []
+        if self.chains:
+            parts |= Part.CHAINS
+            numbers.append(len(self.chains))
+            for chain in self.chains:
+                numbers += [len(chain), *(number for feature in chain for number in feature)]
+        if not self.machine:
+            return b"".join(map(varint, [parts, *numbers]))
+        return b"".join(map(varint, [parts | Part.MACHINE, *numbers])) + pack_machine(self.machine)
+
+    @classmethod
+    def unpack(cls, plan: bytes, alphabet_size: int) -> Self:
+        """Checks everything, since the kernels trust a recipe."""
+        reader = FieldReader(plan, "plan")
+        number = reader.varint()
+        if number >= 2 * Part.MACHINE:
+            raise UnsupportedError("unsupported expert in a plan; a newer release may read it")
+        parts = Part(number)
+        if parts & (Part.ADDITIVE | Part.MACHINE) and alphabet_size > SMALL_ALPHABET:
+            raise reader.damaged("the alphabet is too large for one of its experts")
+        count = _count(reader, MAX_EXTRA_CHAINS) if Part.CHAINS in parts else 0
+        chains = tuple(_unpack_chain(reader) for _ in range(count))
+        machine = _unpack_machine(reader, alphabet_size) if Part.MACHINE in parts else ()
+        reader.finish()
+        return cls(parts & ~(Part.CHAINS | Part.MACHINE), chains, machine)
+
+
+def _count(reader: FieldReader, most: int) -> int:
+    count = reader.varint()
+    if not 1 <= count <= most:
+        raise reader.damaged("a count is out of range")
+    return count
+
+
+def _unpack_chain(reader: FieldReader) -> Chain:
+    features = []
+    for _ in range(_count(reader, MAX_FEATURES)):
+        kind = reader.varint()
+        if kind > max(Kind):
+            raise UnsupportedError("unsupported feature in a plan; a newer release may read it")
+        features.append(Feature(Kind(kind), reader.varint(), reader.varint()))
+        if not features[-1].is_valid():
+            raise reader.damaged("a feature is out of range")
+    return tuple(features)
+
+
+def pack_machine(edges: tuple[Edge, ...]) -> bytes:
+    """`edges` are sorted, and every state up to the last has one."""
+    states = edges[-1].state + 1
+    packed = bytearray(varint(states))
+    for state in range(states):
+        own = [edge for edge in edges if edge.state == state]
+        packed += varint(len(own))
+        previous = -1
+        for edge in own:
+            place = edge.symbol * states + edge.target
+            packed += varint(place - previous - 1) + bytes([edge.code])
+            previous = place
+    return bytes(packed)
+
+
+def _unpack_machine(reader: FieldReader, alphabet_size: int) -> tuple[Edge, ...]:
+    states, edges = _count(reader, MAX_STATES), []
+    for state in range(states):
+        place = -1
+        for _ in range(_count(reader, alphabet_size * states)):
+            place += reader.varint() + 1
+            if place >= alphabet_size * states:
+                raise reader.damaged("an edge of its machine is out of range")
+            edges.append(Edge(state, *divmod(place, states), reader.byte()))
+    return tuple(edges)

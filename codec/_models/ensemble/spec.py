@@ -1,0 +1,36 @@
+"""The spec of `ensemble`."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Self
+
+from codec._models.spec import MIN_MEMORY, ModelSpec
+
+if TYPE_CHECKING:
+    from codec._models.block_model import BlockModel
+
+# A hash table touches all its pages, so these are lower than the ceilings of the trees.
+CEILING = 128 << 20
+GENEROUS_CEILING = 2 << 30
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ensemble(ModelSpec):
+    """Context trees, long lags, periods and hidden states, mixed; for stationary sources."""
+
+    name = "ensemble"
+    _number = 7
+
+    def _resolve(self, alphabet_size: int, length: int | None, *, generous: bool = False) -> Self:
+        memory = GENEROUS_CEILING if generous and length is not None else CEILING
+        if length is not None:
+            appetite = 64 + 16 * (alphabet_size - 1).bit_length()
+            memory = min(memory, 2 * MIN_MEMORY + appetite * length)
+        return replace(self, memory=self.memory or memory)
+
+    def _build(self, alphabet_size: int, *, growing: bool = False) -> "BlockModel":
+        from codec._models.ensemble.model import EnsembleModel
+
+        if growing:
+            raise ValueError("ensemble needs to know its alphabet in advance")
+        assert self.memory is not None
+        return EnsembleModel(alphabet_size, self.memory)
