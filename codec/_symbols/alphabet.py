@@ -8,6 +8,7 @@ from os.path import commonprefix
 from typing import Any
 
 from codec._binary import FieldReader, counted, varint
+from codec._errors import UnsupportedError
 from codec._symbols.values import pack_text, pack_value, unpack_text, unpack_value
 
 MAX_SYMBOLS = 1 << 24
@@ -37,10 +38,10 @@ def pack_alphabet(alphabet: Sequence[Any]) -> bytes:
     return varint(len(alphabet)) + bytes([layout]) + body
 
 
-def unpack_alphabet(reader: FieldReader, max_symbols: int = MAX_SYMBOLS) -> Sequence[Any]:
+def unpack_alphabet(reader: FieldReader) -> Sequence[Any]:
     """Reads what `pack_alphabet` wrote, trusting nothing. Gives a list, or a range."""
     count = reader.varint()
-    if count > min(max_symbols, MAX_SYMBOLS):
+    if count > MAX_SYMBOLS:
         raise reader.damaged("its alphabet is too large")
     layout = reader.byte()
     if layout == Layout.INTEGERS:
@@ -55,7 +56,7 @@ def unpack_alphabet(reader: FieldReader, max_symbols: int = MAX_SYMBOLS) -> Sequ
         values = [unpack_value(reader) for _ in range(count)]
         distinct = len(set(map(pack_value, values)))
     else:
-        raise reader.damaged("its alphabet has an unknown layout")
+        raise UnsupportedError(f"unsupported alphabet layout {layout}; a newer release may read it")
     if distinct != count:
         raise reader.damaged("its alphabet lists a symbol twice")
     return values

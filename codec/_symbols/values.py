@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from codec._binary import FieldReader, counted, varint
-from codec._errors import InputError
+from codec._errors import InputError, UnsupportedError
 
 MAX_NESTING = 16
 # No long doubles: their bytes differ between machines.
@@ -125,11 +125,13 @@ def unpack_value(reader: FieldReader, nesting: int = 0) -> Any:
         return unpack_text(reader.counted(), reader)
     if tag == Tag.BYTES:
         return reader.counted()
-    if tag == Tag.TUPLE and nesting < MAX_NESTING:
+    if tag == Tag.TUPLE:
+        if nesting == MAX_NESTING:
+            raise reader.damaged("a value is nested too deeply")
         return tuple(unpack_value(reader, nesting + 1) for _ in range(reader.varint()))
     if tag == Tag.NUMPY:
         return _unpack_scalar(reader)
-    raise reader.damaged("a value has an unknown type or is nested too deeply")
+    raise UnsupportedError(f"unsupported type of value {tag}; a newer release may read it")
 
 
 def _unpack_scalar(reader: FieldReader) -> Any:

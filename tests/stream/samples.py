@@ -8,6 +8,7 @@ import pytest
 
 import codec
 from codec._models.mix.dispatch import instruction_set
+from tools.samples.symbols import outline
 
 FOLDER = Path(__file__).parent.parent / "samples"
 EXPECTED = json.loads((FOLDER / "expected.json").read_bytes())
@@ -19,7 +20,7 @@ def frame_of(name):
 
 def decoded(name):
     if "symbols" in name:
-        return {"symbols": codec.decode(frame_of(name))}
+        return {"symbols": outline(codec.decode(frame_of(name)))}
     prime = codec.Model.load(FOLDER / "primer.sgm") if "primed" in name else None
     return {"sha256": hashlib.sha256(codec.decompress(frame_of(name), prime=prime)).hexdigest()}
 

@@ -5,6 +5,7 @@ import json
 import codec
 from tools import samples
 from tools.samples import bad, good
+from tools.samples.symbols import faulty_frames, typed_frames
 from tools.tables import ROOT
 
 FOLDER = ROOT / "tests" / "samples"
@@ -29,9 +30,9 @@ def main() -> None:
 
     for name, frame, data in good.byte_frames(codec.Model.load(PRIMER)):
         keep(f"good-{name}", frame, sha256=hashlib.sha256(data).hexdigest())
-    for name, frame, symbols in good.symbol_frames():
+    for name, frame, symbols in *good.symbol_frames(), *typed_frames():
         keep(f"good-symbols-{name}", frame, symbols=symbols)
-    for name, frame, words in bad.frames():
+    for name, frame, words in *bad.frames(), *faulty_frames():
         keep(name, frame, error=words)
     lines = (f" {json.dumps(name)}: {json.dumps(expected[name])}" for name in sorted(expected))
     EXPECTED.write_text("{\n" + ",\n".join(lines) + "\n}\n", newline="\n")
