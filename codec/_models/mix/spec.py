@@ -8,6 +8,12 @@ from codec._models.spec import ModelSpec, Whole, key
 if TYPE_CHECKING:
     from codec._models.block_model import BlockModel
 
+# By level: the bytes of table that a byte of input can use, and the default ceiling in MiB.
+_MEMORY = {
+    1: (24, 32), 2: (48, 48), 3: (64, 64), 4: (96, 96), 5: (128, 128),
+    6: (160, 192), 7: (256, 320), 8: (384, 512), 9: (640, 1024),
+}  # fmt: skip
+
 
 @dataclass(frozen=True, kw_only=True)
 class Mix(ModelSpec):
@@ -19,9 +25,17 @@ class Mix(ModelSpec):
     level: int = key(Whole(1, 9), 6)
 
     def _resolve(self, alphabet_size: int, length: int | None, *, generous: bool = False) -> Self:
-        return replace(self, memory=self.memory or 16 << 20)
+        per_byte, ceiling = _MEMORY[self.level]
+        if length is not None:
+            width = 1 if alphabet_size <= 256 else 3
+            ceiling = min(ceiling * (4 if generous else 1), 1 + (length * width * per_byte >> 20))
+        return replace(self, memory=self.memory or ceiling << 20)
 
     def _build(self, alphabet_size: int, *, growing: bool = False) -> "BlockModel":
-        from codec._models.mix.order_two import OrderTwo
+        from codec._models.mix.dispatch import instruction_set
+        from codec._models.mix.model import model_class
 
-        return OrderTwo(alphabet_size, growing)
+        return model_class(instruction_set())(self.level, self.memory, alphabet_size, growing)
+
+    def _segment_size(self) -> int:
+        return (16 if self.level <= 2 else 32) << 20

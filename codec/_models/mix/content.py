@@ -1,0 +1,83 @@
+"""Tells what kind of data a window holds. Only encoders ask, so any of this may change."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from codec._models.mix.recipes import Kind
+from codec._models.mix.survey import byte_counts, difference_counts, likeliest_stride, x86_signs
+
+_CONTROLS = bytes(set(range(1, 32)) - set(b"\t\n\r\f\x1b"))
+_NUMBER_WIDTHS = (1, 2, 3, 4, 6, 8, 12, 16)
+
+
+class Content(NamedTuple):
+    kind: Kind
+    parameter: int = 0
+
+
+def classify(window: bytes) -> Content:
+    """The recipe for `window`, which is not empty."""
+    counts = byte_counts(window)
+    # Archives pad text with runs of zeros, which any recipe codes for almost nothing.
+    padding = 16 * window.count(bytes(16)) if counts[0] else 0
+    counts[0] = max(0, counts[0] - padding * 9 // 8)
+    if sum(counts) * 8 > len(window) and _share(counts, _CONTROLS + b"\0") < 0.02:
+        return _classify_text(window, counts)
+    return _classify_binary(window)
+
+
+def _share(counts: Sequence[int], members: bytes | range) -> float:
+    return sum(counts[byte] for byte in members) / max(1, sum(counts))
+
+
+def _entropy(counts: Sequence[int]) -> float:
+    total = sum(counts)
+    return sum(count * math.log2(total / count) for count in counts if count) / max(1, total)
+
+
+def _classify_text(window: bytes, counts: Sequence[int]) -> Content:
+    if _share(counts, b"ACGTUNacgtun\r\n") > 0.9:
+        return Content(Kind.DNA)
+    lines = window.split(b"\n", 41)[1:-1]
+    if delimiter := _delimiter(lines):
+        return Content(Kind.TABLE, delimiter)
+    if _share(counts, range(128, 256)) > 0.3:
+        return Content(Kind.SCRIPT)
+    if _share(counts, b"0123456789") > 0.12 and len(lines) >= 4 and _share(counts, b"<>") < 0.04:
+        return Content(Kind.LOG, ord(",") if counts[ord(",")] > counts[ord(" ")] else ord(" "))
+    if _share(counts, b"<>{}[]()=_/\\*#$&|+") > 0.025:
+        return Content(Kind.MARKUP)
+    return Content(Kind.PROSE)
+
+
+def _delimiter(lines: list[bytes]) -> int:
+    """The byte that cuts most of `lines` into the same number of fields, or 0."""
+    if len(lines) < 6:
+        return 0
+    bare = [re.sub(rb'"[^"]*"', b"", line) for line in lines]
+    for delimiter in b"\t,;|":
+        fields, agreeing = Counter(line.count(delimiter) for line in bare).most_common(1)[0]
+        if fields and agreeing >= (0.8 if fields > 1 else 1) * len(lines):
+            return delimiter
+    return 0
+
+
+def _classify_binary(window: bytes) -> Content:
+    if x86_signs(window) * 150 > len(window):
+        return Content(Kind.X86)
+    stride, votes = likeliest_stride(window)
+    plain = _entropy(byte_counts(window))
+    spreads = {width: _entropy(difference_counts(window, width)) for width in _NUMBER_WIDTHS}
+    width = min(spreads, key=lambda width: spreads[width] + 0.004 * width)
+    # A sample of n random bytes falls short of 8 bits by about 184 / n.
+    if min(plain, spreads[width]) > 7.985 - 250 / len(window) and votes * 200 < len(window):
+        return Content(Kind.NOISE)
+    spread = _entropy(difference_counts(window, stride))
+    if votes * 100 > len(window) and stride > 4 and spread < min(plain, spreads[width] + 0.05):
+        return Content(Kind.RECORDS, stride)
+    if spreads[width] < plain - 0.15 or (width > 1 and spreads[width] < spreads[1] - 0.3):
+        return Content(Kind.NUMBERS, width)
+    return Content(Kind.BINARY)

@@ -1,0 +1,116 @@
+"""`mix` as a model: an engine that follows each block's plan, and can be copied and saved."""
+
+from functools import cache
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from codec._binary import FieldReader, counted
+from codec._models.mix.packing import pack_table, unpack_table
+from codec._models.mix.plan import Run, pack_plan, unpack_plan
+from codec._models.mix.planner import Planner
+from codec._models.mix.recipes import Kind, recipe_for, recipe_tables
+from codec._models.mix.spelling import spelling_tables
+from codec._models.mix.survey import convert_calls
+
+
+class Sizes(NamedTuple):
+    """Bytes in a symbol and in each table. All tables but `slots` are powers of two."""
+
+    symbol: int
+    slots: int
+    history: int
+    candidates: int
+    followers: int
+    shared: int
+
+
+def sizes_for(memory: int, symbol: int) -> Sizes:
+    """Shares out `memory`, a whole number of MiB. The recipes' banks come on top."""
+    unit = 1 << memory.bit_length() - 1
+    history = min(max(unit // 8, min(unit // 4, 8 << 20)), 1 << 30)
+    candidates = min(unit // 4, 1 << 28)
+    followers = min(unit // 32, 1 << 20)
+    shared = min(unit // 4, 1 << 22)
+    slots = memory - history - candidates - followers - shared
+    return Sizes(symbol, max(slots, memory // 4), history, candidates, followers, shared)
+
+
+@cache
+def model_class(instruction_set: str) -> type:
+    """The model on the engine that was built for `instruction_set`."""
+    engine: Any = import_module(f"codec._models.mix.engine_{instruction_set}").Engine
+
+    class MixModel(engine):
+        def __init__(self, level: int, memory: int, alphabet_size: int, growing: bool) -> None:
+            width = 3 if growing else max(1, ((alphabet_size - 1).bit_length() + 7) // 8)
+            super().__init__(alphabet_size, growing, sizes_for(memory, width))
+            self._level = level
+            self._planner = Planner(level) if width == 1 else None
+            self._unplanned = Run(0, Kind.GENERAL if width == 1 else Kind.SYMBOLS, width)
+            self._banks: dict[Kind, Any] = {}
+            self._begin(self._unplanned)
+            self.regions.append(self._banks[self._unplanned.kind])
+
+        def _begin(self, run: Run) -> None:
+            recipe = recipe_tables(recipe_for(self._level, run.kind))
+            if run.kind not in self._banks:
+                self._banks[run.kind] = self.new_bank(recipe)
+            self.switch(recipe, self._banks[run.kind], spelling_tables(run.spelling), run.parameter)
+            self._run = run._replace(length=0)
+
+        def plan(self, symbols: Any) -> bytes:
+            data = bytes(symbols)
+            if self._planner is None or not data:
+                return b""
+            if self.alphabet_size < 256:  # Numbered symbols say nothing by their values.
+                return pack_plan([self._planner.numbered_run(data, self.alphabet_size)])
+            return pack_plan(self._planner.runs(data))
+
+        def code_block(self, coder: Any, block: Any, plan: bytes) -> None:
+            runs = [self._unplanned._replace(length=block.count)]
+            start = 0
+            for run in unpack_plan(plan, block.count) if plan else runs:
+                stop, origin = start + run.length, self.position
+                has_calls = run.kind == Kind.X86 and self.alphabet_size == 256 and not self.growing
+                if run._replace(length=0) != self._run:
+                    self._begin(run)
+                if has_calls and not coder.decoding:
+                    convert_calls(block.buffer, start, stop, origin, True)
+                self.code_range(coder, block, start, stop)
+                if has_calls and coder.decoding:
+                    convert_calls(block.buffer, start, stop, origin, False)
+                start = stop
+
+        def become(self, origin: Any) -> None:
+            super().become(origin)
+            self._planner = None  # Only the empty plan uses what `origin` has learned.
+            self._banks = {self._unplanned.kind: self._banks[self._unplanned.kind]}
+            self._begin(self._unplanned)
+
+        def _stored_tables(self) -> list[Any]:
+            """The candidates are left out while the history can rebuild them."""
+            rebuilt = self.position < self.history.size
+            return [table for table in self.regions[1:] if not (rebuilt and table is self.candidates)]
+
+        def dump(self) -> bytes:
+            if len(self._banks) > 1 or self.growing:
+                raise ValueError("only a fixed alphabet trained with the empty plan can be saved")
+            packed = [pack_table(table, False) for table in reversed(self._stored_tables())]
+            return b"".join(map(counted, [*packed, pack_table(self.slots, True)]))
+
+        def restore(self, state: Any) -> None:
+            reader = FieldReader(state, "model")
+            for table in reversed(self.regions[1:]):
+                # The position is known by now, as the progress is stored before the candidates.
+                if table in self._stored_tables():
+                    unpack_table(table, reader.counted(), 0)
+                else:
+                    self.refile_history()
+            first_rate = recipe_for(self._level, self._unplanned.kind).count_rates[0]
+            unpack_table(self.slots, reader.counted(), first_rate & ~7)
+            reader.finish()
+            if not self.is_sound():
+                raise reader.damaged("a match of mix is out of range")
+            self._begin(self._unplanned)
+
+    return MixModel

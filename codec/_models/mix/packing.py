@@ -1,0 +1,124 @@
+# cython: language_level=3
+"""The engine's tables as compact bytes, and back. All numbers are little-endian.
+
+A table is cut into 32-byte units. A bitmap marks those that are not all zero, and they follow in
+order. A slot is shortened further by its state; most slots were seen once, and take two bytes.
+"""
+
+import cython
+from cython.cimports.codec._models.region import Region
+from cython.cimports.libc.stdint import int16_t, uint16_t, uint32_t, uint64_t
+from cython.cimports.libc.string import memcpy
+
+from codec._errors import DamagedError
+
+
+@cython.cfunc
+@cython.inline
+def is_blank(unit: cython.p_uchar) -> cython.bint:
+    words: cython.pointer[uint64_t] = cython.cast(cython.pointer[uint64_t], unit)
+    return words[0] | words[1] | words[2] | words[3] == 0
+
+
+@cython.cfunc
+@cython.inline
+def path_lanes(meta: uint32_t) -> uint32_t:
+    """A bit for each lane on the path of a slot's last nibble."""
+    leaf: uint32_t = 16 | meta >> 4 & 15
+    return 2 | 1 << (leaf >> 3) | 1 << (leaf >> 2) | 1 << (leaf >> 1)
+
+
+@cython.cfunc
+@cython.inline
+def pack_slot(slot: cython.pointer[uint16_t], out: cython.pointer[uint16_t]) -> cython.size_t:
+    """Lane 0; then nothing in state 1, the path's lanes up to state 7, else a mask and its lanes."""
+    out[0] = slot[0]
+    if slot[0] & 15 == 1:
+        return 1
+    count: cython.size_t = 1 + (slot[0] >> 3 & 1)
+    lanes: uint32_t = path_lanes(slot[0])
+    lane: uint32_t
+    if slot[0] & 8:
+        lanes = 0
+        for lane in range(1, 16):
+            lanes |= (slot[lane] != 0) << lane
+        out[1] = lanes
+    for lane in range(1, 16):
+        out[count] = slot[lane]
+        count += lanes >> lane & 1
+    return count
+
+
+@cython.cfunc
+@cython.inline
+def unpack_slot(
+    packed: cython.pointer[uint16_t], slot: cython.pointer[uint16_t], first_move: int16_t
+) -> cython.size_t:
+    """Reads at most 18 numbers, and returns how many belong to the slot."""
+    meta: uint32_t = packed[0]
+    slot[0] = meta
+    lane: uint32_t
+    if meta & 15 == 1:
+        leaf: uint32_t = 16 | meta >> 4 & 15
+        for lane in range(4):
+            slot[leaf >> (lane + 1)] = (first_move if leaf >> lane & 1 else -first_move) | 1
+        return 1
+    count: cython.size_t = 1 + (meta >> 3 & 1)
+    lanes: uint32_t = packed[1] if meta & 8 else path_lanes(meta)
+    for lane in range(1, 16):
+        slot[lane] = packed[count] & -(lanes >> lane & 1)
+        count += lanes >> lane & 1
+    return count
+
+
+def pack_table(table: Region, slots: cython.bint) -> bytes:
+    """The bitmap, padded to an even length, and the units of `table`."""
+    units: cython.size_t = (table.size + 31) // 32
+    bitmap = bytearray((units + 15) // 16 * 2)
+    marks: cython.p_uchar = bitmap
+    used: cython.size_t = 0
+    unit: cython.size_t
+    for unit in range(units):
+        marked: cython.bint = not is_blank(table.data + 32 * unit)
+        marks[unit >> 3] |= marked << (unit & 7)
+        used += marked
+    body: Region = Region(34 * used + 2)
+    length: cython.size_t = 0
+    for unit in range(units):
+        if not marks[unit >> 3] >> (unit & 7) & 1:
+            continue
+        if slots:
+            length += 2 * pack_slot(
+                cython.cast(cython.pointer[uint16_t], table.data + 32 * unit),
+                cython.cast(cython.pointer[uint16_t], body.data + length),
+            )
+        else:
+            memcpy(body.data + length, table.data + 32 * unit, 32)
+            length += 32
+    return bytes(bitmap) + body.data[:length]
+
+
+def unpack_table(table: Region, packed: bytes, first_move: int16_t) -> None:
+    """Fills an empty table. For slots, `first_move` is a lane's value after one 1; otherwise 0."""
+    units: cython.size_t = (table.size + 31) // 32
+    size: cython.size_t = len(packed)
+    length: cython.size_t = (units + 15) // 16 * 2
+    padded = bytearray(packed) + bytes(40)  # A unit is read first and measured after.
+    source: cython.p_uchar = padded
+    unit: cython.size_t
+    for unit in range(units):
+        if length > size:
+            break
+        if not source[unit >> 3] >> (unit & 7) & 1:
+            continue
+        if first_move:
+            length += 2 * unpack_slot(
+                cython.cast(cython.pointer[uint16_t], source + length),
+                cython.cast(cython.pointer[uint16_t], table.data + 32 * unit),
+                first_move,
+            )
+        else:
+            memcpy(table.data + 32 * unit, source + length, 32)
+            length += 32
+    if length != size:
+        raise DamagedError("damaged model: a table of mix has the wrong length")

@@ -1,0 +1,96 @@
+"""From the mixer's logits to probabilities, and from those to the coder's intervals.
+
+A node's logit is log2 of its odds of a 1, times 2**10. Its probability is kept within 2**-16 of
+0 and 1. A step's sixteen widths are at least 1 and sum to 2**24 exactly.
+"""
+
+import cython
+from cython.cimports.codec._coding.precision import TOTAL
+from cython.cimports.codec._coding.range_coder import Coder
+from cython.cimports.codec._models.mix.parts.lanes import *
+from cython.cimports.libc.stdint import int16_t, uint32_t, uint64_t
+
+from codec._models.mix.parts import kernel
+
+# 2**16 / (1 + 2**n) less 1 for n = 0 to 15, and its drop to the next n. Each row is one `pick`.
+TAILS = cython.declare(int16_t[32])
+DROPS = cython.declare(int16_t[32])
+BENDS = cython.declare(int16_t[16])
+
+
+def _fill_squash() -> None:
+    tails = [min(32767, (1 << 16) // (1 + (1 << n))) for n in range(16)] + [1]
+    for lane in range(32):
+        n = lane // 16 * 8 + lane % 8
+        TAILS[lane] = tails[n]
+        DROPS[lane] = tails[n] - tails[n + 1]
+    for lane in range(16):
+        # Four times the gap between the chord and the curve, halfway from n to n + 1.
+        n = lane % 8
+        middle = (1 << 32) // ((1 << 16) + (92682 << n))
+        BENDS[lane] = 2 * (tails[n] + tails[n + 1]) - 4 * middle
+
+
+_fill_squash()
+
+
+@kernel
+def squash(logit: Lanes) -> Lanes:
+    """(P(1) - 1/2) * 2**16, from -32767 to 32767."""
+    sign: Lanes = right(logit, 15)
+    size: Lanes = least(flip(logit, sign), splat(16383))
+    whole: Lanes = both(right(size, 10), splat(7))
+    fraction: Lanes = left(both(size, splat(1023)), 5)
+    near: Lanes = greater(splat(8192), size)
+    bend: Lanes = scale(both(pick(load(BENDS), whole), near), sub(splat(32767), fraction))
+    drop: Lanes = add(pick_of_sixteen(DROPS, whole, near), bend)
+    tail: Lanes = sub(pick_of_sixteen(TAILS, whole, near), scale(drop, fraction))
+    return sub(flip(add(sub(splat(32767), tail), splat(1)), sign), sign)
+
+
+@kernel
+def pick_of_sixteen(table: cython.pointer[int16_t], index: Lanes, near: Lanes) -> Lanes:
+    far: Lanes = pick(load(table + 16), index)
+    return flip(far, both(flip(far, pick(load(table), index)), near))
+
+
+@kernel
+def zero_share(width: uint32_t, one: int16_t) -> uint32_t:
+    """The part of `width` that a node gives to its 0 side."""
+    return cython.cast(uint64_t, width) * (32768 - one) >> 16
+
+
+@kernel
+def code_nibble(
+    coder: Coder, ones: cython.pointer[int16_t], nibble: uint32_t, point: uint32_t
+) -> uint32_t:
+    """One coding step; when decoding, `point` is the coder's quantile and finds the nibble.
+
+    The tree shares out TOTAL - 16, and each leaf gets one unit more.
+    """
+    low: uint32_t = 0
+    width: uint32_t = TOTAL - 16
+    node: uint32_t = 1
+    leaves: uint32_t = 8
+    while leaves:
+        share: uint32_t = zero_share(width, ones[node])
+        bit: uint32_t = point >= low + share + leaves if coder.decoding else nibble & leaves != 0
+        low += (share + leaves) & -bit
+        width = share + ((width - 2 * share) & -bit)
+        node = 2 * node + bit
+        leaves >>= 1
+    coder.narrow(low, width + 1)
+    return node - 16
+
+
+@kernel
+def nibble_probabilities(ones: cython.pointer[int16_t], out: cython.p_double) -> cython.void:
+    """What `code_nibble` would give each of the sixteen nibbles."""
+    widths = cython.declare(uint32_t[32])
+    widths[1] = TOTAL - 16
+    node: uint32_t
+    for node in range(1, 16):
+        widths[2 * node] = zero_share(widths[node], ones[node])
+        widths[2 * node + 1] = widths[node] - widths[2 * node]
+    for node in range(16):
+        out[node] = (widths[16 + node] + 1) * (1.0 / TOTAL)

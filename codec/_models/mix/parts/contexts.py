@@ -1,0 +1,94 @@
+"""Contexts: features of the past, kept up byte by byte, and hashes of a recipe's choice of them.
+
+Only `learn_byte` writes to the tables, so a frozen query may call the rest.
+"""
+
+import cython
+from cython.cimports.codec._models.mix.parts.layout import *
+from cython.cimports.libc.stdint import uint32_t, uint64_t
+
+from codec._models.mix.parts import kernel
+from codec._models.mix.parts.binary import scan_bases, scan_records, scan_symbols, scan_x86
+from codec._models.mix.parts.match import follow_matches, remember_match
+from codec._models.mix.parts.text import scan_fields, scan_lines, scan_nesting, scan_words
+
+
+@kernel
+def followers_of(
+    context: cython.pointer[Context], tables: cython.pointer[Tables], order: uint32_t
+) -> cython.pointer[uint32_t]:
+    """The last four bytes that followed the latest `order` bytes, or for order 4 the word."""
+    key: uint64_t = context.features[RECENT] & ((cython.cast(uint64_t, 1) << 8 * order) - 1)
+    if order == 4:
+        key = context.features[WORD] if context.features[WORD] else context.features[WORD1] + 1
+    return tables.followers + ((key * 8 + order) * SCATTER3 >> 40 & tables.follower_mask)
+
+
+@kernel
+def learn_byte(
+    context: cython.pointer[Context],
+    tables: cython.pointer[Tables],
+    recipe: cython.pointer[Recipe],
+    byte: uint32_t,
+) -> cython.void:
+    """Records that `byte` followed `context`."""
+    index: uint32_t
+    tables.history[context.position & tables.history_mask] = byte
+    for index in range(recipe.match_count):
+        remember_match(context.matches + index, tables, context.position, byte)
+    if recipe.scanners & SCAN_FOLLOWERS:
+        for index in range(1, 5):
+            followers: cython.pointer[uint32_t] = followers_of(context, tables, index)
+            followers[0] = followers[0] << 8 | byte
+
+
+@kernel
+def scan_byte(
+    context: cython.pointer[Context],
+    tables: cython.pointer[Tables],
+    recipe: cython.pointer[Recipe],
+    byte: uint32_t,
+) -> cython.void:
+    """Appends `byte` to `context`."""
+    features: cython.pointer[uint64_t] = context.features
+    context.position += 1
+    features[OLDER] = features[OLDER] << 8 | features[RECENT] >> 56
+    features[RECENT] = features[RECENT] << 8 | byte
+    follow_matches(context, tables, recipe, byte)
+    if recipe.scanners & SCAN_NESTING:
+        scan_nesting(context, byte)
+    if recipe.scanners & SCAN_WORDS:
+        scan_words(context, byte)
+    if recipe.scanners & SCAN_LINES:
+        scan_lines(context, tables, byte)
+    if recipe.scanners & SCAN_FIELDS:
+        scan_fields(context, tables, byte)
+    if recipe.scanners & SCAN_RECORDS:
+        scan_records(context, tables)
+    if recipe.scanners & SCAN_X86:
+        scan_x86(context, byte)
+    if recipe.scanners & SCAN_BASES:
+        scan_bases(context, byte)
+    if recipe.scanners & SCAN_SYMBOLS:
+        scan_symbols(context, tables, byte)
+    if recipe.scanners & SCAN_FOLLOWERS:
+        order: uint32_t
+        for order in range(1, 5):
+            features[FOLLOWERS1 + order - 1] = followers_of(context, tables, order)[0]
+
+
+@kernel
+def hash_terms(context: cython.pointer[Context], terms: cython.pointer[Terms]) -> uint64_t:
+    total: uint64_t = (context.features[terms.features[0]] & terms.masks[0]) * SCATTER1
+    total = (total ^ total >> 32) + (context.features[terms.features[1]] & terms.masks[1]) * SCATTER2
+    total = (total ^ total >> 32) + (context.features[terms.features[2]] & terms.masks[2]) * SCATTER3
+    return (total ^ total >> 32) + terms.salt
+
+
+@kernel
+def hash_contexts(
+    context: cython.pointer[Context], recipe: cython.pointer[Recipe], hashes: cython.pointer[uint64_t]
+) -> cython.void:
+    index: uint32_t
+    for index in range(recipe.context_count):
+        hashes[index] = hash_terms(context, recipe.contexts + index)

@@ -1,0 +1,119 @@
+# The engine's constants and state. A "vector" is 16 int16 lanes: lane n is node n of a nibble's
+# binary tree (the root is 1, and n has the children 2n and 2n + 1), and lane 0 is spare.
+from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint32_t, uint64_t
+
+cdef enum:
+    MAX_CONTEXTS = 40
+    MAX_MATCHES = 3
+    MAX_INPUTS = 43
+    MAX_SELECTORS = 12
+    GROUPS = 33  # Inner nodes of a spelling, each one 16-way step.
+    KEPT_FIELDS = 32
+    NESTING = 16
+    MATCH_RATINGS = 49
+    # A recipe's bank holds a step counter, then each input's own vectors, for first steps and
+    # again for later ones. A context has 16 weights, 16 linear weights and 256 biases; a match
+    # has a weight for each rating, and a bias for each rating and nibble.
+    CONTEXT_VECTORS = 288
+    MATCH_VECTORS = 833
+
+# What is known of the past, 64 bits each. terms.py names their bytes.
+cdef enum:
+    NOTHING, RECENT, OLDER, EXPECTED, MATCHES, FOUND
+    WORD, WORD1, WORD2, WORD3, SHAPE, MARKS, LETTERS, STEM
+    FOLLOWERS1, FOLLOWERS2, FOLLOWERS3, WORD_FOLLOWER
+    LINE, FIELD, FIELD_TEXT, FIELD1, FIELD2, FIELD3, FIELD_ABOVE, FIELD_FIRST
+    ENCLOSING, KEY, RECORD, GUESSES, INSTRUCTION, OPCODES, BASES
+    SYMBOL, SYMBOLS
+    FEATURES
+
+# The scanners that a recipe switches on.
+cdef enum:
+    SCAN_WORDS = 1
+    SCAN_FOLLOWERS = 2
+    SCAN_LINES = 4
+    SCAN_FIELDS = 8
+    SCAN_NESTING = 16
+    SCAN_RECORDS = 32
+    SCAN_X86 = 64
+    SCAN_BASES = 128
+    SCAN_SYMBOLS = 256
+
+cdef struct Terms:  # Three masked features, which together make one context.
+    uint64_t salt
+    uint64_t masks[3]
+    uint32_t features[3]
+
+cdef struct Recipe:
+    uint32_t scanners, context_count, match_count, selector_count, linear_count
+    Terms contexts[MAX_CONTEXTS]
+    Terms selectors[MAX_SELECTORS]
+    uint32_t match_shifts[MAX_MATCHES]
+    int16_t count_rates[16]  # Tables by a lane's count, each written twice for `pick`.
+    int16_t count_odds[16]
+    int16_t count_trust[16]
+    int16_t count_slopes[16]
+    int32_t first_weight, weight_rate, shared_rate, bias_rate, boost, boost_steps, settled
+    int32_t knobs[8]
+
+cdef struct Spelling:
+    int16_t children[GROUPS * 16]  # A byte, or minus the next group.
+    uint16_t nibbles[256]  # A byte's steps, the first in the low bits.
+    uint64_t salt
+
+cdef struct Match:
+    uint64_t hash
+    uint32_t pointer  # Where the expected byte lies in the history; 0 for no match.
+    uint32_t length, misses, expected, confidence
+
+cdef struct Context:
+    uint64_t features[FEATURES]
+    Match matches[MAX_MATCHES]
+    uint32_t position  # Bytes in the history, modulo 2**32.
+    uint32_t symbol_byte  # Which byte of a wide symbol comes next.
+    uint32_t line_start, last_line_start, field, field_start, above, quoted
+    uint32_t field_starts[KEPT_FIELDS]
+    uint32_t field_texts[KEPT_FIELDS]
+    uint32_t depth, tag
+    uint32_t openers[NESTING]
+    uint32_t column, phase, operand_bytes
+
+cdef struct Tables:
+    int16_t* slots
+    uint64_t slot_lines
+    uint8_t* history
+    uint32_t history_mask
+    uint64_t* candidates
+    uint32_t candidate_mask
+    uint32_t* followers
+    uint32_t follower_mask
+    int16_t* own  # The current recipe's bank.
+    int16_t* shared
+    uint32_t shared_mask
+    uint32_t parameter  # The run's stride or delimiter.
+
+cdef struct Places:  # Where the contexts of one step lie in the slot table.
+    int16_t* lines[MAX_CONTEXTS]
+    uint32_t checks[MAX_CONTEXTS]
+
+cdef struct Step:  # What predicting leaves for learning.
+    int16_t inputs[MAX_INPUTS * 16]
+    int16_t linear[MAX_CONTEXTS * 16]
+    int16_t seen[MAX_CONTEXTS * 16]  # Each slot as it was read; zeros if it was absent.
+    int16_t ones[16]  # Each node's probability of a 1, less one half, times 2**16.
+    int16_t* slots[MAX_CONTEXTS]
+    int16_t* weights[MAX_INPUTS]
+    int16_t* biases[MAX_INPUTS]
+    int16_t* rows[MAX_SELECTORS]
+    uint32_t checks[MAX_CONTEXTS]
+
+cdef struct Progress:  # The coder's own context, and its source of chance.
+    Context context
+    uint64_t noise
+
+cdef extern from *:
+    # Odd multipliers that scatter bits upwards: the fractional bits of the roots of 2, 3, 5 and 7.
+    const uint64_t SCATTER1 "0x6A09E667F3BCC909ULL"
+    const uint64_t SCATTER2 "0xBB67AE8584CAA73BULL"
+    const uint64_t SCATTER3 "0x3C6EF372FE94F82BULL"
+    const uint64_t SCATTER4 "0xA54FF53A5F1D36F1ULL"

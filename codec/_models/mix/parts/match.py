@@ -1,0 +1,92 @@
+"""Matches: the byte that followed the last time that the latest 4 to 32 bytes were seen.
+
+A candidate is 64 bits: a position in the history, a 24-bit check and the byte at that position.
+Holding the byte spares a second cache miss, and the check spares comparing the strings.
+A match outlives up to 8 wrong bytes, since records often differ in just a few.
+"""
+
+import cython
+from cython.cimports.codec._models.mix.parts.lanes import *
+from cython.cimports.codec._models.mix.parts.layout import *
+from cython.cimports.libc.stdint import uint32_t, uint64_t
+
+from codec._models.mix.parts import kernel
+
+
+@kernel
+def candidate_of(match: cython.pointer[Match], tables: cython.pointer[Tables]) -> cython.pointer[uint64_t]:
+    return tables.candidates + (match_key(match) >> 32 & tables.candidate_mask)
+
+
+@kernel
+def roll_hash(match: cython.pointer[Match], shift: uint32_t, byte: uint32_t) -> cython.void:
+    """Each byte shifts the hash left, so it forgets a byte after 64 / `shift` more."""
+    match.hash = match.hash * (SCATTER1 << shift) + byte + 1
+
+
+@kernel
+def match_key(match: cython.pointer[Match]) -> uint64_t:
+    return (match.hash ^ match.hash >> 29) * SCATTER2
+
+
+@kernel
+def remember_match(
+    match: cython.pointer[Match], tables: cython.pointer[Tables], position: uint32_t, byte: uint32_t
+) -> cython.void:
+    """Files `byte`, which lies at `position`, under the bytes before it."""
+    candidate_of(match, tables)[0] = (
+        cython.cast(uint64_t, position) << 32 | cython.cast(uint32_t, match_key(match)) >> 8 << 8 | byte
+    )
+
+
+@kernel
+def follow_matches(
+    context: cython.pointer[Context],
+    tables: cython.pointer[Tables],
+    recipe: cython.pointer[Recipe],
+    byte: uint32_t,
+) -> cython.void:
+    """Moves each match past `byte`, and starts to fetch its next candidate."""
+    expected: uint64_t = 0
+    index: uint32_t
+    for index in range(recipe.match_count):
+        match: cython.pointer[Match] = context.matches + index
+        roll_hash(match, recipe.match_shifts[index], byte)
+        prefetch(candidate_of(match, tables))
+        hit: uint32_t = match.expected == byte
+        match.length = (match.length + (match.length < 255)) & -hit
+        match.misses += hit ^ 1
+        alive: uint32_t = -cython.cast(uint32_t, (match.pointer != 0) & (match.misses <= 8))
+        match.pointer = (match.pointer + 1) & alive
+        match.expected = tables.history[match.pointer & tables.history_mask] & alive
+        strength: uint32_t = (1 + (match.length > 0) + (match.length > 15)) & alive
+        expected |= cython.cast(uint64_t, match.expected | strength << 8) << 16 * index
+    context.features[EXPECTED] = expected
+
+
+@kernel
+def consult_candidates(
+    context: cython.pointer[Context], tables: cython.pointer[Tables], recipe: cython.pointer[Recipe]
+) -> cython.void:
+    """Replaces matches that have lately been wrong, and rates each from 0 (none) to 48."""
+    summary: uint64_t = 0
+    index: uint32_t
+    for index in range(recipe.match_count):
+        match: cython.pointer[Match] = context.matches + index
+        candidate: uint64_t = candidate_of(match, tables)[0]
+        offered: uint32_t = cython.cast(uint32_t, candidate ^ match_key(match)) < 256
+        offered &= candidate >> 32 != 0
+        agrees: uint32_t = candidate & 255 == match.expected
+        doubtful: uint32_t = (match.misses > 0) & (match.length * recipe.match_shifts[index] < 64)
+        if offered & ((match.pointer == 0) | doubtful):
+            match.pointer = candidate >> 32
+            match.expected = candidate & 255
+            match.length = match.misses = 0
+            prefetch(tables.history + ((match.pointer + 1) & tables.history_mask))
+        length: uint32_t = match.length
+        size: uint32_t = (length > 0) + (length > 1) + (length > 3) + (length > 7)
+        size += (length > 15) + (length > 31) + (length > 63)
+        rating: uint32_t = 1 + size + 8 * (match.misses > 0) + 16 * (offered + (offered & agrees))
+        match.confidence = rating if match.pointer else 0
+        summary |= cython.cast(uint64_t, match.expected | match.confidence << 8) << 16 * index
+    context.features[MATCHES] = summary

@@ -1,0 +1,167 @@
+"""Scanners for text: words, lines, delimited fields and nesting. Each takes one byte."""
+
+import cython
+from cython.cimports.codec._models.mix.parts.layout import *
+from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
+
+from codec._models.mix.parts import kernel
+
+# Each byte's class: "a" or "A" for letters (bytes of UTF-8 count as "a"), "0" for digits.
+# Any other byte is a class of its own.
+CLASSES = cython.declare(uint8_t[256])
+# Each byte's sound: 1 for a vowel, 2 for another letter, 3 for white space and 0 for the rest.
+SOUNDS = cython.declare(uint8_t[256])
+
+
+def _fill_classes() -> None:
+    for byte in range(256):
+        letter = bytes([byte])
+        CLASSES[byte] = byte
+        if letter.islower() or byte >= 128:
+            CLASSES[byte] = ord("a")
+        elif letter.isupper():
+            CLASSES[byte] = ord("A")
+        elif letter.isdigit():
+            CLASSES[byte] = ord("0")
+        if CLASSES[byte] | 32 == ord("a"):
+            SOUNDS[byte] = 1 if letter in b"aeiouyAEIOUY" else 2
+        elif letter.isspace():
+            SOUNDS[byte] = 3
+
+
+_fill_classes()
+
+
+@kernel
+def extend_hash(value: uint64_t, byte: uint32_t) -> uint64_t:
+    """A 32-bit hash of a string, one byte longer. The empty string's is 0."""
+    return (value * 256 + byte + 1) * SCATTER1 >> 32
+
+
+@kernel
+def scan_words(context: cython.pointer[Context], byte: uint32_t) -> cython.void:
+    """The last four words in lower case, and the shape of the text around them."""
+    features: cython.pointer[uint64_t] = context.features
+    kind: uint32_t = CLASSES[byte]
+    folded: uint32_t = byte | 32 if kind == 65 else byte
+    if kind | 32 == 97 or kind == 48:
+        features[WORD] = extend_hash(features[WORD], folded)
+        features[STEM] += features[STEM] & 255 < 255
+        if features[STEM] & 255 <= 4:
+            features[STEM] = features[STEM] & ~cython.cast(uint64_t, 0xFFFF00) | (features[WORD] & 0xFFFF) << 8
+    else:
+        if features[WORD]:
+            features[WORD3] = features[WORD2]
+            features[WORD2] = features[WORD1]
+            features[WORD1] = features[WORD]
+            features[WORD] = 0
+            # Bytes 1-2: the word's start; 3-4 and 5-6: those of the two before; 7: the last ending.
+            features[STEM] = features[STEM] >> 8 << 32 >> 8 | ((features[LETTERS] & 0xFFFF) * SCATTER1 >> 56) << 56
+        if SOUNDS[byte] != 3:
+            features[MARKS] = features[MARKS] << 8 | byte
+    if SOUNDS[byte] == 3:
+        folded = 32
+    if folded != 32 or features[LETTERS] & 255 != 32:
+        features[LETTERS] = features[LETTERS] << 8 | folded
+    shape: uint64_t = features[SHAPE] & cython.cast(uint32_t, -1)
+    if kind != shape & 255:
+        shape = cython.cast(uint32_t, shape << 8 | kind)
+    features[SHAPE] = (features[SHAPE] >> 32 << 2 | SOUNDS[byte]) << 32 | shape
+
+
+@kernel
+def past_byte(tables: cython.pointer[Tables], position: uint32_t) -> uint64_t:
+    return tables.history[position & tables.history_mask]
+
+
+@kernel
+def scan_lines(
+    context: cython.pointer[Context], tables: cython.pointer[Tables], byte: uint32_t
+) -> cython.void:
+    """The column, the bytes above it, how this line and the last began, and the last's length."""
+    opening: uint64_t = context.features[LINE] >> 24 & 0xFFFF
+    if byte == 10:
+        context.last_line_start = context.line_start
+        context.line_start = context.position
+        opening = opening << 8 & 0xFFFF
+    elif opening & 255 == 0 and byte > 32:
+        opening |= byte
+    column: uint64_t = context.position - context.line_start
+    above: uint32_t = context.last_line_start + column
+    last_length: uint32_t = context.line_start - context.last_line_start
+    line: uint64_t = min(column, 255) | opening << 24
+    if column < last_length:
+        line |= past_byte(tables, above) << 8 | past_byte(tables, above + 1) << 16
+    room: uint64_t = 0 if column > last_length + 8 else min(last_length + 8 - column, 31)
+    context.features[LINE] = line | room << 40 | min(column >> 2, 31) << 48
+
+
+@kernel
+def scan_fields(
+    context: cython.pointer[Context], tables: cython.pointer[Tables], byte: uint32_t
+) -> cython.void:
+    """Which field of its row this is, its text, its neighbours, and the same field a row up."""
+    features: cython.pointer[uint64_t] = context.features
+    differs: uint64_t = features[FIELD] >> 32 & 255
+    context.quoted ^= byte == 34 and tables.parameter != 32
+    if byte == 10 or (byte == tables.parameter and not context.quoted):
+        context.field_texts[context.field % KEPT_FIELDS] = features[FIELD_TEXT]
+        context.field_starts[context.field % KEPT_FIELDS] = context.field_start
+        if context.field == 0:
+            features[FIELD_FIRST] = features[FIELD_TEXT]
+        features[FIELD3] = features[FIELD2]
+        features[FIELD2] = features[FIELD1]
+        features[FIELD1] = features[FIELD_TEXT]
+        features[FIELD_TEXT] = context.quoted = 0
+        context.field = 0 if byte == 10 else context.field + 1
+        context.field_start = context.position
+        context.above = context.field_starts[context.field % KEPT_FIELDS]
+        features[FIELD_ABOVE] = context.field_texts[context.field % KEPT_FIELDS]
+        differs = differs << 1 & 255
+    else:
+        features[FIELD_TEXT] = extend_hash(features[FIELD_TEXT], byte)
+        differs |= past_byte(tables, context.above) != byte
+        context.above += 1
+    length: uint64_t = min(context.position - context.field_start, 255)
+    above: uint64_t = past_byte(tables, context.above) | past_byte(tables, context.above + 1) << 8
+    features[FIELD] = context.field & 255 | length << 8 | above << 16 | differs << 32
+
+
+@kernel
+def scan_nesting(context: cython.pointer[Context], byte: uint32_t) -> cython.void:
+    """The open brackets or XML elements, and the last key: the word before a ":" or "=".
+
+    An opener is its byte under a hash of the word before it. An element's opener is its name.
+    Call it before `scan_words`. `tag` is 0 outside a tag, 1 in its name, 2 after, 3 in an end tag.
+    """
+    features: cython.pointer[uint64_t] = context.features
+    previous: uint32_t = features[RECENT] >> 8 & 255
+    word: uint32_t = features[WORD] if features[WORD] else features[WORD1]
+    opener: uint32_t = 0
+    closes: cython.bint = byte == 41 or byte == 93 or byte == 125
+    if byte == 40 or byte == 91 or byte == 123:
+        opener = word << 8 | byte
+    elif byte == 58 or byte == 61:
+        features[KEY] = features[KEY] << 16 | word & 0xFFFF
+    elif byte == 60:
+        context.tag = 1
+    elif context.tag == 1 and byte == 47 and previous == 60:
+        context.tag = 3
+    elif context.tag == 1 and (byte == 62 or byte == 47 or byte <= 32):
+        context.tag = 2 if features[WORD] else 0
+        opener = word << 8 | 60 if features[WORD] else 0
+    if byte == 62:
+        closes = context.tag == 3 or (context.tag == 2 and previous == 47)
+        context.tag = 0
+    closed: uint64_t = features[ENCLOSING] >> 40 & 0xFFFF
+    if opener:
+        context.depth += 1
+        context.openers[context.depth % NESTING] = opener
+        closed = 0
+    elif closes:
+        closed = context.openers[context.depth % NESTING] >> 8 & 0xFFFF
+        context.depth -= 1
+    inner: uint64_t = context.openers[context.depth % NESTING] & 0xFFFFFF
+    outer: uint64_t = context.openers[(context.depth - 1) % NESTING] >> 8 & 0xFFFF
+    quotes: uint64_t = (features[ENCLOSING] >> 58 ^ (byte == 34)) & (byte != 10 or previous != 10)
+    features[ENCLOSING] = inner | outer << 24 | closed << 40 | (context.tag | quotes << 2) << 56

@@ -1,0 +1,55 @@
+"""A block's plan: the runs that it is cut into, each with its recipe and spelling."""
+
+from typing import NamedTuple
+
+from codec._binary import FieldReader, varint
+from codec._errors import UnsupportedError
+from codec._models.mix.recipes import Kind
+from codec._models.mix.spelling import PLAIN, Spelling
+
+MAX_RUNS = 1024
+_LAST, _HAS_PARAMETER, _HAS_SPELLING = 1, 2, 4
+
+
+class Run(NamedTuple):
+    length: int
+    kind: Kind
+    parameter: int = 0  # A stride, a delimiter or a symbol's width, as the recipe needs.
+    spelling: Spelling = PLAIN
+
+
+def pack_plan(runs: list[Run]) -> bytes:
+    """Each run is its kind times 8 plus flags, then only the fields that the flags announce."""
+    packed = bytearray()
+    spelling = PLAIN
+    for index, run in enumerate(runs):
+        last, respelt = index == len(runs) - 1, run.spelling != spelling
+        flags = _LAST * last | _HAS_PARAMETER * bool(run.parameter) | _HAS_SPELLING * respelt
+        packed += varint(run.kind << 3 | flags)
+        packed += b"" if last else varint(run.length)
+        packed += varint(run.parameter) if run.parameter else b""
+        packed += run.spelling.pack() if respelt else b""
+        spelling = run.spelling
+    return bytes(packed)
+
+
+def unpack_plan(plan: bytes, count: int) -> list[Run]:
+    """The runs of a block of `count` symbols."""
+    reader = FieldReader(plan, "block plan")
+    runs: list[Run] = []
+    spelling = PLAIN
+    while len(runs) < MAX_RUNS:
+        number, flags = divmod(reader.varint(), 8)
+        if number >= len(Kind):
+            raise UnsupportedError(f"unsupported recipe {number}; a newer release may read it")
+        length = count if flags & _LAST else reader.varint()
+        parameter = reader.varint() if flags & _HAS_PARAMETER else 0
+        spelling = Spelling.unpack(reader) if flags & _HAS_SPELLING else spelling
+        if length > count or parameter >= 1 << 16:
+            raise reader.damaged("a run is out of range")
+        runs.append(Run(length, Kind(number), parameter, spelling))
+        count -= length
+        if flags & _LAST:
+            reader.finish()
+            return runs
+    raise reader.damaged(f"it has over {MAX_RUNS} runs")

@@ -1,0 +1,74 @@
+"""Cuts a block into runs by content. Only encoders plan, so any of this may change."""
+
+from itertools import groupby
+
+from codec._models.mix.content import Content, classify
+from codec._models.mix.plan import Run
+from codec._models.mix.recipes import Kind, recipe_for
+from codec._models.mix.spelling import PLAIN, Spelling, spelling_for
+from codec._models.mix.survey import byte_counts
+
+_WINDOW = 1 << 14
+_SHORTEST_RESPELT = 1 << 16  # Below this a spelling costs more bytes than its speed is worth.
+_WORDY = {Kind.PROSE, Kind.SCRIPT, Kind.MARKUP, Kind.LOG}
+_LOOSE = {Kind.BINARY, Kind.RECORDS, Kind.NUMBERS}
+
+
+class Planner:
+    """Plans the blocks of one segment in turn."""
+
+    def __init__(self, level: int) -> None:
+        self._level = level
+        self._spellings: list[Spelling] = []
+        self._last: Content | None = None
+        self._separator: int | None = None
+
+    def runs(self, block: bytes) -> list[Run]:
+        count = max(1, round(len(block) / _WINDOW))
+        edges = [*range(0, count * _WINDOW, _WINDOW), len(block)]
+        contents = self._smoothed([classify(block[edges[n] : edges[n + 1]]) for n in range(count)])
+        runs = []
+        first = 0
+        for content, windows in groupby(contents):
+            last = first + len(list(windows))
+            data = block[edges[first] : edges[last]]
+            runs.append(Run(len(data), *content, self._spelling(content.kind, data, len(block))))
+            first = last
+        return runs
+
+    def numbered_run(self, block: bytes, alphabet_size: int) -> Run:
+        """One run for symbols that are numbered from 0 rather than being bytes."""
+        if alphabet_size <= 15:
+            return Run(len(block), Kind.FEW, 0, Spelling(alphabet_size, bytes(range(alphabet_size))))
+        if self._separator is None:
+            counts = byte_counts(block)
+            self._separator = counts.index(max(counts))
+        return Run(len(block), Kind.NUMBERED, self._separator)
+
+    def _smoothed(self, contents: list[Content]) -> list[Content]:
+        """Each recipe learns its own weights, so a brief change to a kindred one does not pay."""
+        for index, content in enumerate(contents):
+            ahead = contents[index : index + 4]
+            if self._last is None:
+                self._last = max(ahead, key=ahead.count)
+            kinds = {content.kind, self._last.kind}
+            if (kinds <= _WORDY or kinds <= _LOOSE) and ahead.count(content) < 3:
+                contents[index] = self._last
+            self._last = contents[index]
+        return contents
+
+    def _spelling(self, kind: Kind, data: bytes, block_length: int) -> Spelling:
+        """A spelling starts its statistics afresh, so an earlier one wins unless much slower."""
+        if not recipe_for(self._level, kind).respelt:
+            return PLAIN
+        counts = byte_counts(data)
+        best = spelling_for(counts)
+        for earlier in self._spellings:
+            if earlier.steps(counts) <= 1.25 * best.steps(counts):
+                return earlier
+        too_short = block_length < _SHORTEST_RESPELT and kind != Kind.DNA
+        if too_short or best.steps(counts) > 0.9 * PLAIN.steps(counts):
+            best = PLAIN
+        if best not in self._spellings:
+            self._spellings.append(best)
+        return best

@@ -1,0 +1,91 @@
+"""Spellings: how each byte becomes nibbles, which cost one coding step each.
+
+A spelling lists bytes. The first `direct` take one step. The rest take two, in groups of sixteen
+behind the next leaves of the root. Leaf 15 escapes to a byte's two halves, so any byte can be
+coded. The empty spelling is the two halves alone. Text takes about 1.3 steps a byte instead of 2.
+"""
+
+import zlib
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from codec._binary import FieldReader, counted
+
+_GROUPS = 33
+_ESCAPE_GROUP = 16
+_LOW_HALF_GROUPS = 17
+
+
+class Spelling(NamedTuple):
+    direct: int = 0
+    listed: bytes = b""
+
+    def pack(self) -> bytes:
+        return counted(self.listed) + bytes([self.direct] if self.listed else [])
+
+    @classmethod
+    def unpack(cls, reader: FieldReader) -> "Spelling":
+        listed = reader.counted()
+        direct = reader.byte() if listed else 0
+        if len(set(listed)) < len(listed) or not direct <= len(listed) <= _capacity(direct):
+            raise reader.damaged("its spelling is impossible")
+        return cls(direct, listed)
+
+    def steps(self, counts: Sequence[int]) -> int:
+        """Coding steps for bytes that occur `counts` times each."""
+        if not self.listed:
+            return 2 * sum(counts)
+        saved = sum(counts[byte] for byte in self.listed + self.listed[: self.direct])
+        return 3 * sum(counts) - saved
+
+
+PLAIN = Spelling()
+
+
+def _capacity(direct: int) -> int:
+    return direct + 16 * (15 - direct) if direct <= 15 else -1
+
+
+@lru_cache(maxsize=32)
+def spelling_tables(spelling: Spelling) -> dict[str, Any]:
+    """The engine's form. A leaf that spells nothing gives byte 0; no encoder takes it."""
+    children = [0] * (16 * _GROUPS)
+    nibbles = [byte >> 4 | (byte & 15) << 4 for byte in range(256)]
+    halves = [-(_LOW_HALF_GROUPS + high) for high in range(16)]
+    children[16 * _LOW_HALF_GROUPS :] = range(256)
+    if not spelling.listed:
+        children[:16] = halves
+    else:
+        children[15] = -_ESCAPE_GROUP
+        children[16 * _ESCAPE_GROUP : 16 * _LOW_HALF_GROUPS] = halves
+        nibbles = [15 | both << 4 for both in nibbles]
+    for rank, byte in enumerate(spelling.listed):
+        group, leaf = divmod(rank - spelling.direct, 16)
+        if group < 0:
+            children[rank] = byte
+            nibbles[byte] = rank
+        else:
+            children[spelling.direct + group] = -(group + 1)
+            children[16 * (group + 1) + leaf] = byte
+            nibbles[byte] = spelling.direct + group | leaf << 4
+    # Slots learned under one spelling mean nothing under another, so each hashes its own way.
+    salt = zlib.crc32(spelling.pack()) << 24
+    return {"children": children, "nibbles": nibbles, "salt": salt}
+
+
+def _kinship(byte: int) -> tuple[int, int]:
+    """Sorts bytes that tend to stand in for each other next to each other."""
+    letter = bytes([byte])
+    if letter.isalpha():
+        return (2 if letter.islower() else 5) + (letter.lower() not in b"aeiouy"), byte
+    return 4 if letter.isdigit() else 7 if byte > 127 else 0 if letter.isspace() else 1, byte
+
+
+def spelling_for(counts: Sequence[int]) -> Spelling:
+    """The spelling with about the fewest steps, leaving out bytes too rare to earn their place."""
+    ranked = sorted((byte for byte in range(256) if counts[byte] > 8), key=lambda b: -counts[b])
+    options = (Spelling(min(n, len(ranked)), bytes(ranked[: _capacity(n)])) for n in range(16))
+    direct, listed = min(options, key=lambda option: option.steps(counts))
+    groups = [listed[:direct], *(listed[at : at + 16] for at in range(direct, len(listed), 16))]
+    return Spelling(direct, b"".join(bytes(sorted(group, key=_kinship)) for group in groups))
