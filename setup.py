@@ -24,7 +24,10 @@ MSVC = sys.platform == "win32"
 # A fused multiply-add rounds differently, which would change coded probabilities.
 FLAGS = ["/O2", "/fp:strict"] if MSVC else ["-O2", "-g0", "-ffp-contract=off"]
 X86 = sysconfig.get_platform().endswith(("x86_64", "amd64"))
-INSTRUCTION_SETS = {"baseline": [], **({"avx2": ["/arch:AVX2" if MSVC else "-mavx2"]} if X86 else {})}
+INSTRUCTION_SETS = {
+    "baseline": [],
+    **({"avx2": ["/arch:AVX2" if MSVC else "-mavx2"]} if X86 else {}),
+}
 
 ENGINE = PACKAGE / "_models/mix"
 ENGINE_PARTS = (
@@ -77,6 +80,8 @@ def kernels() -> list[Extension]:
 
 
 setup(
-    ext_modules=cythonize(kernels() + engines(), build_dir=str(GENERATED), compiler_directives=DIRECTIVES),
+    ext_modules=cythonize(
+        kernels() + engines(), build_dir=str(GENERATED), compiler_directives=DIRECTIVES
+    ),
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

@@ -35,6 +35,13 @@ def sizes_for(memory: int, symbol: int) -> Sizes:
     return Sizes(symbol, max(slots, memory // 4), history, candidates, followers, shared)
 
 
+def unplanned_run(alphabet_size: int, width: int) -> Run:
+    """What the empty plan stands for."""
+    if width > 1:
+        return Run(0, Kind.SYMBOLS, width)
+    return Run(0, Kind.GENERAL if alphabet_size == 256 else Kind.NUMBERED)
+
+
 @cache
 def model_class(instruction_set: str) -> type:
     """The model on the engine that was built for `instruction_set`."""
@@ -46,7 +53,7 @@ def model_class(instruction_set: str) -> type:
             super().__init__(alphabet_size, growing, sizes_for(memory, width))
             self._level = level
             self._planner = Planner(level) if width == 1 else None
-            self._unplanned = Run(0, Kind.GENERAL if width == 1 else Kind.SYMBOLS, width)
+            self._unplanned = unplanned_run(alphabet_size, width)
             self._banks: dict[Kind, Any] = {}
             self._begin(self._unplanned)
             self.regions.append(self._banks[self._unplanned.kind])
@@ -90,7 +97,9 @@ def model_class(instruction_set: str) -> type:
         def _stored_tables(self) -> list[Any]:
             """The candidates are left out while the history can rebuild them."""
             rebuilt = self.position < self.history.size
-            return [table for table in self.regions[1:] if not (rebuilt and table is self.candidates)]
+            return [
+                table for table in self.regions[1:] if not (rebuilt and table is self.candidates)
+            ]
 
         def dump(self) -> bytes:
             if len(self._banks) > 1 or self.growing:

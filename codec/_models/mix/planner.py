@@ -39,7 +39,9 @@ class Planner:
     def numbered_run(self, block: bytes, alphabet_size: int) -> Run:
         """One run for symbols that are numbered from 0 rather than being bytes."""
         if alphabet_size <= 15:
-            return Run(len(block), Kind.FEW, 0, Spelling(alphabet_size, bytes(range(alphabet_size))))
+            return Run(
+                len(block), Kind.FEW, 0, Spelling(alphabet_size, bytes(range(alphabet_size)))
+            )
         if self._separator is None:
             counts = byte_counts(block)
             self._separator = counts.index(max(counts))

@@ -5,7 +5,7 @@ from enum import IntEnum
 from functools import cache
 from typing import Any, NamedTuple
 
-from codec._models.mix.terms import terms_of
+from codec._models.mix.terms import NUMBERED, terms_of
 
 
 class Kind(IntEnum):
@@ -33,6 +33,7 @@ class Recipe(NamedTuple):
     selectors: tuple[str, ...]
     matches: tuple[int, ...] = (11,)
     respelt: bool = False
+    numbered: bool = False
     linear_count: int = 40
     count_rates: tuple[int, ...] = (21841, 13107, 9362, 6554, 4096, 2600, 1500, 800)
     count_odds: tuple[int, ...] = (256, 256, 256, 170, 100, 50, 25, 0)
@@ -49,11 +50,16 @@ class Recipe(NamedTuple):
 @cache
 def recipe_for(level: int, kind: Kind) -> Recipe:
     contexts = "o2 o4 word o3 word+word1 o6 o1 o5 word+word2 o0 o8 b23"
-    if kind in (Kind.FEW, Kind.NUMBERED):
+    if kind == Kind.FEW:
         contexts = "o2 o4 o3 o6 o1 o5 o8 o0 o8+older4 b23 o8+older8"
     if kind == Kind.SYMBOLS:
         contexts = "symbol symbol+s1 symbol+s2 symbol+s3 symbol+second symbol+s4"
-    return Recipe(tuple(contexts.split()[: level + 2]), ("found+standing", "first4"), respelt=level < 6)
+    return Recipe(
+        tuple(contexts.split()[: level + 2]),
+        ("found+standing", "first4"),
+        respelt=level < 6,
+        numbered=kind == Kind.NUMBERED,
+    )
 
 
 def _terms(contexts: tuple[str, ...], room: int) -> list[dict[str, Any]]:
@@ -71,7 +77,7 @@ def _terms(contexts: tuple[str, ...], room: int) -> list[dict[str, Any]]:
 @cache
 def recipe_tables(recipe: Recipe) -> dict[str, Any]:
     """The engine's form: struct Recipe of parts/layout.pxd."""
-    scanners = 0
+    scanners = NUMBERED if recipe.numbered else 0
     for context in recipe.contexts + recipe.selectors:
         for term in terms_of(context):
             scanners |= term.scanners

@@ -5,7 +5,9 @@ Frames depend on these for ever: add terms, and never change one.
 
 from typing import NamedTuple
 
-WORDS, FOLLOWERS, LINES, FIELDS, NESTING, RECORDS, X86, BASES, SYMBOLS = (1 << n for n in range(9))
+# The scanners of parts/layout.pxd.
+WORDS, FOLLOWERS, LINES, FIELDS, NESTING = 1, 2, 4, 8, 16
+RECORDS, X86, BASES, SYMBOLS, NUMBERED = 32, 64, 128, 256, 512
 
 
 def _bytes(*places: int) -> int:

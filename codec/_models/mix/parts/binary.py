@@ -33,7 +33,9 @@ def scan_records(context: cython.pointer[Context], tables: cython.pointer[Tables
     surprise: uint64_t = (last - context.features[GUESSES]) & 255
     same: uint64_t = (context.features[GUESSES] >> 40 << 1 | (last == before)) & 255
     mean: uint64_t = (above + second + third + past_byte(tables, at - 3 * stride)) >> 2
-    context.features[GUESSES] = slope | plane << 8 | curve << 16 | surprise << 24 | mean << 32 | same << 40
+    context.features[GUESSES] = (
+        slope | plane << 8 | curve << 16 | surprise << 24 | mean << 32 | same << 40
+    )
 
 
 @kernel
@@ -99,6 +101,8 @@ def scan_symbols(
     if context.symbol_byte == 1:
         symbol |= 256  # Marks the length.
     if context.symbol_byte >= tables.parameter:
-        context.features[SYMBOLS] = context.features[SYMBOLS] << 16 | (symbol ^ symbol >> 16 << 7) & 0xFFFF
+        context.features[SYMBOLS] = (
+            context.features[SYMBOLS] << 16 | (symbol ^ symbol >> 16 << 7) & 0xFFFF
+        )
         context.symbol_byte = symbol = 0
     context.features[SYMBOL] = symbol

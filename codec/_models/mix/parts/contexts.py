@@ -57,7 +57,9 @@ def scan_byte(
     follow_matches(context, tables, recipe, byte)
     if recipe.scanners & SCAN_NESTING:
         scan_nesting(context, byte)
-    if recipe.scanners & SCAN_WORDS:
+    if recipe.scanners & SCAN_NUMBERED:  # The lowest symbols are blanks, and the rest letters.
+        scan_words(context, 32 if byte <= tables.parameter else byte | 128)
+    elif recipe.scanners & SCAN_WORDS:
         scan_words(context, byte)
     if recipe.scanners & SCAN_LINES:
         scan_lines(context, tables, byte)
@@ -80,14 +82,20 @@ def scan_byte(
 @kernel
 def hash_terms(context: cython.pointer[Context], terms: cython.pointer[Terms]) -> uint64_t:
     total: uint64_t = (context.features[terms.features[0]] & terms.masks[0]) * SCATTER1
-    total = (total ^ total >> 32) + (context.features[terms.features[1]] & terms.masks[1]) * SCATTER2
-    total = (total ^ total >> 32) + (context.features[terms.features[2]] & terms.masks[2]) * SCATTER3
+    total = (total ^ total >> 32) + (
+        context.features[terms.features[1]] & terms.masks[1]
+    ) * SCATTER2
+    total = (total ^ total >> 32) + (
+        context.features[terms.features[2]] & terms.masks[2]
+    ) * SCATTER3
     return (total ^ total >> 32) + terms.salt
 
 
 @kernel
 def hash_contexts(
-    context: cython.pointer[Context], recipe: cython.pointer[Recipe], hashes: cython.pointer[uint64_t]
+    context: cython.pointer[Context],
+    recipe: cython.pointer[Recipe],
+    hashes: cython.pointer[uint64_t],
 ) -> cython.void:
     index: uint32_t
     for index in range(recipe.context_count):

@@ -17,7 +17,12 @@ from cython.cimports.libc.string import memset
 from codec._models.mix.parts import kernel
 from codec._models.mix.parts.calibration import code_nibble, nibble_probabilities
 from codec._models.mix.parts.contexts import hash_contexts, learn_byte, scan_byte
-from codec._models.mix.parts.match import candidate_of, consult_candidates, remember_match, roll_hash
+from codec._models.mix.parts.match import (
+    candidate_of,
+    consult_candidates,
+    remember_match,
+    roll_hash,
+)
 from codec._models.mix.parts.mixer import predict_step, train_mixer
 from codec._models.mix.parts.slots import locate_slots, update_slots
 
@@ -111,7 +116,9 @@ class Engine(Predictor):
     @cython.final
     @kernel
     def prepare_byte(self) -> cython.void:
-        hash_contexts(cython.address(self.progress.context), cython.address(self.recipe), self.hashes)
+        hash_contexts(
+            cython.address(self.progress.context), cython.address(self.recipe), self.hashes
+        )
         self.locate(cython.address(self.places), self.hashes, 0)
 
     @cython.final
@@ -165,7 +172,9 @@ class Engine(Predictor):
         counter: cython.pointer[uint32_t] = cython.cast(cython.pointer[uint32_t], self.bank.data)
         steps: uint32_t = counter[0]
         counter[0] += steps < 1 << 30
-        pace: int32_t = 256 + recipe.boost * recipe.boost_steps // (recipe.boost_steps + (steps >> 8))
+        pace: int32_t = 256 + recipe.boost * recipe.boost_steps // (
+            recipe.boost_steps + (steps >> 8)
+        )
         train_mixer(cython.address(self.step), recipe, nibble, pace, noise)
         update_slots(cython.address(self.step), recipe, nibble, noise)
         index: uint32_t
@@ -180,7 +189,9 @@ class Engine(Predictor):
         self.history.touch(self.tables.history + (context.position & self.tables.history_mask))
         index: uint32_t
         for index in range(self.recipe.match_count):
-            self.candidates.touch(candidate_of(context.matches + index, cython.address(self.tables)))
+            self.candidates.touch(
+                candidate_of(context.matches + index, cython.address(self.tables))
+            )
 
     @cython.cfunc
     @cython.nogil
@@ -201,8 +212,9 @@ class Engine(Predictor):
         self.start(cython.address(self.progress.context))
         self.progress.context.position = position
         position &= self.tables.history_mask
-        self.starts.data[position >> 3] |= 1 << (position & 7)
-        self.starts.touch(self.starts.data + (position >> 3))
+        marks: cython.p_uchar = self.starts.data + (position >> 3)
+        marks[0] |= 1 << (position & 7)
+        self.starts.touch(marks)
         self.prepare_byte()
 
     @cython.cfunc
@@ -218,7 +230,9 @@ class Engine(Predictor):
         place: uint32_t = self.width
         while place:
             place -= 1
-            self.advance_byte(cython.cast(cython.pointer[Context], context), symbol >> 8 * place & 255)
+            self.advance_byte(
+                cython.cast(cython.pointer[Context], context), symbol >> 8 * place & 255
+            )
 
     @cython.final
     @kernel

@@ -38,6 +38,7 @@ cdef enum:
     SCAN_X86 = 64
     SCAN_BASES = 128
     SCAN_SYMBOLS = 256
+    SCAN_NUMBERED = 512
 
 cdef struct Terms:  # Three masked features, which together make one context.
     uint64_t salt

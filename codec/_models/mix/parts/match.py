@@ -14,7 +14,9 @@ from codec._models.mix.parts import kernel
 
 
 @kernel
-def candidate_of(match: cython.pointer[Match], tables: cython.pointer[Tables]) -> cython.pointer[uint64_t]:
+def candidate_of(
+    match: cython.pointer[Match], tables: cython.pointer[Tables]
+) -> cython.pointer[uint64_t]:
     return tables.candidates + (match_key(match) >> 32 & tables.candidate_mask)
 
 
@@ -35,7 +37,9 @@ def remember_match(
 ) -> cython.void:
     """Files `byte`, which lies at `position`, under the bytes before it."""
     candidate_of(match, tables)[0] = (
-        cython.cast(uint64_t, position) << 32 | cython.cast(uint32_t, match_key(match)) >> 8 << 8 | byte
+        cython.cast(uint64_t, position) << 32
+        | cython.cast(uint32_t, match_key(match)) >> 8 << 8
+        | byte
     )
 
 

@@ -44,7 +44,11 @@ def gather_slots(
         own += 2 * 16 * CONTEXT_VECTORS
         present += history != 0
         single += confidence - 1 < 7
-        pattern |= cython.cast(uint64_t, (history != 0) + (confidence >> 3)) << (2 * index & 63) if index < 16 else 0
+        pattern |= (
+            cython.cast(uint64_t, (history != 0) + (confidence >> 3)) << (2 * index & 63)
+            if index < 16
+            else 0
+        )
     return present | single << 8 | pattern << 16
 
 
@@ -72,7 +76,12 @@ def gather_matches(
         step.weights[at] = own + 16 * confidence
         step.biases[at] = own + 16 * (MATCH_RATINGS + 16 * confidence + nibble)
         own += 2 * 16 * MATCH_VECTORS
-        standing |= cython.cast(uint64_t, (confidence != 0) + (((confidence - 1) & 7) >> 1 if confidence else 0)) << 4 * index
+        standing |= (
+            cython.cast(
+                uint64_t, (confidence != 0) + (((confidence - 1) & 7) >> 1 if confidence else 0)
+            )
+            << 4 * index
+        )
     return standing
 
 

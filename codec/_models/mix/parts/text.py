@@ -48,7 +48,9 @@ def scan_words(context: cython.pointer[Context], byte: uint32_t) -> cython.void:
         features[WORD] = extend_hash(features[WORD], folded)
         features[STEM] += features[STEM] & 255 < 255
         if features[STEM] & 255 <= 4:
-            features[STEM] = features[STEM] & ~cython.cast(uint64_t, 0xFFFF00) | (features[WORD] & 0xFFFF) << 8
+            features[STEM] = (
+                features[STEM] & ~cython.cast(uint64_t, 0xFFFF00) | (features[WORD] & 0xFFFF) << 8
+            )
     else:
         if features[WORD]:
             features[WORD3] = features[WORD2]
@@ -56,7 +58,10 @@ def scan_words(context: cython.pointer[Context], byte: uint32_t) -> cython.void:
             features[WORD1] = features[WORD]
             features[WORD] = 0
             # Bytes 1-2: the word's start; 3-4 and 5-6: those of the two before; 7: the last ending.
-            features[STEM] = features[STEM] >> 8 << 32 >> 8 | ((features[LETTERS] & 0xFFFF) * SCATTER1 >> 56) << 56
+            features[STEM] = (
+                features[STEM] >> 8 << 32 >> 8
+                | ((features[LETTERS] & 0xFFFF) * SCATTER1 >> 56) << 56
+            )
         if SOUNDS[byte] != 3:
             features[MARKS] = features[MARKS] << 8 | byte
     if SOUNDS[byte] == 3:
