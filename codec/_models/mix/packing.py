@@ -31,7 +31,7 @@ def path_lanes(meta: uint32_t) -> uint32_t:
 @cython.cfunc
 @cython.inline
 def pack_slot(slot: cython.pointer[uint16_t], out: cython.pointer[uint16_t]) -> cython.size_t:
-    """Lane 0; then nothing in state 1, the path's lanes up to state 7, else a mask and its lanes."""
+    """Lane 0; then nothing in state 1, the path's lanes to state 7, else a mask and its lanes."""
     out[0] = slot[0]
     if slot[0] & 15 == 1:
         return 1

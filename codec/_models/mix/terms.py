@@ -29,10 +29,11 @@ def _followers(name: str) -> dict[str, int]:
 # Each feature, in the order of parts/layout.pxd: the scanners that it needs, and its terms.
 _FEATURES: tuple[tuple[int, dict[str, int]], ...] = (
     (0, {"o0": 0}),
-    # The last 8 bytes: oN is the last N, bN the N-th last alone, and hN the high bits of the last N.
+    # The last 8 bytes: oN is the last N, bN the N-th last alone, hN the high bits of the last N.
     (0, {**{f"o{n}": _low(n) for n in range(1, 9)},
          **{f"b{n}": _bytes(n - 1) for n in range(2, 9)},
-         "b23": _bytes(1, 2), "b34": _bytes(2, 3), "b234": _bytes(1, 2, 3), "b5678": _bytes(4, 5, 6, 7),
+         "b23": _bytes(1, 2), "b34": _bytes(2, 3), "b234": _bytes(1, 2, 3),
+         "b5678": _bytes(4, 5, 6, 7),
          "h1": 0xF0, "h2": 0xF0F0, "h3": 0xF0F0F0, "h4": 0xF0F0F0F0, "h6": 0xE0E0E0E0E0E0}),
     (0, {"older2": _low(2), "older4": _low(4), "older8": _low(8)}),
     # Each match's expected byte and strength, before and after it looks for a better one.
@@ -55,7 +56,8 @@ _FEATURES: tuple[tuple[int, dict[str, int]], ...] = (
              "openings": _bytes(3, 4), "room": _bytes(5), "zone": _bytes(6)}),
     (FIELDS, {"field": _bytes(0), "offset": _bytes(0, 1), "cell": _bytes(2) | 1 << 32,
               "cell2": _bytes(2, 3) | 1 << 32, "changed": 1 << 32, "changes": 0xF << 32}),
-    *((FIELDS, _whole(name)) for name in ("text", "text1", "text2", "text3", "textabove", "textfirst")),
+    *((FIELDS, _whole(name))
+      for name in ("text", "text1", "text2", "text3", "textabove", "textfirst")),
     (NESTING | WORDS, {"bracket": _bytes(0, 7), "inner": _bytes(0, 1, 2, 7), "outer": _bytes(3, 4),
                        "closed": _bytes(5, 6)}),
     (NESTING | WORDS, {"key": _low(2), "keys": _low(4)}),

@@ -2,7 +2,7 @@
 
 import cython
 from cython.cimports.codec._models.mix.parts.layout import *
-from cython.cimports.libc.stdint import int32_t, uint8_t, uint32_t, uint64_t
+from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 
 from codec._models.mix.parts import kernel
 from codec._models.mix.parts.text import past_byte

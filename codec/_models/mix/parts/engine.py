@@ -92,7 +92,7 @@ class Engine(Predictor):
 
     def is_sound(self) -> bool:
         """Whether the only stored values that serve as unmasked indices are in range."""
-        index: uint32_t
+        index: cython.int
         for index in range(MAX_MATCHES):
             match: cython.pointer[Match] = self.progress.context.matches + index
             if match.expected > 255 or match.confidence >= MATCH_RATINGS:

@@ -91,14 +91,15 @@ def scan_lines(
         opening = opening << 8 & 0xFFFF
     elif opening & 255 == 0 and byte > 32:
         opening |= byte
-    column: uint64_t = context.position - context.line_start
+    column: uint32_t = context.position - context.line_start
     above: uint32_t = context.last_line_start + column
     last_length: uint32_t = context.line_start - context.last_line_start
     line: uint64_t = min(column, 255) | opening << 24
     if column < last_length:
         line |= past_byte(tables, above) << 8 | past_byte(tables, above + 1) << 16
+    zone: uint64_t = min(column >> 2, 31)
     room: uint64_t = 0 if column > last_length + 8 else min(last_length + 8 - column, 31)
-    context.features[LINE] = line | room << 40 | min(column >> 2, 31) << 48
+    context.features[LINE] = line | room << 40 | zone << 48
 
 
 @kernel
