@@ -17,12 +17,14 @@ from cython.cimports.codec._models.trees.layout import (
     UNSET_DELTA,
     Blend,
     Context,
-    Fork,
+    Crossing,
     Node,
     Path,
     Step,
     Tally,
     Term,
+    cross,
+    either,
 )
 from cython.cimports.codec._models.trees.tree import SuffixTree
 from cython.cimports.libc.stdint import int32_t, int64_t, uint32_t, uint64_t
@@ -75,8 +77,7 @@ class Blender(Predictor):
         self, spec: Any, alphabet_size: int, growing: bool, scores: int = NO_SCORES
     ) -> None:
         super().__init__(alphabet_size, growing)
-        wide = growing or alphabet_size > 0xFFFF
-        self.tree = SuffixTree(spec.depth, spec.memory, spec.tree == "rissanen", scores, wide)
+        self.tree = SuffixTree(spec.depth, spec.memory, spec.tree == "rissanen", scores)
         self.regions += [self.tree.pool, self.tree.labels, self.tree.header]
         self.context_size = 4 + 4 * max(spec.depth, 1)
         self.beta = 0.0 if spec.beta == "1/d" else spec.beta
@@ -108,8 +109,9 @@ class Blender(Predictor):
     @cython.nogil
     @cython.exceptval(check=False)
     def code(self, coder: Coder, symbol: uint32_t) -> uint32_t:
-        self.tree.descend()
+        self.tree.descend(self.forked)
         self.weigh(cython.address(self.tree.path), cython.address(self.blend))
+        self.blend.first = 0
         low: uint32_t = 0
         bit: uint32_t = top_bit(self.alphabet_size)
         while bit:
@@ -134,32 +136,23 @@ class Blender(Predictor):
         ones: int64_t = self.blend.floor * min(bit, self.alphabet_size - low - bit)
         index: uint32_t
         term: cython.pointer[Term]
-        fork: cython.pointer[Fork] = cython.NULL
-        for index in range(self.blend.length):
+        for index in range(self.blend.first, self.blend.length):
             term = cython.address(self.blend.terms[index])
-            key: uint32_t = term.link >> 1
-            term.parts = False
-            if not term.link & 1:
-                fork = self.tree.forks + (term.link >> 1)
-                key, term.parts = fork.key, fork.key & (bit - 1) == 0
-            if term.parts:
-                term.ones = term.weight * fork.side[1].count
-            else:
-                term.ones = term.mass if key & bit else 0
+            at: Crossing = cross(self.tree.forks, term.link, bit)
+            term.ones = term.weight * (at.fork.side[1].count & at.parts)
+            term.ones += term.mass * (at.expected & ~at.parts)
+            # A term that the bit rules out goes on as a single symbol without mass.
+            term.onward[at.expected] = either(at.parts, at.fork.side[1].link, term.link)
+            term.onward[1 - at.expected] = either(at.parts, at.fork.side[0].link, 1)
             ones += term.ones
             zeros += term.mass - term.ones
         chance: cython.double = cython.cast(cython.double, zeros) / (zeros + ones)
         side: uint32_t = coder.code_bit(zero_width(chance), symbol & bit != 0)
-        kept: uint32_t = 0
-        for index in range(self.blend.length):
+        for index in range(self.blend.first, self.blend.length):
             term = cython.address(self.blend.terms[index])
             term.mass = term.ones if side else term.mass - term.ones
-            if term.parts:
-                term.link = self.tree.forks[term.link >> 1].side[side].link
-            if kept != index:
-                self.blend.terms[kept] = term[0]
-            kept += term.mass != 0
-        self.blend.length = kept
+            term.link = term.onward[side]
+            self.blend.first += (index == self.blend.first) & (term.mass == 0)
         return side * bit
 
     @cython.cfunc
@@ -187,7 +180,7 @@ class Blender(Predictor):
     def _query(self, context: cython.p_void, blend: cython.pointer[Blend]) -> cython.double:
         """Weighs `context`, and returns the probability of one unit of mass."""
         path = cython.declare(Path)
-        self.tree.walk(cython.cast(cython.pointer[Context], context), cython.address(path))
+        self.tree.walk(cython.cast(cython.pointer[Context], context), cython.address(path), 0)
         self.weigh(cython.address(path), blend)
         total: int64_t = blend.floor * self.alphabet_size
         index: uint32_t

@@ -5,6 +5,8 @@ cdef enum:
     MAX_DEPTH = 1024
     START = 16777216  # Stands before the first symbol of a sequence, and ends its contexts.
     CELL_BYTES = 32
+    SHARED_TAG = 32768  # From here on, several symbols have the same tag.
+    HINTED = 7  # Children of nodes shallower than this have hints.
     ODDS_BITS = 120
     DELTA_LIMIT = 2000000000
     UNSET_DELTA = -2000000001  # Split off a staircase: Δ still follows from the count.
@@ -39,6 +41,11 @@ cdef struct Node:
     uint16_t depth
     uint16_t tag  # The low bits of the symbol that leads here from the parent.
 
+# A link that was followed before. With a table for each depth of parent, none can go stale.
+cdef struct Hint:
+    uint32_t parent
+    uint32_t child
+
 cdef struct Context:
     uint32_t length
     uint32_t symbols[MAX_DEPTH]  # Latest first. Only the tree's depth is ever allocated.
@@ -64,26 +71,33 @@ cdef struct State:
     uint32_t closed  # No context will be added again.
     Context context
 
+# How a tally meets one bit of a symbol.
+cdef struct Crossing:
+    Fork* fork  # Readable in any case.
+    uint32_t parts  # All ones if the tally forks at this bit, else 0.
+    uint32_t expected  # The value that the bit has always had, or 1 if it forks.
+
 # One node's part in a prediction, narrowed to the symbols that the bits so far allow.
 cdef struct Term:
     int64_t weight  # Of one count; the whole distribution weighs about 2**62.
     int64_t mass
     int64_t ones  # The part of `mass` whose next bit is 1.
     uint32_t link
-    bint parts  # Whether `link` forks at the next bit.
+    uint32_t onward[2]  # The link after each value of the next bit.
 
 cdef struct Blend:
     int64_t floor  # The mass that every symbol has besides.
+    uint32_t first  # The terms before it have no mass left.
     uint32_t length
     Term terms[MAX_DEPTH + 1]
 
 # One node's part in a binary decision of CTW.
 cdef struct Vote:
     Tally* tally
-    Fork* fork  # Set if the tally parts at this bit.
-    uint32_t expected  # Otherwise, the value that the bit has always had.
-    float run_odds  # What the tally's odds become once the symbol leaves it.
-    float fork_odds  # The odds of the fork that a surprising bit will add.
+    Score run  # The tally's odds before this symbol.
+    Score fork  # The odds of the fork that a surprising bit will add.
+    Crossing crossing
+    float odds  # Those that serve the present bit.
     double own  # The chance of a 0 by the node's counts, and by the contexts below.
     double deeper
     double prior  # Turns the odds of the node's last context into those of all together.
@@ -129,4 +143,35 @@ cdef struct BitState:
     uint64_t context[16]  # The latest symbol is the lowest bit of the first word.
 
 cdef inline uint16_t tag_of(uint32_t symbol) noexcept nogil:
-    return 0xFFFF if symbol == START else symbol & 0xFFFF
+    return symbol if symbol < SHARED_TAG else SHARED_TAG | symbol
+
+cdef extern from "codec/_models/trees/prefetch.h" nogil:
+    void prefetch_line(const void* address)
+
+# These helpers use masks, since a branch that depends on a cell keeps the next cells from loading.
+
+cdef inline uint32_t either(uint32_t mask, uint32_t if_set, uint32_t if_clear) noexcept nogil:
+    return if_set & mask | if_clear & ~mask
+
+cdef inline Fork* fork_of(Fork* forks, uint32_t link) noexcept nogil:
+    """The fork of `link`, or cell 0 if it is a single symbol."""
+    return forks + ((link >> 1) & ((link & 1) - 1))
+
+cdef inline void prefetch_fork(Fork* forks, uint32_t link) noexcept nogil:
+    prefetch_line(fork_of(forks, link))
+
+cdef inline Crossing cross(Fork* forks, uint32_t link, uint32_t bit) noexcept nogil:
+    """Looks at `bit` in a tally whose symbols agree on all higher bits."""
+    cdef Fork* fork = fork_of(forks, link)
+    cdef uint32_t is_fork = (link & 1) - 1
+    cdef uint32_t key = either(is_fork, fork.key, link >> 1)
+    cdef uint32_t parts = is_fork & (0 - <uint32_t>(key & (bit - 1) == 0))
+    prefetch_fork(forks, either(is_fork, fork.side[0].link, 1))
+    prefetch_fork(forks, either(is_fork, fork.side[1].link, 1))
+    return Crossing(fork, parts, key & bit != 0)
+
+cdef inline void prefetch_sides(Fork* forks, uint32_t link) noexcept nogil:
+    """Asks for the forks below `link`."""
+    if not link & 1:
+        prefetch_fork(forks, forks[link >> 1].side[0].link)
+        prefetch_fork(forks, forks[link >> 1].side[1].link)

@@ -1,7 +1,7 @@
 from libc.stdint cimport uint32_t
 
 from codec._models.region cimport Region
-from codec._models.trees.layout cimport Context, Fork, Node, Path, State, Tally
+from codec._models.trees.layout cimport HINTED, Context, Fork, Hint, Node, Path, State, Tally
 
 cimport cython
 
@@ -11,25 +11,31 @@ cdef class SuffixTree:
     cdef readonly uint32_t depth
     cdef readonly bint rissanen
     cdef int scores
-    cdef bint wide
     cdef uint32_t capacity, context_capacity, history_capacity
     cdef Node* nodes
     cdef Fork* forks
     cdef uint32_t* history
     cdef State* state
     cdef Path path
+    cdef Region hints
+    cdef size_t hint_count
+    cdef Hint* present[HINTED]
+    cdef Hint* coming[HINTED]
 
     cdef void start(self, Context* context) noexcept nogil
     cdef void advance(self, Context* context, uint32_t symbol) noexcept nogil
     cdef uint32_t* slot(self, Node* parent, uint32_t symbol) noexcept nogil
-    cdef void walk(self, Context* context, Path* path) noexcept nogil
+    cdef void walk(self, Context* context, Path* path, uint32_t hinted) noexcept nogil
     cdef uint32_t count_of(self, Tally* tally, uint32_t symbol) noexcept nogil
-    cdef void descend(self) noexcept nogil
+    cdef void descend(self, bint forked) noexcept nogil
     cdef void separate(self, uint32_t symbol) noexcept nogil
     cdef bint count(self, uint32_t symbol) noexcept nogil
     cdef Node* grow(self, uint32_t symbol) noexcept nogil
     cdef uint32_t allocate(self) noexcept nogil
     cdef void touch(self, void* cell) noexcept nogil
+    cdef uint32_t _hinted_child(self, Node* parent, uint32_t symbol) noexcept nogil
+    cdef void _aim(self, uint32_t symbol) noexcept nogil
+    cdef void _prefetch(self, uint32_t symbol) noexcept nogil
     cdef Tally _single(self, uint32_t symbol) noexcept nogil
     cdef bint _can_split(self, Node* node) noexcept nogil
     cdef uint32_t _forks_in(self, uint32_t link) noexcept nogil

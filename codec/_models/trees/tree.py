@@ -13,20 +13,29 @@ from cython.cimports.codec._models.region import Region
 from cython.cimports.codec._models.trees.arithmetic import odds_above, top_bit
 from cython.cimports.codec._models.trees.layout import (
     CELL_BYTES,
+    DELTAS,
+    HINTED,
     ODDS,
+    SHARED_TAG,
     START,
     UNSET_DELTA,
     Context,
     Fork,
+    Hint,
     Node,
     Path,
     State,
     Step,
     Tally,
+    prefetch_fork,
+    prefetch_line,
+    prefetch_sides,
     tag_of,
 )
-from cython.cimports.libc.stdint import UINT32_MAX, uint32_t
-from cython.cimports.libc.string import memmove, memset
+from cython.cimports.libc.stdint import UINT32_MAX, uint32_t, uint64_t
+from cython.cimports.libc.string import memcpy, memmove, memset
+
+HINT_DEPTH = cython.declare(uint32_t, HINTED)
 
 
 @cython.final
@@ -34,11 +43,10 @@ from cython.cimports.libc.string import memmove, memset
 class SuffixTree:
     """An eighth of `memory` holds the history. Contexts may take 7/8 of the cells, counts all."""
 
-    def __init__(self, depth: int, memory: int, rissanen: bool, scores: int, wide: bool) -> None:
+    def __init__(self, depth: int, memory: int, rissanen: bool, scores: int) -> None:
         self.depth = depth
         self.rissanen = rissanen
         self.scores = scores
-        self.wide = wide  # Whether two symbols may share a tag.
         self.history_capacity = memory // 32
         self.capacity = (memory - memory // 8) // CELL_BYTES
         self.context_capacity = self.capacity - self.capacity // 8
@@ -50,6 +58,9 @@ class SuffixTree:
         self.forks = cython.cast(cython.pointer[Fork], self.pool.data)
         self.history = cython.cast(cython.pointer[uint32_t], self.labels.data)
         self.state = cython.cast(cython.pointer[State], self.header.data)
+        self.hint_count = min(memory >> 10, 1 << 18)
+        self.hints = Region(HINTED * self.hint_count * cython.sizeof(Hint))
+        self._aim(0)
         self.labels.used = 0
         self.state.charged = 1
         self.allocate()
@@ -76,25 +87,32 @@ class SuffixTree:
         while link[0]:
             node: cython.pointer[Node] = self.nodes + link[0]
             if node.tag == tag and (
-                not self.wide or self.history[node.label - parent.depth - 1] == symbol
+                tag < SHARED_TAG or self.history[node.label - parent.depth - 1] == symbol
             ):
                 break
             link = cython.address(node.sibling[bits & 1])
             bits >>= 1
         return link
 
-    def walk(self, context: cython.pointer[Context], path: cython.pointer[Path]) -> cython.void:
-        """Finds the nodes that match `context`, root first. Writes nothing but `path`."""
+    def walk(
+        self, context: cython.pointer[Context], path: cython.pointer[Path], hinted: uint32_t
+    ) -> cython.void:
+        """Finds the nodes that match `context`, root first. Only hints make it write."""
         node: cython.pointer[Node] = self.nodes
         step: cython.pointer[Step] = path.steps
         depth: uint32_t = 0
         step.node, step.span = node, 1
         path.blocked = False
         while depth == node.depth and depth < context.length:
-            index: uint32_t = self.slot(node, context.symbols[depth])[0]
+            symbol: uint32_t = context.symbols[depth]
+            index: uint32_t = (
+                self._hinted_child(node, symbol) if depth < hinted else self.slot(node, symbol)[0]
+            )
             if index == 0:
                 break
+            prefetch_sides(self.forks, node.tally.link)
             node = self.nodes + index
+            prefetch_fork(self.forks, node.tally.link)
             reached: uint32_t = depth + 1
             end: uint32_t = min(node.depth, context.length)
             label: cython.pointer[uint32_t] = self.history + node.label - 1
@@ -115,7 +133,7 @@ class SuffixTree:
             tally = cython.address(fork.side[symbol & fork.key & (0 - fork.key) != 0])
         return tally.count if tally.link >> 1 == symbol else 0
 
-    def descend(self) -> cython.void:
+    def descend(self, forked: cython.bint) -> cython.void:
         """Walks the present context into `path`, and splits a node that matches in part."""
         state: cython.pointer[State] = self.state
         if state.history_length == self.history_capacity:
@@ -124,7 +142,10 @@ class SuffixTree:
             self.history[state.history_length] = state.context.symbols[0]
             state.history_length += 1
             self.labels.used = 4 * cython.cast(cython.size_t, state.history_length)
-        self.walk(cython.address(state.context), cython.address(self.path))
+        memcpy(self.present, self.coming, cython.sizeof(self.present))
+        # A tree that can be rewound would leave hints to cells that are gone.
+        hinted: uint32_t = 0 if forked else HINT_DEPTH
+        self.walk(cython.address(state.context), cython.address(self.path), hinted)
         state.closed |= self.path.blocked
         last: cython.pointer[Step] = cython.address(self.path.steps[self.path.length - 1])
         if self.path.depth < last.node.depth:
@@ -142,18 +163,23 @@ class SuffixTree:
                 node = self._split(node, node.depth - span, 1)
                 changed = True
         if changed:
-            self.walk(cython.address(self.state.context), cython.address(self.path))
+            self.walk(cython.address(self.state.context), cython.address(self.path), 0)
 
     def count(self, symbol: uint32_t) -> cython.bint:
         """Counts `symbol` all along the path, unless the counts are about to overflow."""
         if self.state.learned == UINT32_MAX:
             return False
         self.state.learned += 1
+        self._aim(symbol)
+        if self.scores == DELTAS:  # The other models have just read these tallies.
+            self._prefetch(symbol)
         index: uint32_t
         for index in range(self.path.length):
             step: cython.pointer[Step] = cython.address(self.path.steps[index])
             step.count = step.node.tally.count
             step.hits = self._add(cython.address(step.node.tally), symbol)
+        for index in range(HINT_DEPTH):
+            prefetch_line(self.nodes + self.coming[index].child)
         return True
 
     def grow(self, symbol: uint32_t) -> cython.pointer[Node]:
@@ -180,6 +206,8 @@ class SuffixTree:
         self.touch(link)
         link[0] = self.allocate()
         node: cython.pointer[Node] = self.nodes + link[0]
+        if parent.depth < HINT_DEPTH:
+            self.present[parent.depth][0] = Hint(parent - self.nodes, link[0])
         node.tally = self._single(symbol)
         node.label = state.history_length
         node.depth = parent.depth + 1 if self.rissanen else state.context.length
@@ -197,6 +225,43 @@ class SuffixTree:
     def touch(self, cell: cython.p_void) -> cython.void:
         if self.pool.journal != cython.NULL:
             self.pool.touch(cell)
+
+    def _hinted_child(self, parent: cython.pointer[Node], symbol: uint32_t) -> uint32_t:
+        hint: cython.pointer[Hint] = self.present[parent.depth]
+        known: cython.bint = hint.child and self.nodes + hint.parent == parent
+        if not (known and self.nodes[hint.child].tag == symbol < SHARED_TAG):
+            hint[0] = Hint(parent - self.nodes, self.slot(parent, symbol)[0])
+        return hint.child
+
+    def _aim(self, symbol: uint32_t) -> cython.void:
+        """Finds the hints for the context that `symbol` leads to, all at once."""
+        table = cython.cast(cython.pointer[Hint], self.hints.data)
+        mixed: uint32_t = 0
+        index: uint32_t
+        for index in range(HINT_DEPTH):
+            mixed = (mixed + symbol + 1) * cython.cast(uint32_t, 0x2F0B4C47)
+            self.coming[index] = table + (cython.cast(uint64_t, mixed) * self.hint_count >> 32)
+            prefetch_line(self.coming[index])
+            symbol = self.state.context.symbols[index]
+            table += self.hint_count
+
+    def _prefetch(self, symbol: uint32_t) -> cython.void:
+        """Runs down the tallies side by side, so that their cache misses overlap."""
+        links = cython.declare(uint32_t[8])
+        count: uint32_t = 0
+        index: uint32_t
+        for index in range(2, min(self.path.length, 10)):
+            links[count] = self.path.steps[index].node.tally.link
+            count += ~links[count] & 1
+        while count:
+            kept: uint32_t = 0
+            for index in range(count):
+                fork: cython.pointer[Fork] = self.forks + (links[index] >> 1)
+                link: uint32_t = fork.side[symbol & fork.key & (0 - fork.key) != 0].link
+                prefetch_fork(self.forks, link)
+                links[kept] = link
+                kept += ~link & 1
+            count = kept
 
     def _single(self, symbol: uint32_t) -> Tally:
         tally = cython.declare(Tally)

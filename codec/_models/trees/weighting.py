@@ -24,11 +24,15 @@ from cython.cimports.codec._models.trees.layout import (
     ODDS_BITS,
     Ballot,
     Context,
+    Crossing,
     Cursors,
     Fork,
     Path,
+    Score,
     Tally,
     Vote,
+    cross,
+    either,
 )
 from cython.cimports.codec._models.trees.tree import SuffixTree
 from cython.cimports.libc.stdint import uint32_t
@@ -45,8 +49,7 @@ class Weighter(Predictor):
 
     def __init__(self, spec: Any, alphabet_size: int, growing: bool) -> None:
         super().__init__(alphabet_size, growing)
-        wide = growing or alphabet_size > 0xFFFF
-        self.tree = SuffixTree(spec.depth, spec.memory, False, ODDS, wide)
+        self.tree = SuffixTree(spec.depth, spec.memory, False, ODDS)
         self.regions += [self.tree.pool, self.tree.labels, self.tree.header]
         self.context_size = 4 + 4 * max(spec.depth, 1)
         self.beta = spec.beta
@@ -66,7 +69,7 @@ class Weighter(Predictor):
         for index in range(path.length):
             vote: cython.pointer[Vote] = cython.address(ballot.votes[index])
             vote.tally = cython.address(path.steps[index].node.tally)
-            vote.run_odds, vote.fork_odds = vote.tally.score.odds, 1.0
+            vote.run, vote.fork.odds = vote.tally.score, 1.0
             vote.prior = chain_size(path.steps[index].span) - 1.0
         ballot.length = path.length
         ballot.active = path.length if path.steps[0].node.tally.count else 0
@@ -78,24 +81,18 @@ class Weighter(Predictor):
     @cython.exceptval(check=False)
     def _chance(self, ballot: cython.pointer[Ballot], bit: uint32_t) -> cython.double:
         """The weighted chance that `bit` is 0."""
+        score = cython.declare(Score)
         chance: cython.double = 0.5
         index: uint32_t = ballot.active
         while index:
             index -= 1
             vote: cython.pointer[Vote] = cython.address(ballot.votes[index])
             tally: cython.pointer[Tally] = vote.tally
-            odds: cython.double = tally.score.odds
-            key: uint32_t = tally.link >> 1
-            vote.fork = cython.NULL
-            if not tally.link & 1:
-                fork: cython.pointer[Fork] = self.tree.forks + key
-                key = fork.key
-                if key & (bit - 1) == 0:
-                    vote.fork, odds = fork, fork.score.odds
-            vote.expected = key & bit != 0
-            zeros: uint32_t = 0 if vote.expected else tally.count
-            if vote.fork != cython.NULL:
-                zeros = vote.fork.side[0].count
+            at: Crossing = cross(self.tree.forks, tally.link, bit)
+            score.raw = either(at.parts, at.fork.score.raw, vote.run.raw)
+            vote.crossing, vote.odds = at, score.odds
+            odds: cython.double = score.odds
+            zeros: uint32_t = either(at.parts, at.fork.side[0].count, tally.count & at.expected - 1)
             vote.own = (zeros + self.beta) / (tally.count + 2.0 * self.beta)
             if index + 1 == ballot.length:
                 if ballot.terminal:
@@ -113,35 +110,39 @@ class Weighter(Predictor):
     @cython.exceptval(check=False)
     def _follow(self, ballot: cython.pointer[Ballot], side: uint32_t) -> cython.void:
         """Moves past a bit. A node that never saw it so drops out, and those below with it."""
+        onward = cython.declare(cython.pointer[Tally][2])
+        alive: uint32_t = 1
+        active: uint32_t = 0
         index: uint32_t
         for index in range(ballot.active):
             vote: cython.pointer[Vote] = cython.address(ballot.votes[index])
-            if vote.fork != cython.NULL:
-                vote.tally = cython.address(vote.fork.side[side])
-            elif vote.expected != side:
-                ballot.active = index
-                break
+            parts: uint32_t = vote.crossing.parts
+            onward[0] = vote.tally
+            onward[1] = cython.address(vote.crossing.fork.side[side])
+            vote.tally = onward[parts & 1]
+            vote.run.raw = either(parts, vote.tally.score.raw, vote.run.raw)
+            alive &= parts | (vote.crossing.expected == side)
+            active += alive
+        ballot.active = active
 
     @cython.cfunc
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
     def _reward(self, side: uint32_t) -> cython.void:
-        """Updates the odds for a bit. A run's odds wait, as its later bits need the old ones."""
+        """Updates the odds for a bit. All the bits of a run give the same result."""
+        homes = cython.declare(cython.pointer[Score][3])
         index: uint32_t
         for index in range(self.ballot.active):
             vote: cython.pointer[Vote] = cython.address(self.ballot.votes[index])
+            homes[0] = cython.address(vote.fork)
+            homes[1] = cython.address(vote.tally.score)
+            homes[2] = cython.address(vote.crossing.fork.score)
+            home: uint32_t = either(vote.crossing.parts, 2, vote.crossing.expected == side)
             gain: cython.double = (side - vote.own) / (side - vote.deeper)
-            if vote.fork != cython.NULL:
-                self.tree.touch(vote.tally)
-                self.tree.touch(vote.fork)
-                vote.fork.score.odds = bounded(vote.fork.score.odds * gain, ODDS_BITS)
-                vote.tally.score.odds = vote.run_odds
-                vote.run_odds = vote.fork.side[side].score.odds
-            elif vote.expected == side:
-                vote.run_odds = bounded(vote.tally.score.odds * gain, ODDS_BITS)
-            else:
-                vote.fork_odds = bounded(vote.tally.score.odds * gain, ODDS_BITS)
+            homes[home].odds = bounded(vote.odds * gain, ODDS_BITS)
+            if self.forked and home:
+                self.tree.touch(homes[home])
 
     @cython.cfunc
     @cython.nogil
@@ -154,12 +155,10 @@ class Weighter(Predictor):
         for index in range(self.ballot.length):
             vote: cython.pointer[Vote] = cython.address(self.ballot.votes[index])
             link: uint32_t = vote.tally.link
-            self.tree.touch(vote.tally)
-            if link == 2 * symbol + 1:
-                vote.tally.score.odds = vote.run_odds
-            elif not link & 1 and link >> 1 >= first_new:
-                vote.tally.score.odds = vote.run_odds
-                self.tree.forks[link >> 1].score.odds = vote.fork_odds
+            if link >> 1 & (link & 1) - 1 >= first_new:
+                fork: cython.pointer[Fork] = self.tree.forks + (link >> 1)
+                fork.score = vote.fork
+                fork.side[fork.side[0].link == 2 * symbol + 1].score = vote.run
         self.tree.grow(symbol)
 
     @cython.cfunc
@@ -168,7 +167,7 @@ class Weighter(Predictor):
     def code(self, coder: Coder, symbol: uint32_t) -> uint32_t:
         context: cython.pointer[Context] = cython.address(self.tree.state.context)
         ballot: cython.pointer[Ballot] = cython.address(self.ballot)
-        self.tree.descend()
+        self.tree.descend(self.forked)
         self._open(context, cython.address(self.tree.path), ballot)
         low: uint32_t = 0
         bit: uint32_t = top_bit(self.alphabet_size)
@@ -211,7 +210,7 @@ class Weighter(Predictor):
     @cython.exceptval(check=False)
     def _query(self, context: cython.p_void, ballot: cython.pointer[Ballot]) -> cython.void:
         path = cython.declare(Path)
-        self.tree.walk(cython.cast(cython.pointer[Context], context), cython.address(path))
+        self.tree.walk(cython.cast(cython.pointer[Context], context), cython.address(path), 0)
         self._open(cython.cast(cython.pointer[Context], context), cython.address(path), ballot)
 
     @cython.cfunc
@@ -270,6 +269,7 @@ class Weighter(Predictor):
             ballot.active = active
             for index in range(active):
                 ballot.votes[index].tally = saved.tallies[index]
+                ballot.votes[index].run = saved.tallies[index].score
 
     def dump(self) -> bytes:
         return dump_tree(self.tree, self.alphabet_size)
