@@ -22,7 +22,7 @@ from cython.cimports.codec._models.trees.arithmetic import (
 from cython.cimports.codec._models.trees.layout import BitNode, BitPath, BitState, BitStep
 from cython.cimports.codec._models.trees.tape import Tape
 from cython.cimports.libc.stdint import UINT32_MAX, UINT64_MAX, uint32_t, uint64_t
-from cython.cimports.libc.string import memcpy
+from cython.cimports.libc.string import memcmp, memcpy
 
 from codec._errors import DamagedError
 
@@ -44,6 +44,7 @@ class BitWeighter(Predictor):
     beta: cython.double
     precursor: uint64_t[16]
     path: BitPath
+    steady: cython.bint  # The last symbol changed neither the context nor its path.
 
     def __init__(self, spec: Any) -> None:
         super().__init__(2)
@@ -165,7 +166,8 @@ class BitWeighter(Predictor):
     @cython.exceptval(check=False)
     def code(self, coder: Coder, symbol: uint32_t) -> uint32_t:
         path: cython.pointer[BitPath] = cython.address(self.path)
-        self._walk(self.state.context, path)
+        if self.forked or not self.steady:
+            self._walk(self.state.context, path)
         symbol = coder.code_bit(zero_width(self._chance(path)), symbol)
         index: uint32_t
         for index in range(path.length):
@@ -178,7 +180,11 @@ class BitWeighter(Predictor):
             node.count[symbol] += node.count[0] + node.count[1] != UINT32_MAX
         self._grow(symbol)
         self._note_sizes()
+        before = cython.declare(uint64_t[16])
+        memcpy(before, self.state.context, cython.sizeof(before))
         self.advance(self.state.context, symbol)
+        self.steady = path.length and path.link == cython.NULL
+        self.steady = self.steady and not memcmp(before, self.state.context, self.context_size)
         return symbol
 
     @cython.cfunc
@@ -224,7 +230,7 @@ class BitWeighter(Predictor):
     @cython.exceptval(check=False)
     def forget(self) -> cython.void:
         self.start(self.state.context)
-        self.state.begun = False
+        self.state.begun = self.steady = False
 
     @cython.cfunc
     @cython.nogil

@@ -17,6 +17,7 @@ cdef class SuffixTree:
     cdef uint32_t* history
     cdef State* state
     cdef Path path
+    cdef uint32_t repeats
     cdef Region hints
     cdef size_t hint_count
     cdef Hint* present[HINTED]

@@ -143,7 +143,10 @@ class SuffixTree:
             state.history_length += 1
             self.labels.used = 4 * cython.cast(cython.size_t, state.history_length)
         memcpy(self.present, self.coming, cython.sizeof(self.present))
-        # A tree that can be rewound would leave hints to cells that are gone.
+        # A tree that can be rewound takes no short cuts: they would lead to cells that are gone.
+        in_run: cython.bint = self.repeats >= self.depth > 0 and state.context.symbols[0] != START
+        if in_run and self.path.depth == self.depth and not forked:
+            return
         hinted: uint32_t = 0 if forked else HINT_DEPTH
         self.walk(cython.address(state.context), cython.address(self.path), hinted)
         state.closed |= self.path.blocked
@@ -167,6 +170,8 @@ class SuffixTree:
 
     def count(self, symbol: uint32_t) -> cython.bint:
         """Counts `symbol` all along the path, unless the counts are about to overflow."""
+        same: cython.bint = symbol == self.state.context.symbols[0]
+        self.repeats = min(self.repeats + 1, self.depth) if same else 0
         if self.state.learned == UINT32_MAX:
             return False
         self.state.learned += 1
