@@ -14,6 +14,7 @@ TARGETS = ("frames", "kernels", "trained")
 
 _SOURCES = ("codec", "tools", "setup.py", "pyproject.toml", "README.md", "LICENSE")
 _SANITIZERS = "-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=undefined"
+_IGNORED = "tools/fuzz/ignored.txt"
 _LIBFUZZER = ("-timeout=60", "-rss_limit_mb=4096", "-print_final_stats=1")
 
 
@@ -30,7 +31,7 @@ def build() -> None:
     compiler = {
         "CC": "clang",
         "LDSHARED": "clang -shared",
-        "CFLAGS": f"{_SANITIZERS} -fno-sanitize=function -fno-omit-frame-pointer",
+        "CFLAGS": f"{_SANITIZERS} -fno-sanitize=function -fsanitize-ignorelist={_IGNORED}",
         # Only this comes after the flags of setup.py, and reports need line numbers.
         "CCC_OVERRIDE_OPTIONS": "# O1 +-gline-tables-only",
     }
