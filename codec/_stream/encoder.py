@@ -80,6 +80,7 @@ class Encoder:
         self._offset = 0  # Of the buffer's start.
         self._pieces: deque[Piece] = deque()  # Cut, and not yet written.
         self._sole = False
+        self._hurried = False
         self._source: ModelSource | None = None
         self._writer: FrameWriter | None = None
 
@@ -117,14 +118,10 @@ class Encoder:
         self.close()
         yield self._end()
 
-    def finish_hastily(self) -> Iterator[bytes]:
-        """Ends the frame at once, by storing all that is not yet written. For interrupts."""
+    def hurry(self) -> None:
+        """From now on stores all that is not yet written, which needs no time and no model."""
+        self._hurried = True
         self.close()
-        if self._buffer:
-            self._cut(last=True)
-        while self._pieces:
-            yield self._emit(store_block(self._pieces[0].data, self._pieces[0].offset))
-        yield self._end()
 
     def close(self) -> None:
         """Frees the models and threads."""
@@ -148,6 +145,8 @@ class Encoder:
         return piece
 
     def _submit(self, piece: Piece) -> None:
+        if self._hurried:
+            return
         if piece.after_mark or not piece.offset:
             self._pipeline.begin_segment(SegmentEncoder(self._start(None)[0]))
         self._pipeline.push(piece, len(piece.data), sole=piece.sole)
@@ -155,8 +154,9 @@ class Encoder:
             self._pipeline.end_segment()
 
     def _drain(self) -> Iterator[bytes]:
-        while self._pipeline:
-            yield self._emit(self._pipeline.pop())
+        while self._pieces:
+            offset, data, *_ = self._pieces[0]
+            yield self._emit(store_block(data, offset) if self._hurried else self._pipeline.pop())
 
     def _emit(self, block: Block) -> bytes:
         piece = self._pieces.popleft()

@@ -16,6 +16,7 @@ _OTHER_FORMATS = {
     b"\xfd7z": "xz",
     b"\x28\xb5\x2f": "zstd",
     b"PK\x03": "zip",
+    b"\x89SG": "a trained model",
 }
 
 

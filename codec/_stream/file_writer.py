@@ -1,5 +1,6 @@
 """Frames on their way into a file."""
 
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import IO
@@ -45,11 +46,10 @@ class FileWriter:
         which the caller has seen, it leaves the frame without an end, as readers will report."""
         with self._guard.lock:
             failure = self._guard.failure
-            if failure is None and not self.interrupted:
+            if failure is not None and not issubclass(failure, Exception):
+                self.interrupted, self._guard.failure = True, None
+            if self._guard.failure is None:
                 self.flush(Compressor.FLUSH_FRAME)
-            elif self._frame_owed and not (failure and issubclass(failure, Exception)):
-                self._put(self._encoder.finish_hastily())
-                self._flush_file()
             self._closed = True
 
     @contextmanager
@@ -57,6 +57,9 @@ class FileWriter:
         with self._guard.lock, self._guard.using(self._encoder):
             if self._closed:  # By another thread, while this one waited.
                 raise ValueError("I/O operation on closed file")
+            # A file that was left open is closed when imports and threads no longer work.
+            if self.interrupted or sys.is_finalizing():
+                self._encoder.hurry()
             yield
 
     def _put(self, chunks: Iterable[bytes]) -> None:

@@ -5,18 +5,16 @@ segments, since a model cannot follow its blocks between processes. Whatever nob
 coded by the caller of `pop`.
 """
 
+import sys
 import threading
 from collections import deque
 from contextlib import closing
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from codec._errors import CodecError
 from codec._parallel import WAKE_SECONDS, Abandoned, JobQueue, checkpoint, worker_count
 from codec._stream.segments import Poll, SegmentCoder
 from codec._stream.workers import Workers
-
-if TYPE_CHECKING:
-    from concurrent.futures import ThreadPoolExecutor
 
 # A segment has no largest size, so reading ahead within one stops here.
 _MAX_BACKLOG = 256 << 20
@@ -31,8 +29,10 @@ class _Segment:
         self.lengths: deque[int] = deque()  # Of the blocks pushed and not yet popped.
         self.backlog = 0
         self.open = True
-        self.started = False
-        self.on_thread = False
+        self.started = False  # By the caller of `pop`.
+        self.threaded = False
+        self.busy = False  # A thread is at work on it.
+        self.failed = False
         self.on_executor = False
 
 
@@ -47,7 +47,7 @@ class Pipeline:
         self._width = 1  # Segments that are coded at once.
         self._changed = threading.Condition()
         self._closed = False
-        self._pool: ThreadPoolExecutor | None = None
+        self._running = 0  # Threads.
         self._jobs = None
         if workers.executor is not None:
             self._jobs = JobQueue(workers.executor)
@@ -59,22 +59,24 @@ class Pipeline:
 
     def begin_segment(self, coder: SegmentCoder) -> None:
         self.end_segment()
-        self._segments.append(_Segment(coder))
-        if self._jobs is None:
-            self._set_width(self._workers.thread_count(coder.source.memory))
+        segment = _Segment(coder)
+        with self._changed:
+            self._segments.append(segment)
+            if self._jobs is None:
+                self._width = self._workers.thread_count(coder.source.memory)
+                segment.threaded = self._width > 1 and not sys.is_finalizing()
 
     def push(self, item: Any, length: int, *, sole: bool = False) -> None:
         """Adds a block of `length` bytes. A frame's `sole` block is not worth a thread."""
         segment = self._segments[-1]
-        threaded = self._jobs is None and self._width > 1 and (self._pending or not sole)
+        if sole and not self._pending:
+            segment.threaded = False
         self._pending += 1
         segment.lengths.append(length)
         segment.backlog += length + _BLOCK_OVERHEAD
         with self._changed:
             segment.waiting.append(item)
-            if threaded and not segment.on_thread:
-                segment.on_thread = True
-                self._threads().submit(self._work_on, segment)
+            self._dispatch()
 
     def end_segment(self) -> None:
         if not self._segments or not self._segments[-1].open:
@@ -86,10 +88,10 @@ class Pipeline:
                 self._jobs.submit(_Job.run, _Job(segment))
                 segment.on_executor = True
                 segment.waiting.clear()
-            elif not segment.on_thread and not segment.waiting:
+            elif not segment.busy and not segment.waiting:
                 segment.coder.close()
-        if not segment.lengths:
-            self._segments.pop()
+            if not segment.lengths:
+                self._segments.pop()
 
     def due(self) -> bool:
         """Whether to `pop` before the next `push`: a result is ready, or enough is in flight."""
@@ -101,14 +103,14 @@ class Pipeline:
         if len(self._segments) > self._width + 1:
             return True
         if self._jobs is None:
-            return not first.on_thread
+            return not first.threaded
         return self._jobs.ready() if first.on_executor else first.started
 
     def pop(self) -> Any:
         """The oldest block's result, waiting or working for it if need be."""
         segment = self._segments[0]
         with self._changed:
-            while segment.on_thread and not segment.results:
+            while segment.threaded and not segment.results:
                 self._changed.wait(WAKE_SECONDS)
         if not segment.results:
             self._produce(segment)
@@ -118,7 +120,8 @@ class Pipeline:
         self._pending -= 1
         segment.backlog -= segment.lengths.popleft() + _BLOCK_OVERHEAD
         if not segment.open and not segment.lengths:
-            self._segments.popleft()
+            with self._changed:
+                self._segments.popleft()
         return result
 
     def close(self) -> None:
@@ -126,14 +129,15 @@ class Pipeline:
         self._closed = True
         if self._jobs is not None:
             self._jobs.abandon()
-        self._drop_threads()
+        if sys.is_finalizing():  # The threads are dead, and one may have died with the lock.
+            self._changed = threading.Condition()
         with self._changed:
             for segment in self._segments:
                 segment.open = False
                 segment.waiting.clear()
-                if not segment.on_thread:
+                if not segment.busy:
                     segment.coder.close()
-        self._segments.clear()
+            self._segments.clear()
         self._pending = 0
 
     def _produce(self, segment: _Segment) -> None:
@@ -146,59 +150,52 @@ class Pipeline:
         if not segment.open and not segment.waiting:
             segment.coder.close()
 
+    def _dispatch(self) -> None:
+        """Gives threads to the oldest segments that have blocks waiting. Hold the lock."""
+        for segment in self._segments:
+            if self._running >= self._width:
+                return
+            if segment.threaded and segment.waiting and not segment.busy:
+                # As daemons they cannot hold up the exit of a program that has lost interest.
+                thread = threading.Thread(None, self._work_on, "codec", (segment,), daemon=True)
+                try:
+                    thread.start()
+                except RuntimeError:  # The system has no more threads, or Python is exiting.
+                    segment.threaded = False
+                else:
+                    segment.busy = True
+                    self._running += 1
+
     def _work_on(self, segment: _Segment) -> None:
-        """Codes on a thread until no block waits. It never blocks, so it cannot hold up exit."""
-        while True:
-            with self._changed:
-                if not segment.waiting:
-                    segment.on_thread = False
-                    if not segment.open:
-                        segment.coder.close()
-                    self._changed.notify()
-                    return
-                item = segment.waiting.popleft()
+        while (item := self._take(segment)) is not None:
             try:
                 result = segment.coder.code(item, self._poll)
             except BaseException as error:
                 result = error
-                segment.coder.close()
             with self._changed:
                 segment.results.append(result)
+                segment.failed = isinstance(result, BaseException)
                 self._changed.notify()
-            if isinstance(result, BaseException):
-                return  # `on_thread` stays set, so that nobody touches the spoilt model.
+
+    def _take(self, segment: _Segment) -> Any:
+        """A thread's next block. Without one, it makes way for another segment."""
+        with self._changed:
+            if segment.failed:
+                segment.waiting.clear()
+            if segment.waiting:
+                return segment.waiting.popleft()
+            if segment.failed or not segment.open:
+                segment.coder.close()
+            segment.busy = False
+            self._running -= 1
+            self._dispatch()
+            return None
 
     def _poll(self, done: int) -> None:
         if self._closed:
             raise Abandoned
         if self._progress is not None:
             self._progress(done)
-
-    def _set_width(self, width: int) -> None:
-        """A frame with another model may afford another number of threads."""
-        if width != self._width:
-            with self._changed:
-                while any(map(_is_running, self._segments)):
-                    self._changed.wait(WAKE_SECONDS)
-            self._drop_threads()
-            self._width = width
-
-    def _threads(self) -> "ThreadPoolExecutor":
-        if self._pool is None:
-            from concurrent.futures import ThreadPoolExecutor
-
-            self._pool = ThreadPoolExecutor(self._width, thread_name_prefix="codec")
-        return self._pool
-
-    def _drop_threads(self) -> None:
-        if self._pool is not None:
-            self._pool.shutdown(wait=False)
-            self._pool = None
-
-
-def _is_running(segment: _Segment) -> bool:
-    failed = bool(segment.results) and isinstance(segment.results[-1], BaseException)
-    return segment.on_thread and not failed
 
 
 class _Job:

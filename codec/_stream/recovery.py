@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, suppress
 from typing import NamedTuple
 
-from codec._errors import DamagedError, UnsupportedError
+from codec._errors import CodecError, DamagedError, UnsupportedError
 from codec._stream.blocks import unstore_block
 from codec._stream.fields import Buffer
 from codec._stream.limits import Limits
@@ -27,9 +27,9 @@ class Loss(NamedTuple):
 class _Salvager(SegmentDecoder):
     """Gives b"" for a lost block. The model is spoilt after one, but stored blocks need none."""
 
-    def __init__(self, source: ModelSource, offset: int) -> None:
+    def __init__(self, source: ModelSource, offset: int | None) -> None:
         super().__init__(source)
-        self._next_offset: int | None = offset
+        self._next_offset = offset  # Of the block that the model is ready for, if any.
 
     def code(self, item: Block, poll: Poll) -> bytes:
         if item.head.offset == self._next_offset:
@@ -64,6 +64,7 @@ class Recovery:
         self._limits = limits
         self._pipeline = Pipeline(workers._replace(memlimit=limits.shared_memory), progress)
         self._queue: deque[Found | FrameEnd] = deque()
+        self._source: ModelSource | None = None
         self._frame_start = 0  # In the original.
         self._reached = 0
 
@@ -80,14 +81,25 @@ class Recovery:
         if isinstance(finding, Damage):
             self.damage.append(finding)
         elif isinstance(finding, SegmentStart):
-            source = source_for(finding.header, self._primer, self._limits)
-            self._pipeline.begin_segment(_Salvager(source, finding.offset))
+            self._pipeline.begin_segment(self._salvager(finding))
         elif isinstance(finding, Found):
             self._queue.append(finding)
             self._pipeline.push(finding.block(self._data), finding.head.length)
         else:
             self._queue.append(finding)
             self._pipeline.end_segment()
+
+    def _salvager(self, start: SegmentStart) -> _Salvager:
+        """A later frame that cannot be decoded here must not undo what was saved before it."""
+        try:
+            self._source = source_for(start.header, self._primer, self._limits)
+        except CodecError as error:
+            if self._source is None:
+                raise
+            if not self.damage or self.damage[-1].error.args != error.args:
+                self.damage.append(Damage(start.position, error))
+            return _Salvager(self._source, None)
+        return _Salvager(self._source, start.offset)
 
     def _settle(self) -> Iterator[bytes]:
         finding = self._queue.popleft()

@@ -14,9 +14,8 @@ from codec._stream.reader import Place
 from codec._stream.records import Block, BlockHead, EndMark, Header, SegmentMark
 from codec._stream.writer import pack_header, pack_mark
 
-_LANDMARK = re.compile(
-    b"[%c%c]%s|%s" % (records.SEGMENT_MARK, records.END_MARK, records.MARK_MAGIC, records.MAGIC)
-)
+_MARK = re.compile(b"[%c%c]%s" % (records.SEGMENT_MARK, records.END_MARK, records.MARK_MAGIC))
+_MARK_OR_HEADER = re.compile(_MARK.pattern + b"|" + records.MAGIC)
 # The first number of a block of full length, with any flags but SOLE.
 _FULL_BLOCK = re.compile(rb"[\x80-\x83]\x80\x80\x04")
 _UNREADABLE = (CodecError, Incomplete)
@@ -35,6 +34,7 @@ class Found(NamedTuple):
 class SegmentStart(NamedTuple):
     header: Header
     offset: int
+    position: int
 
 
 class FrameEnd(NamedTuple):
@@ -81,9 +81,9 @@ class Survey:
     def _follow(self, record: object, position: int) -> Iterator[Finding]:
         if isinstance(record, Header):
             self._frame_start, self._offset = position, 0
-            yield SegmentStart(record, 0)
+            yield SegmentStart(record, 0, position)
         elif isinstance(record, SegmentMark):
-            yield SegmentStart(record.header, record.offset)
+            yield SegmentStart(record.header, record.offset, position)
         elif isinstance(record, BlockHead):
             self._offset = record.offset + record.length
             yield (found := Found(record, self._search_from))
@@ -94,36 +94,31 @@ class Survey:
             self._frame_start = None
             yield FrameEnd(self._offset)
 
-    def _landmarks(self) -> Iterator[tuple[int, Landmark]]:
+    def _choose_landmark(self, damage: int) -> tuple[int, Landmark] | None:
+        """A mark just where the damaged frame put it beats any that a stored block may quote."""
+        frame_start = damage if self._frame_start is None else self._frame_start
+        for position, mark in self._landmarks(_MARK, damage):
+            if not isinstance(mark, Header) and position - mark.position == frame_start:
+                return position, mark
+        return next(self._landmarks(_MARK_OR_HEADER, damage), None)
+
+    def _landmarks(self, pattern: re.Pattern, damage: int) -> Iterator[tuple[int, Landmark]]:
         """Intact headers and marks. Lost bytes may have moved them into the last payload."""
         start = self._search_from
-        while match := _LANDMARK.search(self._data, start):
-            start = match.start() + 1
-            cursor = Cursor(self._data, match.start())
+        while match := pattern.search(self._data, start):
+            cursor, start = Cursor(self._data, match.start()), match.start() + 1
             try:
                 record = (fields.read_mark if fields.at_mark(cursor) else fields.read_header)(
                     cursor
                 )
             except _UNREADABLE:
                 continue
-            if isinstance(record, Header) or (
-                isinstance(record, SegmentMark | EndMark) and record.offset
-            ):
-                yield match.start(), record
-
-    def _choose_landmark(self, damage: int) -> tuple[int, Landmark] | None:
-        """A mark just where the damaged frame put it beats any that a stored block may quote."""
-        frame_start = damage if self._frame_start is None else self._frame_start
-        first = None
-        for position, record in self._landmarks():
-            if not isinstance(record, Header):
-                ours = self._frame_start is not None and position - record.position < damage
-                if ours and record.offset < self._offset:
-                    continue
-                if position - record.position == frame_start:
-                    return position, record
-            first = first or (position, record)
-        return first
+            if isinstance(record, Header):
+                yield cursor.start, record
+            elif isinstance(record, SegmentMark | EndMark) and record.offset:
+                ours = self._frame_start is not None and cursor.start - record.position < damage
+                if not ours or record.offset >= self._offset:  # Else it repeats what we have had.
+                    yield cursor.start, record
 
     def _resume(self, damage: int, position: int, landmark: Landmark) -> Iterator[Finding]:
         if isinstance(landmark, Header):
@@ -148,7 +143,7 @@ class Survey:
         else:
             lost = SegmentMark(self._offset, damage - self._frame_start, mark.header)
             segment_start = damage + len(pack_mark(lost))
-        yield SegmentStart(mark.header, self._offset)
+        yield SegmentStart(mark.header, self._offset, damage)
         matches = _FULL_BLOCK.finditer(self._data, self._search_from, stop)
         for start in chain([segment_start], (match.start() for match in matches)):
             run = self._blocks_between(start, stop, mark.offset)

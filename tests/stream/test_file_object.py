@@ -1,6 +1,8 @@
 import io
 import os
 import pickle
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -124,6 +126,16 @@ def test_ctrl_c_in_a_write_keeps_what_was_written(mode, monkeypatch):
     with pytest.raises(KeyboardInterrupt), codec.open(target, mode) as file:
         file.write(data if mode == "wb" else data.decode())
     assert codec.decompress(target.getvalue()) == data[:MIB]
+
+
+@pytest.mark.parametrize("ending", ["", "import atexit; atexit.register(file.close)"])
+def test_a_file_that_is_open_at_exit_loses_nothing(ending, tmp_path):
+    script = (
+        "import codec, sys; file = codec.open(sys.argv[1], 'wt', threads=2, segment_size=999);"
+        f"file.write('line\\n' * 2000); file.write('last'); {ending}"
+    )
+    subprocess.run([sys.executable, "-c", script, tmp_path / "log"], check=True, timeout=60)
+    assert codec.decompress((tmp_path / "log").read_bytes()) == b"line\n" * 2000 + b"last"
 
 
 def test_after_a_failed_write_the_frame_never_looks_whole():

@@ -75,6 +75,13 @@ def test_offsets_run_on_through_joined_frames():
         assert recover(frames[0] + middle + frames[2]) == (PIECES[0] + PIECES[2], [(400, None)])
 
 
+def test_a_frame_that_cannot_be_decoded_costs_only_itself():
+    symbols = codec.encode("abab", model=QUICK)
+    assert recover(FRAME + symbols + FRAME) == (DATA * 2, [(3600, 3604)])
+    with pytest.raises(codec.CodecError, match="holds symbols"):
+        recover(symbols)
+
+
 def test_appending_to_a_frame_that_never_ended():
     saved, losses = recover(FRAME[: BLOCKS[1][1]] + FRAME)
     assert (saved, losses) == (DATA[:800] + DATA, [(800, None)])

@@ -85,6 +85,15 @@ def test_blocks_before_damage_still_come_out(options):
         assert seen == pieces[:4]
 
 
+def test_it_works_where_no_thread_can_start(monkeypatch):
+    def refuse(_):
+        raise RuntimeError("can't start new thread")
+
+    frame = codec.compress(DATA, model=QUICK, segment_size=3000)
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    assert codec.decompress(frame, threads=3) == DATA
+
+
 def test_thread_counts_mind_memory(monkeypatch):
     monkeypatch.setattr(workers, "available_cores", lambda: 16)
     monkeypatch.setattr(workers, "_machine_memory", lambda: 8192 * MIB)
