@@ -18,7 +18,7 @@ from codec._cli.scheduler import open_executor
 from codec._errors import InputError
 from codec._estimation.study import Study, Wishes, classical, find
 from codec._models.spec import ModelSpec
-from codec._parallel import available_cores, checkpoint, ordered_map, thread_pool
+from codec._parallel import available_cores, checkpoint, ordered_map, thread_pool, worker_count
 from codec._symbols.readers.files import read_symbols
 from codec._symbols.readers.options import Account, ReadOptions
 from codec._symbols.symbols import Symbols, to_symbols
@@ -46,7 +46,7 @@ class _Share:
 
 @dataclass
 class _File:
-    """A file whose jobs are under way: one for each model, then one for the other estimators."""
+    """A file whose jobs are under way: one for each model, and maybe one without a model."""
 
     name: str
     account: Account
@@ -77,7 +77,10 @@ class Batch:
             ):
                 files: deque[_File] = deque()
                 jobs = self._jobs(sizes, progress, files, problems, local=cluster is None)
-                with closing(ordered_map(_attempt, jobs, cluster or pool)) as results:
+                executor = cluster or pool
+                # Results come in order, so the queue is long enough to outlast one slow file.
+                queued = 4 * worker_count(executor) if executor else None
+                with closing(ordered_map(_attempt, jobs, executor, queued)) as results:
                     return list(self._collect(results, files, problems))
         finally:  # After the bar has gone, which would run into these lines.
             for problem in problems:
@@ -105,9 +108,8 @@ class Batch:
             files.append(_File(name, account, shares))
             for spec, share in zip(self.specs, shares, strict=True):
                 yield partial(find, symbols, spec, self.wishes, share.poll if local else None)
-            # Without work to do, this job need not carry the symbols.
-            wanted = self.wishes.compare or self.wishes.blocks
-            yield partial(classical, symbols if wanted else to_symbols(b""), self.wishes)
+            if self.wishes.classical:
+                yield partial(classical, symbols, self.wishes)
 
     def _read(self, name: str) -> tuple[Symbols, Account]:
         if name == "-" and sys.stdin is None:
@@ -124,17 +126,19 @@ class Batch:
     def _collect(
         self, results: Iterator[Any], files: deque[_File], problems: list[tuple[Exception, str]]
     ) -> Iterator[Study]:
+        count = len(self.specs)
         for result in results:
             file = files[0]
             file.results.append(result)
-            if len(file.results) <= len(file.shares):
+            if len(file.results) <= count:
                 file.shares[len(file.results) - 1].finish()
+            if len(file.results) < count + self.wishes.classical:
                 continue
             files.popleft()
             if error := next((r for r in file.results if isinstance(r, Exception)), None):
                 problems.append((error, file.name))
             else:
-                yield Study(file.name, file.account, file.results[:-1], file.results[-1])
+                yield Study(file.name, file.account, file.results[:count], *file.results[count:])
 
 
 def _attempt(job: Job) -> Any:

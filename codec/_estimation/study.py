@@ -1,6 +1,6 @@
 """All that the command reports on one file and one model. Jobs and results can be pickled."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 from codec._estimation.estimate import Curve, Estimate
@@ -23,6 +23,10 @@ class Wishes:
     method: str | None = None
     compare: bool = False
     blocks: int | None = None
+
+    @property
+    def classical(self) -> bool:
+        return bool(self.compare or self.blocks)
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,7 @@ class Study:
     name: str
     account: Account
     findings: list[Finding]
-    classical: Classical
+    classical: Classical = field(default_factory=lambda: Classical([], {}, ()))
 
     def warnings(self, *findings: Finding) -> list[str]:
         """Each warning once: of the reading, of `findings`, and of the other estimators."""
@@ -72,8 +76,6 @@ def find(symbols: Symbols, spec: ModelSpec, wishes: Wishes, poll: Poll) -> Findi
 
 
 def classical(symbols: Symbols, wishes: Wishes) -> Classical:
-    if not (wishes.compare or wishes.blocks):
-        return Classical([], {}, ())
     from codec._estimation.classical import block_entropies, compare
 
     data = symbols.codes, len(symbols.alphabet)

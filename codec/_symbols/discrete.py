@@ -9,7 +9,8 @@ import numpy as np
 
 from codec._errors import InputError
 from codec._symbols.forms import Form, Items
-from codec._symbols.numbering import Codes
+from codec._symbols.numbering import Codes, Numbered, sort_alphabet
+from codec._symbols.values import pack_value
 
 _NOT_A_TIME = np.iinfo(np.int64).min
 
@@ -53,6 +54,24 @@ def check_alphabet(codes: Codes, alphabet: Sequence[Any], *, reals_allowed: bool
     return [_plain(value, reals_allowed) for value in alphabet]
 
 
+def with_stand_ins(codes: Codes, alphabet: Sequence[Any]) -> Numbered:
+    """Puts its `repr` in the place of each value, such as a date, that no frame can hold."""
+    if isinstance(alphabet, range) or set(map(type, alphabet)) <= {int, str, bytes}:
+        return codes, alphabet
+    values = [_storable(value) for value in alphabet]
+    if len(set(values)) < len(values):
+        raise InputError("two different symbols have the same repr; use strings or integers")
+    return sort_alphabet(codes, values)
+
+
+def _storable(value: Any) -> Any:
+    try:
+        pack_value(value)
+    except InputError:
+        return repr(value)
+    return value
+
+
 def _is_missing(value: Any) -> bool:
     if isinstance(value, tuple):
         return any(map(_is_missing, value))
@@ -66,7 +85,9 @@ def _plain(value: Any, reals_allowed: bool) -> Any:
         return tuple(_plain(item, reals_allowed) for item in value)
     if isinstance(value, str):
         return str.__str__(value)
-    if isinstance(value, Number) and not isinstance(value, bool | complex | np.generic):
+    if isinstance(value, complex):
+        raise _real_error(value)
+    if isinstance(value, Number) and not isinstance(value, bool | np.generic):
         number: Any = value
         if isinstance(value, int) or (math.isfinite(number) and number == int(number)):
             return int(number)

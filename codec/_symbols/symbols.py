@@ -20,6 +20,8 @@ from codec._symbols.values import pack_value
 
 Declared = int | Iterable[Any] | None
 
+_LIST = Form(Container.LIST)
+
 
 @dataclass(frozen=True, eq=False)
 class Symbols:
@@ -31,7 +33,7 @@ class Symbols:
 
     codes: Codes
     alphabet: Sequence[Any]
-    forms: tuple[Form, ...] = (Form(Container.LIST),)
+    forms: tuple[Form, ...] = (_LIST,)
     lengths: NDArray[np.int64] | None = None
 
     def __len__(self) -> int:
@@ -82,9 +84,13 @@ def to_symbols(data: Any, alphabet: Declared = None, *, exact: bool = False) -> 
     codes, values = _number(_join(members), exact)
     if not exact:
         values = discrete.check_alphabet(codes, values, reals_allowed=reals_allowed)
+        # A Series' name and categories are no part of what is measured.
+        forms = [_LIST if form.container is Container.SERIES else form for form in forms]
+        if alphabet is None:
+            codes, values = discrete.with_stand_ins(codes, values)
     lengths = np.array([len(member) for member in members], np.int64) if separate else None
     shared = forms[:1] if len(set(forms)) == 1 else forms
-    symbols = Symbols(codes, values, tuple(shared) or (Form(Container.LIST),), lengths)
+    symbols = Symbols(codes, values, tuple(shared) or (_LIST,), lengths)
     return symbols if alphabet is None else declare(symbols, alphabet, exact=exact)
 
 

@@ -108,7 +108,7 @@ def not_a_symbol(value: Any) -> InputError:
             "or make each item a tuple if it is one joint symbol"
         )
     return InputError(
-        f"a {kind} cannot be a symbol; use integers, strings, bytes or tuples of them"
+        f"a value of type {kind} cannot be a symbol; use integers, strings, bytes or tuples of them"
     )
 
 

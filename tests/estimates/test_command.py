@@ -153,7 +153,8 @@ def test_the_report_is_self_contained_and_keeps_names_as_text(run, folder):
 
 
 def test_plain_use_needs_no_plotting_library(folder):
-    script = "import sys; sys.modules['matplotlib'] = None; import codec._cli.main as m; sys.exit(m.main())"
+    script = "import sys; sys.modules['matplotlib'] = None\n"
+    script += "from codec._cli.main import main; sys.exit(main())"
     words = [sys.executable, "-c", script, *QUICK, "x"]
     assert subprocess.run(words, capture_output=True).returncode == 0
     refused = subprocess.run([*words, "--plot", "p.png"], capture_output=True, text=True)

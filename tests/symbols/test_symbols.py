@@ -1,4 +1,5 @@
 import contextlib
+import datetime
 import enum
 from decimal import Decimal
 
@@ -121,6 +122,12 @@ def test_declared_alphabets(data, alphabet, codes):
 def test_a_wrong_declaration_is_refused(data, alphabet, message):
     with pytest.raises(ValueError, match=message):
         to_symbols(data, alphabet)
+
+
+def test_any_hashable_value_can_be_measured():
+    days = [datetime.date(2020, 1, day) for day in (2, 1, 2)]
+    assert to_symbols(days).codes.tolist() == [1, 0, 1]
+    assert to_symbols(pd.cut(pd.Series([9, 1, 8]), 2)).codes.tolist() == [1, 0, 1]
 
 
 def test_breaks_leave_out_empty_sequences():

@@ -89,6 +89,7 @@ def write_symbols(
     poll: Poll = None,
 ) -> Written:
     """`surprisal` receives each symbol's bits; `generous` gives the model all it can use."""
+    description = describe(symbols)  # First, since it may refuse a value.
     size = max(len(symbols.alphabet), 1)
     model: Any
     if isinstance(choice, ModelSpec):
@@ -105,7 +106,6 @@ def write_symbols(
         inside = _breaks_within(breaks, start, BLOCK_LENGTH)
         codes = symbols.codes[part]
         blocks.append(encode_block(model, codes, start, breaks=inside, surprisal=bits, poll=poll))
-    description = describe(symbols)
     return Written(
         write_frame(Header(packed, description=description), blocks),
         sum(block.payload_bits for block in blocks),

@@ -60,7 +60,7 @@ def fasta_pieces(
         account.note_skipped(unknowns, what)
         account.warnings.append(
             f"Left out as missing: {plural(unknowns, what)} ({example}). The context starts "
-            "afresh after each run of them; --missing symbol counts them instead."
+            "afresh after each run of them. To count them instead, add --missing symbol."
         )
 
 

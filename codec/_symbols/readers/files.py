@@ -66,7 +66,9 @@ def _kind(head: bytes, name: str, options: ReadOptions) -> str:
             )
         return "a frame of symbols"
     kind = options.kind
-    if kind is None and (options.column is not None or options.discretize):
+    if kind is None and any(
+        (options.column, options.discretize, options.separator, options.decimal)
+    ):
         kind = "tokens"
     if kind is None:
         return "fasta" if looks_like_fasta(head, name) else "bytes"

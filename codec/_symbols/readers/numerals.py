@@ -8,7 +8,7 @@ from codec._errors import InputError
 
 Number = int | float
 
-_SURELY_MISSING = re.compile(r"|NA|(?i:[-+]?nan|nat|#?n/a|<na>|null)|\\N|#[A-Z/0]+[!?]")
+_SURELY_MISSING = re.compile(r"|NA|NaT|(?i:[-+]?nan|#?n/a|<na>|null)|\\N|#[A-Z/0]+[!?]")
 _MISSING_AMONG_NUMBERS = re.compile(r"[-–—.?*]+|na|n\.a\.|none|nil|missing|[-+]?inf(inity)?", re.I)
 _PLAIN = re.compile(r"-?\d{1,300}(\.\d+)?", re.ASCII)
 _UNIT = re.compile(r"^([-+(]?)[$€£¥] ?| ?[$€£¥%](?=\)?$)")

@@ -46,6 +46,8 @@ class ReadOptions:
             )
         if self.column is not None and self.kind in ("bytes", "fasta"):
             raise ValueError(f"--column reads a table, so it cannot go with --symbols {self.kind}")
+        if self.column is not None and not self.column.strip():
+            raise ValueError("--column needs a name, or a number from 1")
         if self.column is not None and self.each_line:
             raise ValueError(
                 "--column has one value on each line, so it cannot go with --each-line"

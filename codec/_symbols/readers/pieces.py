@@ -85,8 +85,8 @@ def _watch_scripts(texts: Iterable[str], account: Account) -> Iterator[str]:
         ):
             warned = True
             account.warnings.append(
-                "Many letters are not Latin, and letters27 turns them into blanks; "
-                "--symbols chars keeps them."
+                "Many letters are not Latin, and letters27 turns them into blanks. "
+                "To keep them, use --symbols chars."
             )
         yield text
 
