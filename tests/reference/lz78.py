@@ -34,6 +34,15 @@ class LZ78:
                 symbols += phrase
         return symbols
 
+    def learn_block(self, symbols, plan):
+        if plan:
+            raise Damaged("this model takes no plan")
+        phrase = []
+        for symbol in symbols:
+            if (phrase := [*phrase, symbol]) not in self.phrases:
+                self.add(phrase)
+                phrase = []
+
     def add(self, phrase):
         if len(self.phrases) == self.capacity:
             self.phrases = [[]]

@@ -1,5 +1,7 @@
 """The suffix tree of docs/format/trees.md. A context is a tuple, latest symbol first."""
 
+from types import SimpleNamespace
+
 from tests.reference.range_decoder import TOTAL, Damaged
 
 START = "start"
@@ -99,6 +101,11 @@ class TreeModel:
                 self.forget()
             symbols.append(self.decode_symbol(decoder))
         return symbols
+
+    def learn_block(self, symbols, plan):
+        """Stored bytes: each decision is told its answer, and there is one for each bit."""
+        bits = (byte >> place & 1 for byte in symbols for place in reversed(range(8)))
+        self.decode_block(SimpleNamespace(bit=lambda _: next(bits)), len(symbols), plan)
 
     def forget(self):
         self.tree.forget()

@@ -1,0 +1,140 @@
+"""Frames, as docs/format.md gives them. Even the checksums are worked out bit by bit."""
+
+from tests.reference.fields import Fields
+from tests.reference.models import build_model, read_spec
+from tests.reference.range_decoder import Damaged, RangeDecoder, Unsupported
+from tests.reference.symbols import read_description
+
+BYTES, SYMBOLS, PRIMED = 0x10, 0x11, 0x12
+
+
+def crc32(data):
+    register = 0xFFFFFFFF
+    for byte in data:
+        register ^= byte
+        for _ in range(8):
+            register = register >> 1 ^ (0xEDB88320 if register & 1 else 0)
+    return (register ^ 0xFFFFFFFF).to_bytes(4, "little")
+
+
+def crc16(data):
+    register = 0xFFFF
+    for byte in data:
+        register ^= byte << 8
+        for _ in range(8):
+            register = register << 1 ^ (0x11021 if register & 0x8000 else 0)
+    return register.to_bytes(2, "little")
+
+
+def require(condition, what):
+    if not condition:
+        raise Damaged(what)
+
+
+def decompress(data):
+    """The bytes in joined frames."""
+    fields, content = Fields(data), []
+    while not fields.position or not fields.ended():
+        frame = Frame(fields)
+        require(frame.description is None, "a frame of bytes")
+        content += frame.content
+    return bytes(content)
+
+
+def decode(data):
+    """The outline of the symbols in one frame."""
+    frame = Frame(fields := Fields(data))
+    require(fields.ended() and frame.description, "one frame of symbols")
+    return frame.description.outline(frame.content)
+
+
+class Frame:
+    def __init__(self, fields):
+        self.fields, self.start = fields, fields.position
+        self.content, self.checksums = [], b""
+        self.read_header()
+        self.model = None  # Until a segment has a block.
+        ended = False
+        while not ended:
+            ended = self.read_mark() if 1 <= fields.peek() <= 7 else self.read_block()
+
+    def check(self, start, checksum, size):
+        covered = self.fields.since(start)
+        require(checksum(covered) == self.fields.take(size), "the checksum of a record")
+
+    def read_header(self):
+        fields = self.fields
+        require(fields.take(3) == b"\xa7\x47\x43", "the magic")
+        descriptor = fields.byte()
+        if descriptor not in (BYTES, SYMBOLS, PRIMED):
+            raise Unsupported("descriptor")
+        spec = fields.take(4) if descriptor == PRIMED else fields.counted()
+        self.coding = fields.since(self.start + 3)
+        if descriptor == SYMBOLS:
+            size, checksum = fields.number(), fields.take(4)
+        self.check(self.start, crc16, 2)
+        if descriptor == PRIMED:
+            raise Unsupported("this decoder has no trained model")
+        self.spec = read_spec(spec)
+        self.description, self.alphabet_size = None, 256
+        if descriptor == SYMBOLS:
+            packed = fields.take(size)
+            require(crc32(packed) == checksum, "the checksum of the description")
+            self.description = read_description(packed, decompress)
+            self.alphabet_size = max(len(self.description.alphabet), 1)
+
+    def read_block(self):
+        """Returns whether the frame has ended."""
+        fields, start, offset = self.fields, self.fields.position, len(self.content)
+        length, flags = divmod(fields.number(), 8)
+        stored, planned, sole = flags & 1, flags & 2, flags & 4
+        size = length if stored else fields.number()
+        plan = fields.counted() if planned else b""
+        checksum = fields.take(4)
+        self.check(start, crc16, 2)
+        require(1 <= length <= 2**20 and not (sole and offset), "a block's length and place")
+        if self.description:
+            require(not stored and size <= 192 * length + 65536, "the size of the payload")
+        else:
+            require(size <= length, "the size of the payload")
+        payload = fields.take(size)
+        symbols = self.run_model(payload, length, plan, stored)
+        width = 4 if self.alphabet_size > 256 else 1
+        content = b"".join(symbol.to_bytes(width, "little") for symbol in symbols)
+        words = b"" if stored else payload
+        require(crc32(offset.to_bytes(8, "little") + words + content) == checksum, "the content")
+        self.content += symbols
+        self.checksums += checksum
+        return sole
+
+    def run_model(self, payload, length, plan, stored):
+        self.model = self.model or build_model(*self.spec, self.alphabet_size)
+        if stored:
+            self.model.learn_block(list(payload), plan)
+            return list(payload)
+        breaks = self.description.breaks() if self.description else []
+        inside = [at - len(self.content) for at in breaks if 0 <= at - len(self.content) < length]
+        return self.model.decode_block(RangeDecoder(payload), length, plan, inside)
+
+    def read_mark(self):
+        """Returns whether the frame has ended."""
+        fields, start = self.fields, self.fields.position
+        kind = fields.byte()
+        require(fields.take(3) == b"\xa7\x47\x4d", "the magic of a mark")
+        body = Fields(fields.counted())
+        self.check(start, crc32, 4)
+        if kind == 7:
+            return False
+        if kind > 2:
+            raise Unsupported("kind of mark")
+        require(body.number() == len(self.content), "the offset")
+        require(body.number() == start - self.start, "the position")
+        require(body.take(len(self.coding)) == self.coding, "the coding")
+        if kind == 1:
+            require(self.model and not self.description, "a segment before the mark")
+        else:
+            require(self.model or not self.content, "a segment before the mark")
+            require(body.take(4) == crc32(self.checksums), "the checksum of the frame")
+        require(body.ended(), "the end of the mark")
+        self.model = None
+        return kind == 2
