@@ -10,6 +10,7 @@ from codec._cli.messages import printable
 
 _DELAY_SECONDS = 0.5
 _LABEL_WIDTH = 24
+_MAX_WIDTH = 110
 
 
 class Progress:
@@ -53,9 +54,8 @@ class Progress:
 
         # The default lock is a semaphore of the system, which an exit by signal would leak.
         tqdm.set_lock(threading.RLock())
-        # tqdm draws nothing on a terminal that reports a size of zero.
-        sized = all(os.get_terminal_size(sys.stderr.fileno()))
-        shape = {"dynamic_ncols": True} if sized else {"ncols": 79, "nrows": 24}
+        # Some terminals report a size of zero, on which tqdm would draw nothing.
+        columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
         return tqdm(
             desc=self._label,
             total=self._total,
@@ -64,5 +64,6 @@ class Progress:
             unit_scale=True,
             smoothing=0.05,
             leave=False,
-            **shape,
+            ncols=min(columns, _MAX_WIDTH) - 3,  # An echoed ^C must not wrap the line.
+            nrows=2,
         )

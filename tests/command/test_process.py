@@ -1,6 +1,7 @@
 """The command as a process: pipes, terminals, signals and a full disk."""
 
 import os
+import re
 import signal
 import stat
 import subprocess
@@ -141,4 +142,4 @@ def test_long_work_shows_progress():
             time.sleep(0.35)
 
     status, shown = on_terminal(["-m", QUICK, "--segment-size", "50K", "-o", "y"], feed=slowly)
-    assert (status, "B/s" in shown, "ratio" in shown) == (0, True, True)
+    assert (status, bool(re.search(r"B/s, ratio \d", shown))) == (0, True)

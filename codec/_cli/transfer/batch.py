@@ -40,7 +40,9 @@ def for_each_input(
 
 
 def open_progress(args: argparse.Namespace, source: Input, total: int | None) -> Progress:
-    return Progress(display_name(source.name), total or None, quiet=args.quiet)
+    progress = Progress(display_name(source.name), total or None, quiet=args.quiet)
+    progress.note = ratio_note(0, 0)
+    return progress
 
 
 def on_terminal(args: argparse.Namespace) -> bool:
@@ -49,7 +51,7 @@ def on_terminal(args: argparse.Namespace) -> bool:
 
 
 def ratio_note(plain: int, packed: int) -> str:
-    return f"ratio {plain / packed:.2f}" if plain and packed else ""
+    return f"ratio {plain / packed:.2f}" if plain and packed else "ratio ?"
 
 
 def report(args: argparse.Namespace, source: Input, text: str) -> None:
