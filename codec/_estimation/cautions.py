@@ -26,8 +26,8 @@ def cautions(symbols: Symbols, written: Written, *, failed: bool) -> Iterator[st
         )
     if written.full:
         yield (
-            "The model filled its memory and went on with less learning; "
-            "a larger memory= in its spec may lower the rate."
+            f"The model {written.model} filled its memory and went on with less learning. "
+            "A larger memory= may lower the rate."
         )
     counts = symbols.counts()
     singles = int((counts == 1).sum())
@@ -37,5 +37,5 @@ def cautions(symbols: Symbols, written: Written, *, failed: bool) -> Iterator[st
         yield (
             f"{singles:,} of the {len(counts):,} distinct symbols occur only once, so the "
             "alphabet carries much of the information, and the rate leaves it out. "
-            f"The whole frame takes {8 * len(written.frame) / len(symbols):.4g} bits a symbol."
+            f"Storing it adds {8 * written.description_bytes / len(symbols):.3g} bits a symbol."
         )

@@ -11,7 +11,7 @@ from codec._report.page import escape, isolated, render_page, table
 
 _STYLE = """\
 figure img { width: 100%; height: auto; border-radius: 6px; background: #fff; }
-td bdi { overflow-wrap: break-word; }
+bdi { direction: ltr; } /* Names of files keep their ending last. */
 """
 _GUIDE = """\
 <h2>How to read this</h2>
@@ -65,12 +65,12 @@ def _cards(study: Study) -> Iterator[str]:
     proof = "verified by decoding" if figures["verified"] else "not verified"
     which = "Rate" if len(study.findings) == 1 else "Lowest rate"
     yield '<div class="cards">'
-    yield _card(f"{which}, an upper bound", figure(figures["rate"]), f"{unit}, {proof}")
+    yield _card(f"{which}, an upper bound", figure(figures["rate"]), f"{unit}<br>{proof}")
     if limit:
-        interval = f"{unit}, 95% interval {figure(limit.low)} to {figure(limit.high)}"
+        interval = f"{unit}<br>95% interval: {figure(limit.low)} to {figure(limit.high)}"
         label = "Limit as N → ∞" + ("" if limit.reliable else ", not reliable")
         yield _card(label, figure(limit.value), interval)
-    sizes = f"for {figures['length']:,} symbols from an alphabet of {figures['alphabet_size']:,}"
+    sizes = f"for {figures['length']:,} symbols<br>from an alphabet of {figures['alphabet_size']:,}"
     yield _card("Whole frame", f"{figures['compressed_bytes']:,} bytes", sizes)
     yield "</div>"
 

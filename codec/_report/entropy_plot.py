@@ -30,7 +30,8 @@ def plot_bytes(studies: Sequence[Study], file_format: str) -> bytes:
         names = [model.partition(":")[0] for model in models]
         labels = names if len(set(names)) == len(names) else _distinguishing(models)
         for finding, label in zip(study.findings, labels, strict=True):
-            traces.append(Trace(f"{study.name}, {label}", finding.curve, finding.limit))
+            title = label if len(studies) == 1 else f"{label}: {study.name}"
+            traces.append(Trace(title, finding.curve, finding.limit))
     draw_convergence(figure.subplots(), traces, unit_of(studies))
     image = io.BytesIO()
     with warnings.catch_warnings():

@@ -1,6 +1,11 @@
+import contextlib
+
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from codec import CodecError
+from codec._errors import InputError
 from tests.symbols.reading import read, read_with_account
 
 
@@ -179,3 +184,17 @@ def test_rows_padded_by_a_spreadsheet():
 def test_faulty_tokens_are_refused(text, message):
     with pytest.raises(CodecError, match=message):
         read(text, kind="tokens")
+
+
+@settings(max_examples=400)
+@given(
+    st.lists(
+        st.sampled_from([*'x1,;\t "#.-|>\n\n\r\0', "NA", "0,5", "x,y\n", "1e999"]), max_size=25
+    ),
+    st.sampled_from([{"column": "x"}, {"column": "1"}, {"each_line": True}, {}]),
+    st.sampled_from([{"kind": "tokens"}, {"discretize": "ordinal:2"}, {"separator": ";"}]),
+    st.sampled_from([None, "split", "symbol"]),
+)
+def test_any_text_is_read_or_refused(parts, shape, kind, missing):
+    with contextlib.suppress(InputError):
+        read("".join(parts), missing=missing, **shape, **kind)
