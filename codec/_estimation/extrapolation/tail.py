@@ -73,9 +73,9 @@ def _posterior(
 
 
 def _band(totals: np.ndarray, draws: Draws) -> Band:
-    """The running rates that the draws imply, from the true code length where the fits start."""
+    """The running rates that the draws imply, from the true code length where all fits hold."""
     count = len(totals) - 1
-    lengths = log_lengths(max(2, count * STARTS[-1]), count * BEYOND_DATA, 10)
+    lengths = log_lengths(max(2, count * STARTS[0]), count * BEYOND_DATA, 10)
     h, c, gamma = (column[::8, None] for column in draws)
     learning = c * count * _area(lengths[0] / count, lengths / count, gamma)
     curves = (totals[lengths[0]] + h * (lengths - lengths[0]) + learning) / lengths
