@@ -85,6 +85,7 @@ def test_other_columns_settle_the_decimal_mark():
         ("t,y\n1,2\n", "no column 'x'.*'t', 'y'"),
         ("x,x\n1,2\n", "columns 1 and 2"),
         ("t;x\n1;1,250\n2;3\n", "--decimal"),
+        ("t;x\n1;1.250\n2;3\n", "--decimal"),
         ("t,x\n", "no rows"),
         ("x\nabout 2.5\n1.5\n3.5\n", "line 3: .* real number"),
         ("\n", "empty"),

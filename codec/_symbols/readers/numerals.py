@@ -55,13 +55,19 @@ def parse_number(text: str, mark: str) -> Number | None:
 def plain_reals(texts: Sequence[str], mark: str) -> list[float] | None:
     """The values, if all are written as a program would. Ten times quicker than `parse_number`."""
     joined = "\0".join(texts)
-    if re.search(rf"[^-+0-9eE{mark}\0]", joined):
+    if re.search(rf"[^-+0-9eE{mark}\0]", joined) or _may_be_thousands(texts):
         return None
     try:
         values = list(map(float, joined.replace(",", ".").split("\0")))
     except ValueError:
         return None
     return values if len(values) == len(texts) else None
+
+
+def _may_be_thousands(texts: Sequence[str]) -> bool:
+    """Whatever writes 5 with no decimals would hardly write 1.200 for 1.2."""
+    padded = re.compile(r"-?[1-9]\d{0,2}\.\d\d0")
+    return any(map(str.isdigit, texts)) and any(map(padded.fullmatch, texts))
 
 
 def evident_mark(texts: Iterable[str]) -> str | None:
@@ -85,7 +91,7 @@ def parse_numbers(
         return [parse_number(text, declared) for text in texts], declared
     with_point = [parse_number(text, ".") for text in texts]
     commas = any("," in text for text in texts)
-    if not commas and likely != ",":
+    if not commas and likely != "," and not _may_be_thousands(texts):
         return with_point, "."
     with_comma = [parse_number(text, ",") for text in texts]
     lead = with_comma.count(None) - with_point.count(None)
