@@ -27,7 +27,8 @@ class _Segment:
         self.waiting: deque[Any] = deque()
         self.results: deque[Any] = deque()  # An exception is the last.
         self.lengths: deque[int] = deque()  # Of the blocks pushed and not yet popped.
-        self.backlog = 0
+        self.weight = 0  # Of all its blocks so far, in bytes.
+        self.backlog = 0  # The part of that which is not yet popped.
         self.open = True
         self.started = False  # By the caller of `pop`.
         self.threaded = False
@@ -73,6 +74,7 @@ class Pipeline:
             segment.threaded = False
         self._pending += 1
         segment.lengths.append(length)
+        segment.weight += length + _BLOCK_OVERHEAD
         segment.backlog += length + _BLOCK_OVERHEAD
         with self._changed:
             segment.waiting.append(item)
@@ -103,7 +105,10 @@ class Pipeline:
         if len(self._segments) > self._width + 1:
             return True
         if self._jobs is None:
-            return not first.threaded
+            # A window of one segment a thread slides on as blocks are popped, so memory reaches
+            # its peak early and stays there. A thread that gets ahead works at the window's edge.
+            window = self._width * max(segment.weight for segment in self._segments)
+            return not first.threaded or sum(s.backlog for s in self._segments) > window
         return self._jobs.ready() if first.on_executor else first.started
 
     def pop(self) -> Any:
