@@ -10,7 +10,7 @@ from typing import Any
 
 import cython
 from cython.cimports.codec._models.ensemble.chain import Chain, Node, Visit, prefetch_line
-from cython.cimports.codec._models.ensemble.history import History
+from cython.cimports.codec._models.ensemble.history import History, Probe
 from cython.cimports.codec._models.region import Region
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 
@@ -110,11 +110,10 @@ class Forest:
             chain.features = len(features)
             chain.keys[0] = (index + 1) * BASE % 2**64
             for depth, (kind, a, b) in enumerate(features):
-                chain.probes[depth].kind = kind
-                chain.probes[depth].a = a
-                chain.probes[depth].b = b
-                if kind in (Kind.SYMBOLS, Kind.MISSES):
-                    chain.probes[depth].power = pow(BASE, b - a + 1, 2**64)
+                if kind == Kind.PARITY:
+                    chain.probes[depth] = Probe(kind, 0, 0, a)
+                else:
+                    chain.probes[depth] = Probe(kind, a, b, pow(BASE, abs(b - a) + 1, 2**64))
             for level in range(levels):
                 for depth in range(chain.features + 1):
                     chain.priors[level][depth] = first

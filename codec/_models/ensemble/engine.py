@@ -29,6 +29,7 @@ class Engine(BlockModel):
     additive: Additive
     machine: Machine
     levels: cython.int
+    difference: uint32_t
     tolerated_losses: cython.Py_ssize_t
     low: uint32_t
     width: uint32_t
@@ -57,6 +58,7 @@ class Engine(BlockModel):
 
     def _follow(self, recipe: Recipe) -> None:
         size = self.alphabet_size
+        self.difference = recipe.difference
         self.forest.plant(recipe.all_chains(size), self.levels)
         self.additive = Additive(size, self.levels) if Part.ADDITIVE in recipe.standard else None
         self.machine = Machine(recipe.machine, size, self.levels) if recipe.machine else None
@@ -79,10 +81,12 @@ class Engine(BlockModel):
         self, coder: Coder, block: Block, start: cython.Py_ssize_t, stop: cython.Py_ssize_t
     ) -> cython.void:
         index: cython.Py_ssize_t
+        size: uint32_t = self.alphabet_size
         for index in range(start, stop):
-            symbol: uint32_t = self._code_symbol(coder, block.get(index))
-            block.put(index, symbol)
-            self.history.append(symbol, self.missed)
+            base: uint32_t = self.history.original(self.difference)
+            symbol: uint32_t = self._code_symbol(coder, (block.get(index) + size - base) % size)
+            block.put(index, (symbol + base) % size)
+            self.history.append(symbol, block.get(index), self.missed)
             if self.additive is not None:
                 self.additive.append(symbol)
             if self.machine is not None:

@@ -15,7 +15,8 @@ from codec._models.ensemble.sample import Sample
 
 BATCH = 2048
 # States, and the most batches to train them on. Few states cost little to describe.
-SIZES = ((4, 150), (MAX_STATES, 400))
+SIZES = ((4, 120), (12, 250), (32, 400), (MAX_STATES, 600))
+MOST_EDGES = 1 << 16
 PASSES = 12  # Short data is read at most this often.
 POLISH_LENGTH = 1 << 17
 FLOOR = 1e-8
@@ -25,25 +26,38 @@ WEIGHTS = np.array([weight_of(code) for code in range(256)])
 
 def fit_machines(sample: Sample, probe: slice, rival_bits: float) -> Iterator[tuple[Edge, ...]]:
     """A machine of each size, unless it is clearly worse on `probe` than `rival_bits`."""
+    crowded = False
     for states, batches in SIZES:
-        batches = min(batches, PASSES * len(sample) // BATCH)
-        chances = _random_start(sample.alphabet_size, states)
-        for batch in range(batches):
-            if (
-                batch == batches // 3
-                and _expect(sample.codes[probe], chances)[1] > 1.3 * rival_bits
-            ):
-                break
-            start = batch * BATCH % (len(sample) - BATCH + 1)
-            uses, _ = _expect(sample.codes[start : start + BATCH], chances)
-            chances = _step(chances, uses, bold=batch < 0.8 * batches)
-        if _expect(sample.codes[probe], chances)[1] < 1.01 * rival_bits:
-            yield _smallest_description(sample, chances)
+        if sample.alphabet_size * states**2 > min(MOST_EDGES, len(sample)):
+            return
+        # The largest is slow, and worth it only where the one before won and used its states.
+        if states == MAX_STATES and not crowded:
+            return
+        chances = _trained(sample, states, batches, sample.codes[probe], rival_bits)
+        bits, crowded = _expect(sample.codes[probe], chances)[1], False
+        if bits < 1.01 * rival_bits:
+            yield (edges := _smallest_description(sample, chances))
+            crowded = bits < 0.995 * rival_bits and edges[-1].state > 0.8 * states
+
+
+def _trained(
+    sample: Sample, states: int, batches: int, probe: np.ndarray, rival_bits: float
+) -> np.ndarray:
+    """The chance of each edge, by symbol, state and target. A hopeless fit is cut short."""
+    batches = min(batches, PASSES * len(sample) // BATCH)
+    chances = _random_start(sample.alphabet_size, states)
+    for batch in range(batches):
+        if batch == batches // 3 and _expect(probe, chances)[1] > 1.2 * rival_bits:
+            break
+        start = batch * BATCH % (len(sample) - BATCH + 1)
+        uses, _ = _expect(sample.codes[start : start + BATCH], chances)
+        chances = _step(chances, uses, bold=batch < 0.8 * batches)
+    return chances
 
 
 def _random_start(symbols: int, states: int) -> np.ndarray:
     odds = np.random.default_rng(0).random((symbols, states, states))
-    for _ in range(states.bit_length() - 1):  # About one strong edge for each state and symbol.
+    for _ in range(min(states.bit_length() - 1, 5)):  # Few strong edges a state and symbol.
         odds *= odds
     return _normalised(odds + 1e-3)
 

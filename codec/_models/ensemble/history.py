@@ -14,6 +14,7 @@ SYMBOLS = cython.declare(uint32_t, Kind.SYMBOLS)
 MISSES = cython.declare(uint32_t, Kind.MISSES)
 RUN = cython.declare(uint32_t, Kind.RUN)
 CALM = cython.declare(uint32_t, Kind.CALM)
+PHASE = cython.declare(uint32_t, Kind.PHASE)
 
 
 @cython.cfunc
@@ -26,7 +27,7 @@ def _window(
     """The hash of lags a to b, from hashes of whole prefixes. Before the start there are zeros."""
     newer: uint64_t = ring[(age + 1 - probe.a) & mask] if age >= probe.a else 0
     older: uint64_t = ring[(age - probe.b) & mask] if age > probe.b else 0
-    return newer - older * probe.power
+    return newer - older * probe.word
 
 
 @cython.cfunc
@@ -40,6 +41,17 @@ def _rounded(length: uint32_t, places: uint32_t) -> uint64_t:
     while length >> dropped >> places > 1:
         dropped += 1
     return length >> dropped << dropped
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _parity(bits: uint64_t) -> uint64_t:
+    power: cython.int
+    for power in range(6):
+        bits ^= bits >> (1 << power)
+    return bits & 1
 
 
 @cython.cfunc
@@ -63,15 +75,25 @@ class History:
     @cython.exceptval(check=False)
     def clear(self) -> cython.void:
         index: cython.int
-        self.age = self.last = self.symbols[0] = self.misses[0] = 0
+        self.age = self.low_bits = self.last = self.symbols[0] = self.misses[0] = 0
         for index in range(4):
             self.runs[index] = self.calms[index] = 0
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def append(self, symbol: uint32_t, missed: cython.bint) -> cython.void:
+    def original(self, lag: uint32_t) -> uint32_t:
+        """The input `lag` symbols ago, or 0 if that is before the start or `lag` is 0."""
+        return self.originals[(self.age - lag) & 65535] if 0 < lag <= self.age else 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def append(self, symbol: uint32_t, original: uint32_t, missed: cython.bint) -> cython.void:
+        """`symbol` is what was coded: `original`, or a difference that stands for it."""
         age: uint64_t = self.age
+        self.originals[age & 65535] = original
+        self.low_bits = self.low_bits << 1 | symbol & 1
         self.symbols[(age + 1) & 65535] = self.symbols[age & 65535] * MULTIPLIER + symbol + 1
         self.misses[(age + 1) & 255] = self.misses[age & 255] * MULTIPLIER + (2 if missed else 1)
         _extend(self.runs, symbol != self.last)
@@ -99,8 +121,10 @@ class History:
                 value = _rounded(self.runs[probe.a], probe.b)
             elif probe.kind == CALM:
                 value = _rounded(self.calms[probe.a], probe.b)
-            else:
+            elif probe.kind == PHASE:
                 value = self.age % probe.a // probe.b
+            else:
+                value = _parity(self.low_bits & probe.word)
             key = (key ^ value) * MULTIPLIER
             key ^= key >> 29
             keys[index + 1] = key

@@ -1,6 +1,7 @@
 # cython: language_level=3
 """Hidden-state machines: the expert that follows one, and the inner loop of fitting one."""
 
+from operator import attrgetter
 from typing import Any
 
 import cython
@@ -15,26 +16,26 @@ from codec._models.ensemble.recipe import MAX_STATES, weight_of
 @cython.final
 @cython.cclass
 class Machine:
-    """Keeps a belief over the states. `masses` is a heap: entry n is the sum of 2n and 2n + 1."""
+    """Keeps a belief over the states. `masses[branch][state]` is the chance of taking a branch."""
 
     def __init__(self, edges: tuple[Any, ...], alphabet_size: int, levels: int) -> None:
         self.states = max(edge.state for edge in edges) + 1
-        self.symbols = alphabet_size
-        self.leaves = 1 << levels
         self.storage = Region(len(edges) * cython.sizeof(Move))
         self.moves = cython.cast(cython.pointer[Move], self.storage.data)
         totals = [0] * self.states
         for edge in edges:
             totals[edge.state] += weight_of(edge.code)
-        index: cython.int = 0
-        for symbol in range(alphabet_size):
-            for edge in edges:
-                if edge.symbol == symbol:
-                    chance = weight_of(edge.code) / totals[edge.state]
-                    self.moves[index] = Move(edge.state, edge.target, chance)
-                    self.emissions[symbol][edge.state] += chance
-                    index += 1
-            self.firsts[symbol + 1] = index
+        index: cython.int
+        for index, edge in enumerate(sorted(edges, key=attrgetter("symbol"))):
+            chance: cython.double = weight_of(edge.code) / totals[edge.state]
+            self.moves[index] = Move(edge.state, edge.target, chance)
+            self.firsts[edge.symbol + 1] += 1
+            branch: cython.int = (1 << levels) + edge.symbol
+            while branch:
+                self.masses[branch][edge.state] += chance
+                branch >>= 1
+        for index in range(alphabet_size):
+            self.firsts[index + 1] += self.firsts[index]
         self.clear()
 
     @cython.cfunc
@@ -44,13 +45,12 @@ class Machine:
         state: cython.int
         for state in range(self.states):
             self.belief[state] = 1.0 / self.states
-        self._forecast()
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def append(self, symbol: uint32_t) -> cython.void:
-        moved = cython.declare(cython.double[32])
+        moved = cython.declare(cython.double[64])
         index: cython.int
         for index in range(self.states):
             moved[index] = 1e-7  # No state is ever ruled out, whatever edges were dropped.
@@ -63,27 +63,18 @@ class Machine:
         total = 1.0 / total
         for index in range(self.states):
             self.belief[index] = moved[index] * total
-        self._forecast()
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def predict(self, branch: uint32_t) -> cython.double:
-        return self.masses[2 * branch + 1] / self.masses[branch]
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _forecast(self) -> cython.void:
-        index: cython.int
+        one: cython.double = 1e-6
+        both: cython.double = 2e-6
         state: cython.int
-        for index in range(self.symbols):
-            mass: cython.double = 1e-6
-            for state in range(self.states):
-                mass += self.belief[state] * self.emissions[index][state]
-            self.masses[self.leaves + index] = mass
-        for index in range(self.leaves - 1, 0, -1):
-            self.masses[index] = self.masses[2 * index] + self.masses[2 * index + 1]
+        for state in range(self.states):
+            one += self.belief[state] * self.masses[2 * branch + 1][state]
+            both += self.belief[state] * self.masses[branch][state]
+        return one / both
 
 
 @cython.cfunc
@@ -143,8 +134,8 @@ def expect_moves(
         raise ValueError("the arrays do not fit each other")
     trail: Region = Region(4 * states * (count + 1))
     forward: cython.p_float = cython.cast(cython.p_float, trail.data)
-    backward = cython.declare(cython.float[32])
-    earlier = cython.declare(cython.float[32])
+    backward = cython.declare(cython.float[64])
+    earlier = cython.declare(cython.float[64])
     time: cython.Py_ssize_t
     state: cython.int
     with cython.nogil:

@@ -6,17 +6,23 @@ from typing import Any, NamedTuple
 
 from codec._models.ensemble.engine import Engine
 from codec._models.ensemble.fitting import fit_machines
-from codec._models.ensemble.recipe import SMALL_ALPHABET, Part, Recipe, pack_machine
+from codec._models.ensemble.recipe import (
+    MACHINE_ALPHABET,
+    SMALL_ALPHABET,
+    STANDARD,
+    Part,
+    Recipe,
+    pack_machine,
+)
 from codec._models.ensemble.sample import Sample
-from codec._models.ensemble.survey import lag_chains, phase_chains
+from codec._models.ensemble.survey import best_difference, lag_chains, phase_chains
 
 SHORTEST_STUDIED = 256
 SHORTEST_FOR_MACHINES = 2048
-TRIAL_DECISIONS = 1 << 16
+TRIAL_LENGTH = 1 << 16
 TRIAL_MEMORY = 8 << 20
 # A trial with fewer bits than this, such as one on rare events, cannot rule an expert out.
 TELLING_BITS = 8000
-OPTIONAL = (Part.MISSES, Part.CALM, Part.RUNS, Part.ADDITIVE)
 
 
 class Cost(NamedTuple):
@@ -30,12 +36,17 @@ def make_plan(symbols: Any, breaks: Iterable[int], alphabet_size: int, memory: i
     sample = Sample.of(symbols, breaks, alphabet_size)
     if len(sample) < SHORTEST_STUDIED or sample.codes.min() == sample.codes.max():
         return b""
-    recipe = Recipe(Part(0), (*lag_chains(sample), *phase_chains(sample)))
+    chains = lag_chains(sample)
+    difference = best_difference(sample, chains) if alphabet_size > SMALL_ALPHABET else 0
+    if difference:
+        sample = sample.differenced(difference)
+        chains = lag_chains(sample)
+    recipe = Recipe(Part(0), (*chains, *phase_chains(sample)), difference=difference)
+    trials = Trials(sample, memory)
     if alphabet_size <= SMALL_ALPHABET:
-        trials = Trials(sample, memory)
         recipe = trials.with_standard_experts(recipe)
-        if len(sample) >= SHORTEST_FOR_MACHINES:
-            recipe = trials.with_machine(recipe)
+    if alphabet_size <= MACHINE_ALPHABET and len(sample) >= SHORTEST_FOR_MACHINES:
+        recipe = trials.with_machine(recipe)
     return b"" if recipe == Recipe.default(alphabet_size) else recipe.pack()
 
 
@@ -44,16 +55,17 @@ class Trials:
 
     def __init__(self, whole: Sample, memory: int) -> None:
         self._whole = whole
-        self._length = min(len(whole), TRIAL_DECISIONS // (whole.alphabet_size - 1).bit_length())
+        levels = (whole.alphabet_size - 1).bit_length()
+        self._length = min(len(whole), TRIAL_LENGTH // min(levels, 2))
         self._memory = min(memory, TRIAL_MEMORY, 256 * len(whole))
 
     def with_standard_experts(self, recipe: Recipe) -> Recipe:
         """An expert that does not help costs few bits, but much time."""
         cost = self._cost(recipe)
         if sum(cost) < TELLING_BITS:
-            return replace(recipe, standard=Part(sum(OPTIONAL)))
+            return replace(recipe, standard=STANDARD)
         chosen = Part(0)
-        for part in OPTIONAL:
+        for part in STANDARD:
             if self._cost(replace(recipe, standard=part)).late < cost.late * 0.999:
                 chosen |= part
         return replace(recipe, standard=chosen)
@@ -73,6 +85,7 @@ class Trials:
         return best
 
     def _cost(self, recipe: Recipe) -> Cost:
-        engine, plan = Engine(self._whole.alphabet_size, self._memory), recipe.pack()
+        engine = Engine(self._whole.alphabet_size, self._memory)
+        plan = replace(recipe, difference=0).pack()  # The sample holds the differences already.
         early = self._whole.part(0, self._length // 2).cost(engine, plan) - 8 * len(plan)
         return Cost(early, self._whole.part(self._length // 2, self._length).cost(engine, b""))

@@ -14,8 +14,10 @@ MAX_MISS_LAG = 255
 MAX_PERIOD = 1 << 31
 MAX_EXTRA_CHAINS = 8
 MAX_FEATURES = 47
-MAX_STATES = 32
-SMALL_ALPHABET = 32  # The additive expert and machines keep tables that grow with the alphabet.
+MAX_STATES = 64
+# The additive expert and machines keep tables that grow with the alphabet.
+SMALL_ALPHABET = 32
+MACHINE_ALPHABET = 256
 
 
 class Kind(IntEnum):
@@ -26,6 +28,7 @@ class Kind(IntEnum):
     RUN = 2  # The length of the run of equal symbols `a` runs ago, to `b` binary places.
     CALM = 3  # Likewise for the stretches between misses.
     PHASE = 4  # The position in the sequence, modulo `a`, in steps of `b`.
+    PARITY = 5  # Of the symbols at the lags whose bits are set in `a`; bit 0 is lag 1. `b` is 0.
 
 
 class Feature(NamedTuple):
@@ -36,6 +39,8 @@ class Feature(NamedTuple):
     def is_valid(self) -> bool:
         if self.kind in (Kind.RUN, Kind.CALM):
             return self.a < 4 and self.b <= 16
+        if self.kind == Kind.PARITY:
+            return self.b == 0
         if self.kind == Kind.PHASE:
             return 1 <= self.b <= self.a <= MAX_PERIOD
         return 1 <= self.a <= self.b <= (MAX_LAG if self.kind == Kind.SYMBOLS else MAX_MISS_LAG)
@@ -67,6 +72,10 @@ class Part(IntFlag):
     ADDITIVE = 8
     CHAINS = 16
     MACHINE = 32
+    DIFFERENCE = 64
+
+
+STANDARD = Part.MISSES | Part.CALM | Part.RUNS | Part.ADDITIVE
 
 
 def lags(*distances: int) -> Chain:
@@ -104,17 +113,20 @@ def suffix_chain(alphabet_size: int) -> Chain:
 
 @dataclass(frozen=True)
 class Recipe:
-    """The suffix chain, the `standard` experts, chains of the encoder's own and a machine."""
+    """The suffix chain, the `standard` experts, chains of the encoder's own and a machine.
+
+    With a `difference`, they all see each symbol less the one at that lag, modulo the alphabet.
+    """
 
     standard: Part
     chains: tuple[Chain, ...] = ()
     machine: tuple[Edge, ...] = ()
+    difference: int = 0
 
     @classmethod
     def default(cls, alphabet_size: int) -> Self:
         """What runs until a plan says otherwise."""
-        everything = Part.MISSES | Part.CALM | Part.RUNS | Part.ADDITIVE
-        return cls(everything if alphabet_size <= 4 else Part(0))
+        return cls(STANDARD if alphabet_size <= 4 else Part(0))
 
     def all_chains(self, alphabet_size: int) -> list[Chain]:
         standard = (chain for part, chain in STANDARD_CHAINS.items() if part in self.standard)
@@ -122,6 +134,9 @@ class Recipe:
 
     def pack(self) -> bytes:
         parts, numbers = self.standard, []
+        if self.difference:
+            parts |= Part.DIFFERENCE
+            numbers.append(self.difference)
         if self.chains:
             parts |= Part.CHAINS
             numbers.append(len(self.chains))
@@ -136,16 +151,18 @@ class Recipe:
         """Checks everything, since the kernels trust a recipe."""
         reader = FieldReader(plan, "plan")
         number = reader.varint()
-        if number >= 2 * Part.MACHINE:
+        if number >= 2 * Part.DIFFERENCE:
             raise UnsupportedError("unsupported expert in a plan; a newer release may read it")
         parts = Part(number)
-        if parts & (Part.ADDITIVE | Part.MACHINE) and alphabet_size > SMALL_ALPHABET:
+        limits = {Part.ADDITIVE: SMALL_ALPHABET, Part.MACHINE: MACHINE_ALPHABET}
+        if any(part in parts and alphabet_size > limit for part, limit in limits.items()):
             raise reader.damaged("the alphabet is too large for one of its experts")
+        difference = _count(reader, MAX_LAG) if Part.DIFFERENCE in parts else 0
         count = _count(reader, MAX_EXTRA_CHAINS) if Part.CHAINS in parts else 0
         chains = tuple(_unpack_chain(reader) for _ in range(count))
         machine = _unpack_machine(reader, alphabet_size) if Part.MACHINE in parts else ()
         reader.finish()
-        return cls(parts & ~(Part.CHAINS | Part.MACHINE), chains, machine)
+        return cls(parts & STANDARD, chains, machine, difference)
 
 
 def _count(reader: FieldReader, most: int) -> int:

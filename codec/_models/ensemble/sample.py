@@ -34,6 +34,12 @@ class Sample:
         starts[self.breaks] = self.breaks
         return np.arange(len(self)) - np.maximum.accumulate(starts)
 
+    def differenced(self, lag: int) -> Self:
+        """Each symbol less the one `lag` before it in its sequence, modulo the alphabet."""
+        earlier = np.where(self.ages() >= lag, np.roll(self.codes, lag), 0).astype(np.int64)
+        codes = ((self.codes - earlier) % self.alphabet_size).astype(self.codes.dtype)
+        return type(self)(codes, self.breaks, self.alphabet_size)
+
     def cost(self, model: BlockModel, plan: bytes) -> int:
         """The bits that `model` really writes for these symbols, as it learns them."""
         return 8 * (len(plan) + len(model.encode(self.codes, plan, breaks=self.breaks.tolist())))

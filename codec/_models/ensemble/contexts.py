@@ -1,0 +1,53 @@
+"""A quick measure of what a context tells: the code length that counting in it would give."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.special import gammaln
+
+from codec._models.ensemble.sample import Sample
+
+
+class Contexts:
+    """A partition of a sample's positions, and the bits its symbols take if counted by part."""
+
+    def __init__(self, codes: np.ndarray, shares: np.ndarray, labels: np.ndarray) -> None:
+        self.codes, self.shares, self.labels = codes, shares, labels
+        pairs, counts = _tally(labels * len(shares) + codes)
+        totals, prior = _tally(labels)[1], shares[pairs % len(shares)]
+        # Dirichlet priors around the overall frequencies, from peaked to flat.
+        nats = min(
+            (gammaln(totals + mass) - gammaln(mass)).sum()
+            - (gammaln(counts + mass * prior) - gammaln(mass * prior)).sum()
+            for mass in (1, 24, 1000, 1 << 24)
+        )
+        self.bits = round(nats / np.log(2))
+
+    @classmethod
+    def none(cls, sample: Sample) -> "Contexts":
+        _, codes, counts = np.unique(sample.codes, return_inverse=True, return_counts=True)
+        return cls(codes, counts / len(codes), np.zeros(len(codes), np.int64))
+
+    def split(self, values: np.ndarray) -> "Contexts":
+        labels = self.labels * (int(values.max()) + 1) + values
+        if labels.max() >> 32:
+            labels = np.unique(labels, return_inverse=True)[1]
+        return Contexts(self.codes, self.shares, labels)
+
+    def at_lags(self, lags: Iterable[int], ages: np.ndarray) -> "Contexts":
+        contexts = self
+        for lag in lags:
+            contexts = contexts.split(np.where(ages >= lag, np.roll(self.codes, lag) + 1, 0))
+        return contexts
+
+    def residual(self, signal: np.ndarray) -> np.ndarray:
+        """`signal` less its mean in each context."""
+        labels = np.unique(self.labels, return_inverse=True)[1]
+        return signal - (np.bincount(labels, signal) / np.bincount(labels))[labels]
+
+
+def _tally(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    if values.max() > 4 * len(values):
+        return np.unique(values, return_counts=True)
+    counts = np.bincount(values)
+    return (present := np.flatnonzero(counts)), counts[present]
