@@ -4,8 +4,10 @@ A model is made from its settings and the size of the alphabet. It has
 `decode_block(decoder, count, plan, breaks)` and, for stored blocks, `learn_block(symbols, plan)`.
 """
 
+from tests.reference.auto import Auto
 from tests.reference.blend import Select, Superposition
 from tests.reference.ctw import CTW
+from tests.reference.ensemble import Ensemble
 from tests.reference.fields import Fields
 from tests.reference.lz78 import LZ78
 from tests.reference.range_decoder import Damaged, Unsupported
@@ -45,6 +47,8 @@ MODELS = {
     3: (Superposition, SUPERPOSITION),
     4: (CTW, {"depth": DEPTH, "beta": within(Fields.real, 1e-3, 1e3)}),
     5: (LZ78, {}),
+    6: (Auto, {}),
+    7: (Ensemble, {}),
 }
 
 
