@@ -116,4 +116,4 @@ class CTW(ModelSpec):
         return Weighter(self, alphabet_size, growing)
 
     def _segment_size(self) -> int:
-        return 8 << 20
+        return 16 << 20
