@@ -98,7 +98,7 @@ def _converter(name: str, argument: float, pooled: Reals) -> Callable[[Reals], N
         return np.array([high]).searchsorted
     half_width = (high / 2 - low / 2) / argument  # The whole span may overflow.
     edges = 2 * (low / 2 + half_width * np.arange(1, int(argument)))
-    return partial(edges.searchsorted, side="right")
+    return lambda reals: edges.searchsorted(reals, side="right")
 
 
 def _ordinal_patterns(values: Reals, order: int) -> NDArray[np.int64]:

@@ -109,7 +109,7 @@ def _are_numbers(
         for index in np.flatnonzero(~numeric).tolist()
         if not is_missing(texts[index], among_numbers=True)
     )
-    return words <= max(_STRAY_SHARE * counts[numeric].sum(), counts[real].sum())
+    return bool(words <= max(_STRAY_SHARE * counts[numeric].sum(), counts[real].sum()))
 
 
 def _zeros_matter(texts: list[str], numbers: Sequence[Any]) -> bool:
