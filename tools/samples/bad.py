@@ -6,6 +6,7 @@ from typing import Any
 
 import codec
 from codec._binary import counted, varint
+from codec._models.registry import parse_spec
 from codec._stream import records
 from codec._stream.blocks import encode_block, store_block
 from codec._stream.reader import read_symbol_frame
@@ -113,4 +114,11 @@ def _unsupported() -> Iterator[Sample]:
         yield name, _checked(fields) + rest, words
     yield "model", write_frame(Header(varint(99) + b"\1"), [_CODED]), "model number 99"
     yield "level", write_frame(Header(bytes([1, 10, 1])), [_CODED]), "model: mix: level"
+    for name, words in [("mix", "recipe"), ("auto", "choice"), ("ensemble", "expert")]:
+        header = Header(parse_spec(f"{name}:memory=1M")._pack())
+        yield (
+            f"{name}-plan",
+            write_frame(header, [_altered(_CODED, plan=varint(1 << 20 | 99))]),
+            words,
+        )
     yield "mark", _OPEN + seal_mark(3, b""), "mark of kind 3"
