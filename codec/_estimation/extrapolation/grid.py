@@ -1,9 +1,11 @@
 """Lengths and noise, as both fits see them. `totals[n]` is the code length of n symbols."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 BEYOND_DATA = 100  # A band runs on to this multiple of the length.
 NOISE_BATCHES = 128
+RISE_BEYOND_CHANCE = 4.5  # Standard errors; many pairs of batches are compared.
 
 
 def log_lengths(first: float, last: float, per_decade: float) -> np.ndarray:
@@ -12,11 +14,17 @@ def log_lengths(first: float, last: float, per_decade: float) -> np.ndarray:
     return np.unique(np.rint(np.geomspace(first, last, count)).astype(np.int64))
 
 
-def batch_rates(totals: np.ndarray, batches: int) -> tuple[np.ndarray, int]:
-    """The rates of equal batches that cover the last three quarters, and the size of one."""
+def stretch_rates(totals: np.ndarray, edges: ArrayLike) -> np.ndarray:
+    """The mean cost of the symbols between each edge and the next."""
+    return np.diff(totals[np.asarray(edges)]) / np.diff(edges)
+
+
+def batch_rates(totals: np.ndarray, batches: int, skipped: float = 1 / 4) -> tuple[np.ndarray, int]:
+    """The rates of equal batches that cover all but the `skipped` start, and the size of one."""
     count = len(totals) - 1
-    batches = min(batches, 3 * count // 4)
-    size = 3 * count // 4 // batches
+    covered = int(count * (1 - skipped))
+    batches = min(batches, covered)
+    size = covered // batches
     return np.diff(totals[count - size * batches :: size]) / size, size
 
 
@@ -27,3 +35,19 @@ def noise_variance(totals: np.ndarray, batches: int = NOISE_BATCHES) -> float:
     """
     rates, size = batch_rates(totals, batches)
     return float(np.mean(np.diff(rates) ** 2) / 2 * size)
+
+
+def local_variance(totals: np.ndarray) -> float:
+    """The noise in batches of about sqrt(N), which span a source's own memory and no drift."""
+    return noise_variance(totals, round(len(totals) ** 0.5 / 2))
+
+
+def largest_rise(totals: np.ndarray) -> float:
+    """The largest rise in cost, from one batch to a later one, that chance cannot explain; or 0."""
+    variance, rises = local_variance(totals), [0.0]
+    for batches in (2, 5, 15):
+        rates, size = batch_rates(totals, batches, skipped=1 / 16)
+        rise = float((rates - np.minimum.accumulate(rates)).max())
+        if rise > RISE_BEYOND_CHANCE * np.sqrt(2 * variance / size):
+            rises.append(rise)
+    return max(rises)

@@ -1,25 +1,37 @@
 """The default limit: where the cost of the latest symbols is heading.
 
-The n-th symbol costs h + c (n / N)**-γ on average. Unlike the running rate of Eq. 28, the costs
-of separate stretches have nearly independent errors, and carry no debt from the start. One sample
-fixes γ poorly, so the result is a Bayesian average over γ and over the start of the fit.
+The n-th symbol costs about h + c (n / N)**-γ. Unlike the running rate of Eq. 28, the costs of
+separate stretches have nearly independent errors, and carry no debt from the start. The law is
+allowed to bend, the more the farther back, which stands in for the choice of a range. One sample
+fixes c and γ poorly, so the result is a Bayesian average over them.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri_exp
 
-from codec._estimation.extrapolation.grid import BEYOND_DATA, log_lengths, noise_variance
+from codec._estimation.extrapolation.grid import (
+    BEYOND_DATA,
+    largest_rise,
+    log_lengths,
+    noise_variance,
+    stretch_rates,
+)
 from codec._estimation.extrapolation.limit import Band
 
-STRETCHES_A_DECADE = 8
-STARTS = (1 / 8, 1 / 24, 1 / 72)  # As fractions of the length.
+START = 0.01  # As a fraction of the length.
+STRETCHES_A_DECADE = 5
 # γ is 1 once a finite model is learned, and about 1/2 while a context tree still grows.
-EXPONENTS = np.linspace(0.15, 1.5, 55)
-EXPONENT_MEAN = 0.7
+EXPONENTS = np.linspace(0.1, 1.6, 31)
+EXPONENT_MEAN = 0.65
 EXPONENT_SPREAD = 0.25
-DRAWS = 2000
+EXCESSES = np.geomspace(1e-4, 1, 60)  # c, as a fraction of the latest cost.
+BEND = 0.35  # How far the exponent wanders in a factor e of length.
+# A model can stall on structure that it never finds, which no curve shows. The interval reaches
+# lower by this fraction at a million symbols, and by more at fewer.
+STALL = 0.007
+STALL_EXPONENT = 0.35
+DRAWS = 4000
 
 
 class Draws(NamedTuple):
@@ -29,14 +41,13 @@ class Draws(NamedTuple):
 
 
 def tail_band(totals: np.ndarray) -> tuple[float, float, float, Band]:
-    """The median and the central 95% of the limits that the fits allow."""
+    """The median of the limits that the data allow, and their central 95%."""
     count = len(totals) - 1
-    random = np.random.default_rng(0)
-    variance = max(noise_variance(totals), 1e-24)
-    fits = [_posterior(totals, max(2, count * start), variance, random) for start in STARTS]
-    draws = Draws(*np.concatenate(fits, axis=1))
+    edges = log_lengths(max(16, count * START), count, STRETCHES_A_DECADE)
+    draws = _posterior(totals, edges)
     low, value, high = np.quantile(np.maximum(draws.h, 0), [0.025, 0.5, 0.975]).tolist()
-    return value, low, high, _band(totals, draws)
+    stall = value * STALL * (1e6 / count) ** STALL_EXPONENT
+    return value, max(0.0, low - stall), high, _band(totals, edges[0], draws)
 
 
 def _area(begin: np.ndarray | float, end: np.ndarray, gamma: np.ndarray) -> np.ndarray:
@@ -45,39 +56,48 @@ def _area(begin: np.ndarray | float, end: np.ndarray, gamma: np.ndarray) -> np.n
     return (end**rise - begin**rise) / rise
 
 
-def _posterior(
-    totals: np.ndarray, start: float, variance: float, random: np.random.Generator
-) -> Draws:
-    count = len(totals) - 1
-    edges = log_lengths(start, count, STRETCHES_A_DECADE)
-    sizes = np.diff(edges)
-    rates, weights = np.diff(totals[edges]) / sizes, sizes / sizes.sum()
-    shapes = _area(edges[:-1] / count, edges[1:] / count, EXPONENTS[:, None]) * count / sizes
-    level, centres = rates @ weights, shapes @ weights
-    shapes -= centres[:, None]
-    norms = shapes**2 @ weights
-    slopes = shapes @ (weights * rates) / norms
-    misfits = (rates - level - slopes[:, None] * shapes) ** 2 @ weights
-    # A curve that no γ fits is noisier than its batches showed.
-    noise = max(variance / sizes.sum(), misfits.min() / max(1, len(sizes) - 3))
-    errors = np.sqrt(noise / norms)
-    positive = log_ndtr(slopes / errors)  # Learning only ever lowers the cost: c > 0.
+def _bending(edges: np.ndarray) -> np.ndarray:
+    """The covariance of the law's relative error: random walks, back from N, in level and slope."""
+    distances = np.log(edges[-1]) - (np.log(edges[:-1]) + np.log(edges[1:])) / 2
+    near, far = np.minimum.outer(distances, distances), np.maximum.outer(distances, distances)
+    return BEND**2 * (0.3 * near + near**2 * (3 * far - near) / 6)
+
+
+def _posterior(totals: np.ndarray, edges: np.ndarray) -> Draws:
+    """Given c and γ the errors are Gaussian, and h is a weighted mean; so those two are scanned."""
+    count, sizes, rates = edges[-1], np.diff(edges), stretch_rates(totals, edges)
+    latest = max(float(stretch_rates(totals, [count // 2, count])[0]), 1e-12)
+    c, gamma = (grid.ravel() for grid in np.meshgrid(latest * EXCESSES, EXPONENTS))
+    shapes = _area(edges[:-1] / count, edges[1:] / count, gamma[:, None]) * count / sizes
+    excess = c[:, None] * shapes
+    variance = max(noise_variance(totals), noise_variance(totals, 32), (1e-6 * latest) ** 2)
+    variance += largest_rise(totals) ** 2 * count / 100  # Drift is noise that no law should fit.
+    noise = np.diag(variance / sizes * np.maximum(rates / latest, 1))
+    roots = np.linalg.cholesky(noise + excess[:, :, None] * excess[:, None, :] * _bending(edges))
+    whitened = np.linalg.solve(roots, np.stack([rates - excess, np.ones_like(excess)], axis=-1))
+    levels, units = whitened[..., 0], whitened[..., 1]
+    precision = (units**2).sum(axis=1)
+    h = (levels * units).sum(axis=1) / precision
     evidence = (
-        positive - misfits / (2 * noise) - ((EXPONENTS - EXPONENT_MEAN) / EXPONENT_SPREAD) ** 2 / 2
+        -((levels - h[:, None] * units) ** 2).sum(axis=1) / 2
+        - np.log(np.diagonal(roots, axis1=1, axis2=2)).sum(axis=1)
+        - np.log(precision) / 2
+        - np.minimum(h, 0) ** 2 * precision / 2  # No rate is negative.
     )
-    odds = np.exp(evidence - evidence.max())
-    pick = random.choice(len(EXPONENTS), DRAWS, p=odds / odds.sum())
-    c = slopes[pick] - errors[pick] * ndtri_exp(positive[pick] - random.exponential(size=DRAWS))
-    h = level - c * centres[pick] + np.sqrt(noise) * random.standard_normal(DRAWS)
-    return Draws(h, c, EXPONENTS[pick])
+    prior = np.log(c) / 2 - ((gamma - EXPONENT_MEAN) / EXPONENT_SPREAD) ** 2 / 2
+    odds = np.exp(evidence + prior - (evidence + prior).max())
+    random = np.random.default_rng(0)
+    pick = random.choice(len(odds), DRAWS, p=odds / odds.sum())
+    errors = random.standard_normal(DRAWS) / np.sqrt(precision[pick])
+    return Draws(h[pick] + errors, c[pick], gamma[pick])
 
 
-def _band(totals: np.ndarray, draws: Draws) -> Band:
-    """The running rates that the draws imply, from the true code length where all fits hold."""
+def _band(totals: np.ndarray, start: int, draws: Draws) -> Band:
+    """The running rates that the draws imply, going both ways from the rate of the whole."""
     count = len(totals) - 1
-    lengths = log_lengths(max(2, count * STARTS[0]), count * BEYOND_DATA, 10)
+    lengths = log_lengths(max(start, count / 10), count * BEYOND_DATA, 10)
     h, c, gamma = (column[::8, None] for column in draws)
-    learning = c * count * _area(lengths[0] / count, lengths / count, gamma)
-    curves = (totals[lengths[0]] + h * (lengths - lengths[0]) + learning) / lengths
+    learning = c * count * _area(1.0, lengths / count, gamma)
+    curves = (totals[-1] + h * (lengths - count) + learning) / lengths
     low, rates, high = np.quantile(np.maximum(curves, 0), [0.025, 0.5, 0.975], axis=0)
     return Band(lengths, rates, low, high)

@@ -1,19 +1,64 @@
-"""Whether the data can support a limit, and if not, why."""
+"""Whether the data can support a limit, and if not, why.
+
+On a stationary source the expected cost of a symbol never rises, and near the end it falls ever
+more slowly. A breach of either counts once it is both beyond chance and large enough to matter.
+"""
 
 import numpy as np
 
-from codec._estimation.extrapolation.grid import noise_variance
+from codec._estimation.extrapolation.grid import (
+    largest_rise,
+    local_variance,
+    stretch_rates,
+)
 
 FEWEST_SYMBOLS = 1000
+BEYOND_CHANCE = 3.5  # Standard errors.
+MATTERS = 0.005  # As a fraction of the rate.
+WIDEST = 0.4  # Likewise, for the interval.
+FARTHEST = 0.08  # Likewise, for the way from the latest cost down to the limit.
+NEGLIGIBLE = 0.001  # In bits or nats, so that rates near 0 are not judged by ratios.
 
 
 def doubts(totals: np.ndarray, value: float, low: float, high: float) -> str | None:
-    """The reason, in plain words, not to trust this limit; None if there is none."""
+    """The reason, in plain words, not to trust a limit from `low` to `high`; or None."""
     count = len(totals) - 1
     if count < FEWEST_SYMBOLS:
         return f"the sequence is too short: a limit needs at least {FEWEST_SYMBOLS} symbols"
-    if noise_variance(totals, 12) > 4 * noise_variance(totals):
-        return "the rate drifts along the sequence, so the data are not stationary"
-    if high - low > 0.5 * totals[-1] / count:
-        return "the fit moves too much with its range"
+    rate = float(totals[-1] / count)
+    variance = local_variance(totals)
+    least = max(MATTERS * rate, NEGLIGIBLE)
+    if (rise := largest_rise(totals)) > least:
+        return (
+            f"the data drift: a later stretch costs more than an earlier one, by {rise / rate:.0%} "
+            "of the rate, so the fit depends on its range and there may be no single limit"
+        )
+    if _acceleration(totals, variance) > least:
+        return (
+            "the cost of a symbol falls ever faster, so either the data drift or the sequence is "
+            "too short for the model to have found its structure"
+        )
+    if high - low > max(WIDEST * rate, 5 * NEGLIGIBLE):
+        return (
+            "the fit moves too much with its range and with chance: the sequence is too short "
+            "for its structure"
+        )
+    latest = float(stretch_rates(totals, [count // 2, count])[0])
+    if latest - value - 2 * np.sqrt(2 * variance / count) > max(FARTHEST * rate, NEGLIGIBLE):
+        return (
+            "the model is still learning fast, so the limit lies far below anything measured "
+            "and depends on the law and the range of the fit"
+        )
     return None
+
+
+def _acceleration(totals: np.ndarray, variance: float) -> float:
+    """By how much, beyond chance, the cost falls more in a step of log N than in the one before."""
+    count, found = len(totals) - 1, [0.0]
+    for last, ratio in ((count, 1.4), (count, 2), (count, 4), (count / 2, 2)):
+        edges = np.rint(last / ratio ** np.arange(3, -1, -1)).astype(np.int64)
+        weights = np.array([-1, 2, -1])
+        gain = float(weights @ stretch_rates(totals, edges))
+        if gain > BEYOND_CHANCE * np.sqrt(variance * weights**2 @ (1 / np.diff(edges))):
+            found.append(gain)
+    return max(found)
