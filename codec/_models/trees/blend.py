@@ -8,7 +8,6 @@ from typing import Any
 
 import cython
 from cython.cimports.codec._coding.range_coder import Coder
-from cython.cimports.codec._models.predictor import Predictor
 from cython.cimports.codec._models.trees.arithmetic import top_bit, two_to, zero_width
 from cython.cimports.codec._models.trees.layout import (
     DELTA_LIMIT,
@@ -27,10 +26,9 @@ from cython.cimports.codec._models.trees.layout import (
     either,
 )
 from cython.cimports.codec._models.trees.tree import SuffixTree
+from cython.cimports.codec._models.trees.tree_predictor import TreePredictor
 from cython.cimports.libc.stdint import int32_t, int64_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memcpy
-
-from codec._models.trees.storage import dump_tree, restore_tree
 
 ONE_BIT = cython.declare(int32_t, 1 << 16)
 LOG_TABLE = cython.declare(int64_t[1025])  # log2(1 + i / 1024), in units of 2**-24.
@@ -66,22 +64,18 @@ def fixed_log2(value: cython.double) -> int32_t:
 
 
 @cython.cclass
-class Blender(Predictor):
+class Blender(TreePredictor):
     """Codes a symbol bit by bit, highest first, so that no step visits the whole alphabet."""
 
-    tree: SuffixTree
     beta: cython.double  # 0 stands for 1/d, which follows a growing alphabet.
     blend: Blend
 
     def __init__(
         self, spec: Any, alphabet_size: int, growing: bool, scores: int = NO_SCORES
     ) -> None:
-        super().__init__(alphabet_size, growing)
-        self.tree = SuffixTree(spec.depth, spec.memory, spec.tree == "rissanen", scores)
-        self.regions += [self.tree.pool, self.tree.labels, self.tree.header]
-        self.context_size = 4 + 4 * max(spec.depth, 1)
+        tree = SuffixTree(spec.depth, spec.memory, spec.tree == "rissanen", scores)
+        super().__init__(tree, alphabet_size, growing)
         self.beta = 0.0 if spec.beta == "1/d" else spec.beta
-        self.span_limit = 1 << 13
 
     @cython.cfunc
     @cython.nogil
@@ -156,24 +150,6 @@ class Blender(Predictor):
         return side * bit
 
     @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def forget(self) -> cython.void:
-        self.tree.start(cython.address(self.tree.state.context))
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def start(self, context: cython.p_void) -> cython.void:
-        self.tree.start(cython.cast(cython.pointer[Context], context))
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def advance(self, context: cython.p_void, symbol: uint32_t) -> cython.void:
-        self.tree.advance(cython.cast(cython.pointer[Context], context), symbol)
-
-    @cython.cfunc
     @cython.final
     @cython.nogil
     @cython.exceptval(check=False)
@@ -231,13 +207,6 @@ class Blender(Predictor):
             self._spread(sides[0].link, weight * sides[0].count, weight, out)
             link, mass = sides[1].link, weight * sides[1].count
         out[link >> 1] += mass
-
-    def dump(self) -> bytes:
-        return dump_tree(self.tree, self.alphabet_size)
-
-    def restore(self, state: Any) -> None:
-        self.alphabet_size = restore_tree(self.tree, state, self.alphabet_size, self.growing)
-        self.full = self.tree.state.closed
 
 
 @cython.final

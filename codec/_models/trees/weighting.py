@@ -11,7 +11,6 @@ from typing import Any
 
 import cython
 from cython.cimports.codec._coding.range_coder import Coder
-from cython.cimports.codec._models.predictor import Predictor
 from cython.cimports.codec._models.trees.arithmetic import (
     bounded,
     chain_size,
@@ -35,25 +34,20 @@ from cython.cimports.codec._models.trees.layout import (
     either,
 )
 from cython.cimports.codec._models.trees.tree import SuffixTree
+from cython.cimports.codec._models.trees.tree_predictor import TreePredictor
 from cython.cimports.libc.stdint import uint32_t
-
-from codec._models.trees.storage import dump_tree, restore_tree
 
 
 @cython.final
 @cython.cclass
-class Weighter(Predictor):
-    tree: SuffixTree
+class Weighter(TreePredictor):
     beta: cython.double
     ballot: Ballot
 
     def __init__(self, spec: Any, alphabet_size: int, growing: bool) -> None:
-        super().__init__(alphabet_size, growing)
-        self.tree = SuffixTree(spec.depth, spec.memory, False, ODDS)
-        self.regions += [self.tree.pool, self.tree.labels, self.tree.header]
-        self.context_size = 4 + 4 * max(spec.depth, 1)
+        tree = SuffixTree(spec.depth, spec.memory, False, ODDS)
+        super().__init__(tree, alphabet_size, growing)
         self.beta = spec.beta
-        self.span_limit = 1 << 11
 
     @cython.cfunc
     @cython.nogil
@@ -190,24 +184,6 @@ class Weighter(Predictor):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def forget(self) -> cython.void:
-        self.tree.start(cython.address(self.tree.state.context))
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def start(self, context: cython.p_void) -> cython.void:
-        self.tree.start(cython.cast(cython.pointer[Context], context))
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def advance(self, context: cython.p_void, symbol: uint32_t) -> cython.void:
-        self.tree.advance(cython.cast(cython.pointer[Context], context), symbol)
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _query(self, context: cython.p_void, ballot: cython.pointer[Ballot]) -> cython.void:
         path = cython.declare(Path)
         self.tree.walk(cython.cast(cython.pointer[Context], context), cython.address(path), 0)
@@ -270,10 +246,3 @@ class Weighter(Predictor):
             for index in range(active):
                 ballot.votes[index].tally = saved.tallies[index]
                 ballot.votes[index].run = saved.tallies[index].score
-
-    def dump(self) -> bytes:
-        return dump_tree(self.tree, self.alphabet_size)
-
-    def restore(self, state: Any) -> None:
-        self.alphabet_size = restore_tree(self.tree, state, self.alphabet_size, self.growing)
-        self.full = self.tree.state.closed
