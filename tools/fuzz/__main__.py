@@ -15,7 +15,7 @@ TARGETS = ("frames", "kernels", "trained")
 _SOURCES = ("codec", "tools", "setup.py", "pyproject.toml", "README.md", "LICENSE")
 _SANITIZERS = "-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=undefined"
 _IGNORED = "tools/fuzz/ignored.txt"
-_LIBFUZZER = ("-timeout=60", "-rss_limit_mb=4096", "-print_final_stats=1")
+_LIBFUZZER = ("-timeout=60", "-len_control=10", "-rss_limit_mb=4096", "-print_final_stats=1")
 
 
 def build() -> None:

@@ -23,9 +23,9 @@ def check(data: bytes) -> None:
     rng = random.Random(data[2:4])
     size = ALPHABETS[data[1] % len(ALPHABETS)]
     spec = _any_spec(SPECS[data[0] % len(SPECS)], rng)._resolve(size, None)
-    plan, body = data[PREAMBLE:][: data[4] % 16], data[PREAMBLE:][data[4] % 16 :]
+    plan, body = data[PREAMBLE:][: data[4]], data[PREAMBLE:][data[4] :]
     # Now and then a block is long enough to fill the model's memory.
-    count = 30_000 if data[5] >= 250 else min(2 * len(body) + 1, 1500)
+    count = 30_000 if data[5] >= 254 else min(2 * len(body) + 1, 1500)
     breaks = rng.sample(range(count), min(count, rng.choice((0, 0, 3))))
     if data[5] % 2:
         _round_trip(spec, size, _stretch(body or b"\0", count, size, rng), breaks)

@@ -33,10 +33,14 @@ def _frames() -> Iterator[bytes]:
 
 
 def _kernels() -> Iterator[bytes]:
-    for model in range(len(SPECS)):
+    for model, spec in enumerate(SPECS):
         for alphabet in range(len(ALPHABETS)):
-            for action in (0, 1):
-                yield bytes([model, alphabet, alphabet, action, 0, action]) + varied(200)
+            yield bytes([model, alphabet, alphabet, 0, 0, alphabet % 2]) + varied(100)
+        for alphabet, size in enumerate(ALPHABETS[:4]):
+            for content in (prose(5000), varied(9000)[3000:], varied(9000)[5500:8000]):
+                block = bytes(byte % size for byte in content)
+                if plan := spec(memory=1 << 20)._resolve(size, None)._build(size).plan(block)[:255]:
+                    yield bytes([model, alphabet, 0, 0, len(plan), 0]) + plan + varied(100)
 
 
 def _trained() -> Iterator[bytes]:
