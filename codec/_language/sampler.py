@@ -12,7 +12,7 @@ from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memcpy
 
 # Most draws land on codes above this, which a predictor finds much faster than all of them.
-LIKELY = cython.declare(cython.double, 1 / 256)
+LIKELY = cython.declare(cython.double, 0.01)
 WORK_BETWEEN_RETURNS = cython.declare(cython.size_t, 1 << 14)
 
 

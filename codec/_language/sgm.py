@@ -20,6 +20,7 @@ VERSION = 1
 _STORED, _DEFLATED = 0, 1
 _GROWS, _UTF8 = 1, 2
 _DIGEST_SIZE = 32
+_SAMPLE = 1 << 14
 
 
 def digest(state: State) -> bytes:
@@ -73,9 +74,11 @@ def _hash(description: bytes, learned: bytes) -> bytes:
 
 
 def _section(content: bytes) -> tuple[bytes, bytes]:
-    """Inflating is the slowest part of loading, so it has to earn its time."""
-    packed = zlib.compress(content, 1, wbits=-15)
-    if len(packed) < 0.6 * len(content):
+    """Inflating is the slowest part of loading, so a sample must show that it earns its time."""
+    starts = range(0, len(content), max(_SAMPLE, len(content) // 32))
+    sample = b"".join(content[start : start + _SAMPLE] for start in starts)
+    if len(zlib.compress(sample, 1)) < 0.6 * len(sample):
+        packed = zlib.compress(content, 1, wbits=-15)
         return varint(_DEFLATED) + varint(len(content)) + varint(len(packed)), packed
     return varint(_STORED) + varint(len(content)), content
 
