@@ -31,6 +31,10 @@ _HOMES: dict[str, str] = {
 _SUBMODULES = ("estimators", "models", "sources", "text")
 
 if TYPE_CHECKING:
+    from codec import estimators as estimators
+    from codec import models as models
+    from codec import sources as sources
+    from codec import text as text
     from codec._estimation.estimate import Estimate
     from codec._estimation.measure import entropies, entropy
     from codec._language.cursor import Cursor, Prediction
@@ -66,13 +70,17 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def _load(name: str) -> Any:
     if name in _SUBMODULES:
         return import_module(f"{__name__}.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     globals()[name] = value = getattr(import_module(_HOMES[name]), name)
     return value
+
+
+if not TYPE_CHECKING:  # Seeing it, an editor would accept any misspelt name.
+    __getattr__ = _load
 
 
 def __dir__() -> list[str]:

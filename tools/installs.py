@@ -25,6 +25,7 @@ import codec
 assert_type(codec.decompress(codec.compress(b"text")), bytes)
 assert_type(codec.entropy("text").rate, float)
 assert_type(codec.Model().score("text").perplexity, float)
+assert_type(codec.models.Mix().level, int)
 """
 ENTRY_POINTS = """
 from importlib.metadata import entry_points
