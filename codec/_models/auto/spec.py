@@ -22,8 +22,14 @@ class Auto(ModelSpec):
     _number = 6
 
     def _resolve(self, alphabet_size: int, length: int | None, *, generous: bool = False) -> Self:
-        wishes = (spec._resolve(alphabet_size, length, generous=generous) for spec in CANDIDATES)
-        return replace(self, memory=self.memory or max(spec.memory or 0 for spec in wishes))
+        lean, ample = (
+            spec._resolve(alphabet_size, length, generous=generous).memory or 0
+            for spec in CANDIDATES
+        )
+        # Either fills all it gets, and the last doubling gains mix under 0.1%. On few symbols
+        # ensemble mostly wins, and more memory would only slow it down.
+        memory = max(lean, min(ample, lean * (1 if alphabet_size <= 4 else 2)))
+        return replace(self, memory=self.memory or memory)
 
     def _build(self, alphabet_size: int, *, growing: bool = False) -> "BlockModel":
         from codec._models.auto.model import AutoModel

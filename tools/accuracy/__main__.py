@@ -1,0 +1,54 @@
+"""Measures the estimators on sources of known rate, and rewrites the tables of their page."""
+
+import argparse
+import json
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from tqdm import tqdm
+
+from tools.accuracy import costs, report
+from tools.accuracy.errors import SERIES, Outcome, Run, measure, runs_of
+from tools.tables import DOCS, ROOT, rewrite
+
+PARTS = ("errors", "lz76", "growth")
+JOURNAL = ROOT / "build" / "accuracy.jsonl"
+
+
+def measure_errors(workers: int, resume: bool) -> report.Outcomes:
+    JOURNAL.parent.mkdir(exist_ok=True)
+    saved = JOURNAL.read_text().splitlines() if resume and JOURNAL.exists() else []
+    outcomes = {Run(*run): Outcome(*outcome) for run, outcome in map(json.loads, saved)}
+    missing = [run for series in SERIES for run in runs_of(series) if run not in outcomes]
+    missing.sort(key=lambda run: run.seed)
+    with ProcessPoolExecutor(workers) as pool, JOURNAL.open("a" if resume else "w") as journal:
+        measured = zip(missing, pool.map(measure, missing), strict=True)
+        for run, outcome in tqdm(measured, total=len(missing), unit="run", disable=None):
+            outcomes[run] = outcome
+            print(json.dumps([run, outcome]), file=journal, flush=True)
+    return outcomes
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m tools.accuracy", description=__doc__)
+    add = parser.add_argument
+    add("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)} (default: all)")
+    add("--workers", type=int, default=1, help="runs at once, in the part errors")
+    add("--resume", action="store_true", help="keep the errors that an earlier run measured")
+    add("--page", type=Path, default=DOCS / "accuracy.md", help="the page to rewrite")
+    args = parser.parse_args()
+    if unknown := set(args.parts) - set(PARTS):
+        parser.error(f"no part {unknown.pop()!r}; the parts are {', '.join(PARTS)}")
+    for part in args.parts or PARTS:
+        if part == "errors":
+            outcomes = measure_errors(args.workers, args.resume)
+            tables = {name: build(outcomes) for name, build in report.TABLES.items()}
+        else:
+            tables = {part: costs.lz76_table() if part == "lz76" else costs.growth_table()}
+        for name, text in tables.items():
+            rewrite(args.page, name, text)
+            print(text, end="\n\n", flush=True)
+
+
+if __name__ == "__main__":
+    main()
