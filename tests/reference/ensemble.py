@@ -39,9 +39,10 @@ def count(fields, most):
 
 
 def read_feature(fields):
-    if (kind := fields.number()) > PARITY:
+    if PARITY < (kind := fields.number()) < 16:
         raise Unsupported("feature", kind)
-    a, b = fields.number(), fields.number()
+    lag = kind - 15
+    kind, a, b = (SYMBOLS, lag, lag) if lag > 0 else (kind, fields.number(), fields.number())
     stretch_valid = a <= 3 and b <= 16
     valid = [1 <= a <= b <= 65535, 1 <= a <= b <= 255, stretch_valid, stretch_valid]
     if not [*valid, 1 <= b <= a <= 2**31, b == 0][kind]:

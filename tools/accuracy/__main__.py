@@ -15,12 +15,13 @@ PARTS = ("errors", "lz76", "growth")
 JOURNAL = ROOT / "build" / "accuracy.jsonl"
 
 
-def measure_errors(workers: int, resume: bool) -> report.Outcomes:
+def measure_errors(workers: int, resume: bool, samples: int | None) -> report.Outcomes:
     JOURNAL.parent.mkdir(exist_ok=True)
     saved = JOURNAL.read_text().splitlines() if resume and JOURNAL.exists() else []
     outcomes = {Run(*run): Outcome(*outcome) for run, outcome in map(json.loads, saved)}
     missing = [run for series in SERIES for run in runs_of(series) if run not in outcomes]
-    missing.sort(key=lambda run: run.seed)
+    missing = [run for run in missing if samples is None or run.seed < samples]
+    missing.sort(key=lambda run: (run.length, run.seed))
     with ProcessPoolExecutor(workers) as pool, JOURNAL.open("a" if resume else "w") as journal:
         measured = zip(missing, pool.map(measure, missing), strict=True)
         for run, outcome in tqdm(measured, total=len(missing), unit="run", disable=None):
@@ -34,6 +35,7 @@ def main() -> None:
     add = parser.add_argument
     add("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)} (default: all)")
     add("--workers", type=int, default=1, help="runs at once, in the part errors")
+    add("--samples", type=int, help="at most this many for each source, for a quicker look")
     add("--resume", action="store_true", help="keep the errors that an earlier run measured")
     add("--page", type=Path, default=DOCS / "accuracy.md", help="the page to rewrite")
     args = parser.parse_args()
@@ -41,7 +43,7 @@ def main() -> None:
         parser.error(f"no part {unknown.pop()!r}; the parts are {', '.join(PARTS)}")
     for part in args.parts or PARTS:
         if part == "errors":
-            outcomes = measure_errors(args.workers, args.resume)
+            outcomes = measure_errors(args.workers, args.resume, args.samples)
             tables = {name: build(outcomes) for name, build in report.TABLES.items()}
         else:
             tables = {part: costs.lz76_table() if part == "lz76" else costs.growth_table()}

@@ -9,8 +9,8 @@ from typing import Any
 import codec
 from codec import estimators
 from codec.sources import Henon
-from tools.accuracy.report import against
 from tools.benchmark.drivers import peak_memory
+from tools.benchmark.targets import judged
 from tools.tables import table
 
 LENGTHS = (10**5, 10**6, 10**7)
@@ -36,7 +36,7 @@ def lz76_table() -> str:
     bits = Henon().sample(10**6, seed=0)
     ours, parse = _timed(estimators.lz76, bits)
     theirs, phrases = _timed(antropy.lziv_complexity, bits.astype(int))
-    ratio = against(f"{theirs / ours:.0f}×", "≥ 20×", theirs >= 20 * ours)
+    ratio = judged(f"{theirs / ours:.0f}×", "≥ 20×", theirs >= 20 * ours)
     rows = [
         ["codec", parse.phrases, f"{ours:.3f}", ratio],
         [f"antropy {antropy.__version__}", phrases, f"{theirs:.1f}", "1×"],
@@ -57,6 +57,6 @@ def growth_table() -> str:
         row = [job, *(f"{seconds:.3g} s, {peak >> 20} MiB" for seconds, peak in costs)]
         for column, target in enumerate((15, 10)):
             growth = max(costs[at + 1][column] / costs[at][column] for at in range(len(costs) - 1))
-            row.append(against(f"{growth:.1f}×", f"≤ {target}×", growth <= target))
+            row.append(judged(f"{growth:.1f}×", f"≤ {target}×", growth <= target))
         rows.append(row)
     return table(["Hénon bits", "10⁵", "10⁶", "10⁷", "Most growth of time", "Of memory"], rows)

@@ -76,11 +76,11 @@ def measure(run: Run) -> Outcome:
 
 def _antropy(symbols: np.ndarray) -> float:
     """Its normalised complexity in bits. On long samples, our parse stands in: it is the same."""
-    import antropy
-
     ours = estimators.lz76(symbols)
     if len(symbols) > LONGEST_FOR_ANTROPY:
         return ours.rate
+    import antropy
+
     theirs = antropy.lziv_complexity(symbols.astype(int), normalize=True)
     theirs *= np.log2(max(2, len(np.unique(symbols))))
     if abs(theirs - ours.rate) > 1e-9:

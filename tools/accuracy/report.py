@@ -5,6 +5,7 @@ from statistics import fmean
 
 from tools.accuracy.cases import GROUPS
 from tools.accuracy.errors import SERIES, Outcome, Run, Series, runs_of
+from tools.benchmark.targets import judged
 from tools.tables import table
 
 Outcomes = dict[Run, Outcome]
@@ -24,7 +25,9 @@ ESTIMATORS = {
 
 
 def _of(series: Series, outcomes: Outcomes, name: str | None = None) -> list[Outcome]:
-    return [outcomes[run] for run in runs_of(series) if name in (None, run.name)]
+    return [
+        outcomes[run] for run in runs_of(series) if run in outcomes and name in (None, run.name)
+    ]
 
 
 def _errors(outcomes: Iterable[Outcome], estimator: str) -> list[float]:
@@ -43,13 +46,9 @@ def _width(outcomes: Iterable[Outcome]) -> float:
     return 100 * fmean((it.interval[1] - it.interval[0]) / it.truth for it in outcomes)
 
 
-def against(shown: str, target: str, met: bool) -> str:
-    return f"{shown} ({target}{'' if met else ', **missed**'})"
-
-
 def _at_most(value: float, target: float | None, digits: int = 2) -> str:
     shown = f"{value:.{digits}f}%"
-    return shown if target is None else against(shown, f"≤ {target}%", value <= target)
+    return shown if target is None else judged(shown, f"≤ {target}%", value <= target)
 
 
 def summary(outcomes: Outcomes) -> str:
@@ -69,8 +68,8 @@ def summary(outcomes: Outcomes) -> str:
         )
     everything = [outcome for series in SERIES for outcome in _of(series, outcomes)]
     held = _coverage(everything)
-    judged = against(f"{held:.0f}%", f"≥ {LEAST_COVERAGE}%", held >= LEAST_COVERAGE)
-    rows.append(["all", len(everything), "", "", judged, "", ""])
+    verdict = judged(f"{held:.0f}%", f"≥ {LEAST_COVERAGE}%", held >= LEAST_COVERAGE)
+    rows.append(["all", len(everything), "", "", verdict, "", ""])
     header = ["Sources, N", "Runs", "Error of `rate`", "Of `limit`", "Truth in interval", "Width"]
     return table([*header, "`reliable`"], rows)
 

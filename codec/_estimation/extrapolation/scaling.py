@@ -62,7 +62,10 @@ def _least_squares(
     lengths: np.ndarray, curves: np.ndarray, h: float | None = None
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """h, c and γ for each row of `curves`. Given γ the fit is linear, so γ is scanned."""
-    shapes = _shape(lengths, EXPONENTS[:, None])
+    # With too small a γ the curve rises, which fits noise as spuriously as c < 0 does.
+    exponents = EXPONENTS[_shape(lengths.min(), EXPONENTS) > _shape(lengths.max(), EXPONENTS)]
+    exponents = exponents if len(exponents) else EXPONENTS
+    shapes = _shape(lengths, exponents[:, None])
     centres = shapes.mean(axis=1) if h is None else np.zeros(len(shapes))
     levels = curves.mean(axis=1) if h is None else np.full(len(curves), h)
     shapes -= centres[:, None]
@@ -70,7 +73,7 @@ def _least_squares(
     slopes = np.maximum((curves - levels[:, None]) @ shapes.T / norms, 0)
     best = (slopes**2 * norms).argmax(axis=1)
     c = slopes[np.arange(len(curves)), best]
-    return levels - c * centres[best], c, EXPONENTS[best]
+    return levels - c * centres[best], c, exponents[best]
 
 
 def scaling_band(totals: np.ndarray) -> tuple[float, float, float, Band]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
 
 from codec._models.ensemble.engine import Engine
@@ -45,6 +46,7 @@ def make_plan(symbols: Any, breaks: Iterable[int], alphabet_size: int, memory: i
     trials = Trials(sample, memory)
     if alphabet_size <= SMALL_ALPHABET:
         recipe = trials.with_standard_experts(recipe)
+    recipe = trials.without_idle_chains(recipe)
     if alphabet_size <= MACHINE_ALPHABET and len(sample) >= SHORTEST_FOR_MACHINES:
         recipe = trials.with_machine(recipe)
     return b"" if recipe == Recipe.default(alphabet_size) else recipe.pack()
@@ -58,6 +60,7 @@ class Trials:
         levels = (whole.alphabet_size - 1).bit_length()
         self._length = min(len(whole), TRIAL_LENGTH // min(levels, 2))
         self._memory = min(memory, TRIAL_MEMORY, 256 * len(whole))
+        self._cost = cache(self._run)
 
     def with_standard_experts(self, recipe: Recipe) -> Recipe:
         """An expert that does not help costs few bits, but much time."""
@@ -69,6 +72,13 @@ class Trials:
             if self._cost(replace(recipe, standard=part)).late < cost.late * 0.999:
                 chosen |= part
         return replace(recipe, standard=chosen)
+
+    def without_idle_chains(self, recipe: Recipe) -> Recipe:
+        """Where the trial is all the data, it shows whether the chains repay their names."""
+        if not recipe.chains or self._length < len(self._whole):
+            return recipe
+        options = (replace(recipe, chains=()), recipe)
+        return min(options, key=lambda option: sum(self._cost(option)) + 8 * len(option.pack()))
 
     def with_machine(self, recipe: Recipe) -> Recipe:
         """Adds the machine that promises most over the whole data, if one repays its edges."""
@@ -84,7 +94,7 @@ class Trials:
                 best, most = candidate, gain
         return best
 
-    def _cost(self, recipe: Recipe) -> Cost:
+    def _run(self, recipe: Recipe) -> Cost:
         engine = Engine(self._whole.alphabet_size, self._memory)
         plan = replace(recipe, difference=0).pack()  # The sample holds the differences already.
         early = self._whole.part(0, self._length // 2).cost(engine, plan) - 8 * len(plan)

@@ -15,6 +15,7 @@ MAX_PERIOD = 1 << 31
 MAX_EXTRA_CHAINS = 8
 MAX_FEATURES = 47
 MAX_STATES = 64
+KINDS = 16  # With room for later ones.
 # The additive expert and machines keep tables that grow with the alphabet.
 SMALL_ALPHABET = 32
 MACHINE_ALPHABET = 256
@@ -35,6 +36,10 @@ class Feature(NamedTuple):
     kind: Kind
     a: int
     b: int
+
+    def numbers(self) -> tuple[int, ...]:
+        """As a plan lists it. A single lag, the commonest feature, takes one number."""
+        return (KINDS - 1 + self.a,) if self == (Kind.SYMBOLS, self.a, self.a) else self
 
     def is_valid(self) -> bool:
         if self.kind in (Kind.RUN, Kind.CALM):
@@ -141,7 +146,10 @@ class Recipe:
             parts |= Part.CHAINS
             numbers.append(len(self.chains))
             for chain in self.chains:
-                numbers += [len(chain), *(number for feature in chain for number in feature)]
+                numbers += [
+                    len(chain),
+                    *(number for feature in chain for number in feature.numbers()),
+                ]
         if not self.machine:
             return b"".join(map(varint, [parts, *numbers]))
         return b"".join(map(varint, [parts | Part.MACHINE, *numbers])) + pack_machine(self.machine)
@@ -173,12 +181,15 @@ def _count(reader: FieldReader, most: int) -> int:
 
 
 def _unpack_chain(reader: FieldReader) -> Chain:
-    features = []
+    features: list[Feature] = []
     for _ in range(_count(reader, MAX_FEATURES)):
         kind = reader.varint()
-        if kind > max(Kind):
+        if kind >= KINDS:
+            features += lags(kind - KINDS + 1)
+        elif kind <= max(Kind):
+            features.append(Feature(Kind(kind), reader.varint(), reader.varint()))
+        else:
             raise UnsupportedError("unsupported feature in a plan; a newer release may read it")
-        features.append(Feature(Kind(kind), reader.varint(), reader.varint()))
         if not features[-1].is_valid():
             raise reader.damaged("a feature is out of range")
     return tuple(features)
