@@ -10,6 +10,7 @@ from codec._models.registry import SPECS
 from codec._stream import records
 from codec._stream.blocks import store_block
 from codec._stream.writer import FrameWriter, seal_mark
+from tools.samples.ensemble import every_expert
 
 _SENTENCE = "The tide came in, and the boats rose with it. Nobody on the quay said a word;\n"
 _WORDS = _SENTENCE.split(" ")
@@ -89,5 +90,6 @@ def symbol_frames() -> Iterator[tuple[str, bytes, Any]]:
     for spec in SPECS:
         yield f"{spec.name}-bits", codec.encode(bits, model=spec.name), bits
         yield f"{spec.name}-wide", codec.encode(many, model=spec.name), many
+    yield "ensemble-every-expert", *every_expert()
     for name, symbols in {"text": "naïve 文字 " * 9, "words": _WORDS, "empty": []}.items():
         yield name, codec.encode(symbols), symbols

@@ -18,10 +18,11 @@ CONFIRMING_BITS = 14
 def as_signals(sample: Sample) -> list[np.ndarray]:
     """The symbols as numbers. The first keeps sums modulo the alphabet visible."""
     size = sample.alphabet_size
-    values = [np.cos(2 * np.pi * np.arange(size) / size) if size % 2 else np.arange(size) % 2.0]
+    used, places = np.unique(sample.codes, return_inverse=True)
+    values = [np.cos(2 * np.pi / size * used) if size % 2 else used % 2.0]
     if size > 2:
-        values += list(np.random.default_rng(0).standard_normal((2, size)))
-    return [(signal := table[sample.codes]) - signal.mean() for table in values]
+        values += list(np.random.default_rng(0).standard_normal((2, len(used))))
+    return [(signal := table[places]) - signal.mean() for table in values]
 
 
 def _scores(later: np.ndarray, earlier: np.ndarray, reach: int) -> np.ndarray:
