@@ -15,6 +15,7 @@ _HOMES: dict[str, str] = {
     "Cursor": "codec._language.cursor",
     "Decompressor": "codec._stream.incremental",
     "Estimate": "codec._estimation.estimate",
+    "Limit": "codec._estimation.extrapolation",
     "Model": "codec._language.model",
     "Prediction": "codec._language.cursor",
     "Score": "codec._language.score",
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from codec import sources as sources
     from codec import text as text
     from codec._estimation.estimate import Estimate
+    from codec._estimation.extrapolation import Limit
     from codec._estimation.measure import entropies, entropy
     from codec._language.cursor import Cursor, Prediction
     from codec._language.model import Model
@@ -55,6 +57,7 @@ __all__ = [
     "Cursor",
     "Decompressor",
     "Estimate",
+    "Limit",
     "Model",
     "Prediction",
     "Score",

@@ -93,11 +93,11 @@ def _posterior(totals: np.ndarray, edges: np.ndarray) -> Draws:
 
 
 def _band(totals: np.ndarray, start: int, draws: Draws) -> Band:
-    """The running rates that the draws imply, going both ways from the rate of the whole."""
+    """The running rates that the draws imply, from the true code length a decade back."""
     count = len(totals) - 1
     lengths = log_lengths(max(start, count / 10), count * BEYOND_DATA, 10)
     h, c, gamma = (column[::8, None] for column in draws)
-    learning = c * count * _area(1.0, lengths / count, gamma)
-    curves = (totals[-1] + h * (lengths - count) + learning) / lengths
+    learning = c * count * _area(lengths[0] / count, lengths / count, gamma)
+    curves = (totals[lengths[0]] + h * (lengths - lengths[0]) + learning) / lengths
     low, rates, high = np.quantile(np.maximum(curves, 0), [0.025, 0.5, 0.975], axis=0)
     return Band(lengths, rates, low, high)
