@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from codec._models.mix.recipes import Kind
+from codec._models.mix.menus import Kind
 from codec._models.mix.survey import byte_counts, difference_counts, likeliest_stride, x86_signs
 
 _CONTROLS = bytes(set(range(1, 32)) - set(b"\t\n\r\f\x1b"))

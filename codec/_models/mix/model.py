@@ -5,10 +5,11 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 from codec._binary import FieldReader, counted
+from codec._models.mix.menus import Kind
 from codec._models.mix.packing import pack_table, unpack_table
 from codec._models.mix.plan import Run, pack_plan, unpack_plan
 from codec._models.mix.planner import Planner
-from codec._models.mix.recipes import Kind, recipe_for, recipe_tables
+from codec._models.mix.recipes import FIRST_RATE, recipe_for, recipe_tables
 from codec._models.mix.spelling import spelling_tables
 from codec._models.mix.survey import convert_calls
 
@@ -115,8 +116,7 @@ def model_class(instruction_set: str) -> type:
                     unpack_table(table, reader.counted(), 0)
                 else:
                     self.refile_history()
-            first_rate = recipe_for(self._level, self._unplanned.kind).count_rates[0]
-            unpack_table(self.slots, reader.counted(), first_rate & ~7)
+            unpack_table(self.slots, reader.counted(), FIRST_RATE & ~7)
             reader.finish()
             if not self.is_sound():
                 raise reader.damaged("a match of mix is out of range")

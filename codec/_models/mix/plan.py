@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from codec._binary import FieldReader, varint
 from codec._errors import UnsupportedError
-from codec._models.mix.recipes import Kind
+from codec._models.mix.menus import Kind
 from codec._models.mix.spelling import PLAIN, Spelling
 
 MAX_RUNS = 1024

@@ -4,13 +4,15 @@ from itertools import groupby
 
 from codec._models.mix.content import Content, classify
 from codec._models.mix.plan import Run
-from codec._models.mix.recipes import Kind, recipe_for
+from codec._models.mix.menus import Kind
 from codec._models.mix.spelling import PLAIN, Spelling, spelling_for
 from codec._models.mix.survey import byte_counts
 
 _WINDOW = 1 << 14
 _SHORTEST_RESPELT = 1 << 16  # Below this a spelling costs more bytes than its speed is worth.
 _WORDY = {Kind.PROSE, Kind.SCRIPT, Kind.MARKUP, Kind.LOG}
+_RESPELT = _WORDY | {Kind.TABLE}
+_LAST_RESPELT_LEVEL = 7  # A spelling saves a third of the time and costs about 0.7% in size.
 _LOOSE = {Kind.BINARY, Kind.RECORDS, Kind.NUMBERS}
 
 
@@ -61,7 +63,7 @@ class Planner:
 
     def _spelling(self, kind: Kind, data: bytes, block_length: int) -> Spelling:
         """A spelling starts its statistics afresh, so an earlier one wins unless much slower."""
-        if not recipe_for(self._level, kind).respelt:
+        if kind != Kind.DNA and (kind not in _RESPELT or self._level > _LAST_RESPELT_LEVEL):
             return PLAIN
         counts = byte_counts(data)
         best = spelling_for(counts)

@@ -1,65 +1,56 @@
-"""Recipes: which contexts and rates the engine uses, for each level and kind of data."""
+"""Recipes: the contexts and rates that the engine uses for one level and kind of data.
+
+Frames depend on all of this for ever. To improve on a recipe, add a kind with a menu of its own.
+"""
 
 import zlib
-from enum import IntEnum
 from functools import cache
 from typing import Any, NamedTuple
 
+from codec._models.mix.menus import MENUS, Kind, Menu
 from codec._models.mix.terms import NUMBERED, terms_of
 
-
-class Kind(IntEnum):
-    """A recipe's number in a plan."""
-
-    GENERAL = 0
-    SYMBOLS = 1
-    PROSE = 2
-    SCRIPT = 3
-    MARKUP = 4
-    LOG = 5
-    TABLE = 6
-    BINARY = 7
-    RECORDS = 8
-    NUMBERS = 9
-    X86 = 10
-    DNA = 11
-    NOISE = 12
-    FEW = 13
-    NUMBERED = 14
+MAX_CONTEXTS, MAX_SELECTORS, MAX_MATCHES = 40, 12, 3  # As in parts/layout.pxd.
+_FIRST_RICH_LEVEL = 8
+# How far a lane moves towards each of its first three bits, of 2**15: 1/1.5, 1/2.5 and 1/3.5.
+# The first is a multiple of 8 plus 2 so that a slot seen once follows from its nibble alone.
+FIRST_RATE = 21842
+_EARLY_RATES = (FIRST_RATE, 13106, 9362)
+# By a menu's `patience`: the rates at counts 3 to 7, and the chances, of 256, that 3 to 6 rise.
+_LATE_RATES = (
+    ((7280, 6000, 5000, 4400, 4000), (256, 256, 170, 128)),
+    ((7000, 5400, 4000, 2800, 2000), (256, 170, 100, 64)),
+    ((6554, 4096, 2600, 1500, 800), (170, 100, 50, 25)),
+    ((6000, 3000, 1500, 700, 300), (128, 50, 25, 12)),
+    ((5000, 2000, 700, 250, 80), (85, 25, 8, 3)),
+)
 
 
 class Recipe(NamedTuple):
+    kind: Kind
     contexts: tuple[str, ...]
     selectors: tuple[str, ...]
-    matches: tuple[int, ...] = (11,)
-    respelt: bool = False
-    numbered: bool = False
-    linear_count: int = 40
-    count_rates: tuple[int, ...] = (21841, 13107, 9362, 6554, 4096, 2600, 1500, 800)
-    count_odds: tuple[int, ...] = (256, 256, 256, 170, 100, 50, 25, 0)
-    count_trust: tuple[int, ...] = (0, *[32767] * 7)
-    count_slopes: tuple[int, ...] = (0, *[8000] * 7)
-    first_weight: int = 21000
-    weight_rate: int = 4000
-    shared_rate: int = 4000
-    bias_rate: int = 600
-    boost: int = 768
-    boost_steps: int = 200
+    matches: tuple[int, ...]  # Each one's shift: it looks back over 64 / shift bytes.
+    rich: bool  # Adds each slot's plain probability as an input, and trains on more steps.
+    menu: Menu
+
+
+def recipe_of(kind: Kind, menu: Menu, items: list[str], rich: bool) -> Recipe:
+    """The recipe made of `items`, written as in a menu."""
+    return Recipe(
+        kind,
+        tuple(item for item in items if item[0] not in "@="),
+        tuple(item[1:] for item in items if item[0] == "@"),
+        tuple(int(item[1:]) for item in items if item[0] == "="),
+        rich,
+        menu,
+    )
 
 
 @cache
 def recipe_for(level: int, kind: Kind) -> Recipe:
-    contexts = "o2 o4 word o3 word+word1 o6 o1 o5 word+word2 o0 o8 b23"
-    if kind == Kind.FEW:
-        contexts = "o2 o4 o3 o6 o1 o5 o8 o0 o8+older4 b23 o8+older8"
-    if kind == Kind.SYMBOLS:
-        contexts = "symbol symbol+s1 symbol+s2 symbol+s3 symbol+second symbol+s4"
-    return Recipe(
-        tuple(contexts.split()[: level + 2]),
-        ("found+standing", "first4"),
-        respelt=level < 6,
-        numbered=kind == Kind.NUMBERED,
-    )
+    items = " ".join(MENUS[kind].items.split("|")[:level]).split()
+    return recipe_of(kind, MENUS[kind], items, level >= _FIRST_RICH_LEVEL)
 
 
 def _terms(contexts: tuple[str, ...], room: int) -> list[dict[str, Any]]:
@@ -77,24 +68,30 @@ def _terms(contexts: tuple[str, ...], room: int) -> list[dict[str, Any]]:
 @cache
 def recipe_tables(recipe: Recipe) -> dict[str, Any]:
     """The engine's form: struct Recipe of parts/layout.pxd."""
-    scanners = NUMBERED if recipe.numbered else 0
+    menu = recipe.menu
+    scanners = NUMBERED if recipe.kind == Kind.NUMBERED else 0
     for context in recipe.contexts + recipe.selectors:
         for term in terms_of(context):
             scanners |= term.scanners
-    return recipe._asdict() | {
+    inputs = len(recipe.contexts) + len(recipe.matches)
+    late_rates, late_odds = _LATE_RATES[menu.patience]
+    return {
+        "salt": recipe.kind << 40,
         "scanners": scanners,
         "context_count": len(recipe.contexts),
         "match_count": len(recipe.matches),
         "selector_count": len(recipe.selectors),
-        "linear_count": min(recipe.linear_count, len(recipe.contexts)),
-        "contexts": _terms(recipe.contexts, 40),
-        "selectors": _terms(recipe.selectors, 12),
-        "match_shifts": (*recipe.matches, 0, 0, 0)[:3],
-        "count_rates": recipe.count_rates * 2,
-        "count_odds": recipe.count_odds * 2,
-        "count_trust": recipe.count_trust * 2,
-        "count_slopes": recipe.count_slopes * 2,
-        "first_weight": recipe.first_weight // (len(recipe.contexts) + 1),
-        "settled": 0,
-        "knobs": [0] * 8,
+        "linear_count": len(recipe.contexts) if recipe.rich else 0,
+        "contexts": _terms(recipe.contexts, MAX_CONTEXTS),
+        "selectors": _terms(recipe.selectors, MAX_SELECTORS),
+        "match_shifts": (*recipe.matches, 0, 0, 0)[:MAX_MATCHES],
+        "count_rates": (_EARLY_RATES + late_rates) * 2,
+        "count_odds": (256, 256, 256, *late_odds, 0) * 2,
+        "first_weight": menu.first_weight // (len(recipe.contexts) + 1),
+        # Every weight and bias learns from the same error, so more of them must each learn less.
+        "weight_rate": menu.weight_rate * 64 // (40 + inputs * (1 + len(recipe.selectors))),
+        "bias_rate": menu.bias_rate * 100 // (36 + inputs * inputs),
+        "boost": menu.boost,
+        "half_life": menu.half_life,
+        "settled": (1 << 24) - (1 << 14 if recipe.rich else 1 << 18),
     }

@@ -87,5 +87,5 @@ def spelling_for(counts: Sequence[int]) -> Spelling:
     ranked = sorted((byte for byte in range(256) if counts[byte] > 8), key=lambda b: -counts[b])
     options = (Spelling(min(n, len(ranked)), bytes(ranked[: _capacity(n)])) for n in range(16))
     direct, listed = min(options, key=lambda option: option.steps(counts))
-    groups = [listed[:direct], *(listed[at : at + 16] for at in range(direct, len(listed), 16))]
+    groups = (listed[:direct], listed[direct:])
     return Spelling(direct, b"".join(bytes(sorted(group, key=_kinship)) for group in groups))

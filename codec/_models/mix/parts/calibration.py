@@ -8,6 +8,7 @@ import cython
 from cython.cimports.codec._coding.precision import TOTAL
 from cython.cimports.codec._coding.range_coder import Coder
 from cython.cimports.codec._models.mix.parts.lanes import *
+from cython.cimports.codec._models.mix.parts.layout import *
 from cython.cimports.libc.stdint import int16_t, uint32_t, uint64_t
 
 from codec._models.mix.parts import kernel
@@ -63,24 +64,30 @@ def zero_share(width: uint32_t, one: int16_t) -> uint32_t:
 @kernel
 def code_nibble(
     coder: Coder, ones: cython.pointer[int16_t], nibble: uint32_t, point: uint32_t
-) -> uint32_t:
+) -> Interval:
     """One coding step; when decoding, `point` is the coder's quantile and finds the nibble.
 
     The tree shares out TOTAL - 16, and each leaf gets one unit more.
     """
-    low: uint32_t = 0
-    width: uint32_t = TOTAL - 16
-    node: uint32_t = 1
-    leaves: uint32_t = 8
-    while leaves:
-        share: uint32_t = zero_share(width, ones[node])
-        bit: uint32_t = point >= low + share + leaves if coder.decoding else nibble & leaves != 0
-        low += (share + leaves) & -bit
-        width = share + ((width - 2 * share) & -bit)
-        node = 2 * node + bit
-        leaves >>= 1
-    coder.narrow(low, width + 1)
-    return node - 16
+    at: Interval = Interval(node=1, low=0, width=TOTAL - 16)
+    height: cython.int
+    if coder.decoding:
+        for height in range(3, -1, -1):
+            share: uint32_t = zero_share(at.width, ones[at.node])
+            at = descend(at, share, height, point >= at.low + share + (1 << height))
+    else:
+        for height in range(3, -1, -1):
+            at = descend(at, zero_share(at.width, ones[at.node]), height, nibble >> height & 1)
+    coder.narrow(at.low, at.width + 1)
+    return at
+
+
+@kernel
+def descend(at: Interval, share: uint32_t, height: cython.int, bit: uint32_t) -> Interval:
+    at.low += (share + (1 << height)) & -bit
+    at.width = share + ((at.width - 2 * share) & -bit)
+    at.node = 2 * at.node + bit
+    return at
 
 
 @kernel

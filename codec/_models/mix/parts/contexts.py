@@ -81,14 +81,12 @@ def scan_byte(
 
 @kernel
 def hash_terms(context: cython.pointer[Context], terms: cython.pointer[Terms]) -> uint64_t:
-    total: uint64_t = (context.features[terms.features[0]] & terms.masks[0]) * SCATTER1
-    total = (total ^ total >> 32) + (
-        context.features[terms.features[1]] & terms.masks[1]
-    ) * SCATTER2
-    total = (total ^ total >> 32) + (
-        context.features[terms.features[2]] & terms.masks[2]
-    ) * SCATTER3
-    return (total ^ total >> 32) + terms.salt
+    features: cython.pointer[uint64_t] = context.features
+    total: uint64_t = terms.salt + (features[terms.features[0]] & terms.masks[0]) * SCATTER1
+    total ^= total >> 32  # Or terms that lie in the same high bits would overlap.
+    total += (features[terms.features[1]] & terms.masks[1]) * SCATTER2
+    total += (features[terms.features[2]] & terms.masks[2]) * SCATTER3
+    return total ^ total >> 32
 
 
 @kernel

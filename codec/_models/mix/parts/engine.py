@@ -23,7 +23,7 @@ from codec._models.mix.parts.match import (
     remember_match,
     roll_hash,
 )
-from codec._models.mix.parts.mixer import predict_step, train_mixer
+from codec._models.mix.parts.mixer import keep_pace, predict_step, set_first_weights, train_mixer
 from codec._models.mix.parts.slots import locate_slots, update_slots
 
 
@@ -43,7 +43,8 @@ class Engine(Predictor):
     width: uint32_t
     hashes: uint64_t[MAX_CONTEXTS]
     places: Places
-    step: Step
+    scratch: Region  # Aligns `step`.
+    step: cython.pointer[Step]
 
     def __init__(self, alphabet_size: int, growing: bool, sizes: Any) -> None:
         Predictor.__init__(self, alphabet_size, growing)
@@ -59,6 +60,8 @@ class Engine(Predictor):
         self.regions += [self.slots, self.candidates, self.history, self.starts]
         self.regions += [followers, shared, progress]
         self.progress = cython.cast(cython.pointer[Progress], progress.data)
+        self.scratch = Region(cython.sizeof(Step))
+        self.step = cython.cast(cython.pointer[Step], self.scratch.data)
         self.tables.slots = cython.cast(cython.pointer[int16_t], self.slots.data)
         self.tables.slot_lines = sizes.slots // 64
         self.tables.history = self.history.data
@@ -76,10 +79,13 @@ class Engine(Predictor):
         return self.progress.context.position
 
     @staticmethod
-    def new_bank(recipe: dict) -> Region:
-        """Room for the weights that `recipe` owns."""
-        vectors = recipe["context_count"] * CONTEXT_VECTORS + recipe["match_count"] * MATCH_VECTORS
-        return Region(32 * (1 + 2 * vectors))
+    def new_bank(recipe: Recipe) -> Region:
+        """The weights that `recipe` owns, as they start."""
+        vectors = recipe.context_count * CONTEXT_VECTORS + recipe.match_count * MATCH_VECTORS
+        bank: Region = Region(32 * (1 + 2 * vectors))
+        own: cython.pointer[int16_t] = cython.cast(cython.pointer[int16_t], bank.data + 32)
+        set_first_weights(own, cython.address(recipe))
+        return bank
 
     def switch(self, recipe: dict, bank: Region, spelling: dict, parameter: int) -> None:
         """Carries on with another recipe, whose `bank` came from `new_bank`."""
@@ -135,7 +141,7 @@ class Engine(Predictor):
         context: cython.pointer[Context] = cython.address(self.progress.context)
         tables: cython.pointer[Tables] = cython.address(self.tables)
         recipe: cython.pointer[Recipe] = cython.address(self.recipe)
-        step: cython.pointer[Step] = cython.address(self.step)
+        step: cython.pointer[Step] = self.step
         nibbles: uint32_t = self.spelling.nibbles[byte]
         spelt: uint32_t = 0
         depth: uint32_t = 0
@@ -146,7 +152,8 @@ class Engine(Predictor):
                 step, cython.address(self.places), context, tables, recipe,
                 cython.address(self.spelling), spelt, depth,
             )  # fmt: skip
-            nibble: uint32_t = code_nibble(coder, step.ones, nibbles >> 4 * depth & 15, point)
+            leaf: Interval = code_nibble(coder, step.ones, nibbles >> 4 * depth & 15, point)
+            nibble: uint32_t = leaf.node - 16
             child = self.spelling.children[16 * -child + nibble]
             if child < 0:
                 self.locate(cython.address(self.places), self.hashes, -child)
@@ -156,7 +163,7 @@ class Engine(Predictor):
                 learn_byte(context, tables, recipe, child)
                 scan_byte(context, tables, recipe, child)
                 self.prepare_byte()
-            self.learn_step(nibble)
+            self.learn_step(leaf)
             if child >= 0:
                 consult_candidates(context, tables, recipe)
                 return child
@@ -165,22 +172,19 @@ class Engine(Predictor):
 
     @cython.final
     @kernel
-    def learn_step(self, nibble: uint32_t) -> cython.void:
+    def learn_step(self, leaf: Interval) -> cython.void:
         recipe: cython.pointer[Recipe] = cython.address(self.recipe)
         noise: uint64_t = self.progress.noise * SCATTER4 + SCATTER1
         self.progress.noise = noise
-        counter: cython.pointer[uint32_t] = cython.cast(cython.pointer[uint32_t], self.bank.data)
-        steps: uint32_t = counter[0]
-        counter[0] += steps < 1 << 30
-        pace: int32_t = 256 + recipe.boost * recipe.boost_steps // (
-            recipe.boost_steps + (steps >> 8)
-        )
-        train_mixer(cython.address(self.step), recipe, nibble, pace, noise)
-        update_slots(cython.address(self.step), recipe, nibble, noise)
+        if (leaf.width < recipe.settled) | (noise >> 35 & 15 == 0):
+            pace: cython.pointer[Pace] = cython.cast(cython.pointer[Pace], self.bank.data)
+            keep_pace(pace, recipe)
+            train_mixer(self.step, recipe, pace, leaf.node - 16, noise)
+        update_slots(self.step, recipe, leaf.node - 16, noise)
         index: uint32_t
         if self.forked:
             for index in range(recipe.context_count):
-                self.slots.touch(self.step.slots[index])
+                self.slots.touch(self.step.visits[index].slot)
 
     @cython.final
     @kernel

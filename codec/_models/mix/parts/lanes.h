@@ -1,6 +1,7 @@
 /* Sixteen signed 16-bit lanes. Every build gives the same bits; the plain loops define them.
  *
  * scale(a, b) is a * b / 2**15, rounded half up. One operand must not be -32768.
+ * sign(a, b) is a, negated where b < 0; a must be 0 where b is. abs(a) takes no -32768.
  * pick(table, index) looks up 8 entries, which both halves of `table` hold; index is 0 to 7.
  */
 #include <stdint.h>
@@ -16,7 +17,8 @@ typedef __m256i lanes;
 #define lanes_sub _mm256_subs_epi16
 #define lanes_scale _mm256_mulhrs_epi16
 #define lanes_min _mm256_min_epi16
-#define lanes_max _mm256_max_epi16
+#define lanes_abs _mm256_abs_epi16
+#define lanes_sign _mm256_sign_epi16
 #define lanes_and _mm256_and_si256
 #define lanes_xor _mm256_xor_si256
 #define lanes_greater _mm256_cmpgt_epi16
@@ -38,7 +40,6 @@ typedef int16x8_t half;
 #define half_sub vqsubq_s16
 #define half_scale vqrdmulhq_s16
 #define half_min vminq_s16
-#define half_max vmaxq_s16
 #define half_and vandq_s16
 #define half_xor veorq_s16
 #define half_greater(a, b) vreinterpretq_s16_u16(vcgtq_s16(a, b))
@@ -56,7 +57,6 @@ typedef __m128i half;
 #define half_add _mm_adds_epi16
 #define half_sub _mm_subs_epi16
 #define half_min _mm_min_epi16
-#define half_max _mm_max_epi16
 #define half_and _mm_and_si128
 #define half_xor _mm_xor_si128
 #define half_greater _mm_cmpgt_epi16
@@ -85,7 +85,7 @@ typedef struct { half low, high; } lanes;
         lanes result = {half_##name(a.low, bits), half_##name(a.high, bits)};      \
         return result;                                                             \
     }
-PAIRED(add) PAIRED(sub) PAIRED(scale) PAIRED(min) PAIRED(max) PAIRED(and) PAIRED(xor)
+PAIRED(add) PAIRED(sub) PAIRED(scale) PAIRED(min) PAIRED(and) PAIRED(xor)
 PAIRED(greater) PAIRED(excess) PAIRED(pick) SHIFTED(left) SHIFTED(right)
 static inline lanes lanes_splat(int16_t value) {
     lanes result = {half_splat(value), half_splat(value)};
@@ -108,7 +108,6 @@ PAIRED(add, saturate(A + B))
 PAIRED(sub, saturate(A - B))
 PAIRED(scale, (A * B + 16384) >> 15)
 PAIRED(min, A < B ? A : B)
-PAIRED(max, A > B ? A : B)
 PAIRED(and, A & B)
 PAIRED(xor, A ^ B)
 PAIRED(greater, A > B ? -1 : 0)
@@ -128,6 +127,11 @@ static inline lanes lanes_load(const int16_t *at) {
     return result;
 }
 static inline void lanes_store(int16_t *at, lanes a) { memcpy(at, &a, sizeof a); }
+static inline lanes lanes_sign(lanes a, lanes b) {
+    lanes negative = lanes_right(b, 15);
+    return lanes_sub(lanes_xor(a, negative), negative);
+}
+static inline lanes lanes_abs(lanes a) { return lanes_sign(a, a); }
 #endif
 
 #if defined(__GNUC__)

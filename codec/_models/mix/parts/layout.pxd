@@ -11,10 +11,10 @@ cdef enum:
     KEPT_FIELDS = 32
     NESTING = 16
     MATCH_RATINGS = 49
-    # A recipe's bank holds a step counter, then each input's own vectors, for first steps and
+    # A recipe's bank holds its Pace, then each input's own vectors, for first steps and
     # again for later ones. A context has 16 weights, 16 linear weights and 256 biases; a match
     # has a weight for each rating, and a bias for each rating and nibble.
-    CONTEXT_VECTORS = 288
+    CONTEXT_VECTORS = 297  # Nine spare ones keep the inputs out of each other's cache sets.
     MATCH_VECTORS = 833
 
 # What is known of the past, 64 bits each. terms.py names their bytes.
@@ -52,10 +52,9 @@ cdef struct Recipe:
     uint32_t match_shifts[MAX_MATCHES]
     int16_t count_rates[16]  # Tables by a lane's count, each written twice for `pick`.
     int16_t count_odds[16]
-    int16_t count_trust[16]
-    int16_t count_slopes[16]
-    int32_t first_weight, weight_rate, shared_rate, bias_rate, boost, boost_steps, settled
-    int32_t knobs[8]
+    int32_t first_weight, weight_rate, bias_rate, boost, half_life
+    uint32_t settled  # A step whose width is at least this trains the mixer one time in 16.
+    uint64_t salt
 
 cdef struct Spelling:
     int16_t children[GROUPS * 16]  # A byte, or minus the next group.
@@ -97,16 +96,28 @@ cdef struct Places:  # Where the contexts of one step lie in the slot table.
     int16_t* lines[MAX_CONTEXTS]
     uint32_t checks[MAX_CONTEXTS]
 
+cdef struct Visit:  # What one input used in a step. A match has only weights and biases.
+    int16_t seen[16]  # The slot as it was read; zeros if it was absent.
+    int16_t* slot
+    int16_t* weights
+    int16_t* biases
+    int16_t* linear_weights
+    uint64_t check
+    uint64_t padding[3]  # Keeps `seen` aligned.
+
 cdef struct Step:  # What predicting leaves for learning.
-    int16_t inputs[MAX_INPUTS * 16]
-    int16_t linear[MAX_CONTEXTS * 16]
-    int16_t seen[MAX_CONTEXTS * 16]  # Each slot as it was read; zeros if it was absent.
+    int16_t inputs[(MAX_INPUTS + 1) * 16]
     int16_t ones[16]  # Each node's probability of a 1, less one half, times 2**16.
-    int16_t* slots[MAX_CONTEXTS]
-    int16_t* weights[MAX_INPUTS]
-    int16_t* biases[MAX_INPUTS]
+    Visit visits[MAX_INPUTS]
     int16_t* rows[MAX_SELECTORS]
-    uint32_t checks[MAX_CONTEXTS]
+    uint64_t found
+
+cdef struct Interval:  # A node, or from 16 on a leaf, and its share of the coder's range.
+    uint32_t node, low, width
+
+cdef struct Pace:  # The head of a recipe's bank.
+    uint32_t steps
+    int16_t weight_rate, bias_rate
 
 cdef struct Progress:  # The coder's own context, and its source of chance.
     Context context

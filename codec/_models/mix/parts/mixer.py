@@ -1,9 +1,9 @@
 """The mixer: all fifteen nodes of a nibble at once, as weighted sums of the inputs' logits.
 
 Inputs are logits times 2**11, weights are times 2**14, so sums and biases are times 2**10.
-An input's weight is a constant, plus a vector of its own chosen by its confidence, plus one shared
-vector for each selector. All start at zero and learn by gradient descent on the code length.
-Updates are smaller than a unit on most steps, so they are rounded by chance.
+An input has a weight of its own for each confidence and a bias for each history. Each selector
+adds a row of shared weights, one for every input. All learn by gradient descent on the code
+length. Most updates are smaller than a unit, so they are rounded by chance.
 """
 
 import cython
@@ -15,45 +15,64 @@ from codec._models.mix.parts import kernel
 from codec._models.mix.parts.calibration import squash
 from codec._models.mix.parts.contexts import hash_terms
 from codec._models.mix.parts.paths import ON_PATH, TURNS
-from codec._models.mix.parts.slots import confidence_of, read_slot, stretch
+from codec._models.mix.parts.slots import read_slot, stretch
+
+# By a slot's state: whether it is present, under whether it holds a single nibble; and 0, 1 or 2
+# for absent, single or mixed.
+TALLIES = cython.declare(uint32_t[16])
+TALLIES[:] = [0] + [257] * 7 + [1] * 8
+SORTS = cython.declare(uint32_t[16])
+SORTS[:] = [0] + [1] * 7 + [2] * 8
 
 
 @kernel
-def gather_slots(
+def weigh_slots(
     step: cython.pointer[Step],
     places: cython.pointer[Places],
-    recipe: cython.pointer[Recipe],
+    count: cython.size_t,
     own: cython.pointer[int16_t],
-) -> uint64_t:
-    """Turns each context's slot into an input. Returns the feature FOUND."""
-    trust: Lanes = load(recipe.count_trust)
-    slopes: Lanes = load(recipe.count_slopes)
-    present: uint64_t = 0
-    single: uint64_t = 0
-    pattern: uint64_t = 0
-    index: uint32_t
-    for index in range(recipe.context_count):
-        history: uint32_t = read_slot(step, places, index)
-        slot: Lanes = load(step.seen + 16 * index)
-        count: Lanes = both(slot, splat(7))
-        store(step.inputs + 16 * index, scale(stretch(slot), pick(trust, count)))
-        store(step.linear + 16 * index, scale(slot, pick(slopes, count)))
-        confidence: uint32_t = confidence_of(history, step.slots[index][1])
-        step.weights[index] = own + 16 * confidence
-        step.biases[index] = own + 16 * (32 + history)
+) -> Lanes:
+    """Makes each context's slot an input, notes which were found, and sums their own votes."""
+    logit: Lanes = splat(0)
+    tally: uint32_t = 0
+    sorts: uint32_t = 0
+    index: cython.size_t = count
+    while index:
+        index -= 1
+        visit: cython.pointer[Visit] = step.visits + index
+        source: cython.pointer[int16_t] = read_slot(visit, places.lines[index], places.checks[index])
+        history: cython.size_t = source[0] & 255
+        tally += TALLIES[history & 15]
+        sorts = 4 * sorts + SORTS[history & 15]
+        weights: cython.pointer[int16_t] = own + 16 * (history & 15)
+        biases: cython.pointer[int16_t] = own + 16 * (32 + history)
+        visit.weights = weights
+        visit.biases = biases
+        visit.linear_weights = own + 256
         own += 2 * 16 * CONTEXT_VECTORS
-        present += history != 0
-        single += confidence - 1 < 7
-        pattern |= (
-            cython.cast(uint64_t, (history != 0) + (confidence >> 3)) << (2 * index & 63)
-            if index < 16
-            else 0
-        )
-    return present | single << 8 | pattern << 16
+        slot: Lanes = load(source)
+        value: Lanes = stretch(slot)
+        logit = add(logit, add(scale(value, load(weights)), load(biases)))
+        store(visit.seen, slot)
+        store(step.inputs + 16 * index, value)
+    step.found = tally | cython.cast(uint64_t, sorts) << 16
+    return logit
 
 
 @kernel
-def gather_matches(
+def weigh_linear(step: cython.pointer[Step], count: cython.size_t) -> Lanes:
+    """The votes of the first `count` slots' plain probabilities, by their counts at the root."""
+    logit: Lanes = splat(0)
+    index: cython.size_t
+    for index in range(count):
+        visit: cython.pointer[Visit] = step.visits + index
+        visit.linear_weights += 16 * (visit.seen[0] & 8 | visit.seen[1] & 7)
+        logit = add(logit, scale(right(load(visit.seen), 2), load(visit.linear_weights)))
+    return logit
+
+
+@kernel
+def weigh_matches(
     step: cython.pointer[Step],
     context: cython.pointer[Context],
     recipe: cython.pointer[Recipe],
@@ -61,28 +80,49 @@ def gather_matches(
     own: cython.pointer[int16_t],
     spelt: uint32_t,
     depth: uint32_t,
-) -> uint64_t:
-    """Turns each match into an input, unless the `depth` nibbles `spelt` so far refute it."""
-    standing: uint64_t = 0
-    index: uint32_t
+) -> Lanes:
+    """Makes each match an input, unless the `depth` nibbles `spelt` so far refute it."""
+    logit: Lanes = splat(0)
+    index: cython.size_t
     for index in range(recipe.match_count):
         nibbles: uint32_t = spelling.nibbles[context.matches[index].expected]
         confidence: uint32_t = context.matches[index].confidence
         confidence &= -cython.cast(uint32_t, nibbles & ((1 << 4 * depth) - 1) == spelt)
+        stands: uint32_t = -cython.cast(uint32_t, confidence != 0)
         nibble: uint32_t = nibbles >> 4 * depth & 15
-        at: uint32_t = recipe.context_count + index
-        turns: Lanes = right(load(TURNS + 16 * nibble), 3)
-        store(step.inputs + 16 * at, both(turns, splat(-(confidence != 0))))
-        step.weights[at] = own + 16 * confidence
-        step.biases[at] = own + 16 * (MATCH_RATINGS + 16 * confidence + nibble)
+        visit: cython.pointer[Visit] = step.visits + recipe.context_count + index
+        visit.weights = own + 16 * confidence
+        visit.biases = own + 16 * (MATCH_RATINGS + (16 * confidence + nibble & stands))
         own += 2 * 16 * MATCH_VECTORS
-        standing |= (
-            cython.cast(
-                uint64_t, (confidence != 0) + (((confidence - 1) & 7) >> 1 if confidence else 0)
-            )
-            << 4 * index
-        )
-    return standing
+        value: Lanes = both(right(load(TURNS + 16 * nibble), 3), splat(stands))
+        logit = add(logit, add(scale(value, load(visit.weights)), load(visit.biases)))
+        store(step.inputs + 16 * (recipe.context_count + index), value)
+        strength: uint64_t = (1 + ((confidence - 1 & 7) >> 1)) & stands
+        step.found |= strength << (48 + 4 * index)
+    return logit
+
+
+@kernel
+def weigh_rows(
+    step: cython.pointer[Step],
+    context: cython.pointer[Context],
+    tables: cython.pointer[Tables],
+    recipe: cython.pointer[Recipe],
+    salt: uint64_t,
+) -> Lanes:
+    """The votes of each selector's row. A constant input follows the others, as the row's bias."""
+    count: cython.size_t = recipe.context_count + recipe.match_count
+    store(step.inputs + 16 * count, splat(4096))
+    logit: Lanes = splat(0)
+    selector: cython.size_t
+    index: cython.size_t
+    for selector in range(recipe.selector_count):
+        key: uint64_t = (hash_terms(context, recipe.selectors + selector) + salt) * SCATTER4
+        row: cython.pointer[int16_t] = tables.shared + 16 * (key >> 40 & tables.shared_mask)
+        step.rows[selector] = row
+        for index in range(count + 1):
+            logit = add(logit, scale(load(step.inputs + 16 * index), load(row + 16 * index)))
+    return logit
 
 
 @kernel
@@ -99,30 +139,13 @@ def predict_step(
     """Fills `step`. It writes nothing else but the feature FOUND of `context`."""
     later: uint32_t = depth != 0
     own: cython.pointer[int16_t] = tables.own + 16 * CONTEXT_VECTORS * later
-    found: uint64_t = gather_slots(step, places, recipe, own)
+    logit: Lanes = weigh_slots(step, places, recipe.context_count, own)
+    logit = add(logit, weigh_linear(step, recipe.linear_count))
     own = tables.own + 16 * (2 * CONTEXT_VECTORS * recipe.context_count + MATCH_VECTORS * later)
-    found |= gather_matches(step, context, recipe, spelling, own, spelt, depth) << 48
-    context.features[FOUND] = found
-
-    inputs: uint32_t = recipe.context_count + recipe.match_count
-    selectors: uint32_t = recipe.selector_count
-    logit: Lanes = splat(0)
-    index: uint32_t
-    selector: uint32_t
-    for selector in range(selectors):
-        key: uint64_t = hash_terms(context, recipe.selectors + selector) + spelling.salt
-        key = (key + (depth << 12 | spelt)) * SCATTER4
-        step.rows[selector] = tables.shared + 16 * (key >> 40 & tables.shared_mask)
-        logit = add(logit, load(step.rows[selector] + 16 * inputs))
-    for index in range(inputs):
-        weight: Lanes = add(load(step.weights[index]), splat(recipe.first_weight))
-        for selector in range(selectors):
-            weight = add(weight, load(step.rows[selector] + 16 * index))
-        vote: Lanes = scale(load(step.inputs + 16 * index), weight)
-        logit = add(logit, add(vote, load(step.biases[index])))
-    for index in range(recipe.linear_count):
-        logit = add(logit, scale(load(step.linear + 16 * index), load(step.weights[index] + 256)))
-    store(step.ones, squash(logit))
+    logit = add(logit, weigh_matches(step, context, recipe, spelling, own, spelt, depth))
+    context.features[FOUND] = step.found
+    salt: uint64_t = spelling.salt + recipe.salt + (depth << 12 | spelt)
+    store(step.ones, squash(add(logit, weigh_rows(step, context, tables, recipe, salt))))
 
 
 @kernel
@@ -134,33 +157,52 @@ def nudge(vector: cython.pointer[int16_t], change: Lanes) -> cython.void:
 def train_mixer(
     step: cython.pointer[Step],
     recipe: cython.pointer[Recipe],
+    pace: cython.pointer[Pace],
     nibble: uint32_t,
-    pace: int32_t,
     noise: uint64_t,
 ) -> cython.void:
-    """Learns from the four nodes on the path of `nibble`. `pace` / 256 scales every rate."""
-    on_path: Lanes = load(ON_PATH + 16 * nibble)
+    """Learns from the four nodes on the path of `nibble`."""
     miss: Lanes = sub(right(load(TURNS + 16 * nibble), 1), right(load(step.ones), 1))
-    error: Lanes = both(miss, on_path)
-    dither: Lanes = splat(noise >> 48 & 15)
-    own_error: Lanes = scale(error, splat(min(32767, recipe.weight_rate * pace >> 8)))
-    shared_error: Lanes = scale(error, splat(min(32767, recipe.shared_rate * pace >> 8)))
-    bias: Lanes = scale(error, splat(min(32767, recipe.bias_rate * pace >> 8)))
-    bias = right(add(bias, splat(noise >> 40 & 63)), 6)
+    miss = both(miss, load(ON_PATH + 16 * nibble))
+    error: Lanes = scale(miss, splat(pace.weight_rate))
+    dither: Lanes = splat(noise >> 47 & 31)
+    bias: Lanes = right(add(scale(miss, splat(pace.bias_rate)), splat(noise >> 39 & 255)), 8)
 
-    inputs: uint32_t = recipe.context_count + recipe.match_count
-    selectors: uint32_t = recipe.selector_count
-    index: uint32_t
-    selector: uint32_t
-    for index in range(inputs):
-        value: Lanes = load(step.inputs + 16 * index)
-        nudge(step.weights[index], right(add(scale(value, own_error), dither), 4))
-        nudge(step.biases[index], bias)
-        change: Lanes = right(add(scale(value, shared_error), dither), 4)
-        for selector in range(selectors):
-            nudge(step.rows[selector] + 16 * index, change)
-    for selector in range(selectors):
-        nudge(step.rows[selector] + 16 * inputs, bias)
-    for index in range(recipe.linear_count):
-        value = load(step.linear + 16 * index)
-        nudge(step.weights[index] + 256, right(add(scale(value, own_error), dither), 4))
+    count: cython.size_t = recipe.context_count + recipe.match_count
+    index: cython.size_t
+    change: Lanes
+    for index in range(count):
+        change = right(add(scale(load(step.inputs + 16 * index), error), dither), 5)
+        store(step.inputs + 16 * index, change)  # The input has served; its change takes its place.
+        nudge(step.visits[index].weights, change)
+        nudge(step.visits[index].biases, bias)
+    store(step.inputs + 16 * count, bias)
+    selector: cython.size_t
+    for selector in range(recipe.selector_count):
+        row: cython.pointer[int16_t] = step.rows[selector]
+        for index in range(count + 1):
+            nudge(row + 16 * index, load(step.inputs + 16 * index))
+    count = recipe.linear_count
+    for index in range(count):
+        change = scale(right(load(step.visits[index].seen), 2), error)
+        nudge(step.visits[index].linear_weights, right(add(change, dither), 5))
+
+
+@kernel
+def keep_pace(pace: cython.pointer[Pace], recipe: cython.pointer[Recipe]) -> cython.void:
+    """Counts a step. Rates start `boost` / 256 higher, and lose half of that in `half_life` * 256."""
+    if pace.steps & 255 == 0:
+        extra: int32_t = recipe.boost * recipe.half_life // (recipe.half_life + (pace.steps >> 8))
+        pace.weight_rate = min(32767, recipe.weight_rate * (256 + extra) >> 8)
+        pace.bias_rate = min(32767, recipe.bias_rate * (256 + extra) >> 8)
+    pace.steps += pace.steps < 1 << 30
+
+
+@kernel
+def set_first_weights(own: cython.pointer[int16_t], recipe: cython.pointer[Recipe]) -> cython.void:
+    """Starts each context's own weights at `first_weight`. All else starts at 0."""
+    index: cython.size_t
+    state: cython.size_t
+    for index in range(2 * recipe.context_count):
+        for state in range(16):
+            store(own + 16 * (index * CONTEXT_VECTORS + state), splat(recipe.first_weight))

@@ -1,0 +1,1 @@
+"""Chooses the menu of one kind of data for `mix`."""
