@@ -31,7 +31,8 @@ INSTRUCTION_SETS = {
 
 ENGINE = PACKAGE / "_models/mix"
 ENGINE_PARTS = (
-    "paths", "slots", "match", "text", "binary", "contexts", "calibration", "mixer", "engine",
+    "paths", "slots", "match", "text", "binary", "contexts", "calibration", "mixer",
+    "engine", "queries",
 )  # fmt: skip
 INLINE_KERNEL = ("cython.cfunc", "cython.inline", "cython.nogil", "cython.exceptval(check=False)")
 

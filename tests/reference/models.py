@@ -10,6 +10,7 @@ from tests.reference.ctw import CTW
 from tests.reference.ensemble import Ensemble
 from tests.reference.fields import Fields
 from tests.reference.lz78 import LZ78
+from tests.reference.mix import Mix
 from tests.reference.range_decoder import Damaged, Unsupported
 
 
@@ -43,6 +44,7 @@ SUPERPOSITION = {"tree": TREE, "q": within(Fields.real, 1e-3, 1e6), "beta": beta
 
 # By number: the model, and how to read each setting that comes before `memory`.
 MODELS = {
+    1: (Mix, {"level": within(Fields.number, 1, 9)}),
     2: (Select, SELECT),
     3: (Superposition, SUPERPOSITION),
     4: (CTW, {"depth": DEPTH, "beta": within(Fields.real, 1e-3, 1e3)}),

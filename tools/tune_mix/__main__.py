@@ -90,7 +90,7 @@ class Tuner:
 
     def tune_rates(self, items: list[str]) -> None:
         loss = self.loss(items)
-        for name in Menu._fields[1:]:
+        for name in Menu._fields[1:-1]:
             for direction in (1, -1):
                 start = loss
                 while (menu := self._moved(name, direction)) is not None:

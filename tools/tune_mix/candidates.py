@@ -8,6 +8,7 @@ _WORDS = """o5 word+o1 word+word1+o1 word+word2 word+word1+word2 word+mark+o1 le
     shape3+length word+ending1 sounds6+o2 word+stem1 marks3+shape1 word+word3 @shape2+length"""
 _TEXT = f"""{_WORDS} o8 b23 after1x2+o1 after2x2+o1 after3x2+o1 afterwordx3+word above+column
     expected+expected2 @match @shape3"""
+_CHARS = """c0 c1 c2 c3 c3+e1 c3+e2 c3+e3 c3+e4 skip1 skip2 word+c1 @owed @owed+found+standing"""
 _PROSE = """room+word+o1 room+shape2 word+shape4 word+stem1+stem2 sounds10 bracket+shape2+mark
     afterwordx1+stem+length letters4 letters8 after2x4 word1+shape2 @sounds3 @mark+shape1
     @room+shape1 @matched word+marks2 opening+column+o1 o8+older4"""
@@ -35,10 +36,10 @@ _FEW = """o0 o1 o2 o3 o4 o6 o8 o8+older2 o8+older4 o8+older8 k10 k12 k14 k20 k24
     @standing+found @first4 @single"""
 
 CANDIDATES = {
-    Kind.GENERAL: f"{_COMMON} {_WORDS} o8 b23 o8+older4 @sounds3",
+    Kind.GENERAL: f"{_COMMON} {_CHARS} {_WORDS} local+length zone+shape3 @sounds3",
     Kind.SYMBOLS: _SYMBOLS,
     Kind.PROSE: f"{_COMMON} {_TEXT} {_PROSE}",
-    Kind.SCRIPT: f"{_COMMON} {_TEXT} o7 o8+older2 o8+older4 o8+older8 b234 b5678+o2 h3+o1 @o2 @h3",
+    Kind.SCRIPT: f"{_COMMON} {_CHARS} {_WORDS} after2x2+o1 after3x2+o1 expected+expected2",
     Kind.MARKUP: f"{_COMMON} {_TEXT} {_MARKUP}",
     Kind.LOG: f"{_COMMON} {_TEXT} {_MARKUP} {_FIELDS}",
     Kind.TABLE: f"{_COMMON} {_FIELDS} word+o1 word+word1+o1 key+word+o1 shape3+length @match",

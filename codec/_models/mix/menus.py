@@ -37,22 +37,82 @@ class Menu(NamedTuple):
     half_life: int = 150
     first_weight: int = 30000
     patience: int = 2  # 0 to 4: how long a slot remembers.
+    timeless: bool = False  # See parts/slots.py.
 
 
 MENUS = {
-    Kind.GENERAL: Menu("o2 o4 =8 | o1 | o3 | o6"),
-    Kind.SYMBOLS: Menu("o2 o4 =8 | o1 | o3 | o6"),
-    Kind.PROSE: Menu("o2 o4 =8 | o1 | o3 | o6"),
-    Kind.SCRIPT: Menu("o2 o4 =8 | o1 | o3 | o6"),
-    Kind.MARKUP: Menu("o2 o4 =8 | o1 | o3 | o6"),
-    Kind.LOG: Menu("o2 o4 =8 | o1 | o3 | o6"),
-    Kind.TABLE: Menu("o2 o4 =8 | o1 | o3 | o6"),
-    Kind.BINARY: Menu("o2 o4 =8 | o1 | o3 | o6"),
-    Kind.RECORDS: Menu("o2 o4 =8 | o1 | o3 | o6"),
-    Kind.NUMBERS: Menu("o2 o4 =8 | o1 | o3 | o6"),
-    Kind.X86: Menu("o2 o4 =8 | o1 | o3 | o6"),
-    Kind.DNA: Menu("o2 o4 =8 | o1 | o3 | o6"),
-    Kind.NOISE: Menu("o2 o4 =8 | o1 | o3 | o6"),
-    Kind.FEW: Menu("o2 o4 =8 | o1 | o3 | o6"),
-    Kind.NUMBERED: Menu("o2 o4 =8 | o1 | o3 | o6"),
-}
+    Kind.GENERAL: Menu(
+        """c2 word+c0 =8 | c3+e1 @found+standing+high | word+word1 | c1 c3 | local+length
+        @first4+owed+high | c3+e3 c0 zone+shape3 @next4+standing @shape2+length =3 | c3+e2
+        word+word2 word+mark+o1 | letters7 word+word1+word2 sounds6+o2 shape3+length @single |
+        word+stem1 word+ending1 marks3+shape1 skip1 expected+o1 letters5 @o1""",
+        weight_rate=1900, bias_rate=600, boost=6000, half_life=200, patience=3, timeless=True,
+    ),
+    Kind.SYMBOLS: Menu(
+        """symbol symbol+s1 =8 | symbol+s2 | @standing+found | symbol+expected | @first4 |
+        symbol+second symbol+s3 | =13 @single | symbol+s1+third symbol+third | symbol+s4 =4
+        @match""",
+        weight_rate=3000, bias_rate=1000, boost=3000, patience=3,
+    ),
+    Kind.PROSE: Menu(
+        """o2 o4 =8 | o1 | o3 | o6 |||||""",
+    ),
+    Kind.SCRIPT: Menu(
+        """o2 o4 =8 | o1 | o3 | o6 |||||""",
+    ),
+    Kind.MARKUP: Menu(
+        """o2 o4 =8 | o1 | o3 | o6 |||||""",
+    ),
+    Kind.LOG: Menu(
+        """o3 =8 expected+o1 offset+cell | @field+changed | o5 word+o1 | @shape3 | marks3+shape1
+        field+text+textfirst | @shape2+length keys+o2 | @next4 afterwordx3+word @matched
+        field+cell2+changes shape3+length | key+word+o1 expected+expected2 field+text+text2
+        word+stem1 expected+o3 offset after3x2+o1 o4 =3 | field+text+text3 =13 o8+older4
+        openings+shape2 inner+closed+o2 @offset after1x2+o1 o2 o1 word+word1+o1 text+text1""",
+        weight_rate=8000, bias_rate=4200, boost=1900, half_life=94,
+    ),
+    Kind.TABLE: Menu(
+        """field+text =8 offset+cell | @field field+text+textfirst | field+text+text1
+        @field+changed | o3 @offset | field+cell2+changes field+text+text3 | shape3+length
+        field+text+text2 | word+o1 @first4 field+o2 field+text+textabove | text+text1+text2
+        text+text1+textfirst o2 o5 expected+offset =4 @standing+found | text+text1+text3
+        field+text+changes field+cell+o1 o1 word+word1+o1 key+word+o1 offset @cell""",
+        weight_rate=8000, bias_rate=1000,
+    ),
+    Kind.BINARY: Menu(
+        """o2 o4 =8 | o1 | o3 | o6 |||||""",
+    ),
+    Kind.RECORDS: Menu(
+        """o2 o4 =8 | o1 | o3 | o6 |||||""",
+    ),
+    Kind.NUMBERS: Menu(
+        """o2 o4 =8 | o1 | o3 | o6 |||||""",
+    ),
+    Kind.X86: Menu(
+        """o2 =13 instruction | instruction+op2 | @part | opcode+o1+full1 | part+o1 |
+        instruction+full3 @part+op1 | opcode+b3 o3 expected+o1 part+b4 @standing+found | o4
+        instruction+op1 part+b23 instruction+op3 after1x1+o1 o6 =4 @opcode | instruction+full1
+        instruction+full2 after2x2+o1 b34 o1 part+expected b8+b4 word+o1 @o1 @first4""",
+        weight_rate=8100, bias_rate=4200, first_weight=19000, patience=0,
+    ),
+    Kind.DNA: Menu(
+        """k3 k9 =5 | k11 | column @standing+found | k6+frame | k12 | @k2 =3 | k2+frame k16 o2
+        @first4 | k8 k10 k14 k4+frame @column | k1 k6 k18 k22 @match""",
+        weight_rate=1500, bias_rate=400, boost=2500, patience=4,
+    ),
+    Kind.NOISE: Menu(
+        """o1 =8 | | | | | | o2 | | o0""",
+        weight_rate=500, bias_rate=200, boost=2000, first_weight=3000, patience=4,
+    ),
+    Kind.FEW: Menu(
+        """o3 o8 =3 | k12 | o6 @standing+found | o8+older2 | @first4 | o1 o8+older8 | k14 k20 @o2
+        | o2 o4 =5 @single | o0 k24 o8+older4 @o3""",
+        weight_rate=1500, bias_rate=500, boost=4000, patience=4,
+    ),
+    Kind.NUMBERED: Menu(
+        """o2 word+o1 =8 | o4 @found+standing | word+word1+o1 | o3 | o1 @first4 | o6 o5
+        @next4+standing | word+word2 o8 @length | word+word1+word2 word+stem1 word+ending1 o0
+        =4 @single | b23 word+word3 o8+older4 expected+o1 word+stem1+stem2 @o1""",
+        weight_rate=2500, bias_rate=600, boost=4000, half_life=200, patience=3, timeless=True,
+    ),
+}  # fmt: skip

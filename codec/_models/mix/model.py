@@ -29,11 +29,11 @@ def sizes_for(memory: int, symbol: int) -> Sizes:
     """Shares out `memory`, a whole number of MiB. The recipes' banks come on top."""
     unit = 1 << memory.bit_length() - 1
     history = min(max(unit // 8, min(unit // 4, 8 << 20)), 1 << 30)
-    candidates = min(unit // 4, 1 << 28)
+    candidates = min(unit // 4, 1 << 26)
     followers = min(unit // 32, 1 << 20)
-    shared = min(unit // 4, 1 << 22)
+    shared = min(unit // 8, 1 << 22)
     slots = memory - history - candidates - followers - shared
-    return Sizes(symbol, max(slots, memory // 4), history, candidates, followers, shared)
+    return Sizes(symbol, slots, history, candidates, followers, shared)
 
 
 def unplanned_run(alphabet_size: int, width: int) -> Run:

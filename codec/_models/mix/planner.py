@@ -3,8 +3,8 @@
 from itertools import groupby
 
 from codec._models.mix.content import Content, classify
-from codec._models.mix.plan import Run
 from codec._models.mix.menus import Kind
+from codec._models.mix.plan import Run
 from codec._models.mix.spelling import PLAIN, Spelling, spelling_for
 from codec._models.mix.survey import byte_counts
 

@@ -53,6 +53,12 @@ def recipe_for(level: int, kind: Kind) -> Recipe:
     return recipe_of(kind, MENUS[kind], items, level >= _FIRST_RICH_LEVEL)
 
 
+def count_tables(patience: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """For each count of a lane: its rate, and the chance that it rises."""
+    rates, odds = _LATE_RATES[patience]
+    return _EARLY_RATES + rates, (256, 256, 256, *odds, 0)
+
+
 def _terms(contexts: tuple[str, ...], room: int) -> list[dict[str, Any]]:
     # A context's salt comes from its name, so recipes that share a context share its slots.
     return [
@@ -74,9 +80,10 @@ def recipe_tables(recipe: Recipe) -> dict[str, Any]:
         for term in terms_of(context):
             scanners |= term.scanners
     inputs = len(recipe.contexts) + len(recipe.matches)
-    late_rates, late_odds = _LATE_RATES[menu.patience]
+    rates, odds = count_tables(menu.patience)
     return {
         "salt": recipe.kind << 40,
+        "timeless": menu.timeless,
         "scanners": scanners,
         "context_count": len(recipe.contexts),
         "match_count": len(recipe.matches),
@@ -85,8 +92,8 @@ def recipe_tables(recipe: Recipe) -> dict[str, Any]:
         "contexts": _terms(recipe.contexts, MAX_CONTEXTS),
         "selectors": _terms(recipe.selectors, MAX_SELECTORS),
         "match_shifts": (*recipe.matches, 0, 0, 0)[:MAX_MATCHES],
-        "count_rates": (_EARLY_RATES + late_rates) * 2,
-        "count_odds": (256, 256, 256, *late_odds, 0) * 2,
+        "count_rates": rates * 2,
+        "count_odds": odds * 2,
         "first_weight": menu.first_weight // (len(recipe.contexts) + 1),
         # Every weight and bias learns from the same error, so more of them must each learn less.
         "weight_rate": menu.weight_rate * 64 // (40 + inputs * (1 + len(recipe.selectors))),

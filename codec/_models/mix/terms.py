@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 # The scanners of parts/layout.pxd.
 WORDS, FOLLOWERS, LINES, FIELDS, NESTING = 1, 2, 4, 8, 16
-RECORDS, X86, BASES, SYMBOLS, NUMBERED = 32, 64, 128, 256, 512
+RECORDS, X86, BASES, SYMBOLS, NUMBERED, CHARS, LOCAL = 32, 64, 128, 256, 512, 1024, 2048
 
 
 def _bytes(*places: int) -> int:
@@ -34,7 +34,8 @@ _FEATURES: tuple[tuple[int, dict[str, int]], ...] = (
          **{f"b{n}": _bytes(n - 1) for n in range(2, 9)},
          "b23": _bytes(1, 2), "b34": _bytes(2, 3), "b234": _bytes(1, 2, 3),
          "b5678": _bytes(4, 5, 6, 7),
-         "h1": 0xF0, "h2": 0xF0F0, "h3": 0xF0F0F0, "h4": 0xF0F0F0F0, "h6": 0xE0E0E0E0E0E0}),
+         "high": 0x80, "h1": 0xF0,
+         "h2": 0xF0F0, "h3": 0xF0F0F0, "h4": 0xF0F0F0F0, "h6": 0xE0E0E0E0E0E0}),
     (0, {"older2": _low(2), "older4": _low(4), "older8": _low(8)}),
     # Each match's expected byte and strength, before and after it looks for a better one.
     (0, {"expected": 0x3FF, "expected2": 0x3FF << 16}),
@@ -74,6 +75,12 @@ _FEATURES: tuple[tuple[int, dict[str, int]], ...] = (
     (SYMBOLS, _whole("symbol")),
     (SYMBOLS, {**{f"s{n}": _low(2 * n) for n in (1, 2, 3, 4)},
                "second": _bytes(2, 3), "third": _bytes(4, 5)}),
+    # Orders in characters, with the open one: c0 to c3, then "c3+e1" to "c3+e4".
+    (CHARS, {**{f"c{n}": _low(2 * n + 2) for n in range(4)},
+             "skip1": _bytes(0, 1, 4, 5), "skip2": _bytes(0, 1, 4, 5, 6, 7)}),
+    (CHARS, {f"e{n}": _low(2 * n) for n in range(1, 5)}),
+    (CHARS, {"owed": 3}),
+    (LOCAL | WORDS | CHARS, {"local": 511}),
 )  # fmt: skip
 
 

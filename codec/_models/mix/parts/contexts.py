@@ -10,7 +10,14 @@ from cython.cimports.libc.stdint import uint32_t, uint64_t
 from codec._models.mix.parts import kernel
 from codec._models.mix.parts.binary import scan_bases, scan_records, scan_symbols, scan_x86
 from codec._models.mix.parts.match import follow_matches, remember_match
-from codec._models.mix.parts.text import scan_fields, scan_lines, scan_nesting, scan_words
+from codec._models.mix.parts.text import (
+    scan_chars,
+    scan_fields,
+    scan_lines,
+    scan_local,
+    scan_nesting,
+    scan_words,
+)
 
 
 @kernel
@@ -61,6 +68,10 @@ def scan_byte(
         scan_words(context, 32 if byte <= tables.parameter else byte | 128)
     elif recipe.scanners & SCAN_WORDS:
         scan_words(context, byte)
+    if recipe.scanners & SCAN_CHARS:
+        scan_chars(context, byte)
+    if recipe.scanners & SCAN_LOCAL:
+        scan_local(context, byte)
     if recipe.scanners & SCAN_LINES:
         scan_lines(context, tables, byte)
     if recipe.scanners & SCAN_FIELDS:

@@ -10,6 +10,7 @@ cdef enum:
     GROUPS = 33  # Inner nodes of a spelling, each one 16-way step.
     KEPT_FIELDS = 32
     NESTING = 16
+    LOCAL_ENTRIES = 2048
     MATCH_RATINGS = 49
     # A recipe's bank holds its Pace, then each input's own vectors, for first steps and
     # again for later ones. A context has 16 weights, 16 linear weights and 256 biases; a match
@@ -24,7 +25,7 @@ cdef enum:
     FOLLOWERS1, FOLLOWERS2, FOLLOWERS3, WORD_FOLLOWER
     LINE, FIELD, FIELD_TEXT, FIELD1, FIELD2, FIELD3, FIELD_ABOVE, FIELD_FIRST
     ENCLOSING, KEY, RECORD, GUESSES, INSTRUCTION, OPCODES, BASES
-    SYMBOL, SYMBOLS
+    SYMBOL, SYMBOLS, CHARS, OLDER_CHARS, OWED, LOCAL
     FEATURES
 
 # The scanners that a recipe switches on.
@@ -39,6 +40,8 @@ cdef enum:
     SCAN_BASES = 128
     SCAN_SYMBOLS = 256
     SCAN_NUMBERED = 512
+    SCAN_CHARS = 1024
+    SCAN_LOCAL = 2048
 
 cdef struct Terms:  # Three masked features, which together make one context.
     uint64_t salt
@@ -54,6 +57,7 @@ cdef struct Recipe:
     int16_t count_odds[16]
     int32_t first_weight, weight_rate, bias_rate, boost, half_life
     uint32_t settled  # A step whose width is at least this trains the mixer one time in 16.
+    uint32_t timeless  # 1 if mixed slots count visits instead of noting the latest nibbles.
     uint64_t salt
 
 cdef struct Spelling:
@@ -76,7 +80,8 @@ cdef struct Context:
     uint32_t field_texts[KEPT_FIELDS]
     uint32_t depth, tag
     uint32_t openers[NESTING]
-    uint32_t column, phase, operand_bytes
+    uint32_t column, phase, operand_bytes, local_key
+    uint16_t local[LOCAL_ENTRIES]  # A check over a byte.
 
 cdef struct Tables:
     int16_t* slots

@@ -40,7 +40,9 @@ def weigh_slots(
     while index:
         index -= 1
         visit: cython.pointer[Visit] = step.visits + index
-        source: cython.pointer[int16_t] = read_slot(visit, places.lines[index], places.checks[index])
+        source: cython.pointer[int16_t] = read_slot(
+            visit, places.lines[index], places.checks[index]
+        )
         history: cython.size_t = source[0] & 255
         tally += TALLIES[history & 15]
         sorts = 4 * sorts + SORTS[history & 15]
@@ -203,6 +205,7 @@ def set_first_weights(own: cython.pointer[int16_t], recipe: cython.pointer[Recip
     """Starts each context's own weights at `first_weight`. All else starts at 0."""
     index: cython.size_t
     state: cython.size_t
-    for index in range(2 * recipe.context_count):
+    count: cython.size_t = 2 * recipe.context_count
+    for index in range(count):
         for state in range(16):
             store(own + 16 * (index * CONTEXT_VECTORS + state), splat(recipe.first_weight))

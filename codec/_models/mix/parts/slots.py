@@ -7,6 +7,9 @@ Lane 0 holds a check of the context (1 to 255) over a history byte: the last nib
     1 to 7   only one nibble was ever seen, about 1, 2, 3, 4, 6, 12 or 30 times
     8 to 15  several were; the low bits say which of the last three repeated the one before
 
+A `timeless` recipe is for models that are later frozen, when "last" no longer means "lately".
+Its states 8 to 15 go on counting visits instead, and keep no nibble.
+
 High counts and states advance by chance, which makes them logarithmic.
 """
 
@@ -19,18 +22,22 @@ from codec._models.mix.parts import kernel
 from codec._models.mix.parts.paths import ON_PATH, TURNS
 
 ABSENT = cython.declare(int16_t[16])
-# The next history byte, by the highest state that may rise (less 3), the nibble and the last one.
-NEXT_HISTORY = cython.declare(uint8_t[4 * 16 * 256])
+# The next history byte, by `timeless`, how far luck lets a state rise, the nibble and the history.
+NEXT_HISTORY = cython.declare(uint8_t[2 * 4 * 16 * 256])
 
 
 def _fill_histories() -> None:
     index: cython.int
-    for index in range(4 * 16 * 256):
+    for index in range(2 * 4 * 16 * 256):
         nibble: cython.int = index >> 8 & 15
         state: cython.int = index & 15
         repeated: cython.bint = state == 0 or index >> 4 & 15 == nibble
+        rises: cython.bint = state & 7 <= 3 + (index >> 12 & 3)
         if repeated and state < 8:
-            state += state <= 3 + (index >> 12)
+            state += rises
+        elif index >> 14:
+            state = state + rises if state >= 8 else 7 + state
+            nibble = 0
         else:
             state = 8 | (state << 1 & 6 if state >= 8 else 6 * (state > 2)) | repeated
         NEXT_HISTORY[index] = nibble << 4 | state
@@ -74,7 +81,9 @@ def read_slot(
     use_second: uint32_t = (in_second | ((second & 15) < (first & 15))) & (first >> 8 != check)
     slot: cython.pointer[int16_t] = line + 16 * use_second
     source: cython.size_t = cython.cast(cython.size_t, slot)
-    absent: cython.size_t = -cython.cast(cython.size_t, cython.cast(uint16_t, slot[0]) >> 8 != check)
+    absent: cython.size_t = -cython.cast(
+        cython.size_t, cython.cast(uint16_t, slot[0]) >> 8 != check
+    )
     source ^= (source ^ cython.cast(cython.size_t, cython.address(ABSENT[0]))) & absent
     visit.slot = slot
     visit.check = check
@@ -102,7 +111,9 @@ def update_slots(
     rates: Lanes = flip(load(recipe.count_rates), rises)
     dither: Lanes = splat(noise >> 52 & 7)
     luck: uint32_t = (chance < 128) + (chance < 43) + (chance < 14)
-    histories: cython.pointer[uint8_t] = NEXT_HISTORY + 256 * (16 * luck + nibble)
+    histories: cython.pointer[uint8_t] = NEXT_HISTORY + 256 * (
+        64 * recipe.timeless + 16 * luck + nibble
+    )
     visit: cython.pointer[Visit] = step.visits
     end: cython.pointer[Visit] = visit + recipe.context_count
     while visit != end:

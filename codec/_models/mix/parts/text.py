@@ -1,4 +1,4 @@
-"""Scanners for text: words, lines, delimited fields and nesting. Each takes one byte."""
+"""Scanners for text: words, characters, lines, delimited fields and nesting. Each takes one byte."""
 
 import cython
 from cython.cimports.codec._models.mix.parts.layout import *
@@ -72,6 +72,34 @@ def scan_words(context: cython.pointer[Context], byte: uint32_t) -> cython.void:
     if kind != shape & 255:
         shape = cython.cast(uint32_t, shape << 8 | kind)
     features[SHAPE] = (features[SHAPE] >> 32 << 2 | SOUNDS[byte]) << 32 | shape
+
+
+@kernel
+def scan_chars(context: cython.pointer[Context], byte: uint32_t) -> cython.void:
+    """The open UTF-8 character and the seven before it, 16 bits each, and the bytes it lacks."""
+    features: cython.pointer[uint64_t] = context.features
+    owed: uint32_t = (byte >= 0xC0) + (byte >= 0xE0) + (byte >= 0xF0)
+    if byte >> 6 == 2 and features[OWED]:
+        owed = features[OWED] - 1 & 3
+    chars: uint64_t = features[CHARS] >> 16 << 16 | (features[CHARS] << 6) + byte & 0xFFFF
+    if not owed:
+        features[OLDER_CHARS] = features[OLDER_CHARS] << 16 | chars >> 48
+        chars <<= 16
+    features[CHARS] = chars
+    features[OWED] = owed
+
+
+@kernel
+def scan_local(context: cython.pointer[Context], byte: uint32_t) -> cython.void:
+    """What last followed this start of a word, or between words these characters.
+
+    The table is part of the context, so even a frozen model picks up names from its prompt.
+    """
+    features: cython.pointer[uint64_t] = context.features
+    context.local[context.local_key % LOCAL_ENTRIES] = context.local_key >> 24 << 8 | byte
+    context.local_key = (features[WORD] if features[WORD] else features[CHARS]) * SCATTER1 >> 32
+    entry: uint32_t = context.local[context.local_key % LOCAL_ENTRIES]
+    features[LOCAL] = entry & 255 | 256 if entry >> 8 == context.local_key >> 24 else 0
 
 
 @kernel

@@ -1,0 +1,129 @@
+"""Frozen queries: the engine's predictions for a context of the caller's, with no learning."""
+
+import cython
+from cython.cimports.codec._models.mix.parts.layout import *
+from cython.cimports.libc.stdint import int32_t, uint32_t, uint64_t
+from cython.cimports.libc.string import memset
+
+from codec._models.mix.parts import kernel
+from codec._models.mix.parts.calibration import nibble_probabilities
+from codec._models.mix.parts.contexts import hash_contexts, scan_byte
+from codec._models.mix.parts.engine import CodingEngine
+from codec._models.mix.parts.match import consult_candidates
+from codec._models.mix.parts.mixer import predict_step
+
+
+@cython.cclass
+class Engine(CodingEngine):
+    """The whole predictor. Queries work on copies, as a step writes FOUND into its context."""
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def advance(self, context: cython.p_void, symbol: uint32_t) -> cython.void:
+        place: uint32_t = self.width
+        while place:
+            place -= 1
+            self.advance_byte(
+                cython.cast(cython.pointer[Context], context), symbol >> 8 * place & 255
+            )
+
+    @cython.final
+    @kernel
+    def advance_byte(self, context: cython.pointer[Context], byte: uint32_t) -> cython.void:
+        scan_byte(context, cython.address(self.tables), cython.address(self.recipe), byte)
+        consult_candidates(context, cython.address(self.tables), cython.address(self.recipe))
+
+    @cython.final
+    @kernel
+    def query_step(
+        self,
+        context: cython.pointer[Context],
+        hashes: cython.pointer[uint64_t],
+        group: uint32_t,
+        spelt: uint32_t,
+        depth: uint32_t,
+        out: cython.p_double,
+    ) -> cython.void:
+        """The probabilities of one step's nibbles. `context` must be the query's own copy."""
+        places = cython.declare(Places)
+        step = cython.declare(Step)
+        self.locate(cython.address(places), hashes, group)
+        predict_step(
+            cython.address(step), cython.address(places), context, cython.address(self.tables),
+            cython.address(self.recipe), cython.address(self.spelling), spelt, depth,
+        )  # fmt: skip
+        nibble_probabilities(step.ones, out)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def probability(self, context: cython.p_void, symbol: uint32_t) -> cython.double:
+        scratch: Context = cython.cast(cython.pointer[Context], context)[0]
+        hashes = cython.declare(uint64_t[MAX_CONTEXTS])
+        shares = cython.declare(cython.double[16])
+        result: cython.double = 1.0
+        place: uint32_t = self.width
+        while place:
+            place -= 1
+            hash_contexts(cython.address(scratch), cython.address(self.recipe), hashes)
+            nibbles: uint32_t = self.spelling.nibbles[symbol >> 8 * place & 255]
+            child: int32_t = 0
+            depth: uint32_t = 0
+            while child < 0 or depth == 0:
+                spelt: uint32_t = nibbles & ((1 << 4 * depth) - 1)
+                self.query_step(cython.address(scratch), hashes, -child, spelt, depth, shares)
+                result *= shares[nibbles >> 4 * depth & 15]
+                child = self.spelling.children[16 * -child + (nibbles >> 4 * depth & 15)]
+                depth += 1
+            if place:
+                self.advance_byte(cython.address(scratch), child)
+        return result
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def distribution(
+        self, context: cython.p_void, out: cython.p_double, floor: cython.double
+    ) -> cython.void:
+        scratch: Context = cython.cast(cython.pointer[Context], context)[0]
+        memset(out, 0, 8 * cython.cast(cython.size_t, self.alphabet_size))
+        self.spread_byte(cython.address(scratch), 0, self.width - 1, 1.0, out, floor)
+
+    @cython.final
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def spread_byte(
+        self,
+        context: cython.pointer[Context],
+        prefix: uint32_t,
+        place: uint32_t,
+        mass: cython.double,
+        out: cython.p_double,
+        floor: cython.double,
+    ) -> cython.void:
+        """Shares `mass` among the symbols that start as `prefix` does, above byte `place`.
+
+        Queries run under the empty plan, which spells each byte as its two halves.
+        """
+        hashes = cython.declare(uint64_t[MAX_CONTEXTS])
+        highs = cython.declare(cython.double[16])
+        lows = cython.declare(cython.double[16])
+        hash_contexts(context, cython.address(self.recipe), hashes)
+        self.query_step(context, hashes, 0, 0, 0, highs)
+        high: uint32_t
+        low: uint32_t
+        for high in range(16):
+            if prefix | high << (8 * place + 4) >= self.alphabet_size or mass * highs[high] < floor:
+                continue
+            self.query_step(context, hashes, -self.spelling.children[high], high, 1, lows)
+            for low in range(16):
+                symbol: uint32_t = prefix | (16 * high + low) << 8 * place
+                share: cython.double = mass * highs[high] * lows[low]
+                if symbol < self.alphabet_size and place == 0:
+                    out[symbol] = share
+                elif symbol < self.alphabet_size and share >= floor:
+                    further: Context = context[0]
+                    self.advance_byte(cython.address(further), 16 * high + low)
+                    self.spread_byte(cython.address(further), symbol, place - 1, share, out, floor)

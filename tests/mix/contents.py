@@ -1,0 +1,74 @@
+"""Small made-up data of each kind."""
+
+import math
+import random
+import struct
+
+WORDS = ["the", "a", "of", "and", "to", "in", "It", "was", "his", "He", "that", "with", "had", "for", "as", "you", "not", "her", "be", "at", "on", "quietly"]
+
+
+def prose(rng):
+    return " ".join(rng.choices(WORDS, k=11)) + rng.choice([".\n", ",\n", '?"\n\n"', " (so)\n"])
+
+
+def script(rng):
+    words = ("".join(rng.choices("абвгдежИ中文🙂", k=rng.randint(1, 6))) for _ in range(8))
+    return " ".join(words) + ".\n"
+
+
+def markup(rng):
+    name, value = rng.choices(WORDS, k=2)
+    return f'<{name} id="{value}"><br/>f({value}[i], {{{name}: x}})</{name}>\n'
+
+
+def log(rng):
+    extra = " ".join(rng.choices(WORDS, k=rng.randint(0, 4)))
+    return f"2026-01-05 10:{rng.randint(10, 59)}:07 INFO pid={rng.randint(100, 103)} {extra}\n"
+
+
+def table(rng):
+    return f'{rng.randint(0, 30)},"{rng.choice(WORDS)}, x",{rng.random():.2f},{rng.choice(WORDS)}\n'
+
+
+def binary(rng):
+    text = " ".join(rng.choices(WORDS, k=rng.randint(1, 9))).encode()
+    return struct.pack("<H", len(text)) + text + rng.randbytes(rng.randint(0, 5))
+
+
+def records(rng):
+    return struct.pack("<4sH7sI", b"\x01REC", rng.randint(0, 999), rng.choice(WORDS).encode(), 77)
+
+
+def numbers(rng):
+    return struct.pack(
+        "<200h", *(int(9000 * math.sin(n / 32) + rng.gauss(0, 40)) for n in range(200))
+    )
+
+
+def x86(rng):
+    call = b"\xe8" + struct.pack("<i", rng.randint(-5000, 5000))
+    others = ["8b45f8", "4889e5", "66c7000100", "0f8410000000", "8b04250000aa00", "f7c001000000"]
+    others += ["0fb6440c08", "f6c101", "8b8000010000", "8b0500010000", "c3", "8be8"]
+    return call + bytes.fromhex("".join(rng.choices(others, k=4)))
+
+
+def dna(rng):
+    return "".join(rng.choices("ACGT", k=60)) + "\n"
+
+
+def noise(rng):
+    return rng.randbytes(100)
+
+
+MAKERS = {
+    maker.__name__.upper(): maker
+    for maker in (prose, script, markup, log, table, binary, records, numbers, x86, dna, noise)
+}
+
+
+def content(kind, length, seed=0):
+    rng, data = random.Random(seed), bytearray()
+    while len(data) < length:
+        piece = MAKERS[kind](rng)
+        data += piece.encode() if isinstance(piece, str) else piece
+    return bytes(data[:length])

@@ -1,0 +1,118 @@
+"""The vector engine against the plain version, on every instruction set."""
+
+import json
+import random
+from array import array
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from codec._models.mix.dispatch import available_instruction_sets, instruction_set
+from codec._models.mix.menus import Kind
+from codec._models.mix.model import model_class
+from codec._models.mix.plan import Run, pack_plan
+from codec._models.mix.spelling import PLAIN, spelling_for
+from codec._models.mix.survey import byte_counts
+from tests.mix.contents import MAKERS, content
+from tests.reference.mix import Mix
+from tests.reference.range_decoder import RangeDecoder
+from tools.tune_mix import publish
+
+MEMORY = 1 << 20
+PARAMETERS = {
+    "TABLE": ord(","),
+    "LOG": 32,
+    "RECORDS": 17,
+    "NUMBERS": 2,
+    "SYMBOLS": 3,
+    "NUMBERED": 32,
+}
+
+
+def models(level, alphabet_size=256):
+    return [
+        model_class(name)(level, MEMORY, alphabet_size, False)
+        for name in available_instruction_sets()
+    ]
+
+
+def same_words(level, symbols, plan, alphabet_size=256, breaks=()):
+    written = {model.encode(symbols, plan, breaks=breaks) for model in models(level, alphabet_size)}
+    assert len(written) == 1
+    return written.pop()
+
+
+def plain_decode(level, words, count, plan, alphabet_size=256, breaks=()):
+    plain = Mix({"level": level, "memory": MEMORY}, alphabet_size)
+    return plain.decode_block(RangeDecoder(words), count, plan, breaks)
+
+
+@pytest.mark.parametrize(("level", "length"), [(2, 500), (9, 160)])
+@pytest.mark.parametrize("kind", Kind, ids=lambda kind: kind.name)
+def test_plain_version_decodes_every_recipe(kind, level, length):
+    data = content(kind.name if kind.name in MAKERS else "SCRIPT", length * 3 // 4)
+    data += data[: length // 4]
+    spelling = spelling_for([3 * count for count in byte_counts(data)]) if level == 2 else PLAIN
+    plan = pack_plan([Run(length, kind, PARAMETERS.get(kind.name, 0), spelling)])
+    words = same_words(level, data, plan, breaks=[length - 9])
+    assert bytes(plain_decode(level, words, length, plan, breaks=[length - 9])) == data
+
+
+def test_plain_version_follows_switches_saturation_and_stored_blocks():
+    first, data = content("X86", 100), content("PROSE", 200) + bytes(1500) + content("X86", 100)
+    spelling = spelling_for(byte_counts(data))
+    stored_plan = pack_plan([Run(100, Kind.X86)])
+    plan = pack_plan(
+        [Run(150, Kind.PROSE, 0, spelling), Run(1550, Kind.LOG, 32), Run(100, Kind.X86)]
+    )
+    plain = Mix({"level": 3, "memory": MEMORY}, 256)
+    plain.learn_block(first, stored_plan)
+    model = models(3)[0]
+    model.learn(first, stored_plan)
+    assert (
+        bytes(plain.decode_block(RangeDecoder(model.encode(data, plan)), len(data), plan)) == data
+    )
+
+
+@pytest.mark.parametrize("alphabet_size", [1, 2, 15, 27, 257, 70_000, 1 << 24])
+@pytest.mark.parametrize("planned", [False, True])
+def test_plain_version_decodes_any_alphabet(alphabet_size, planned):
+    rng = random.Random(alphabet_size)
+    symbols = rng.choices([rng.randrange(alphabet_size) for _ in range(5)], k=80)
+    block = array("B" if alphabet_size <= 256 else "I", symbols)
+    plan = models(4, alphabet_size)[0].plan(block) if planned else b""
+    words = same_words(4, block, plan, alphabet_size)
+    assert plain_decode(4, words, len(symbols), plan, alphabet_size) == symbols
+
+
+@pytest.mark.parametrize("level", [1, 6, 9])
+def test_instruction_sets_agree_on_full_tables(level):
+    data = b"".join(content(kind, 1 << 14) for kind in MAKERS) + bytes(1 << 16) + b"\xff" * 9999
+    plan = models(level)[0].plan(data)
+    words = same_words(level, data, plan)
+    assert all(model.decode(words, len(data), plan) == data for model in models(level))
+
+
+@given(
+    st.lists(
+        st.sampled_from([b"\xe8", b"\0", b"\xff", b"\n", b",", b"<a>"]) | st.binary(max_size=5)
+    ),
+    st.sampled_from(Kind),
+    st.sampled_from([0, 1, 2, 44, 65535]),
+    st.integers(1, 9),
+)
+def test_any_recipe_round_trips_any_bytes(pieces, kind, parameter, level):
+    data = b"".join(pieces)
+    plan = pack_plan([Run(len(data), kind, parameter)])
+    assert models(level)[-1].decode(same_words(level, data, plan), len(data), plan) == data
+
+
+def test_the_published_tables_are_the_engines():
+    assert json.loads(publish.PUBLISHED.read_text()) == publish.tables()
+
+
+def test_an_unknown_instruction_set_is_named(monkeypatch):
+    monkeypatch.setenv("CODEC_ISA", "mmx")
+    with pytest.raises(ValueError, match="CODEC_ISA is 'mmx'.*baseline"):
+        instruction_set()

@@ -1,0 +1,53 @@
+"""Recipes follow the content."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import codec
+from codec._errors import DamagedError, UnsupportedError
+from codec._models.mix.content import classify
+from codec._models.mix.menus import Kind
+from codec._models.mix.plan import Run, pack_plan, unpack_plan
+from codec._models.mix.planner import Planner
+from codec._models.mix.spelling import Spelling
+from tests.mix.contents import MAKERS, content
+
+
+@pytest.mark.parametrize("kind", MAKERS)
+def test_each_kind_is_recognised(kind):
+    found = classify(content(kind, 1 << 14))
+    assert found.kind == Kind[kind]
+    assert found.parameter == {"TABLE": 44, "LOG": 32, "RECORDS": 17, "NUMBERS": 2}.get(kind, 0)
+
+
+def test_mixed_content_does_as_well_as_its_parts():
+    parts = [content(kind, 70_000 + 999 * seed, seed) for seed, kind in enumerate(MAKERS)]
+    apart = sum(len(codec.compress(part)) for part in parts)
+    assert len(codec.compress(b"".join(parts))) < 1.02 * apart
+
+
+@given(st.binary(min_size=1, max_size=300), st.integers(1, 200))
+def test_a_plan_covers_its_block(piece, repeats):
+    block = piece * repeats
+    runs = Planner(6).runs(block)
+    assert sum(run.length for run in runs) == len(block)
+    assert unpack_plan(pack_plan(runs), len(block)) == runs
+
+
+@pytest.mark.parametrize(
+    ("plan", "error"),
+    [
+        (bytes([len(Kind) << 3 | 1]), UnsupportedError),
+        (pack_plan([Run(11, Kind.PROSE), Run(0, Kind.LOG)]), DamagedError),
+        (pack_plan([Run(10, Kind.RECORDS, 1 << 16)]), DamagedError),
+        (pack_plan([Run(10, Kind.PROSE, 0, Spelling(1, b"aa"))]), DamagedError),
+        (pack_plan([Run(10, Kind.PROSE, 0, Spelling(15, bytes(range(16))))]), DamagedError),
+        (pack_plan([Run(10, Kind.PROSE)]) + b"\0", DamagedError),
+        (pack_plan([Run(0, Kind.PROSE)] * 1025), DamagedError),
+        (b"\x10", DamagedError),
+    ],
+)
+def test_impossible_plans_are_refused(plan, error):
+    with pytest.raises(error):
+        unpack_plan(plan, 10)

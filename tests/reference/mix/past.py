@@ -1,0 +1,89 @@
+"""What is known of the past: the history, the matches and the features."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from tests.reference.mix.recipe import ROOTS, U64
+from tests.reference.mix.scanners import Scanners, packed
+
+
+@dataclass
+class Match:
+    hash: int = 0
+    pointer: int = 0
+    length: int = 0
+    misses: int = 0
+    expected: int = 0
+    rating: int = 0
+
+    @property
+    def key(self):
+        return (self.hash ^ self.hash >> 29) * ROOTS[1] % U64
+
+
+class Past:
+    def __init__(self, history_size, candidate_count, follower_count):
+        self.history_size = history_size
+        self.candidate_count, self.follower_count = candidate_count, follower_count
+        self.history, self.followers = defaultdict(int), defaultdict(int)
+        self.candidates = defaultdict(lambda: (0, 0, 0))
+        self.position = 0
+        self.forget()
+
+    def forget(self):
+        self.features = defaultdict(int)
+        self.matches = [Match() for _ in range(3)]
+        self.scanners = Scanners(self)
+
+    def byte_at(self, position):
+        return self.history[position % self.history_size]
+
+    def follower_places(self):
+        features = self.features
+        keys = [features["recent"] % 256**order for order in (1, 2, 3)]
+        keys.append(features["word"] or features["word1"] + 1)
+        spread = [(8 * key + order) * ROOTS[2] % U64 for order, key in enumerate(keys, 1)]
+        return [(each >> 40) % self.follower_count for each in spread]
+
+    def append(self, byte, recipe, parameter):
+        features, matches = self.features, self.matches[: len(recipe.shifts)]
+        self.history[self.position % self.history_size] = byte
+        for match in matches:
+            place = (match.key >> 32) % self.candidate_count
+            self.candidates[place] = self.position, match.key >> 8 & 0xFFFFFF, byte
+        if "followers" in recipe.scanners:
+            for place in self.follower_places():
+                self.followers[place] = (256 * self.followers[place] + byte) % 2**32
+
+        self.position = (self.position + 1) % 2**32
+        features["older"] = (256 * features["older"] + (features["recent"] >> 56)) % U64
+        features["recent"] = (256 * features["recent"] + byte) % U64
+        pairs = list(zip(matches, recipe.shifts, strict=True))
+        features["expected"] = packed(*(self.follow(*pair, byte) for pair in pairs), bits=16)
+        self.scanners.scan(byte, recipe, parameter)
+        if "followers" in recipe.scanners:
+            names = ("followers1", "followers2", "followers3", "word_follower")
+            for name, place in zip(names, self.follower_places(), strict=True):
+                features[name] = self.followers[place]
+        features["matches"] = packed(*(self.consult(*pair) for pair in pairs), bits=16)
+
+    def follow(self, match, shift, byte):
+        match.hash = (match.hash * (ROOTS[0] << shift) + byte + 1) % U64
+        match.length = min(match.length + 1, 255) if match.expected == byte else 0
+        match.misses += match.expected != byte
+        if not match.pointer or match.misses > 8:
+            match.pointer = match.expected = 0
+            return 0
+        match.pointer = (match.pointer + 1) % 2**32
+        match.expected = self.byte_at(match.pointer)
+        return packed(match.expected, 1 + (match.length > 0) + (match.length > 15))
+
+    def consult(self, match, shift):
+        position, check, byte = self.candidates[(match.key >> 32) % self.candidate_count]
+        offered = position != 0 and check == match.key >> 8 & 0xFFFFFF
+        verdict = 0 if not offered else 2 if byte == match.expected else 1
+        if offered and (not match.pointer or (match.misses and match.length * shift < 64)):
+            match.pointer, match.expected, match.length, match.misses = position, byte, 0, 0
+        match.rating = 1 + min(match.length.bit_length(), 7) + 8 * (match.misses > 0) + 16 * verdict
+        match.rating *= match.pointer != 0
+        return packed(match.expected, match.rating)

@@ -1,0 +1,94 @@
+"""Recipes, plans and spellings."""
+
+import json
+import zlib
+from pathlib import Path
+
+from tests.reference.range_decoder import Damaged, Unsupported
+
+DATA = json.loads((Path(__file__).parents[3] / "docs/format/mix.json").read_text())
+KINDS = list(DATA["menus"])
+ROOTS = [0x6A09E667F3BCC909, 0xBB67AE8584CAA73B, 0x3C6EF372FE94F82B, 0xA54FF53A5F1D36F1]
+U64 = 2**64
+
+
+def hash_of(context, features):
+    terms = [DATA["terms"][name] for name in [*context.split("+"), "o0", "o0"][:3]]
+    first, second, third = (features[feature] & int(mask, 16) for feature, mask in terms)
+    total = (zlib.crc32(context.encode()) * 2**20 + first * ROOTS[0]) % U64
+    total = ((total ^ total >> 32) + second * ROOTS[1] + third * ROOTS[2]) % U64
+    return total ^ total >> 32
+
+
+class Recipe:
+    def __init__(self, level, kind):
+        menu = DATA["menus"][kind]
+        items = " ".join(menu["levels"][:level]).split()
+        self.kind = kind
+        self.contexts = [item for item in items if item[0] not in "@="]
+        self.selectors = [item[1:] for item in items if item[0] == "@"]
+        self.shifts = [int(item[1:]) for item in items if item[0] == "="]
+        self.timeless = menu["timeless"]
+        self.rich = level >= 8
+        names = [name for each in self.contexts + self.selectors for name in each.split("+")]
+        features = {DATA["terms"][name][0] for name in names}
+        self.scanners = {name for each in features for name in DATA["scanners"][each]}
+        inputs = len(self.contexts) + len(self.shifts)
+        self.first_weight = menu["first_weight"] // (len(self.contexts) + 1)
+        self.weight_rate = menu["weight_rate"] * 64 // (40 + inputs * (1 + len(self.selectors)))
+        self.bias_rate = menu["bias_rate"] * 100 // (36 + inputs**2)
+        self.boost, self.half_life = menu["boost"], menu["half_life"]
+        self.rates = DATA["patience"][menu["patience"]]["rates"]
+        self.odds = DATA["patience"][menu["patience"]]["odds"]
+
+
+class Spelling:
+    def __init__(self, listed=b"", direct=0):
+        if len(set(listed)) < len(listed) or direct > min(15, len(listed)):
+            raise Damaged("impossible spelling")
+        if len(listed) > direct + 16 * (15 - direct):
+            raise Damaged("the spelling lists too many bytes")
+        packed = bytes([len(listed)] if len(listed) < 128 else [len(listed), 1])
+        self.salt = zlib.crc32(packed + listed + bytes([direct] if listed else [])) << 24
+        escape = (15,) if listed else ()
+        self.groups = {(): 0, escape: 16 if listed else 0}
+        self.groups |= {(*escape, high): 17 + high for high in range(16)}
+        self.nibbles = {byte: (*escape, byte >> 4, byte & 15) for byte in range(256)}
+        self.bytes = {nibbles: byte for byte, nibbles in self.nibbles.items()}
+        for rank, byte in enumerate(listed):
+            group, leaf = divmod(rank - direct, 16)
+            self.nibbles[byte] = (rank,) if rank < direct else (direct + group, leaf)
+            self.bytes[self.nibbles[byte]] = byte
+            if rank >= direct:
+                self.groups[(direct + group,)] = 1 + group
+
+
+def read_plan(plan, count):
+    """Yields each run's length, kind, parameter and spelling."""
+    stream = iter(plan)
+
+    def byte():
+        if (value := next(stream, None)) is None:
+            raise Damaged("the plan ends early")
+        return value
+
+    def number():
+        low = byte()
+        return low if low < 128 else low - 128 + 128 * number()
+
+    spelling, head = Spelling(), 0
+    while not head & 1:
+        head = number()
+        if head >> 3 >= len(KINDS):
+            raise Unsupported("unknown recipe")
+        length = count if head & 1 else number()
+        parameter = number() if head & 2 else 0
+        if head & 4:
+            listed = bytes([byte() for _ in range(number())])
+            spelling = Spelling(listed, byte() if listed else 0)
+        if length > count or parameter >= 2**16:
+            raise Damaged("a run is out of range")
+        count -= length
+        yield length, KINDS[head >> 3], parameter, spelling
+    if list(stream):
+        raise Damaged("the plan has bytes left over")

@@ -1,0 +1,57 @@
+"""Writes docs/format/mix.json: the terms, menus and tables that the format of `mix` rests on.
+
+python -m tools.tune_mix.publish
+"""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from codec._models.mix.menus import MENUS, Kind
+from codec._models.mix.recipes import count_tables
+from codec._models.mix.terms import TERMS
+from codec._models.mix.x86 import opcode_forms
+
+ROOT = Path(__file__).parents[2]
+PUBLISHED = ROOT / "docs/format/mix.json"
+
+
+def tables() -> dict[str, Any]:
+    layout = (ROOT / "codec/_models/mix/parts/layout.pxd").read_text()
+    listed = layout[layout.index("NOTHING") : layout.index("FEATURES\n")]
+    features = re.findall(r"\w+", listed.lower())
+    scanners = {name.lower(): int(bit) for name, bit in re.findall(r"SCAN_(\w+) = (\d+)", layout)}
+    menus = {kind.name: MENUS[kind]._asdict() for kind in Kind}
+    for menu in menus.values():
+        menu["levels"] = [" ".join(level.split()) for level in menu.pop("items").split("|")]
+    forms = opcode_forms()
+    return {
+        "terms": {name: [features[term.feature], hex(term.mask)] for name, term in TERMS.items()},
+        "scanners": {
+            features[term.feature]: [name for name, bit in scanners.items() if term.scanners & bit]
+            for term in TERMS.values()
+        },
+        "patience": [
+            {"rates": list(rates), "odds": list(odds)}
+            for rates, odds in map(count_tables, range(5))
+        ],
+        "x86_forms": [forms[at : at + 32].hex() for at in range(0, len(forms), 32)],
+        "menus": menus,
+    }
+
+
+def main() -> None:
+    """One entry a line, so that a change shows in a diff."""
+    sections = []
+    for name, table in tables().items():
+        if isinstance(table, dict):
+            rows, brackets = [json.dumps({key: row})[1:-1] for key, row in table.items()], "{}"
+        else:
+            rows, brackets = [json.dumps(row) for row in table], "[]"
+        sections.append(f'"{name}": {brackets[0]}\n  ' + ",\n  ".join(rows) + f"\n{brackets[1]}")
+    PUBLISHED.write_text("{" + ",\n".join(sections) + "}\n")
+
+
+if __name__ == "__main__":
+    main()
