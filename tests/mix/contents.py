@@ -4,7 +4,8 @@ import math
 import random
 import struct
 
-WORDS = ["the", "a", "of", "and", "to", "in", "It", "was", "his", "He", "that", "with", "had", "for", "as", "you", "not", "her", "be", "at", "on", "quietly"]
+WORDS = ["the", "a", "of", "and", "to", "in", "It", "was", "his", "He", "that", "with", "had"]
+WORDS += ["for", "as", "you", "not", "her", "be", "at", "on", "quietly"]
 
 
 def prose(rng):

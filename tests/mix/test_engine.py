@@ -114,5 +114,5 @@ def test_the_published_tables_are_the_engines():
 
 def test_an_unknown_instruction_set_is_named(monkeypatch):
     monkeypatch.setenv("CODEC_ISA", "mmx")
-    with pytest.raises(ValueError, match="CODEC_ISA is 'mmx'.*baseline"):
+    with pytest.raises(ValueError, match=r"CODEC_ISA is 'mmx'.*baseline"):
         instruction_set()

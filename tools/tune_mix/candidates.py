@@ -27,11 +27,13 @@ _RECORDS = """place place+n place+o1 place+n+o1 place+o2 n+nn place+nnn n2+o1 n3
     place+nw+o1 place+ne+o1 @place @same @place+same @n @nhigh+h1"""
 _X86 = """instruction instruction+op1 instruction+full1 instruction+op2 instruction+full2
     instruction+op3 instruction+o1 instruction+o2 instruction+full3 part+o1 part+o2 part+o3
-    opcode+b3 opcode+o1+full1 part+b23 part+expected part+b4 @part @opcode @part+op1 @part+standing"""
+    opcode+b3 opcode+o1+full1 part+b23 part+expected part+b4 @part @opcode @part+op1
+    @part+standing"""
 _BASES = """k1 k2 k3 k4 k6 k8 k9 k10 k11 k12 k14 k16 k18 k22 k2+frame k4+frame k6+frame column o2
     =5 =3 =2 @k2 @k3 @standing+found @match @first4 @column"""
 _SYMBOLS = """symbol symbol+s1 symbol+s2 symbol+s3 symbol+s4 symbol+second symbol+third
-    symbol+s1+third symbol+expected symbol+after2x2 =8 =5 =3 @standing+found @first4 @single @match"""
+    symbol+s1+third symbol+expected symbol+after2x2 =8 =5 =3 @standing+found @first4 @single
+    @match"""
 _FEW = """o0 o1 o2 o3 o4 o6 o8 o8+older2 o8+older4 o8+older8 k10 k12 k14 k20 k24 =5 =3 =2 @o2 @o3
     @standing+found @first4 @single"""
 

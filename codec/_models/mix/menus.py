@@ -55,13 +55,29 @@ MENUS = {
         weight_rate=3000, bias_rate=1000, boost=3000, patience=3,
     ),
     Kind.PROSE: Menu(
-        """o2 o4 =8 | o1 | o3 | o6 |||||""",
+        """o2 o4 =8 | word+o1 @first4 | word+word1+o1 | @shape3 shape3+length | letters7
+        @room+shape1 | o3 @sounds3 | word+shape4 above+column word+word2 after3x2+o1
+        @standing+found | word+stem1 expected+expected2 marks3+shape1 @o1 o1 o5 sounds6+o2 =3
+        @next4 | word+word1+word2 o8+older4 o0 word+word3 @shape2+length after2x4 word1+shape2
+        bracket+shape2+mark @mark+shape1 =13 afterwordx1+stem+length word+stem1+stem2 letters5
+        word+ending1 room+word+o1""",
+        weight_rate=6000, bias_rate=1400, boost=1600,
     ),
     Kind.SCRIPT: Menu(
-        """o2 o4 =8 | o1 | o3 | o6 |||||""",
+        """c1 c3 =5 | c2 @owed+found+standing | word+c0 | c3+e2 | word+word1 @o1 | c0
+        @first4+owed | c3+e1 shape3+length c3+e4 @next4 skip1 | word+word2 word+mark+o1
+        after2x2+o1 expected+o1 =3 word+stem1 @shape2+length o2 | skip2 after3x2+o1
+        word+word1+word2 word+ending1 marks3+shape1 c3+e3 word+word3 =8 above+column @single
+        @o2""",
+        weight_rate=5000, bias_rate=1400, boost=1600,
     ),
     Kind.MARKUP: Menu(
-        """o2 o4 =8 | o1 | o3 | o6 |||||""",
+        """o2 =8 o4 | @first4 expected+o1 | inner+word+o1 | word+o1 | marks3+shape1
+        @shape2+length | o8+older4 @shape3 | inner+closed+o2 @bracket word+word1+o1 =2
+        shape3+length @next4 | above+column expected+expected2 @o1 inner+outer+o1 letters5
+        openings+shape2 o3 after3x2+o1 o0 | opening+word+o1 word+word3 above2+o1 key+word+o1
+        after2x2+o1 =4 word+word2 word+shape4 o6 o1 @opening @match""",
+        weight_rate=8100, bias_rate=4200, patience=1,
     ),
     Kind.LOG: Menu(
         """o3 =8 expected+o1 offset+cell | @field+changed | o5 word+o1 | @shape3 | marks3+shape1
@@ -80,20 +96,26 @@ MENUS = {
         weight_rate=8000, bias_rate=1000,
     ),
     Kind.BINARY: Menu(
-        """o2 o4 =8 | o1 | o3 | o6 |||||""",
+        """o1 o3 =13 | o2 | @first4 | o4 | expected+o1 | @standing+found b23 | o6 after1x1+o1 b34
+        after2x2+o1 @o1 | o0 b2 b4 =4 word+o1 h3 | b3 b4+o1 shape3+length after1x3""",
+        weight_rate=8000, bias_rate=3000, patience=1,
     ),
     Kind.RECORDS: Menu(
-        """o2 o4 =8 | o1 | o3 | o6 |||||""",
+        """place+n =8 n3+o1 | place+o1 | @place | n3+o2 | o2 | n2+nn+nne @same | place+nnn
+        place+slope place o3 | o1 o4 n+o1 place+n+o1 | n3+nn+o1 place+plane""",
+        weight_rate=8000, bias_rate=3000,
     ),
     Kind.NUMBERS: Menu(
-        """o2 o4 =8 | o1 | o3 | o6 |||||""",
+        """place+n place+slope+surprise place+o1 | place | @place | place+o2 | place+n+ne | =8
+        place+slope | place+nnn place+curve place+mean | o3 n2+nn | place+plane""",
+        weight_rate=5000, bias_rate=2000,
     ),
     Kind.X86: Menu(
-        """o2 =13 instruction | instruction+op2 | @part | opcode+o1+full1 | part+o1 |
-        instruction+full3 @part+op1 | opcode+b3 o3 expected+o1 part+b4 @standing+found | o4
-        instruction+op1 part+b23 instruction+op3 after1x1+o1 o6 =4 @opcode | instruction+full1
-        instruction+full2 after2x2+o1 b34 o1 part+expected b8+b4 word+o1 @o1 @first4""",
-        weight_rate=8100, bias_rate=4200, first_weight=19000, patience=0,
+        """o2 =13 instruction | instruction+op2 | @part opcode+o1+full1 | part+o1 |
+        instruction+full3 | opcode+b3 @part+op1 | @opcode part+expected o3 h4 after1x1+o1 |
+        @b2 =8 instruction+op3 instruction+full2 part+b4 o4 b2 after3x1+o1 @standing+found |
+        =4 @h2 part+b23 o6 instruction+op1 after1x3 b3 o0 word+o1 instruction+full1""",
+        weight_rate=8100, bias_rate=4200, first_weight=19000, patience=1,
     ),
     Kind.DNA: Menu(
         """k3 k9 =5 | k11 | column @standing+found | k6+frame | k12 | @k2 =3 | k2+frame k16 o2

@@ -30,8 +30,8 @@ static inline lanes lanes_pick(lanes table, lanes index) {
     return _mm256_shuffle_epi8(table, _mm256_add_epi16(pairs, lanes_splat(0x0100)));
 }
 
-#elif defined(__aarch64__) || defined(__SSE2__) || defined(_M_X64)
-#if defined(__aarch64__)
+#elif (defined(__aarch64__) && defined(__ARM_NEON)) || defined(__SSE2__) || defined(_M_X64)
+#if defined(__aarch64__) && defined(__ARM_NEON)
 #include <arm_neon.h>
 typedef int16x8_t half;
 #define AS_UNSIGNED vreinterpretq_u16_s16

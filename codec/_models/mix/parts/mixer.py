@@ -192,7 +192,7 @@ def train_mixer(
 
 @kernel
 def keep_pace(pace: cython.pointer[Pace], recipe: cython.pointer[Recipe]) -> cython.void:
-    """Counts a step. Rates start `boost` / 256 higher, and lose half of that in `half_life` * 256."""
+    """Counts a step. Rates start `boost` / 256 higher; that halves in 256 * `half_life` steps."""
     if pace.steps & 255 == 0:
         extra: int32_t = recipe.boost * recipe.half_life // (recipe.half_life + (pace.steps >> 8))
         pace.weight_rate = min(32767, recipe.weight_rate * (256 + extra) >> 8)

@@ -1,4 +1,4 @@
-"""Scanners for text: words, characters, lines, delimited fields and nesting. Each takes one byte."""
+"""Scanners for text: words, characters, lines, fields and nesting. Each takes one byte."""
 
 import cython
 from cython.cimports.codec._models.mix.parts.layout import *

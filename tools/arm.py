@@ -1,0 +1,103 @@
+"""Proves that the ARM build writes the same bytes as this machine's, and reads them back.
+
+    apt-get install gcc-aarch64-linux-gnu qemu-user
+    python -m tools.arm
+
+Needs Debian. It unpacks Debian's Python for arm64 under build/arm, cross-compiles every kernel,
+and runs the package under qemu: once with NEON, and once with the plain loops that processors
+without vectors get.
+"""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+WORK = ROOT / "build/arm"
+SYSTEM = WORK / "system"
+ENGINE = "codec._models.mix.engine_baseline"
+BUILDS = {"NEON": [], "plain loops": ["-march=armv8-a+nosimd"]}
+
+
+def unpack_python() -> Path:
+    """Fetches Python and its libraries through an apt state of our own, so nothing is installed."""
+    if not (SYSTEM / "usr/bin/python3").is_symlink():
+        for folder in ("lists/partial", "archives/partial"):
+            (WORK / folder).mkdir(parents=True, exist_ok=True)
+        (WORK / "status").touch()
+        settings = {
+            "APT::Architecture": "arm64",
+            "APT::Architectures": "arm64",
+            "Dir::State::Lists": WORK / "lists",
+            "Dir::State::status": WORK / "status",
+            "Dir::Cache": WORK,
+            "Dir::Cache::archives": WORK / "archives",
+        }
+        apt = ["apt-get", "-qq", *(f"-o{name}={value}" for name, value in settings.items())]
+        subprocess.run([*apt, "update"], check=True)
+        fetch = ["install", "--download-only", "--no-install-recommends"]
+        subprocess.run([*apt, *fetch, "python3", "libpython3-dev"], check=True)
+        for package in (WORK / "archives").glob("*.deb"):
+            subprocess.run(["dpkg-deb", "--extract", package, SYSTEM], check=True)
+    return SYSTEM / "usr/bin/python3"
+
+
+def cross_compile(module: str, source: Path, flags: list[str]) -> None:
+    headers = next((SYSTEM / "usr/include").glob("python3.*"))
+    target = WORK / f"{module.replace('.', '/')}.so"
+    command = ["aarch64-linux-gnu-gcc", "-O2", "-fwrapv", "-ffp-contract=off", "-shared", "-fPIC"]
+    includes = [f"-I{ROOT}", f"-I{headers}", "-idirafter", str(SYSTEM / "usr/include")]
+    subprocess.run([*command, *flags, *includes, source, "-o", target], check=True)
+
+
+def digests() -> str:
+    """A line for each model and input: the digest of a frame that was decoded again."""
+    import codec
+    from tests.mix.contents import MAKERS, content
+
+    mixed = b"".join(content(kind, 3 << 14) for kind in MAKERS) + bytes(1 << 15)
+    cases = {f"mix:level={level}": mixed for level in range(1, 10)}
+    others = ("select", "superposition", "ctw", "lz78", "ensemble")
+    cases |= dict.fromkeys(others, content("PROSE", 20_000))
+    lines = []
+    for model, data in cases.items():
+        frame = codec.compress(data, model=model, threads=1)
+        if codec.decompress(frame, threads=1) != data:
+            raise SystemExit(f"{model} does not round-trip")
+        lines.append(f"{model} {hashlib.sha256(frame).hexdigest()}\n")
+    return "".join(lines)
+
+
+def main() -> None:
+    python = unpack_python()
+    subprocess.run([sys.executable, "setup.py", "-q", "build_ext", "-i"], cwd=ROOT, check=True)
+    for folder in ("codec", "tests", "tools"):
+        skipped = shutil.ignore_patterns("*.so", "__pycache__")
+        shutil.copytree(ROOT / folder, WORK / folder, ignore=skipped, dirs_exist_ok=True)
+    generated = ROOT / "build/generated"
+    for source in (generated / "codec").rglob("*.c"):
+        module = source.relative_to(generated).with_suffix("")
+        if (ROOT / module).with_suffix(".py").exists():
+            cross_compile(".".join(module.parts), source, [])
+    expected = digests()
+    for name, flags in BUILDS.items():
+        cross_compile(ENGINE, generated / "build/joined/engine_baseline.c", flags)
+        script = "from tools.arm import digests; print(digests(), end='')"
+        found = subprocess.run(
+            ["qemu-aarch64", "-L", SYSTEM, python, "-c", script],
+            cwd=WORK,
+            env={"PATH": os.environ["PATH"], "PYTHONHOME": str(SYSTEM / "usr")},
+            check=True,
+            stdout=subprocess.PIPE,
+            text=True,
+        ).stdout
+        if found != expected:
+            raise SystemExit(f"ARM with {name} wrote\n{found}and this machine\n{expected}")
+        print(f"ARM with {name}: all {expected.count(chr(10))} frames are the same")
+
+
+if __name__ == "__main__":
+    main()
