@@ -13,8 +13,8 @@ from codec._models.mix.terms import NUMBERED, terms_of
 MAX_CONTEXTS, MAX_SELECTORS, MAX_MATCHES = 40, 12, 3  # As in parts/layout.pxd.
 _FIRST_RICH_LEVEL = 8
 # How far a lane moves towards each of its first three bits, of 2**15: 1/1.5, 1/2.5 and 1/3.5.
-# The first is a multiple of 8 plus 2 so that a slot seen once follows from its nibble alone.
-FIRST_RATE = 21842
+# The first is a multiple of 8, so that a slot seen once follows from its nibble at any dither.
+FIRST_RATE = 21840
 _EARLY_RATES = (FIRST_RATE, 13106, 9362)
 # By a menu's `patience`: the rates at counts 3 to 7, and the chances, of 256, that 3 to 6 rise.
 _LATE_RATES = (
