@@ -4,8 +4,10 @@ import argparse
 import json
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from subprocess import DEVNULL
 from tempfile import TemporaryDirectory
@@ -51,19 +53,28 @@ def read_address(card: Path, scheduler: psutil.Popen) -> str:
     raise ChildProcessError("the scheduler did not start")
 
 
-def seconds_used(processes: list[psutil.Process]) -> list[float]:
-    return [sum(process.cpu_times()[:2]) for process in processes]
+def seconds_spent(processes: list[psutil.Process], work: Callable[[], object]) -> list[float]:
+    before = [sum(process.cpu_times()[:2]) for process in processes]
+    work()
+    return [sum(p.cpu_times()[:2]) - start for p, start in zip(processes, before, strict=True)]
 
 
-def row(level: int, size: int, seconds: list[float]) -> list[object]:
-    worker, command, scheduler = seconds
+def row(
+    level: int, text: bytes, executor: Executor | None, processes: list[psutil.Process]
+) -> list[object]:
+    size = Mix(level=level)._segment_size()
+    compress = partial(codec.compress, text[:size], segment_size=size, executor=executor)
+    worker, _, _ = seconds_spent(processes, partial(compress, level))
+    # Idle processes tick over too, so the cost of passing a segment on needs a quick model to show.
+    _, command, scheduler = seconds_spent(processes, partial(compress, model="lz78"))
     fed = [worker / max(command, scheduler), worker / (size / GIGABIT)]
-    return [level, size >> 20, *(f"{used:.2f}" for used in seconds), *map(int, fed)]
+    seconds = [f"{used:.2f}" for used in (worker, command, scheduler)]
+    return [level, size >> 20, *seconds, *map(int, fed)]
 
 
 def main() -> None:
     argparse.ArgumentParser(prog="python -m tools.scaling", description=__doc__).parse_args()
-    text, rows = corpora.read("english/novels100.txt.xz"), []
+    text = corpora.read("english/novels100.txt.xz")
     with ExitStack() as stack:
         card = Path(stack.enter_context(TemporaryDirectory()), "scheduler.json")
         started = dask_process("scheduler", "--port=0", f"--scheduler-file={card}")
@@ -71,14 +82,9 @@ def main() -> None:
         address = read_address(card, scheduler)
         worker = stack.enter_context(dask_process("worker", address, "--nthreads=1", "--no-nanny"))
         executor = stack.enter_context(open_executor(address))
-        codec.compress(text[: 1 << 21], 1, executor=executor)  # So that all imports are done.
+        codec.compress(text[:1000], 1, executor=executor)  # So that all imports are done.
         processes = [worker, psutil.Process(), scheduler]
-        for level in LEVELS:
-            size = Mix(level=level)._segment_size()
-            before = seconds_used(processes)
-            codec.compress(memoryview(text)[:size], level, executor=executor)
-            after = seconds_used(processes)
-            rows.append(row(level, size, [b - a for a, b in zip(before, after, strict=True)]))
+        rows = [row(level, text, executor, processes) for level in LEVELS]
     print(result := table(HEADER, rows))
     rewrite(DOCS / "cluster.md", "scaling", result)
 
