@@ -60,7 +60,7 @@ def read_spec(packed):
     if (number := fields.number()) == 0:
         raise Damaged("no predictor of the caller's is at hand")
     if number not in MODELS:
-        raise Unsupported("model", number)
+        raise Unsupported("model")
     settings = {name: read(fields) for name, read in MODELS[number][1].items()}
     settings["memory"] = within(Fields.number, 1, 65536)(fields) * 2**20
     if not fields.ended():

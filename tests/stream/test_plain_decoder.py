@@ -8,7 +8,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from codec._models.registry import SPECS
 from tests import reference
 from tests.reference import frames
 from tests.reference.range_decoder import Damaged, Unsupported
@@ -25,15 +24,9 @@ SAMPLES = [
 
 
 def decoded(name):
-    try:
-        if "symbols" in name:
-            return {"symbols": frames.decode(frame_of(name))}
-        return {"sha256": hashlib.sha256(frames.decompress(frame_of(name))).hexdigest()}
-    except Unsupported as error:
-        for spec in SPECS:
-            if error.args == ("model", spec._number):
-                pytest.xfail(f"tests/reference/models.py has no plain {spec.name}")
-        raise
+    if "symbols" in name:
+        return {"symbols": frames.decode(frame_of(name))}
+    return {"sha256": hashlib.sha256(frames.decompress(frame_of(name))).hexdigest()}
 
 
 @pytest.mark.parametrize("name", SAMPLES)
