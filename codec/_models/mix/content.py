@@ -9,7 +9,7 @@ from typing import NamedTuple
 from codec._models.mix.menus import Kind
 from codec._models.mix.survey import byte_counts, difference_counts, likeliest_stride, x86_signs
 
-_CONTROLS = bytes(set(range(1, 32)) - set(b"\t\n\r\f\x1b"))
+_CONTROLS = bytes(set(range(32)) - set(b"\t\n\r\f\x1b"))
 _NUMBER_WIDTHS = (1, 2, 3, 4, 6, 8, 12, 16)
 
 
@@ -24,7 +24,9 @@ def classify(window: bytes) -> Content:
     # Archives pad text with runs of zeros, which any recipe codes for almost nothing.
     padding = 16 * window.count(bytes(16)) if counts[0] else 0
     counts[0] = max(0, counts[0] - padding * 9 // 8)
-    if sum(counts) * 8 > len(window) and _share(counts, _CONTROLS + b"\0") < 0.02:
+    controls = _share(counts, _CONTROLS)
+    is_text = controls < 0.02 or controls + _share(counts, range(128, 256)) < 0.1
+    if is_text and sum(counts) * 8 > len(window):
         return _classify_text(window, counts)
     return _classify_binary(window)
 
@@ -43,14 +45,25 @@ def _classify_text(window: bytes, counts: Sequence[int]) -> Content:
         return Content(Kind.DNA)
     lines = window.split(b"\n", 41)[1:-1]
     if delimiter := _delimiter(lines):
-        return Content(Kind.TABLE, delimiter)
+        # The recipe for tables knows little of words, which long or nested cells are made of.
+        short_cells = counts[delimiter] * 24 > len(window) and _share(counts, b"{<") < 0.003
+        return Content(Kind.TABLE if short_cells else Kind.LOG, delimiter)
+    if width := _record_width(window, lines):
+        return Content(Kind.RECORDS, width)
     if _share(counts, range(128, 256)) > 0.3:
         return Content(Kind.SCRIPT)
     if _share(counts, b"0123456789") > 0.12 and len(lines) >= 4 and _share(counts, b"<>") < 0.04:
         return Content(Kind.LOG, ord(",") if counts[ord(",")] > counts[ord(" ")] else ord(" "))
-    if _share(counts, b"<>{}[]()=_/\\*#$&|+") > 0.025:
+    if _share(counts, b"<>{}[]()=_/\\#$&|+") > 0.025:
         return Content(Kind.MARKUP)
     return Content(Kind.PROSE)
+
+
+def _record_width(window: bytes, lines: list[bytes]) -> int:
+    """The width of text whose fields keep to their columns, or 0."""
+    width, votes = likeliest_stride(window)
+    even = all((len(line) + 1) % width == 0 for line in lines)
+    return width if even and width > 4 and votes * 25 > len(window) else 0
 
 
 def _delimiter(lines: list[bytes]) -> int:
@@ -66,9 +79,9 @@ def _delimiter(lines: list[bytes]) -> int:
 
 
 def _classify_binary(window: bytes) -> Content:
-    if x86_signs(window) * 150 > len(window):
-        return Content(Kind.X86)
     stride, votes = likeliest_stride(window)
+    if x86_signs(window) * 150 > len(window) > votes * 10:
+        return Content(Kind.X86)
     plain = _entropy(byte_counts(window))
     spreads = {width: _entropy(difference_counts(window, width)) for width in _NUMBER_WIDTHS}
     width = min(spreads, key=lambda width: spreads[width] + 0.004 * width)

@@ -90,25 +90,29 @@ MENUS = {
     Kind.TABLE: Menu(
         """field+text =8 offset+cell | @field field+text+textfirst | field+text+text1
         @field+changed | o3 @offset | field+cell2+changes field+text+text3 | shape3+length
-        field+text+text2 | word+o1 @first4 field+o2 field+text+textabove | text+text1+text2
-        text+text1+textfirst o2 o5 expected+offset =4 @standing+found | text+text1+text3
+        field+text+text2 word+o1 | @first4 field+o2 field+text+textabove o5 | text+text1+text2
+        text+text1+textfirst o2 expected+offset =4 @standing+found | text+text1+text3
         field+text+changes field+cell+o1 o1 word+word1+o1 key+word+o1 offset @cell""",
         weight_rate=8000, bias_rate=1000,
     ),
     Kind.BINARY: Menu(
-        """o1 o3 =13 | o2 | @first4 | o4 | expected+o1 | @standing+found b23 | o6 after1x1+o1 b34
-        after2x2+o1 @o1 | o0 b2 b4 =4 word+o1 h3 | b3 b4+o1 shape3+length after1x3""",
-        weight_rate=8000, bias_rate=3000, patience=1,
+        """o1 o3 =13 | @first4 | expected+o2 | @b2 | b34 | o2 | @matched expected+expected2 @o1
+        h6 b8+b4 o4 | shape3+length after3x1+o1 =6 @shape3 o0 o6 @next4 | h2 =3 o8 b234 b5678
+        @sounds6 word+o1 @h2 after2x1+o2 b23 after1x1+o1 @match""",
+        weight_rate=10000, bias_rate=2400, patience=1,
     ),
     Kind.RECORDS: Menu(
-        """place+n =8 n3+o1 | place+o1 | @place | n3+o2 | o2 | n2+nn+nne @same | place+nnn
-        place+slope place o3 | o1 o4 n+o1 place+n+o1 | n3+nn+o1 place+plane""",
-        weight_rate=8000, bias_rate=3000,
+        """place+n =8 n+o1 | @first4 | o3 | n+nn | @o1 place+o1 | @same place+nehigh | place @n
+        o6 place+slope @nhigh+h1 n3+o2 | n3+nn+o1 expected+o1 =13 n3+o1 place+mean @place
+        n2+nn+nne | o1 o2 o4 place+nnn place+plane word+o1 place+n+o1 @next4""",
+        bias_rate=5000, half_life=94, patience=1,
     ),
     Kind.NUMBERS: Menu(
-        """place+n place+slope+surprise place+o1 | place | @place | place+o2 | place+n+ne | =8
-        place+slope | place+nnn place+curve place+mean | o3 n2+nn | place+plane""",
-        weight_rate=5000, bias_rate=2000,
+        """place+n place+slope+surprise place+o2 @place+same | place+slope | place+nhigh+h1 | =13
+        | o4 @next4 | place+expected | b23 place+mean place+nnn @nhigh+h1 place+h2 place+o1 |
+        @place expected+o1 place+n+ne =8 place+curve place | place+plane n2+nn o3 o6 o1
+        @first4""",
+        weight_rate=8000, first_weight=19000, half_life=94,
     ),
     Kind.X86: Menu(
         """o2 =13 instruction | instruction+op2 | @part opcode+o1+full1 | part+o1 |

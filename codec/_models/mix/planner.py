@@ -10,10 +10,14 @@ from codec._models.mix.survey import byte_counts
 
 _WINDOW = 1 << 14
 _SHORTEST_RESPELT = 1 << 16  # Below this a spelling costs more bytes than its speed is worth.
-_WORDY = {Kind.PROSE, Kind.SCRIPT, Kind.MARKUP, Kind.LOG}
-_RESPELT = _WORDY | {Kind.TABLE}
 _LAST_RESPELT_LEVEL = 7  # A spelling saves a third of the time and costs about 0.7% in size.
-_LOOSE = {Kind.BINARY, Kind.RECORDS, Kind.NUMBERS}
+_RESPELT = {Kind.PROSE, Kind.SCRIPT, Kind.MARKUP, Kind.LOG, Kind.TABLE}
+# Kinds that do nearly as well on each other's data, and the windows that a change must last.
+_KINDRED = {
+    (Kind.PROSE, Kind.MARKUP, Kind.LOG): 12,
+    (Kind.BINARY, Kind.RECORDS, Kind.NUMBERS): 3,
+}
+_FAMILIES = {kind: (family, windows) for family, windows in _KINDRED.items() for kind in family}
 
 
 class Planner:
@@ -22,7 +26,7 @@ class Planner:
     def __init__(self, level: int) -> None:
         self._level = level
         self._spellings: list[Spelling] = []
-        self._last: Content | None = None
+        self._current: dict[tuple[Kind, ...], Content] = {}
         self._separator: int | None = None
 
     def runs(self, block: bytes) -> list[Run]:
@@ -50,16 +54,18 @@ class Planner:
         return Run(len(block), Kind.NUMBERED, self._separator)
 
     def _smoothed(self, contents: list[Content]) -> list[Content]:
-        """Each recipe learns its own weights, so a brief change to a kindred one does not pay."""
+        """Each recipe learns its own weights, so only a lasting change to a kindred one pays."""
+        smoothed = []
         for index, content in enumerate(contents):
-            ahead = contents[index : index + 4]
-            if self._last is None:
-                self._last = max(ahead, key=ahead.count)
-            kinds = {content.kind, self._last.kind}
-            if (kinds <= _WORDY or kinds <= _LOOSE) and ahead.count(content) < 3:
-                contents[index] = self._last
-            self._last = contents[index]
-        return contents
+            if content.kind in _FAMILIES:
+                family, patience = _FAMILIES[content.kind]
+                ahead = [each for each in contents[index:] if each.kind in family][:patience]
+                current = self._current.setdefault(family, max(ahead, key=ahead.count))
+                if 4 * ahead.count(content) >= 3 * patience and current not in ahead[: patience // 2]:
+                    self._current[family] = content
+                content = self._current[family]
+            smoothed.append(content)
+        return smoothed
 
     def _spelling(self, kind: Kind, data: bytes, block_length: int) -> Spelling:
         """A spelling starts its statistics afresh, so an earlier one wins unless much slower."""
