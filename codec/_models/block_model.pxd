@@ -16,7 +16,6 @@ cdef class Block:
 
 cdef class BlockModel:
     cdef readonly uint32_t alphabet_size
-    cdef readonly bint growing
     cdef readonly bint full
     cdef Py_ssize_t span_limit
     cdef void code_span(self, Coder coder, Block block, Py_ssize_t start, Py_ssize_t stop) noexcept nogil

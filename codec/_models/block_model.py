@@ -1,8 +1,8 @@
 # cython: language_level=3
 """What a frame needs of a model: blocks of symbols to words and back.
 
-Symbols travel as buffers: one byte each if the alphabet has at most 256 and cannot grow, else
-native uint32. This layer checks them, so kernels may trust them. One model serves one thread.
+Symbols travel as buffers: one byte each if the alphabet has at most 256, else native uint32.
+This layer checks them, so kernels may trust them. One model serves one thread.
 """
 
 from collections.abc import Callable, Iterable
@@ -70,15 +70,13 @@ class BlockModel:
     - `poll`: called with the number of symbols just done, many times a second; it may raise.
 
     After any exception the model is out of step with its data and must be dropped.
-    A `growing` alphabet numbers symbols as they first appear: the last, `alphabet_size - 1`, is
-    the one not seen yet, and coding it adds another. `full` turns true at the memory cap.
+    `full` turns true at the memory cap.
     """
 
-    def __init__(self, alphabet_size: int, growing: bool = False) -> None:
+    def __init__(self, alphabet_size: int) -> None:
         if not 1 <= alphabet_size <= MAX_ALPHABET:
             raise ValueError(f"an alphabet has 1 to {MAX_ALPHABET} symbols, not {alphabet_size}")
         self.alphabet_size = alphabet_size
-        self.growing = growing
         self.span_limit = 1 << 15
 
     @cython.cfunc
@@ -98,7 +96,7 @@ class BlockModel:
     @property
     def itemsize(self) -> int:
         """Bytes a symbol in this model's buffers."""
-        return 4 if self.growing or self.alphabet_size > 256 else 1
+        return 4 if self.alphabet_size > 256 else 1
 
     def forget_context(self) -> None:
         """Starts a separate sequence."""
@@ -193,12 +191,10 @@ class BlockModel:
             raise TypeError(f"this model takes symbols of {self.itemsize} bytes each")
         block: Block = Block(bytearray(view), self.itemsize, breaks, surprisal, poll)
         size: uint32_t = self.alphabet_size
-        ceiling: uint32_t = MAX_ALPHABET if self.growing else size
         index: cython.Py_ssize_t
         if block.wide != cython.NULL or size < 256:
             for index in range(block.count):
                 symbol: uint32_t = block.get(index)
                 if symbol >= size:
                     raise ValueError(f"symbol {symbol} is outside the alphabet of {size}")
-                size += symbol + 1 == size and size < ceiling
         return block

@@ -25,10 +25,6 @@ from cython.cimports.codec._coding.range_coder import Coder
 from cython.cimports.codec._models.block_model import Block, BlockModel
 from cython.cimports.libc.stdint import uint32_t
 
-from codec._models.block_model import MAX_ALPHABET
-
-GROWTH_LIMIT = cython.declare(uint32_t, MAX_ALPHABET)
-
 
 @cython.cclass
 class Predictor(BlockModel):
@@ -81,14 +77,11 @@ class Predictor(BlockModel):
         self, coder: Coder, block: Block, start: cython.Py_ssize_t, stop: cython.Py_ssize_t
     ) -> cython.void:
         index: cython.Py_ssize_t
-        symbol: uint32_t
         for index in range(start, stop):
             if block.wide == cython.NULL:
                 block.narrow[index] = self.code(coder, block.narrow[index])
             else:
-                block.wide[index] = symbol = self.code(coder, block.wide[index])
-                if self.growing and symbol + 1 == self.alphabet_size < GROWTH_LIMIT:
-                    self.alphabet_size += 1
+                block.wide[index] = self.code(coder, block.wide[index])
             if block.surprisal != cython.NULL:
                 block.surprisal[index] = coder.take_bits()
 
@@ -116,7 +109,6 @@ class Predictor(BlockModel):
             raise ValueError("only a predictor of the same spec can be copied")
         for mine, theirs in zip(self.regions, origin.regions, strict=True):
             mine.match(theirs)
-        self.alphabet_size = origin.alphabet_size
         self.full = origin.full
         self.forked = True
 

@@ -169,7 +169,7 @@ class ModelSpec:
         """
         raise NotImplementedError
 
-    def _build(self, alphabet_size: int, *, growing: bool = False) -> "BlockModel":
+    def _build(self, alphabet_size: int) -> "BlockModel":
         """A fresh model from a resolved spec. It never uses much more than `memory`."""
         raise NotImplementedError
 

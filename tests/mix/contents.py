@@ -17,6 +17,10 @@ def script(rng):
     return " ".join(words) + ".\n"
 
 
+def utf16(rng):
+    return prose(rng).encode("utf-16-le")
+
+
 def markup(rng):
     name, value = rng.choices(WORDS, k=2)
     return f'<{name} id="{value}"><br/>f({value}[i], {{{name}: x}})</{name}>\n'
@@ -61,10 +65,11 @@ def noise(rng):
     return rng.randbytes(100)
 
 
-MAKERS = {
-    maker.__name__.upper(): maker
-    for maker in (prose, script, markup, log, table, binary, records, numbers, x86, dna, noise)
-}
+_TEXTS, _OTHERS = (
+    (prose, script, utf16, markup, log, table),
+    (binary, records, numbers, x86, dna, noise),
+)
+MAKERS = {maker.__name__.upper(): maker for maker in _TEXTS + _OTHERS}
 
 
 def content(kind, length, seed=0):

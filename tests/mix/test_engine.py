@@ -32,8 +32,7 @@ PARAMETERS = {
 
 def models(level, alphabet_size=256):
     return [
-        model_class(name)(level, MEMORY, alphabet_size, False)
-        for name in available_instruction_sets()
+        model_class(name)(level, MEMORY, alphabet_size) for name in available_instruction_sets()
     ]
 
 

@@ -17,7 +17,7 @@ def pasts(symbols, breaks, depth, start=("start",)):
         context = (symbol, *context)[:depth]
 
 
-def blend_bits(spec, size, symbols, breaks=(), growing=False):
+def blend_bits(spec, size, symbols, breaks=()):
     counts, deltas, bits = {(): Counter()}, {(): -1.0}, []
     for context, symbol in pasts(symbols, breaks, spec.depth):
         beta = 1 / size if spec.beta == "1/d" else spec.beta
@@ -45,7 +45,6 @@ def blend_bits(spec, size, symbols, breaks=(), growing=False):
         for node in added:
             counts[node] = Counter([symbol])
             deltas[node] = log2(size * chances[-1]) if node == added[0] else 0.0
-        size += growing and symbol == size - 1
     return bits
 
 
@@ -62,9 +61,9 @@ def weighted(seen, depth, beta):
     return (own + prod(weighted(child, depth + 1, beta) for child in children.values())) / 2
 
 
-def ctw_bits(spec, size, symbols, breaks=(), growing=False):
+def ctw_bits(spec, size, symbols, breaks=()):
     """Each decision has a tree of its own. One with a single possible outcome costs nothing."""
-    start = PRECURSOR if size == 2 and not growing else ("start",)
+    start = PRECURSOR if size == 2 else ("start",)
     beta, decisions, bits = Fraction(spec.beta), defaultdict(list), []
     chances = defaultdict(lambda: Fraction(1))
     for context, symbol in pasts(symbols, breaks, spec.depth, start):
@@ -76,5 +75,4 @@ def ctw_bits(spec, size, symbols, breaks=(), growing=False):
             chances[place, prefix] = weighted(decisions[place, prefix], 0, beta)
             if (2 * prefix + 1) << place < size:
                 bits[-1] += log2(before / chances[place, prefix])
-        size += growing and symbol == size - 1
     return bits

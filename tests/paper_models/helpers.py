@@ -21,8 +21,8 @@ def resolve(spec, size, length=20_000):
     return parse_spec(spec)._resolve(size, length)
 
 
-def build(spec, size, growing=False):
-    return resolve(spec, 256 if growing else size)._build(size, growing=growing)
+def build(spec, size):
+    return resolve(spec, size)._build(size)
 
 
 def packed(model, symbols):
@@ -47,9 +47,3 @@ def repetitive(size, length, seed=0):
         for _ in range(chance.randrange(30) if distance <= len(symbols) else 0):
             symbols.append(symbols[-distance])
     return symbols[:length]
-
-
-def numbered(symbols):
-    """Renames symbols in the order of their first appearance, as a growing alphabet does."""
-    numbers = {}
-    return [numbers.setdefault(symbol, len(numbers)) for symbol in symbols]

@@ -6,7 +6,7 @@ import pytest
 
 import codec
 from tests.paper_models.equations import blend_bits, ctw_bits
-from tests.paper_models.helpers import BLENDS, build, numbered, repetitive, resolve, surprisal
+from tests.paper_models.helpers import BLENDS, build, repetitive, resolve, surprisal
 from tests.reference.lz78 import LZ78
 from tests.reference.range_decoder import RangeDecoder
 
@@ -21,13 +21,6 @@ def test_blends_follow_equations_21_to_27(spec, size, depth):
     symbols = repetitive(size, 500, seed=depth)
     expected = blend_bits(resolve(spec, size), size, symbols, BREAKS)
     assert surprisal(build(spec, size), symbols, BREAKS) == pytest.approx(expected, abs=2e-3)
-
-
-@pytest.mark.parametrize("spec", ["select:tree=full,delta=1.1", "superposition"])
-def test_blends_follow_a_growing_alphabet(spec):
-    symbols = numbered(repetitive(1000, 300) + repetitive(1000, 300, seed=1))
-    expected = blend_bits(resolve(spec, 1), 1, symbols, BREAKS, growing=True)
-    assert surprisal(build(spec, 1, True), symbols, BREAKS) == pytest.approx(expected, abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -46,12 +39,6 @@ def test_ctw_is_the_weighted_average_over_trees(size, spec):
     symbols = repetitive(size, 90, seed=3)
     expected = ctw_bits(resolve(spec, size), size, symbols, BREAKS)
     assert surprisal(build(spec, size), symbols, BREAKS) == pytest.approx(expected, abs=1e-3)
-
-
-def test_ctw_follows_a_growing_alphabet():
-    symbols = numbered(repetitive(1000, 60) + repetitive(1000, 60, seed=1))
-    expected = ctw_bits(resolve("ctw", 256), 1, symbols, BREAKS, growing=True)
-    assert surprisal(build("ctw", 1, True), symbols, BREAKS) == pytest.approx(expected, abs=1e-3)
 
 
 @pytest.mark.parametrize(

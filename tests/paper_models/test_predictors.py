@@ -10,32 +10,31 @@ from tests.paper_models.helpers import (
     BLENDS,
     PREDICTORS,
     build,
-    numbered,
     packed,
     repetitive,
     surprisal,
 )
 
-ALPHABETS = [(1, False), (2, False), (27, False), (70_000, False), (1, True)]
+ALPHABETS = [1, 2, 27, 70_000]
 
 
-def trained(spec, size, growing, length=600):
-    model = build(spec, size, growing)
-    symbols = numbered(repetitive(999, length)) if growing else repetitive(size, length)
+def trained(spec, size, length=600):
+    model = build(spec, size)
+    symbols = repetitive(size, length)
     model.learn(packed(model, symbols), breaks=[length // 2])
     return model, symbols
 
 
-def copy_of(model, spec, size, growing):
-    copy = build(spec, size, growing)
+def copy_of(model, spec, size):
+    copy = build(spec, size)
     copy.become(model)
     return copy
 
 
 @pytest.mark.parametrize("spec", [*BLENDS, "ctw", "ctw:depth=30"])
-@pytest.mark.parametrize(("size", "growing"), ALPHABETS)
-def test_queries_agree_with_coding(spec, size, growing):
-    model, symbols = trained(spec, size, growing)
+@pytest.mark.parametrize("size", ALPHABETS)
+def test_queries_agree_with_coding(spec, size):
+    model, symbols = trained(spec, size)
     before = model.dump()
     for start in range(0, 560, 70):
         # Its halves are known and their junction is not, so the walk ends inside a chain.
@@ -53,14 +52,14 @@ def test_queries_agree_with_coding(spec, size, growing):
 
 
 @pytest.mark.parametrize("spec", PREDICTORS)
-@pytest.mark.parametrize(("size", "growing"), ALPHABETS)
-def test_become_rewinds(spec, size, growing):
-    model, symbols = trained(spec, size, growing)
-    copy = copy_of(model, spec, size, growing)
+@pytest.mark.parametrize("size", ALPHABETS)
+def test_become_rewinds(spec, size):
+    model, symbols = trained(spec, size)
+    copy = copy_of(model, spec, size)
     for seed in range(3):
         message = random.Random(seed).sample(symbols, 80) + [symbols[0]] * 300 + symbols[:50]
         message += [model.alphabet_size - 1]
-        fresh = build(spec, size, growing)
+        fresh = build(spec, size)
         fresh.restore(model.dump())
         assert copy.encode(packed(copy, message)) == fresh.encode(packed(copy, message))
         copy.become(model)
@@ -68,12 +67,12 @@ def test_become_rewinds(spec, size, growing):
 
 
 @pytest.mark.parametrize("spec", PREDICTORS)
-@pytest.mark.parametrize(("size", "growing"), ALPHABETS)
+@pytest.mark.parametrize("size", ALPHABETS)
 @pytest.mark.parametrize("length", [0, 1, 600])
-def test_a_restored_model_trains_on_alike(spec, size, growing, length):
-    model, symbols = trained(spec, size, growing, length) if length else (None, [0])
-    model = model or build(spec, size, growing)
-    restored = build(spec, size, growing)
+def test_a_restored_model_trains_on_alike(spec, size, length):
+    model, symbols = trained(spec, size, length) if length else (None, [0])
+    model = model or build(spec, size)
+    restored = build(spec, size)
     restored.restore(model.dump())
     more = packed(model, symbols[::-1] + symbols)
     assert restored.encode(more) == model.encode(more)
@@ -95,16 +94,16 @@ def test_a_restored_model_fills_up_alike(spec, size, first):
 
 
 @pytest.mark.parametrize("spec", PREDICTORS)
-@pytest.mark.parametrize(("size", "growing"), [(2, False), (27, False), (1, True)])
-def test_damaged_state_is_refused_or_harmless(spec, size, growing):
+@pytest.mark.parametrize("size", [2, 27])
+def test_damaged_state_is_refused_or_harmless(spec, size):
     spec += ",memory=1M" if ":" in spec else ":memory=1M"
-    model, symbols = trained(spec, size, growing, 60)
+    model, symbols = trained(spec, size, 60)
     state, chance, refusals = model.dump(), random.Random(5), 0
     for cut in (state[:-1], state + b"\0", b""):
         with pytest.raises(DamagedError):
-            build(spec, size, growing).restore(cut)
+            build(spec, size).restore(cut)
     for _ in range(300):
-        damaged, victim = bytearray(state), build(spec, size, growing)
+        damaged, victim = bytearray(state), build(spec, size)
         damaged[chance.randrange(len(state))] ^= 1 << chance.randrange(8)
         try:
             victim.restore(damaged)
@@ -113,7 +112,7 @@ def test_damaged_state_is_refused_or_harmless(spec, size, growing):
             continue
         known = [symbol % victim.alphabet_size for symbol in symbols]
         assert sum(victim.predict(known[:20])) == pytest.approx(1)
-        twin = copy_of(victim, spec, size, growing)
+        twin = copy_of(victim, spec, size)
         block = packed(victim, known)
         assert twin.decode(victim.encode(block), len(block)) == block.tobytes()
     assert refusals > 50

@@ -25,7 +25,7 @@ class _Model(EnsembleModel):
 
 
 class _Spec(Ensemble):
-    def _build(self, alphabet_size: int, *, growing: bool = False) -> _Model:
+    def _build(self, alphabet_size: int) -> _Model:
         return _Model(alphabet_size, self.memory or 0)
 
 

@@ -46,7 +46,7 @@ class Sample:
     def size(self, recipe: recipes.Recipe) -> int:
         memory = 2 + (len(self.data) * len(recipe.contexts) * 24 >> 20) << 20
         engine_class = import_module(f"codec._models.mix.engine_{instruction_set()}").Engine
-        engine = engine_class(256, False, sizes_for(memory, 1))
+        engine = engine_class(256, sizes_for(memory, 1))
         tables = recipes.recipe_tables(recipe)
         bank = engine.new_bank(tables)
         engine.switch(tables, bank, spelling_tables(self.spelling), self.parameter)

@@ -51,6 +51,7 @@ CANDIDATES = {
     Kind.X86: f"{_COMMON} {_X86} {_SPARSE} word+o1",
     Kind.DNA: _BASES,
     Kind.NOISE: "o0 o1 o2 =8",
+    Kind.UTF16: f"{_COMMON} {_WORDS} o8 o8+older2 o8+older4 o8+older8 word+o2 @o2",
     Kind.FEW: _FEW,
     Kind.NUMBERED: f"{_COMMON} {_WORDS} o8 b23 o8+older4",
 }

@@ -31,9 +31,7 @@ class Auto(ModelSpec):
         memory = max(lean, min(ample, lean * (1 if alphabet_size <= 4 else 2)))
         return replace(self, memory=self.memory or memory)
 
-    def _build(self, alphabet_size: int, *, growing: bool = False) -> "BlockModel":
+    def _build(self, alphabet_size: int) -> "BlockModel":
         from codec._models.auto.model import AutoModel
 
-        if growing:
-            raise ValueError("auto needs to know its alphabet in advance")
         return AutoModel([replace(spec, memory=self.memory) for spec in CANDIDATES], alphabet_size)

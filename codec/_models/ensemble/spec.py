@@ -27,10 +27,8 @@ class Ensemble(ModelSpec):
             memory = min(memory, 2 * MIN_MEMORY + appetite * length)
         return replace(self, memory=self.memory or memory)
 
-    def _build(self, alphabet_size: int, *, growing: bool = False) -> "BlockModel":
+    def _build(self, alphabet_size: int) -> "BlockModel":
         from codec._models.ensemble.model import EnsembleModel
 
-        if growing:
-            raise ValueError("ensemble needs to know its alphabet in advance")
         assert self.memory is not None
         return EnsembleModel(alphabet_size, self.memory)

@@ -21,9 +21,7 @@ class LZ78(ModelSpec):
         appetite = 12 if alphabet_size <= 256 else 24  # Bytes a symbol, on random data.
         return replace(self, memory=self.memory or default_memory(appetite, length, generous))
 
-    def _build(self, alphabet_size: int, *, growing: bool = False) -> "BlockModel":
+    def _build(self, alphabet_size: int) -> "BlockModel":
         from codec._models.lz78.phrases import PhraseCoder
 
-        if growing:
-            raise ValueError("lz78 predicts nothing, so it cannot take an alphabet that grows")
         return PhraseCoder(alphabet_size, self.memory)

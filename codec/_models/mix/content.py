@@ -28,7 +28,7 @@ def classify(window: bytes) -> Content:
     is_text = controls < 0.02 or controls + _share(counts, range(128, 256)) < 0.1
     if is_text and sum(counts) * 8 > len(window):
         return _classify_text(window, counts)
-    return _classify_binary(window)
+    return Content(Kind.UTF16) if _is_utf16(window) else _classify_binary(window)
 
 
 def _share(counts: Sequence[int], members: bytes | range) -> float:
@@ -38,6 +38,20 @@ def _share(counts: Sequence[int], members: bytes | range) -> float:
 def _entropy(counts: Sequence[int]) -> float:
     total = sum(counts)
     return sum(count * math.log2(total / count) for count in counts if count) / max(1, total)
+
+
+def _is_utf16(window: bytes) -> bool:
+    """Whether every other byte is one of few, and the rest spell words or lines."""
+    for start in (0, 1):
+        lows, highs = byte_counts(window[start::2]), byte_counts(window[1 - start :: 2])
+        alphabetic = highs[0] + max(highs[1:16]) > 0.47 * len(window)
+        if (
+            alphabetic
+            and _share(lows, b"\0") < 0.02 < _share(lows, b" \n,\t")
+            and _entropy(lows) < 6
+        ):
+            return True
+    return False
 
 
 def _classify_text(window: bytes, counts: Sequence[int]) -> Content:
@@ -51,7 +65,8 @@ def _classify_text(window: bytes, counts: Sequence[int]) -> Content:
     if width := _record_width(window, lines):
         return Content(Kind.RECORDS, width)
     if _share(counts, range(128, 256)) > 0.3:
-        return Content(Kind.SCRIPT)
+        is_utf8 = len(window.decode(errors="ignore").encode()) > 0.95 * len(window)
+        return Content(Kind.SCRIPT if is_utf8 else Kind.PROSE)
     if _share(counts, b"0123456789") > 0.12 and len(lines) >= 4 and _share(counts, b"<>") < 0.04:
         return Content(Kind.LOG, ord(",") if counts[ord(",")] > counts[ord(" ")] else ord(" "))
     if _share(counts, b"<>{}[]()=_/\\#$&|+") > 0.025:

@@ -27,6 +27,7 @@ class Kind(IntEnum):
     NOISE = 12
     FEW = 13  # Up to 15 numbered symbols.
     NUMBERED = 14  # Up to 255 numbered symbols; those up to the parameter are blanks.
+    UTF16 = 15
 
 
 class Menu(NamedTuple):
@@ -140,5 +141,12 @@ MENUS = {
         @next4+standing | word+word2 o8 @length | word+word1+word2 word+stem1 word+ending1 o0
         =4 @single | b23 word+word3 o8+older4 expected+o1 word+stem1+stem2 @o1""",
         weight_rate=2500, bias_rate=600, boost=4000, half_life=200, patience=3, timeless=True,
+    ),
+    Kind.UTF16: Menu(
+        """o4 o8 =5 | word+o2 @first4 | word+word1+o1 | o6 | o8+older4 @o1 | o2 @standing+found |
+        shape3+length+o1 word+word2+o1 expected+o2 =2 | o8+older2 marks3+shape1+o1
+        word+stem1+o1 o1 @next4 | o8+older8 word+word1+word2 sounds6+o4 word+shape4+o1
+        @shape3+o1""",
+        weight_rate=6000, boost=1600,
     ),
 }  # fmt: skip

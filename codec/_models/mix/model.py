@@ -49,9 +49,9 @@ def model_class(instruction_set: str) -> type:
     engine: Any = import_module(f"codec._models.mix.engine_{instruction_set}").Engine
 
     class MixModel(engine):
-        def __init__(self, level: int, memory: int, alphabet_size: int, growing: bool) -> None:
-            width = 3 if growing else max(1, ((alphabet_size - 1).bit_length() + 7) // 8)
-            super().__init__(alphabet_size, growing, sizes_for(memory, width))
+        def __init__(self, level: int, memory: int, alphabet_size: int) -> None:
+            width = max(1, ((alphabet_size - 1).bit_length() + 7) // 8)
+            super().__init__(alphabet_size, sizes_for(memory, width))
             self._level = level
             self._planner = Planner(level) if width == 1 else None
             self._unplanned = unplanned_run(alphabet_size, width)
@@ -79,7 +79,7 @@ def model_class(instruction_set: str) -> type:
             start = 0
             for run in unpack_plan(plan, block.count) if plan else runs:
                 stop, origin = start + run.length, self.position
-                has_calls = run.kind == Kind.X86 and self.alphabet_size == 256 and not self.growing
+                has_calls = run.kind == Kind.X86 and self.alphabet_size == 256
                 if run._replace(length=0) != self._run:
                     self._begin(run)
                 if has_calls and not coder.decoding:
@@ -103,8 +103,8 @@ def model_class(instruction_set: str) -> type:
             ]
 
         def dump(self) -> bytes:
-            if len(self._banks) > 1 or self.growing:
-                raise ValueError("only a fixed alphabet trained with the empty plan can be saved")
+            if len(self._banks) > 1:
+                raise ValueError("only a model trained with the empty plan can be saved")
             packed = [pack_table(table, False) for table in reversed(self._stored_tables())]
             return b"".join(map(counted, [*packed, pack_table(self.slots, True)]))
 

@@ -11,7 +11,7 @@ from codec._models.mix.survey import byte_counts
 _WINDOW = 1 << 14
 _SHORTEST_RESPELT = 1 << 16  # Below this a spelling costs more bytes than its speed is worth.
 _LAST_RESPELT_LEVEL = 7  # A spelling saves a third of the time and costs about 0.7% in size.
-_RESPELT = {Kind.PROSE, Kind.SCRIPT, Kind.MARKUP, Kind.LOG, Kind.TABLE}
+_RESPELT = {Kind.PROSE, Kind.SCRIPT, Kind.MARKUP, Kind.LOG, Kind.TABLE, Kind.UTF16}
 # Kinds that do nearly as well on each other's data, and the windows that a change must last.
 _KINDRED = {
     (Kind.PROSE, Kind.MARKUP, Kind.LOG): 12,
@@ -61,7 +61,10 @@ class Planner:
                 family, patience = _FAMILIES[content.kind]
                 ahead = [each for each in contents[index:] if each.kind in family][:patience]
                 current = self._current.setdefault(family, max(ahead, key=ahead.count))
-                if 4 * ahead.count(content) >= 3 * patience and current not in ahead[: patience // 2]:
+                if (
+                    4 * ahead.count(content) >= 3 * patience
+                    and current not in ahead[: patience // 2]
+                ):
                     self._current[family] = content
                 content = self._current[family]
             smoothed.append(content)

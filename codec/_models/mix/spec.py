@@ -31,11 +31,11 @@ class Mix(ModelSpec):
             ceiling = min(ceiling * (4 if generous else 1), 1 + (length * width * per_byte >> 20))
         return replace(self, memory=self.memory or ceiling << 20)
 
-    def _build(self, alphabet_size: int, *, growing: bool = False) -> "BlockModel":
+    def _build(self, alphabet_size: int) -> "BlockModel":
         from codec._models.mix.dispatch import instruction_set
         from codec._models.mix.model import model_class
 
-        return model_class(instruction_set())(self.level, self.memory, alphabet_size, growing)
+        return model_class(instruction_set())(self.level, self.memory, alphabet_size)
 
     def _segment_size(self) -> int:
         return (16 if self.level <= 2 else 32) << 20

@@ -67,15 +67,13 @@ def fixed_log2(value: cython.double) -> int32_t:
 class Blender(TreePredictor):
     """Codes a symbol bit by bit, highest first, so that no step visits the whole alphabet."""
 
-    beta: cython.double  # 0 stands for 1/d, which follows a growing alphabet.
+    beta: cython.double
     blend: Blend
 
-    def __init__(
-        self, spec: Any, alphabet_size: int, growing: bool, scores: int = NO_SCORES
-    ) -> None:
+    def __init__(self, spec: Any, alphabet_size: int, scores: int = NO_SCORES) -> None:
         tree = SuffixTree(spec.depth, spec.memory, spec.tree == "rissanen", scores)
-        super().__init__(tree, alphabet_size, growing)
-        self.beta = 0.0 if spec.beta == "1/d" else spec.beta
+        super().__init__(tree, alphabet_size)
+        self.beta = 1 / float(alphabet_size) if spec.beta == "1/d" else spec.beta
 
     @cython.cfunc
     @cython.nogil
@@ -90,14 +88,6 @@ class Blender(TreePredictor):
         """Learns `symbol` along the tree's path."""
         if self.tree.count(symbol):
             self.tree.grow(symbol)
-
-    @cython.cfunc
-    @cython.final
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def pseudocount(self) -> cython.double:
-        return self.beta if self.beta else 1.0 / self.alphabet_size
 
     @cython.cfunc
     @cython.nogil
@@ -216,15 +206,15 @@ class Superposer(Blender):
 
     q: cython.double
 
-    def __init__(self, spec: Any, alphabet_size: int, growing: bool) -> None:
-        super().__init__(spec, alphabet_size, growing)
+    def __init__(self, spec: Any, alphabet_size: int) -> None:
+        super().__init__(spec, alphabet_size)
         self.q = spec.q
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def weigh(self, path: cython.pointer[Path], blend: cython.pointer[Blend]) -> cython.void:
-        beta: cython.double = self.pseudocount()
+        beta: cython.double = self.beta
         prior: cython.double = beta * self.alphabet_size
         rest: cython.double = two_to(62)
         negligible: cython.double = two_to(14)
@@ -265,8 +255,8 @@ class Selector(Blender):
     threshold: int64_t
     least_count: uint32_t
 
-    def __init__(self, spec: Any, alphabet_size: int, growing: bool) -> None:
-        super().__init__(spec, alphabet_size, growing, DELTAS)
+    def __init__(self, spec: Any, alphabet_size: int) -> None:
+        super().__init__(spec, alphabet_size, DELTAS)
         self.printed = spec.rule == "printed"
         self.cumulative = spec.rule == "cumulative"
         self.threshold = int(spec.delta * ONE_BIT)
@@ -288,7 +278,7 @@ class Selector(Blender):
         """Δ inside a node. On a staircase its terms cancel in pairs, but for these two."""
         if not self.tree.rissanen:
             return 0
-        beta: cython.double = self.pseudocount()
+        beta: cython.double = self.beta
         return self._cost(0, 0, beta) - self._cost(count, count, beta)
 
     @cython.cfunc
@@ -350,7 +340,7 @@ class Selector(Blender):
             ):
                 chosen -= 1
         tally: cython.pointer[Tally] = cython.address(path.steps[chosen].node.tally)
-        beta: cython.double = self.pseudocount()
+        beta: cython.double = self.beta
         blend.length, blend.floor = tally.count > 0, 1
         if tally.count:
             share: cython.double = two_to(62) / (tally.count + beta * self.alphabet_size)
@@ -365,7 +355,7 @@ class Selector(Blender):
     def absorb(self, symbol: uint32_t) -> cython.void:
         if not self.tree.count(symbol):
             return
-        beta: cython.double = self.pseudocount()
+        beta: cython.double = self.beta
         above: int32_t = 0
         index: uint32_t
         for index in range(self.tree.path.length):

@@ -63,10 +63,10 @@ class Select(_OnEitherTree):
     beta: float | str = key(_Beta(), "1/d")
     depth: int = key(_DEPTH, 256)
 
-    def _build(self, alphabet_size: int, *, growing: bool = False) -> "BlockModel":
+    def _build(self, alphabet_size: int) -> "BlockModel":
         from codec._models.trees.blend import Selector
 
-        return Selector(self, alphabet_size, growing)
+        return Selector(self, alphabet_size)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,10 +80,10 @@ class Superposition(_OnEitherTree):
     beta: float | str = key(_Beta(), "1/d")
     depth: int = key(_DEPTH, 256)
 
-    def _build(self, alphabet_size: int, *, growing: bool = False) -> "BlockModel":
+    def _build(self, alphabet_size: int) -> "BlockModel":
         from codec._models.trees.blend import Superposer
 
-        return Superposer(self, alphabet_size, growing)
+        return Superposer(self, alphabet_size)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,14 +106,14 @@ class CTW(ModelSpec):
             memory=self.memory or default_memory(appetite, length, generous),
         )
 
-    def _build(self, alphabet_size: int, *, growing: bool = False) -> "BlockModel":
-        if alphabet_size == 2 and not growing:
+    def _build(self, alphabet_size: int) -> "BlockModel":
+        if alphabet_size == 2:
             from codec._models.trees.bit_weighting import BitWeighter
 
             return BitWeighter(self)
         from codec._models.trees.weighting import Weighter
 
-        return Weighter(self, alphabet_size, growing)
+        return Weighter(self, alphabet_size)
 
     def _segment_size(self) -> int:
         return 16 << 20

@@ -39,17 +39,16 @@ def dump_tree(tree: SuffixTree, alphabet_size: int) -> bytes:
     return writer.tape.written()
 
 
-def restore_tree(tree: SuffixTree, data: Any, alphabet_size: int, growing: bool) -> int:
-    """Fills a fresh `tree`, and returns the size that its alphabet had reached."""
+def restore_tree(tree: SuffixTree, data: Any, alphabet_size: int) -> None:
+    """Fills a fresh `tree`."""
     if tree.state.learned or tree.state.allocated != 1:
         raise ValueError("only a fresh predictor can be restored")
     reader: _Reader = _Reader()
     reader.tree, reader.tape = tree, Tape(data)
-    reader.alphabet_size = reader.tape.take(alphabet_size, START if growing else alphabet_size)
+    reader.alphabet_size = reader.tape.take(alphabet_size, alphabet_size)
     reader.header()
     reader.node(tree.nodes, 0)
     reader.tape.finish()
-    return reader.alphabet_size
 
 
 @cython.final

@@ -14,8 +14,8 @@ from codec._models.trees.storage import dump_tree, restore_tree
 
 @cython.cclass
 class TreePredictor(Predictor):
-    def __init__(self, tree: SuffixTree, alphabet_size: int, growing: bool) -> None:
-        super().__init__(alphabet_size, growing)
+    def __init__(self, tree: SuffixTree, alphabet_size: int) -> None:
+        super().__init__(alphabet_size)
         self.tree = tree
         self.regions += [tree.pool, tree.labels, tree.header]
         self.context_size = 4 + 4 * max(tree.depth, 1)
@@ -34,5 +34,5 @@ class TreePredictor(Predictor):
         return dump_tree(self.tree, self.alphabet_size)
 
     def restore(self, state: Any) -> None:
-        self.alphabet_size = restore_tree(self.tree, state, self.alphabet_size, self.growing)
+        restore_tree(self.tree, state, self.alphabet_size)
         self.full = self.tree.state.closed

@@ -44,9 +44,9 @@ class Weighter(TreePredictor):
     beta: cython.double
     ballot: Ballot
 
-    def __init__(self, spec: Any, alphabet_size: int, growing: bool) -> None:
+    def __init__(self, spec: Any, alphabet_size: int) -> None:
         tree = SuffixTree(spec.depth, spec.memory, False, ODDS)
-        super().__init__(tree, alphabet_size, growing)
+        super().__init__(tree, alphabet_size)
         self.beta = spec.beta
 
     @cython.cfunc
@@ -165,8 +165,6 @@ class Weighter(TreePredictor):
         self._open(context, cython.address(self.tree.path), ballot)
         low: uint32_t = 0
         bit: uint32_t = top_bit(self.alphabet_size)
-        if self.growing:  # One more bit keeps the odds of the leading zeros up to date.
-            bit = max(2 * bit, 1)
         while bit:
             chance: cython.double = self._chance(ballot, bit)
             side: uint32_t = 0

@@ -42,6 +42,8 @@ class Scanners:
         self.features[name] = (self.features[name] << bits | value) % U64
 
     def words(self, byte):
+        if byte == 0:
+            return
         features, char = self.features, bytes([byte])
         letter = char.isalpha() or byte >= 128
         if letter or char.isdigit():

@@ -46,8 +46,8 @@ class CodingEngine(Predictor):
     scratch: Region  # Aligns `step`.
     step: cython.pointer[Step]
 
-    def __init__(self, alphabet_size: int, growing: bool, sizes: Any) -> None:
-        Predictor.__init__(self, alphabet_size, growing)
+    def __init__(self, alphabet_size: int, sizes: Any) -> None:
+        Predictor.__init__(self, alphabet_size)
         self.width = sizes.symbol
         self.context_size = cython.sizeof(Context)
         self.slots = Region(sizes.slots, journalled=True)

@@ -41,6 +41,8 @@ def extend_hash(value: uint64_t, byte: uint32_t) -> uint64_t:
 @kernel
 def scan_words(context: cython.pointer[Context], byte: uint32_t) -> cython.void:
     """The last four words in lower case, and the shape of the text around them."""
+    if byte == 0:  # So that words survive in UTF-16.
+        return
     features: cython.pointer[uint64_t] = context.features
     kind: uint32_t = CLASSES[byte]
     folded: uint32_t = byte | 32 if kind == 65 else byte
