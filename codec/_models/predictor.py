@@ -11,8 +11,9 @@ The probability contract:
 - Queries (`start`, `advance`, `probability`, `distribution`) write nothing but the caller's
   context, so any number of threads may run them while none is coding. A context is
   `context_size` bytes without pointers: copying the bytes copies it.
-- Queries agree with each other to float rounding, and with `code` to the coder's 24 bits. They
-  are positive for every symbol and sum to at most 1; the rest belongs to no symbol.
+- Queries agree with each other to float rounding, and with `code` but for its 24 bits and what it
+  learns between a symbol's steps. They are positive for every symbol and sum to at most 1; the
+  rest belongs to no symbol.
 """
 
 from __future__ import annotations

@@ -25,7 +25,7 @@ def test_a_query_gives_the_coders_probability(alphabet_size, level):
     assert min(distribution) > 0
     assert sum(distribution) == pytest.approx(1) if alphabet_size == 256 else sum(distribution) < 1
     model.learn(symbols[:1], surprisal=surprisal)
-    assert surprisal[0] == pytest.approx(-math.log2(distribution[symbols[0]]))
+    assert surprisal[0] == pytest.approx(-math.log2(distribution[symbols[0]]), abs=0.02)
 
 
 @pytest.mark.parametrize("length", [0, 20_000, 300_000], ids=["empty", "short", "wrapped"])
