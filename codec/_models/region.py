@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import cython
 from cython.cimports.codec._models.pages import prefer_huge_pages
+from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.libc.stdint import uint8_t, uint32_t
 from cython.cimports.libc.stdlib import calloc, free, malloc
 from cython.cimports.libc.string import memcpy, memset
@@ -49,6 +50,17 @@ class Region:
             offset: cython.size_t = cython.cast(cython.pointer[uint8_t], address) - self.data
             self.journal[self.journal_length] = offset // LINE
             self.journal_length += 1
+
+    def fault_in(self) -> None:
+        """Touches each huge page of a fresh region, letting signals through in between.
+
+        A hash table's first few entries would do the same within one span, taking seconds.
+        """
+        page: cython.size_t
+        for page in range(self.size // HUGE_PAGE):
+            with cython.nogil:
+                self.data[page * HUGE_PAGE] = 0
+            PyErr_CheckSignals()
 
     def match(self, origin: Region) -> None:
         """Becomes equal to `origin`, which must not have changed since the last call."""

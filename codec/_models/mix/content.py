@@ -1,15 +1,22 @@
 """Tells what kind of data a window holds. Only encoders ask, so any of this may change."""
 
-import math
 import re
 from collections import Counter
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from codec._models.mix.menus import Kind
-from codec._models.mix.survey import byte_counts, difference_counts, likeliest_stride, x86_signs
+from codec._models.mix.survey import (
+    byte_counts,
+    difference_counts,
+    entropy_of,
+    likeliest_stride,
+    share_of,
+    x86_signs,
+)
 
 _CONTROLS = bytes(set(range(32)) - set(b"\t\n\r\f\x1b"))
+_HIGH = bytes(range(128, 256))
+_SAMPLE = 1 << 12  # Enough bytes for the statistics that take a pass each.
 _NUMBER_WIDTHS = (1, 2, 3, 4, 6, 8, 12, 16)
 
 
@@ -24,20 +31,15 @@ def classify(window: bytes) -> Content:
     # Archives pad text with runs of zeros, which any recipe codes for almost nothing.
     padding = 16 * window.count(bytes(16)) if counts[0] else 0
     counts[0] = max(0, counts[0] - padding * 9 // 8)
-    controls = _share(counts, _CONTROLS)
-    is_text = controls < 0.02 or controls + _share(counts, range(128, 256)) < 0.1
+    controls = share_of(counts, _CONTROLS)
+    is_text = controls < 0.02 or controls + share_of(counts, _HIGH) < 0.1
     if is_text and sum(counts) * 8 > len(window):
         return _classify_text(window, counts)
-    return Content(Kind.UTF16) if _is_utf16(window) else _classify_binary(window)
-
-
-def _share(counts: Sequence[int], members: bytes | range) -> float:
-    return sum(counts[byte] for byte in members) / max(1, sum(counts))
-
-
-def _entropy(counts: Sequence[int]) -> float:
-    total = sum(counts)
-    return sum(count * math.log2(total / count) for count in counts if count) / max(1, total)
+    return (
+        Content(Kind.UTF16)
+        if counts[0] * 30 > len(window) and _is_utf16(window[:_SAMPLE])
+        else _classify_binary(window)
+    )
 
 
 def _is_utf16(window: bytes) -> bool:
@@ -47,29 +49,33 @@ def _is_utf16(window: bytes) -> bool:
         alphabetic = highs[0] + max(highs[1:16]) > 0.47 * len(window)
         if (
             alphabetic
-            and _share(lows, b"\0") < 0.02 < _share(lows, b" \n,\t")
-            and _entropy(lows) < 6
+            and share_of(lows, b"\0") < 0.02 < share_of(lows, b" \n,\t")
+            and entropy_of(lows) < 6
         ):
             return True
     return False
 
 
-def _classify_text(window: bytes, counts: Sequence[int]) -> Content:
-    if _share(counts, b"ACGTUNacgtun\r\n") > 0.9:
+def _classify_text(window: bytes, counts: list[int]) -> Content:
+    if share_of(counts, b"ACGTUNacgtun\r\n") > 0.9:
         return Content(Kind.DNA)
     lines = window.split(b"\n", 41)[1:-1]
     if delimiter := _delimiter(lines):
         # The recipe for tables knows little of words, which long or nested cells are made of.
-        short_cells = counts[delimiter] * 24 > len(window) and _share(counts, b"{<") < 0.003
+        short_cells = counts[delimiter] * 24 > len(window) and share_of(counts, b"{<") < 0.003
         return Content(Kind.TABLE if short_cells else Kind.LOG, delimiter)
     if width := _record_width(window, lines):
         return Content(Kind.RECORDS, width)
-    if _share(counts, range(128, 256)) > 0.3:
+    if share_of(counts, _HIGH) > 0.3:
         is_utf8 = len(window.decode(errors="ignore").encode()) > 0.95 * len(window)
         return Content(Kind.SCRIPT if is_utf8 else Kind.PROSE)
-    if _share(counts, b"0123456789") > 0.12 and len(lines) >= 4 and _share(counts, b"<>") < 0.04:
+    if (
+        share_of(counts, b"0123456789") > 0.12
+        and len(lines) >= 4
+        and share_of(counts, b"<>") < 0.04
+    ):
         return Content(Kind.LOG, ord(",") if counts[ord(",")] > counts[ord(" ")] else ord(" "))
-    if _share(counts, b"<>{}[]()=_/\\#$&|+") > 0.025:
+    if share_of(counts, b"<>{}[]()=_/\\#$&|+") > 0.025:
         return Content(Kind.MARKUP)
     return Content(Kind.PROSE)
 
@@ -97,13 +103,14 @@ def _classify_binary(window: bytes) -> Content:
     stride, votes = likeliest_stride(window)
     if x86_signs(window) * 150 > len(window) > votes * 10:
         return Content(Kind.X86)
-    plain = _entropy(byte_counts(window))
-    spreads = {width: _entropy(difference_counts(window, width)) for width in _NUMBER_WIDTHS}
+    sample = window[-_SAMPLE:]
+    plain = entropy_of(byte_counts(sample))
+    spreads = {width: entropy_of(difference_counts(sample, width)) for width in _NUMBER_WIDTHS}
     width = min(spreads, key=lambda width: spreads[width] + 0.004 * width)
     # A sample of n random bytes falls short of 8 bits by about 184 / n.
-    if min(plain, spreads[width]) > 7.985 - 250 / len(window) and votes * 200 < len(window):
+    if min(plain, spreads[width]) > 7.985 - 250 / len(sample) and votes * 200 < len(window):
         return Content(Kind.NOISE)
-    spread = _entropy(difference_counts(window, stride))
+    spread = entropy_of(difference_counts(window[-_SAMPLE - stride :], stride))
     if votes * 100 > len(window) and stride > 4 and spread < min(plain, spreads[width] + 0.05):
         return Content(Kind.RECORDS, stride)
     if spreads[width] < plain - 0.15 or (width > 1 and spreads[width] < spreads[1] - 0.3):

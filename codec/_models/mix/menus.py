@@ -56,8 +56,8 @@ MENUS = {
         weight_rate=3000, bias_rate=1000, boost=3000, patience=3,
     ),
     Kind.PROSE: Menu(
-        """o2 o4 =8 | word+o1 @first4 | word+word1+o1 | @shape3 shape3+length | letters7
-        @room+shape1 | o3 @sounds3 | word+shape4 above+column word+word2 after3x2+o1
+        """o2 o4 =8 | word+o1 | @first4 | word+word1+o1 | @shape3 shape3+length | letters7
+        @room+shape1 | o3 @sounds3 word+shape4 above+column word+word2 after3x2+o1
         @standing+found | word+stem1 expected+expected2 marks3+shape1 @o1 o1 o5 sounds6+o2 =3
         @next4 | word+word1+word2 o8+older4 o0 word+word3 @shape2+length after2x4 word1+shape2
         bracket+shape2+mark @mark+shape1 =13 afterwordx1+stem+length word+stem1+stem2 letters5
@@ -73,8 +73,8 @@ MENUS = {
         weight_rate=5000, bias_rate=1400, boost=1600,
     ),
     Kind.MARKUP: Menu(
-        """o2 =8 o4 | @first4 expected+o1 | inner+word+o1 | word+o1 | marks3+shape1
-        @shape2+length | o8+older4 @shape3 | inner+closed+o2 @bracket word+word1+o1 =2
+        """o2 =8 o4 | @first4 | expected+o1 | inner+word+o1 | word+o1 @shape2+length |
+        marks3+shape1 o8+older4 | @shape3 inner+closed+o2 @bracket word+word1+o1 =2
         shape3+length @next4 | above+column expected+expected2 @o1 inner+outer+o1 letters5
         openings+shape2 o3 after3x2+o1 o0 | opening+word+o1 word+word3 above2+o1 key+word+o1
         after2x2+o1 =4 word+word2 word+shape4 o6 o1 @opening @match""",
@@ -97,7 +97,7 @@ MENUS = {
         weight_rate=8000, bias_rate=1000,
     ),
     Kind.BINARY: Menu(
-        """o1 o3 =13 | @first4 | expected+o2 | @b2 | b34 | o2 | @matched expected+expected2 @o1
+        """o1 o3 =13 | @first4 | expected+o2 | @b2 | | o2 | b34 @matched expected+expected2 @o1
         h6 b8+b4 o4 | shape3+length after3x1+o1 =6 @shape3 o0 o6 @next4 | h2 =3 o8 b234 b5678
         @sounds6 word+o1 @h2 after2x1+o2 b23 after1x1+o1 @match""",
         weight_rate=10000, bias_rate=2400, patience=1,
@@ -116,10 +116,10 @@ MENUS = {
         weight_rate=8000, first_weight=19000, half_life=94,
     ),
     Kind.X86: Menu(
-        """o2 =13 instruction | instruction+op2 | @part opcode+o1+full1 | part+o1 |
-        instruction+full3 | opcode+b3 @part+op1 | @opcode part+expected o3 h4 after1x1+o1 |
-        @b2 =8 instruction+op3 instruction+full2 part+b4 o4 b2 after3x1+o1 @standing+found |
-        =4 @h2 part+b23 o6 instruction+op1 after1x3 b3 o0 word+o1 instruction+full1""",
+        """o2 =13 instruction | @part | instruction+op2 | opcode+o1+full1 | part+o1 | @part+op1 |
+        instruction+full3 opcode+b3 @opcode part+expected o3 h4 after1x1+o1 | @b2 =8
+        instruction+op3 instruction+full2 part+b4 o4 b2 after3x1+o1 @standing+found | =4 @h2
+        part+b23 o6 instruction+op1 after1x3 b3 o0 word+o1 instruction+full1""",
         weight_rate=8100, bias_rate=4200, first_weight=19000, patience=1,
     ),
     Kind.DNA: Menu(

@@ -52,6 +52,7 @@ def model_class(instruction_set: str) -> type:
         def __init__(self, level: int, memory: int, alphabet_size: int) -> None:
             width = max(1, ((alphabet_size - 1).bit_length() + 7) // 8)
             super().__init__(alphabet_size, sizes_for(memory, width))
+            self.slots.fault_in()
             self._level = level
             self._planner = Planner(level) if width == 1 else None
             self._unplanned = unplanned_run(alphabet_size, width)

@@ -74,14 +74,14 @@ class Planner:
         """A spelling starts its statistics afresh, so an earlier one wins unless much slower."""
         if kind != Kind.DNA and (kind not in _RESPELT or self._level > _LAST_RESPELT_LEVEL):
             return PLAIN
+        if not self._spellings and block_length < _SHORTEST_RESPELT and kind != Kind.DNA:
+            return PLAIN
         counts = byte_counts(data)
         best = spelling_for(counts)
         for earlier in self._spellings:
             if earlier.steps(counts) <= 1.25 * best.steps(counts):
                 return earlier
-        too_short = block_length < _SHORTEST_RESPELT and kind != Kind.DNA
-        if too_short or best.steps(counts) > 0.9 * PLAIN.steps(counts):
+        if best.steps(counts) > 0.9 * PLAIN.steps(counts):
             best = PLAIN
-        if best not in self._spellings:
-            self._spellings.append(best)
+        self._spellings.append(best)
         return best

@@ -3,6 +3,7 @@
 
 import cython
 from cython.cimports.codec._models.mix.processor import processor_has_avx2
+from cython.cimports.libc.math import log2
 from cython.cimports.libc.stdint import int8_t, uint32_t
 from cython.cimports.libc.string import memset
 
@@ -31,6 +32,25 @@ def difference_counts(data: bytes, stride: cython.Py_ssize_t) -> list[int]:
     for index in range(stride, len(data)):
         counts[(at[index] - at[index - stride]) & 255] += 1
     return counts
+
+
+def share_of(counts: list, members: bytes) -> float:
+    """The fraction of the counted bytes that are among `members`."""
+    part: cython.double = 0
+    byte: cython.uchar
+    for byte in members:
+        part += cython.cast(cython.double, counts[byte])
+    return part / max(1, sum(counts))
+
+
+def entropy_of(counts: list) -> float:
+    """Bits a byte, were the counted bytes independent."""
+    total: cython.double = max(1, sum(counts))
+    bits: cython.double = 0
+    count: cython.double
+    for count in counts:
+        bits += count * log2(total / count) if count else 0
+    return bits / total
 
 
 def likeliest_stride(data: bytes) -> tuple[int, int]:
