@@ -68,12 +68,14 @@ class Blender(TreePredictor):
     """Codes a symbol bit by bit, highest first, so that no step visits the whole alphabet."""
 
     beta: cython.double
+    prior: cython.double  # βd
     blend: Blend
 
     def __init__(self, spec: Any, alphabet_size: int, scores: int = NO_SCORES) -> None:
         tree = SuffixTree(spec.depth, spec.memory, spec.tree == "rissanen", scores)
         super().__init__(tree, alphabet_size)
         self.beta = 1 / float(alphabet_size) if spec.beta == "1/d" else spec.beta
+        self.prior = self.beta * alphabet_size
 
     @cython.cfunc
     @cython.nogil
@@ -214,8 +216,6 @@ class Superposer(Blender):
     @cython.nogil
     @cython.exceptval(check=False)
     def weigh(self, path: cython.pointer[Path], blend: cython.pointer[Blend]) -> cython.void:
-        beta: cython.double = self.beta
-        prior: cython.double = beta * self.alphabet_size
         rest: cython.double = two_to(62)
         negligible: cython.double = two_to(14)
         floor: cython.double = 0.0
@@ -238,8 +238,8 @@ class Superposer(Blender):
                 while left and rest >= negligible and not self.tree.rissanen:
                     rest *= escape
                     left -= 1
-                share: cython.double = (before - rest) / (count + prior)
-                floor += share * beta
+                share: cython.double = (before - rest) / (count + self.prior)
+                floor += share * self.beta
                 term.weight = cython.cast(int64_t, share)
                 term.mass += term.weight * count
         blend.floor = cython.cast(int64_t, floor + rest / self.alphabet_size) + 1
@@ -267,9 +267,9 @@ class Selector(Blender):
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def _cost(self, hits: uint32_t, count: uint32_t, beta: cython.double) -> int32_t:
+    def _cost(self, hits: uint32_t, count: uint32_t) -> int32_t:
         """The code length by Eq. 21."""
-        return fixed_log2((count + beta * self.alphabet_size) / (hits + beta))
+        return fixed_log2((count + self.prior) / (hits + self.beta))
 
     @cython.cfunc
     @cython.nogil
@@ -278,8 +278,7 @@ class Selector(Blender):
         """Δ inside a node. On a staircase its terms cancel in pairs, but for these two."""
         if not self.tree.rissanen:
             return 0
-        beta: cython.double = self.beta
-        return self._cost(0, 0, beta) - self._cost(count, count, beta)
+        return self._cost(0, 0) - self._cost(count, count)
 
     @cython.cfunc
     @cython.inline
@@ -340,11 +339,10 @@ class Selector(Blender):
             ):
                 chosen -= 1
         tally: cython.pointer[Tally] = cython.address(path.steps[chosen].node.tally)
-        beta: cython.double = self.beta
         blend.length, blend.floor = tally.count > 0, 1
         if tally.count:
-            share: cython.double = two_to(62) / (tally.count + beta * self.alphabet_size)
-            blend.floor += cython.cast(int64_t, share * beta)
+            share: cython.double = two_to(62) / (tally.count + self.prior)
+            blend.floor += cython.cast(int64_t, share * self.beta)
             blend.terms[0].link = tally.link
             blend.terms[0].weight = cython.cast(int64_t, share)
             blend.terms[0].mass = blend.terms[0].weight * tally.count
@@ -355,12 +353,11 @@ class Selector(Blender):
     def absorb(self, symbol: uint32_t) -> cython.void:
         if not self.tree.count(symbol):
             return
-        beta: cython.double = self.beta
         above: int32_t = 0
         index: uint32_t
         for index in range(self.tree.path.length):
             step: cython.pointer[Step] = cython.address(self.tree.path.steps[index])
-            cost: int32_t = self._cost(step.hits, step.count, beta)
+            cost: int32_t = self._cost(step.hits, step.count)
             if index:
                 delta: int64_t = step.node.tally.score.delta
                 if delta == UNSET_DELTA:
@@ -369,7 +366,7 @@ class Selector(Blender):
                 step.node.tally.score.delta = min(max(delta, -DELTA_LIMIT), DELTA_LIMIT)
             above = cost
             if self.tree.rissanen and step.span > 1:
-                above = self._cost(step.count - step.span + 1, step.count - step.span + 1, beta)
+                above = self._cost(step.count - step.span + 1, step.count - step.span + 1)
         node: cython.pointer[Node] = self.tree.grow(symbol)
         if node != cython.NULL:
-            node.tally.score.delta = self._cost(0, 0, beta) - above
+            node.tally.score.delta = self._cost(0, 0) - above

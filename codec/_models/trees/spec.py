@@ -17,7 +17,7 @@ _APPETITE = {"rissanen": 96, "full": 192, "bits": 34}
 
 
 class _Beta:
-    """The β of Eq. 21: a number, or `1/d`, which follows an alphabet as it grows."""
+    """The β of Eq. 21: a number, or `1/d` for an alphabet of d symbols."""
 
     numbers = Real(1e-8, 1e3)
 
