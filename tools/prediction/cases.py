@@ -44,7 +44,7 @@ class Case:
 
 CASES = (
     Case("Dickens", "silesia/dickens", MB, timed=True),
-    Case("Dickens", "silesia/dickens", 5 * MB, timed=True),
+    Case("Dickens", "silesia/dickens", 5 * MB),
     Case("Brown", "english/brown.txt", MB),
     Case("Brown", "english/brown.txt", 5 * MB),
     Case("Shakespeare", "english/shakespeare.txt", MB),

@@ -47,7 +47,7 @@ def seconds(work: Callable[[], object], repeats: int = REPEATS) -> float:
 
 def costs_row(case: Case, spec: str | None) -> list[object]:
     model = case.trained(spec)
-    training = seconds(lambda: case.trained(spec))
+    training = seconds(lambda: case.trained(spec), 1 if case.size > MB else REPEATS)
     with tempfile.TemporaryDirectory() as folder:
         model.save(path := Path(folder, "model.sgm"))
         loading, size = seconds(lambda: codec.Model.load(path)), path.stat().st_size
