@@ -44,12 +44,16 @@ def manifest(path: Path = MANIFEST) -> dict[str, Corpus]:
     }
 
 
+def cache_folder() -> Path:
+    """Where the tools keep what they can fetch or compute again."""
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "context-codec"
+
+
 def folder() -> Path:
     """$CODEC_CORPORA, else the download cache."""
     if chosen := os.environ.get("CODEC_CORPORA"):
         return Path(chosen)
-    cache = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    return Path(cache) / "context-codec" / "corpora"
+    return cache_folder() / "corpora"
 
 
 def locate(name: str) -> Path:
