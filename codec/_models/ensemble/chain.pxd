@@ -3,7 +3,7 @@ from libc.stdint cimport uint32_t, uint64_t
 from codec._models.ensemble.history cimport History, Probe
 from codec._models.region cimport Region
 
-cdef extern from "codec/_models/trees/prefetch.h":
+cdef extern from "codec/_models/prefetch.h":
     void prefetch_line(const void* address) noexcept nogil
 
 cdef struct Node:

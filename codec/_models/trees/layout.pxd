@@ -145,7 +145,7 @@ cdef struct BitState:
 cdef inline uint16_t tag_of(uint32_t symbol) noexcept nogil:
     return symbol if symbol < SHARED_TAG else SHARED_TAG | symbol
 
-cdef extern from "codec/_models/trees/prefetch.h" nogil:
+cdef extern from "codec/_models/prefetch.h" nogil:
     void prefetch_line(const void* address)
 
 # These helpers use masks, since a branch that depends on a cell keeps the next cells from loading.

@@ -133,11 +133,3 @@ static inline lanes lanes_sign(lanes a, lanes b) {
 }
 static inline lanes lanes_abs(lanes a) { return lanes_sign(a, a); }
 #endif
-
-#if defined(__GNUC__)
-#define prefetch(address) __builtin_prefetch(address)
-#elif defined(_M_X64)
-#define prefetch(address) _mm_prefetch((const char *)(address), _MM_HINT_T0)
-#else
-#define prefetch(address) ((void)(address))
-#endif

@@ -19,4 +19,6 @@ cdef extern from "codec/_models/mix/parts/lanes.h" nogil:
     Lanes pick "lanes_pick"(Lanes table, Lanes index)
     Lanes left "lanes_left"(Lanes a, int bits)
     Lanes right "lanes_right"(Lanes a, int bits)
-    void prefetch(const void* address)
+
+cdef extern from "codec/_models/prefetch.h" nogil:
+    void prefetch "prefetch_line"(const void* address)
