@@ -56,7 +56,7 @@ def cross_compile(module: str, source: Path, flags: list[str]) -> None:
 def digests() -> str:
     """A line for each model and input: the digest of a frame that was decoded again."""
     import codec
-    from tests.mix.contents import MAKERS, content
+    from tools.contents import MAKERS, content
 
     mixed = b"".join(content(kind, 3 << 14) for kind in MAKERS) + bytes(1 << 15)
     cases = {f"mix:level={level}": mixed for level in range(1, 10)}
@@ -74,7 +74,7 @@ def digests() -> str:
 def main() -> None:
     python = unpack_python()
     subprocess.run([sys.executable, "setup.py", "-q", "build_ext", "-i"], cwd=ROOT, check=True)
-    for folder in ("codec", "tests", "tools"):
+    for folder in ("codec", "tools"):
         skipped = shutil.ignore_patterns("*.so", "__pycache__")
         shutil.copytree(ROOT / folder, WORK / folder, ignore=skipped, dirs_exist_ok=True)
     generated = ROOT / "build/generated"

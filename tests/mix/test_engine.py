@@ -14,9 +14,9 @@ from codec._models.mix.model import model_class
 from codec._models.mix.plan import Run, pack_plan
 from codec._models.mix.spelling import PLAIN, spelling_for
 from codec._models.mix.survey import byte_counts
-from tests.mix.contents import MAKERS, content
 from tests.reference.mix import Mix
 from tests.reference.range_decoder import RangeDecoder
+from tools.contents import MAKERS, content
 from tools.tune_mix import publish
 
 MEMORY = 1 << 20

@@ -7,7 +7,7 @@ import pytest
 
 from codec._errors import DamagedError
 from codec.models import Mix
-from tests.mix.contents import content
+from tools.contents import content
 
 
 def fresh(alphabet_size=256, level=6):

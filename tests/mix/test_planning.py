@@ -11,7 +11,7 @@ from codec._models.mix.menus import Kind
 from codec._models.mix.plan import Run, pack_plan, unpack_plan
 from codec._models.mix.planner import Planner
 from codec._models.mix.spelling import Spelling
-from tests.mix.contents import MAKERS, content
+from tools.contents import MAKERS, content
 
 
 @pytest.mark.parametrize("kind", MAKERS)
