@@ -58,12 +58,13 @@ def digests() -> str:
     import codec
     from tools.contents import MAKERS, content
 
-    mixed = b"".join(content(kind, 3 << 14) for kind in MAKERS) + bytes(1 << 15)
-    cases = {f"mix:level={level}": mixed for level in range(1, 10)}
+    cases = [(f"mix:level={n}", content(kind, 2000)) for n in range(1, 10) for kind in MAKERS]
+    mixed = b"".join(content(kind, 1 << 14) for kind in MAKERS) + bytes(1 << 14)
+    cases.append(("mix:level=2,memory=1M", mixed))  # Long enough to be respelt and to fill up.
     others = ("select", "superposition", "ctw", "lz78", "ensemble")
-    cases |= dict.fromkeys(others, content("PROSE", 20_000))
+    cases += [(model, content("PROSE", 10_000)) for model in others]
     lines = []
-    for model, data in cases.items():
+    for model, data in cases:
         frame = codec.compress(data, model=model, threads=1)
         if codec.decompress(frame, threads=1) != data:
             raise SystemExit(f"{model} does not round-trip")

@@ -60,7 +60,7 @@ def _classify_text(window: bytes, counts: list[int]) -> Content:
     if share_of(counts, b"ACGTUNacgtun\r\n") > 0.9:
         return Content(Kind.DNA)
     lines = window.split(b"\n", 41)[1:-1]
-    if delimiter := _delimiter(lines):
+    if share_of(counts, b"<>") < 0.04 and (delimiter := _delimiter(lines)):
         # The recipe for tables knows little of words, which long or nested cells are made of.
         short_cells = counts[delimiter] * 24 > len(window) and share_of(counts, b"{<") < 0.003
         return Content(Kind.TABLE if short_cells else Kind.LOG, delimiter)
