@@ -61,7 +61,7 @@ def digests() -> str:
     cases = [(f"mix:level={n}", content(kind, 2000)) for n in range(1, 10) for kind in MAKERS]
     mixed = b"".join(content(kind, 1 << 14) for kind in MAKERS) + bytes(1 << 14)
     cases.append(("mix:level=2,memory=1M", mixed))  # Long enough to be respelt and to fill up.
-    others = ("select", "superposition", "ctw", "lz78", "ensemble")
+    others = ("select", "superposition", "ctw", "lz78")
     cases += [(model, content("PROSE", 10_000)) for model in others]
     lines = []
     for model, data in cases:
@@ -69,13 +69,17 @@ def digests() -> str:
         if codec.decompress(frame, threads=1) != data:
             raise SystemExit(f"{model} does not round-trip")
         lines.append(f"{model} {hashlib.sha256(frame).hexdigest()}\n")
+    # Planning for `ensemble` needs numpy, but a frame's checksums prove its decoding as well.
+    for sample in sorted((ROOT / "tests/samples").glob("good-ensemble*.sgc")):
+        data = codec.decompress(sample.read_bytes(), threads=1)
+        lines.append(f"{sample.name} {hashlib.sha256(data).hexdigest()}\n")
     return "".join(lines)
 
 
 def main() -> None:
     python = unpack_python()
     subprocess.run([sys.executable, "setup.py", "-q", "build_ext", "-i"], cwd=ROOT, check=True)
-    for folder in ("codec", "tools"):
+    for folder in ("codec", "tools", "tests/samples"):
         skipped = shutil.ignore_patterns("*.so", "__pycache__")
         shutil.copytree(ROOT / folder, WORK / folder, ignore=skipped, dirs_exist_ok=True)
     generated = ROOT / "build/generated"
