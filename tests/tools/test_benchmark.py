@@ -45,7 +45,7 @@ def test_a_failed_round_trip_is_an_error(decompress):
         measure(Program("lossy", "cp", "cp FILE packed", decompress), "text", TEXT, "now")
 
 
-def test_sizes_take_the_geometric_mean_and_speeds_the_worse_total():
+def test_sizes_take_the_geometric_mean_and_speeds_the_slower_total():
     ours = Score((measurement(100, 1, 1), measurement(800, 1, 3)))
     peer = Score((measurement(400, 5, 5), measurement(800, 7, 7)))
     assert ours.size_against(peer) == pytest.approx(0.5)

@@ -56,10 +56,8 @@ class Score:
         return geometric_mean(ours.size / theirs.size for ours, theirs in pairs)
 
     def speed_against(self, peer: Self) -> float:
-        """The ratio of speeds in the direction where it is worse."""
-        return min(
-            self.compress_speed / peer.compress_speed, self.decompress_speed / peer.decompress_speed
-        )
+        """The ratio of speeds, each in its slower direction."""
+        return self.slower_speed / peer.slower_speed
 
     def _megabytes(self) -> float:
         return sum(file.original for file in self.files) / 1e6

@@ -97,9 +97,8 @@ MENUS = {
         weight_rate=8000, bias_rate=1000,
     ),
     Kind.BINARY: Menu(
-        """o1 o3 =13 | @first4 | expected+o2 | @b2 | | o2 | b34 @matched expected+expected2 @o1
-        h6 b8+b4 o4 | shape3+length after3x1+o1 =6 @shape3 o0 o6 @next4 | h2 =3 o8 b234 b5678
-        @sounds6 word+o1 @h2 after2x1+o2 b23 after1x1+o1 @match""",
+        """o1 o3 =13 | @first4 | expected+o2 | | | o2 | @b2 b34 @matched expected+expected2 o4 |
+        @o1 h6 b8+b4 shape3+length | after3x1+o1 =6 o0 b23""",
         weight_rate=10000, bias_rate=2400, patience=1,
     ),
     Kind.RECORDS: Menu(
@@ -116,7 +115,7 @@ MENUS = {
         weight_rate=8000, first_weight=19000, half_life=94,
     ),
     Kind.X86: Menu(
-        """o2 =13 instruction | @part | instruction+op2 | opcode+o1+full1 | part+o1 | @part+op1 |
+        """o2 =13 instruction | @part | instruction+op2 | opcode+o1+full1 | | @part+op1 | part+o1
         instruction+full3 opcode+b3 @opcode part+expected o3 h4 after1x1+o1 | @b2 =8
         instruction+op3 instruction+full2 part+b4 o4 b2 after3x1+o1 @standing+found | =4 @h2
         part+b23 o6 instruction+op1 after1x3 b3 o0 word+o1 instruction+full1""",

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 # By level: the bytes of table that a byte of input can use, and the default ceiling in MiB.
 _MEMORY = {
     1: (24, 32), 2: (48, 48), 3: (64, 64), 4: (96, 96), 5: (128, 128),
-    6: (160, 192), 7: (256, 320), 8: (384, 512), 9: (640, 1024),
+    6: (160, 144), 7: (256, 320), 8: (384, 512), 9: (640, 1024),
 }  # fmt: skip
 
 
