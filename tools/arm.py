@@ -15,7 +15,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-ROOT = Path(__file__).parents[1]
+from tools.tables import ROOT
+
 WORK = ROOT / "build/arm"
 SYSTEM = WORK / "system"
 ENGINE = "codec._models.mix.engine_baseline"

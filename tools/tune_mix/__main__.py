@@ -10,12 +10,11 @@ again in each round. The rates are tuned one at a time, at the default level.
 import argparse
 import math
 import sys
-from importlib import import_module
 from pathlib import Path
 
-from codec._models.mix import recipes
+from codec._models.mix import planner, recipes
 from codec._models.mix.content import classify
-from codec._models.mix.dispatch import instruction_set
+from codec._models.mix.dispatch import engine_class, instruction_set
 from codec._models.mix.menus import MENUS, Kind, Menu
 from codec._models.mix.model import sizes_for
 from codec._models.mix.spelling import PLAIN, spelling_for, spelling_tables
@@ -26,7 +25,7 @@ from tools.tune_mix.candidates import CANDIDATES
 # Each level's time, in contexts.
 BUDGETS = (3.3, 4.5, 5.7, 7.0, 8.4, 10.0, 15.0, 23.0, 42.0)
 LEAST_GAIN = 0.0003
-RESPELT = {Kind.PROSE, Kind.SCRIPT, Kind.MARKUP, Kind.LOG, Kind.TABLE, Kind.DNA, Kind.FEW}
+RESPELT = planner.RESPELT | {Kind.DNA, Kind.FEW}
 
 
 class Sample:
@@ -45,8 +44,7 @@ class Sample:
 
     def size(self, recipe: recipes.Recipe) -> int:
         memory = 2 + (len(self.data) * len(recipe.contexts) * 24 >> 20) << 20
-        engine_class = import_module(f"codec._models.mix.engine_{instruction_set()}").Engine
-        engine = engine_class(256, sizes_for(memory, 1))
+        engine = engine_class(instruction_set())(256, sizes_for(memory, 1))
         tables = recipes.recipe_tables(recipe)
         bank = engine.new_bank(tables)
         engine.switch(tables, bank, spelling_tables(self.spelling), self.parameter)

@@ -5,15 +5,14 @@ python -m tools.tune_mix.publish
 
 import json
 import re
-from pathlib import Path
 from typing import Any
 
 from codec._models.mix.menus import MENUS, Kind
 from codec._models.mix.recipes import count_tables
 from codec._models.mix.terms import TERMS
 from codec._models.mix.x86 import opcode_forms
+from tools.tables import ROOT
 
-ROOT = Path(__file__).parents[2]
 PUBLISHED = ROOT / "docs/format/mix.json"
 
 

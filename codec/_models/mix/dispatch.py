@@ -2,7 +2,9 @@
 
 import os
 from functools import cache
+from importlib import import_module
 from importlib.util import find_spec
+from typing import Any
 
 from codec._models.mix.survey import has_avx2
 
@@ -21,3 +23,8 @@ def instruction_set() -> str:
     if name not in available:
         raise ValueError(f"CODEC_ISA is {name!r}, but this machine runs {' or '.join(available)}")
     return name
+
+
+def engine_class(name: str) -> Any:
+    """The engine that was built for the instruction set `name`."""
+    return import_module(f"codec._models.mix.engine_{name}").Engine

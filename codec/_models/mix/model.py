@@ -1,10 +1,10 @@
 """`mix` as a model: an engine that follows each block's plan, and can be copied and saved."""
 
 from functools import cache
-from importlib import import_module
 from typing import Any, NamedTuple
 
 from codec._binary import FieldReader, counted
+from codec._models.mix.dispatch import engine_class
 from codec._models.mix.menus import Kind
 from codec._models.mix.packing import pack_table, unpack_table
 from codec._models.mix.plan import Run, pack_plan, unpack_plan
@@ -46,7 +46,7 @@ def unplanned_run(alphabet_size: int, width: int) -> Run:
 @cache
 def model_class(instruction_set: str) -> type:
     """The model on the engine that was built for `instruction_set`."""
-    engine: Any = import_module(f"codec._models.mix.engine_{instruction_set}").Engine
+    engine: Any = engine_class(instruction_set)
 
     class MixModel(engine):
         def __init__(self, level: int, memory: int, alphabet_size: int) -> None:
@@ -68,8 +68,7 @@ def model_class(instruction_set: str) -> type:
             self._run = run._replace(length=0)
 
         def plan(self, symbols: Any) -> bytes:
-            data = bytes(symbols)
-            if self._planner is None or not data:
+            if self._planner is None or not (data := bytes(symbols)):
                 return b""
             if self.alphabet_size < 256:  # Numbered symbols say nothing by their values.
                 return pack_plan([self._planner.numbered_run(data, self.alphabet_size)])
@@ -117,7 +116,7 @@ def model_class(instruction_set: str) -> type:
                     unpack_table(table, reader.counted(), 0)
                 else:
                     self.refile_history()
-            unpack_table(self.slots, reader.counted(), FIRST_RATE & ~7)
+            unpack_table(self.slots, reader.counted(), FIRST_RATE)
             reader.finish()
             if not self.is_sound():
                 raise reader.damaged("a match of mix is out of range")

@@ -11,7 +11,7 @@ from codec._models.mix.survey import byte_counts
 _WINDOW = 1 << 14
 _SHORTEST_RESPELT = 1 << 16  # Below this a spelling costs more bytes than its speed is worth.
 _LAST_RESPELT_LEVEL = 7  # A spelling saves a third of the time and costs about 0.7% in size.
-_RESPELT = {Kind.PROSE, Kind.SCRIPT, Kind.MARKUP, Kind.LOG, Kind.TABLE, Kind.UTF16}
+RESPELT = {Kind.PROSE, Kind.SCRIPT, Kind.MARKUP, Kind.LOG, Kind.TABLE, Kind.UTF16}
 # Kinds that do nearly as well on each other's data, and the windows that a change must last.
 _KINDRED = {
     (Kind.PROSE, Kind.MARKUP, Kind.LOG): 12,
@@ -72,7 +72,7 @@ class Planner:
 
     def _spelling(self, kind: Kind, data: bytes, block_length: int) -> Spelling:
         """A spelling starts its statistics afresh, so an earlier one wins unless much slower."""
-        if kind != Kind.DNA and (kind not in _RESPELT or self._level > _LAST_RESPELT_LEVEL):
+        if kind != Kind.DNA and (kind not in RESPELT or self._level > _LAST_RESPELT_LEVEL):
             return PLAIN
         if not self._spellings and block_length < _SHORTEST_RESPELT and kind != Kind.DNA:
             return PLAIN
