@@ -134,7 +134,7 @@ def test_streaming_reads_only_what_it_needs():
         b";note\r\n\r\n>one\r\nacg\r\n\r\nTAc \r\n>empty\r\n>two\r\nGG\r\nT",
         ">één\nACGTAC\n>two\nGGT".encode("utf-16"),
         b"\xef\xbb\xbf>one\nAC-GTAC\n>two\nGGT",
-        gzip.compress(b">one\nACGTAC\n>two\nGGT"),
+        gzip.compress(b">one\nACGTAC\n>two\nGGT", mtime=0),  # else the test's name holds the time
     ],
 )
 def test_fasta(data):
