@@ -1,9 +1,9 @@
 """What `codec entropy` prints."""
 
-import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from codec._cli.columns import aligned
 from codec._cli.messages import display_name, print_json, printable, warn
 from codec._estimation.study import Study
 from codec._report import entropy_tables as tables
@@ -44,16 +44,4 @@ def _paragraphs(studies: Sequence[Study]) -> Iterator[list[str]]:
 
 
 def _aligned(table: tables.Table) -> list[str]:
-    rows = [[printable(cell) for cell in row] for row in (table.headings, *table.rows)]
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-
-    def padded(cell: str, side: str, width: int) -> str:
-        return f"{cell:{side}{width + len(cell) - _width(cell)}}"
-
-    return ["  ".join(map(padded, row, table.align, widths)).rstrip() for row in rows]
-
-
-def _width(text: str) -> int:
-    """Columns on a terminal."""
-    wide = sum(unicodedata.east_asian_width(character) in "WF" for character in text)
-    return len(text) + wide - sum(unicodedata.combining(character) > 0 for character in text)
+    return aligned([table.headings, *table.rows], table.align)

@@ -4,7 +4,8 @@ import argparse
 from dataclasses import asdict
 from typing import Any
 
-from codec._cli.messages import display_name, print_json, printable
+from codec._cli.columns import aligned
+from codec._cli.messages import display_name, print_json
 from codec._cli.transfer import flags
 from codec._cli.transfer.batch import for_each_input
 from codec._cli.transfer.inputs import open_input, refuse_terminal
@@ -54,9 +55,7 @@ def _print_table(rows: list[dict[str, Any]], counts: dict[str, str]) -> None:
     table = [[*counts, "ratio", "bits/byte", "model", "file"]]
     for row in rows:
         rate = "-" if row["rate"] is None else f"{row['rate']:.3f}"
-        name = printable(display_name(row["file"])) + " (of symbols)" * (row["kind"] == "symbols")
+        name = display_name(row["file"]) + " (of symbols)" * (row["kind"] == "symbols")
         numbers = [f"{row[key]:,}" for key in counts.values()]
         table.append([*numbers, f"{row['ratio']:.2f}", rate, row["model"], name])
-    *widths, model_width, _ = (max(map(len, column)) for column in zip(*table, strict=True))
-    for *numbers, model, name in table:
-        print(*map(str.rjust, numbers, widths), model.ljust(model_width), name, sep="  ")
+    print(*aligned(table, ">" * len(counts) + ">><<"), sep="\n")
