@@ -1,2 +1,5 @@
 cdef extern from "codec/_models/pages.h" nogil:
+    const size_t HUGE_PAGE
+    void* allocate_pages(size_t size)
+    void release_pages(void* start, size_t size)
     void prefer_huge_pages(void* start, size_t size)

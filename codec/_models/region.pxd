@@ -5,6 +5,7 @@ cdef class Region:
     cdef readonly size_t size
     cdef readonly size_t used
     cdef void* allocation
+    cdef size_t allocated
     cdef bint journalled
     cdef uint32_t* journal
     cdef size_t journal_length

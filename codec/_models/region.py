@@ -4,14 +4,18 @@
 from __future__ import annotations
 
 import cython
-from cython.cimports.codec._models.pages import prefer_huge_pages
+from cython.cimports.codec._models.pages import (
+    HUGE_PAGE,
+    allocate_pages,
+    prefer_huge_pages,
+    release_pages,
+)
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.libc.stdint import uint8_t, uint32_t
-from cython.cimports.libc.stdlib import calloc, free, malloc
+from cython.cimports.libc.stdlib import free, malloc
 from cython.cimports.libc.string import memcpy, memset
 
 LINE = cython.declare(cython.size_t, 64)
-HUGE_PAGE = cython.declare(cython.size_t, 2 << 20)
 JOURNAL_LINES = cython.declare(cython.size_t, 1 << 20)
 
 
@@ -27,7 +31,8 @@ class Region:
 
     def __cinit__(self, size: cython.size_t, journalled: cython.bint = False) -> None:
         alignment: cython.size_t = HUGE_PAGE if size >= HUGE_PAGE else LINE
-        self.allocation = calloc(size + LINE + alignment, 1)
+        self.allocated = size + LINE + alignment
+        self.allocation = allocate_pages(self.allocated)
         if self.allocation == cython.NULL:
             raise MemoryError(f"cannot allocate {size} bytes for the model; lower its memory=")
         self.data = cython.cast(cython.pointer[uint8_t], self.allocation)
@@ -38,7 +43,7 @@ class Region:
         self.journalled = journalled
 
     def __dealloc__(self) -> None:
-        free(self.allocation)
+        release_pages(self.allocation, self.allocated)
         free(self.journal)
 
     @cython.cfunc
