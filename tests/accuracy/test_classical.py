@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pydivsufsort import longest_previous_factor
 
 from codec._estimation import classical
 
@@ -82,6 +83,34 @@ def test_match_lengths_follow_eq_14(case):
     matches = classical.match_lengths(codes, size, breaks=breaks)
     assert matches.lengths.tolist() == expected
     assert matches.rate == pytest.approx(len(codes) * math.log2(len(codes)) / sum(expected))
+
+
+def plain_lz78(sequences):
+    known, lengths = set(), []
+    for sequence in sequences:
+        phrase = ()
+        for index, symbol in enumerate(sequence, 1):
+            phrase += (symbol,)
+            if phrase not in known or index == len(sequence):
+                known.add(phrase)
+                lengths.append(len(phrase))
+                phrase = ()
+    return np.cumsum(lengths).tolist()
+
+
+@given(inputs())
+def test_lz78_equals_a_set_of_phrases(case):
+    codes, size, breaks = case
+    found = classical.lz78(codes, size, breaks=breaks)
+    assert found.ends.tolist() == plain_lz78(pieces(codes, breaks))
+
+
+@pytest.mark.parametrize("size", [2, 5, 256, 70_000])
+def test_the_kernels_on_longer_sequences(size):
+    codes = np.random.default_rng(0).zipf(1.3, 30_000) % size
+    assert classical.lz78(codes, size).ends.tolist() == plain_lz78([codes.tolist()])
+    lengths = classical.match_lengths(codes, size).lengths
+    assert lengths.tolist() == (longest_previous_factor(codes) + 1).tolist()
 
 
 def test_the_parses_of_the_paper():

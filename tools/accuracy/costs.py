@@ -14,6 +14,7 @@ from tools.benchmark.targets import judged
 from tools.tables import table
 
 LENGTHS = (10**5, 10**6, 10**7)
+MOST_RUNS, ENOUGH_SECONDS = 5, 10
 JOBS: dict[str, Callable[[Any], object]] = {
     "`entropy`, verified, with its limit": lambda bits: codec.entropy(bits).extrapolate(),
     "`block_entropies`, n = 12": lambda bits: estimators.block_entropies(bits, 12),
@@ -45,7 +46,12 @@ def lz76_table() -> str:
 
 
 def _cost(job: str, length: int) -> tuple[float, int]:
-    return _timed(JOBS[job], Henon().sample(length, seed=0))[0], peak_memory()
+    """The best of several runs at every length, since other work can only slow one down."""
+    bits = Henon().sample(length, seed=0)
+    times = [_timed(JOBS[job], bits)[0]]
+    while len(times) < MOST_RUNS and sum(times) < ENOUGH_SECONDS:
+        times.append(_timed(JOBS[job], bits)[0])
+    return min(times), peak_memory()
 
 
 def growth_table() -> str:

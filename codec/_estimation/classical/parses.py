@@ -7,8 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydivsufsort import longest_previous_factor
+from pydivsufsort import divsufsort
 
+from codec._estimation.classical.repeats import longest_repeats, lz78_ends
 from codec._units import nats_in
 
 
@@ -61,21 +62,30 @@ def _spans(count: int, breaks: Sequence[int]) -> list[tuple[int, int]]:
     return list(pairwise(sorted({0, *map(int, breaks), count})))
 
 
-def _longest_repeats(codes: np.ndarray, size: int, breaks: Sequence[int]) -> np.ndarray:
+def _for_kernel(codes: np.ndarray, size: int) -> np.ndarray:
+    return np.require(codes, np.uint8 if size <= 256 else np.uint32, ["C", "W"])
+
+
+def _repeats(codes: np.ndarray, size: int) -> np.ndarray:
     """At each position, the length of the longest word that also starts earlier."""
-    if not len(breaks):
-        return longest_previous_factor(codes.astype(np.min_scalar_type(size - 1)))
-    starts, stops = np.array(_spans(len(codes), breaks)).T
-    joined = np.insert(codes.astype(np.min_scalar_type(size)), starts, size)
-    repeats = np.delete(longest_previous_factor(joined), starts + np.arange(len(starts)))
-    # A repeat can pass a separator only by matching another, so it is enough to cut it there.
-    return np.minimum(repeats, np.repeat(stops, stops - starts) - np.arange(len(codes)))
+    order = divsufsort(np.require(codes, np.min_scalar_type(size - 1), ["C", "W"]))
+    longest_repeats(_for_kernel(codes, size), order)
+    return order.view(order.dtype.name)  # ctypes names the byte order, which `.data` cannot read.
 
 
 def match_lengths(
     codes: np.ndarray, alphabet_size: int, *, breaks: Sequence[int] = (), unit: str = "bits"
 ) -> MatchLengths:
-    return MatchLengths(unit, _longest_repeats(codes, alphabet_size, breaks) + 1)
+    if len(breaks):
+        starts, stops = np.array(_spans(len(codes), breaks)).T
+        joined = np.insert(codes.astype(np.min_scalar_type(alphabet_size)), starts, alphabet_size)
+        repeats = np.delete(_repeats(joined, alphabet_size + 1), starts + np.arange(len(starts)))
+        # A repeat can pass a separator only by matching another, so it is enough to cut it there.
+        repeats = np.minimum(repeats, np.repeat(stops, stops - starts) - np.arange(len(codes)))
+    else:
+        repeats = _repeats(codes, alphabet_size)
+    repeats += 1
+    return MatchLengths(unit, repeats)
 
 
 def lz76(matches: MatchLengths, *, breaks: Sequence[int] = ()) -> Parse:
@@ -92,16 +102,5 @@ def lz78(
     codes: np.ndarray, alphabet_size: int, *, breaks: Sequence[int] = (), unit: str = "bits"
 ) -> Parse:
     """Each phrase is the shortest word that is no earlier phrase."""
-    children: dict[int, int] = {}  # A phrase is its number times the alphabet size.
-    symbols, ends = np.ascontiguousarray(codes).data, []
-    for start, stop in _spans(len(codes), breaks):
-        phrase = 0
-        for end, symbol in enumerate(symbols[start:stop], start + 1):
-            edge = phrase + symbol
-            phrase = children.get(edge, 0)
-            if not phrase:
-                children[edge] = (len(children) + 1) * alphabet_size
-                ends.append(end)
-        if phrase:
-            ends.append(stop)
-    return Parse("LZ78", unit, np.array(ends))
+    stops = np.array([stop for _, stop in _spans(len(codes), breaks)], np.int64)
+    return Parse("LZ78", unit, lz78_ends(_for_kernel(codes, alphabet_size), alphabet_size, stops))
