@@ -2,6 +2,7 @@ import bz2
 import gzip
 import io
 import lzma
+import unicodedata
 
 import numpy as np
 import pytest
@@ -50,6 +51,50 @@ def test_code_pages(encoding, text):
     assert bool(account.warnings) == (encoding != "Windows-1252")
 
 
+@pytest.mark.parametrize(
+    ("encoding", "words"),
+    [
+        ("Windows-1251", "ИТОГО ГОРОД"),
+        ("Windows-1251", "покой движение сон"),
+        ("KOI8-R", "Время Напряжение"),
+        ("IBM866", "покой движение сон"),
+        ("Windows-1253", "Χρόνος Τάση"),
+        ("Windows-1255", "תאריך ערך מצב זמן"),
+        ("GB18030", "温度 湿度 压力"),
+        ("Big5", "日期 數值 狀態"),
+        ("EUC-KR", "날짜 값 상태"),
+        ("Windows-1252", "äöüß ÄÖÜ"),
+        ("Windows-1252", "éèàüöä"),
+        ("Windows-1252", "pääääni hääyö"),
+        ("Windows-1252", "£ ± ½ © ® ¼ ¾ ¶ ÷ ™ ‰ † it’s"),
+    ],
+)
+@pytest.mark.parametrize("repeats", [1, 30])
+def test_a_few_words_in_a_file_of_ascii(encoding, words, repeats):
+    text = f"{words} 12.5 some plain text\n" * repeats + "1 2 3\n" * 200
+    values, account = read_with_account(text.encode(encoding), kind="chars")
+    assert ("".join(values), account.encoding) == (text, encoding)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [("cp1250", "Prędkość"), ("cp1251", "Да"), ("cp932", "値"), ("mac_roman", "Größe")],
+)
+def test_the_name_of_the_column_settles_the_code_page(encoding, name):
+    values, account = read_with_account(
+        f"t;{name}\n0;5\n1;7\n".encode(encoding), column=name.lower()
+    )
+    assert (values, account.warnings) == ([5, 7], [])
+
+
+@pytest.mark.parametrize("kind", ["chars", "words", "tokens"])
+def test_decomposed_accents_are_the_same_text(kind):
+    text = "été 한국어 Việt\nété\n"
+    values, account = read_with_account(unicodedata.normalize("NFD", text), kind=kind)
+    assert values == read(text, kind=kind)
+    assert "NFC" in str(account)
+
+
 def test_an_accent_after_megabytes_of_ascii():
     values, account = read_with_account(b"word " * 500_000 + b"caf\xe9", kind="words")
     assert (values[-1], account.encoding) == ("café", "Windows-1252")
@@ -72,6 +117,12 @@ def test_a_declared_encoding_is_held_to():
 def test_binary_data_is_not_text():
     with pytest.raises(CodecError, match="--symbols bytes"):
         read(np.random.default_rng(0).bytes(5000), kind="words")
+
+
+def test_a_line_end_after_bits_is_a_character_and_is_pointed_out():
+    values, account = read_with_account("0110\n", kind="chars")
+    assert values == list("0110\n")
+    assert "--each-line" in account.warnings[0]
 
 
 def test_bytes_are_left_as_they_are():
@@ -103,11 +154,11 @@ def test_wrappers(name):
             read(damaged)
 
 
-@given(st.text("aB é.\r\n\u0301", max_size=30), st.integers(1, 5))
+@given(st.text("aB é.\r\n\u0301\u0323\u1100\u1161\u11a8", max_size=30), st.integers(1, 5))
 def test_pieces_do_not_depend_on_chunks(text, size):
     text = "x" * 4096 + text  # The first chunks are joined, to look for a byte-order mark.
     data = text.encode()
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n")
 
     def pieces(kind):
         chunks = iter([data[:4096], *(data[i : i + size] for i in range(4096, len(data), size))])

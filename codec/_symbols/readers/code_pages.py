@@ -1,18 +1,16 @@
 """The encoding of text that is not Unicode: Windows-1252 unless the evidence is strong.
 
-Detectors take short Western text for Baltic, so one is asked only about other scripts. These
-show as long runs of bytes above 127, while Latin accents stand alone among ASCII letters.
+Detectors take short Western text for Baltic, so one is asked only to choose among other scripts.
 """
 
 import re
+import unicodedata
 from collections import Counter
+
+from codec._symbols.readers.scripts import OTHER_SCRIPTS, likely_scripts
 
 WESTERN = "cp1252"
 
-_OTHER_SCRIPTS = [
-    *("cp1251", "koi8_r", "cp866", "iso8859_5", "cp1253", "iso8859_7", "cp1255", "cp1256"),
-    *("cp874", "gb18030", "cp950", "cp932", "euc_jp", "cp949"),
-]
 # The letters beyond ASCII, language by language.
 _CENTRAL = ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "čćđšž", "ăâîşţ")
 _LETTERS = {
@@ -29,9 +27,12 @@ _LETTERS = {
     "cp1254": ("çğıİöşüâîû",),
     "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž"),
 }
+_OLD_WESTERN = ("cp850", "mac_roman")  # Excel writes these as "CSV (MS-DOS)" and "(Macintosh)".
 _PUNCTUATION = "\xa0\xad‘’‚“”„«»–—…•€°§"
+_WORD = re.compile(rb"[^\x00-\x2f;]+")  # No byte inside a character is one of these.
 _SAMPLE = 1 << 16
-_ENOUGH = 12  # Bytes above 127; fewer prove nothing.
+_ENOUGH = 12  # Bytes above 127; fewer prove little.
+_ENOUGH_FOR_DETECTOR = 2000
 
 
 def guess_code_page(data: bytes) -> str:
@@ -40,18 +41,39 @@ def guess_code_page(data: bytes) -> str:
     if len(sample) > _SAMPLE:  # Cut at a line's end, which is never inside a character.
         sample = sample[: max(sample.rfind(b"\n", 0, _SAMPLE), 0) or None]
     high = Counter(byte for byte in sample if byte > 127)
-    if high.total() < _ENOUGH or len(high) < 4 or _fit(WESTERN, high) > 0.9:
+    if len(high) < 4 or _fit(WESTERN, high) > 0.9:
         return WESTERN
-    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
-    if in_runs > 0.35 * high.total():
-        return _ask_detector(sample)
+    # Each word counts once: a label on every line is no more evidence than on one.
+    words = b" ".join(dict.fromkeys(word for word in _WORD.findall(sample) if not word.isascii()))
+    evident = _count_high(words) >= _ENOUGH or _garbles(high, WESTERN)
+    if evident and (scripts := likely_scripts(words)):
+        return (
+            _ask_detector(sample, scripts)
+            if _count_high(words) > _ENOUGH_FOR_DETECTOR
+            else scripts[0]
+        )
+    if high.total() < _ENOUGH:
+        return WESTERN
     best = max(_LETTERS, key=lambda page: _fit(page, high))
     return best if _fit(best, high) > 0.98 and _garbles(high, best) else WESTERN
 
 
+def page_that_spells(name: str, data: bytes, guess: str) -> str | None:
+    """A code page in which the start of `data` holds `name`, if that name can tell."""
+    if name.isascii():
+        return None
+    pages = (guess, *_LETTERS, *OTHER_SCRIPTS, *_OLD_WESTERN)
+    head, wanted = data[:_SAMPLE], unicodedata.normalize("NFC", name).casefold()
+    return next((page for page in pages if wanted in head.decode(page, "replace").casefold()), None)
+
+
 def is_doubtful(data: bytes, page: str) -> bool:
-    """Whether a guess rests on a detector, or leaves runs that no Western word has."""
+    """Whether a guess is of another page, or leaves runs that no Western word has."""
     return page != WESTERN or re.search(rb"[\xc0-\xff][\x80-\xff]{3}", data) is not None
+
+
+def _count_high(data: bytes) -> int:
+    return sum(byte > 127 for byte in data)
 
 
 def _fit(page: str, high: Counter[int]) -> float:
@@ -71,8 +93,10 @@ def _garbles(high: Counter[int], page: str) -> bool:
     return strange > 0.05 * high.total() or (page == "cp1250" and high.total() > 50 * _ENOUGH)
 
 
-def _ask_detector(sample: bytes) -> str:
+def _ask_detector(sample: bytes, pages: list[str]) -> str:
+    if len(pages) == 1:
+        return pages[0]
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS, preemptive_behaviour=False).best()
-    return best.encoding if best else WESTERN
+    best = from_bytes(sample, cp_isolation=pages, preemptive_behaviour=False).best()
+    return best.encoding if best else pages[0]

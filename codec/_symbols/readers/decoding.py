@@ -3,11 +3,17 @@
 import codecs
 import io
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from codec._errors import InputError
-from codec._symbols.readers.code_pages import WESTERN, guess_code_page, is_doubtful
+from codec._symbols.readers.code_pages import (
+    WESTERN,
+    guess_code_page,
+    is_doubtful,
+    page_that_spells,
+)
 from codec._symbols.readers.options import Account, plural
 from codec._symbols.readers.wrappers import CHUNK, Chunks, peek
 
@@ -22,17 +28,43 @@ _WESTERN_TABLE = "".join(
 _NAMES = {"cp932": "Shift_JIS", "cp949": "EUC-KR", "cp950": "Big5", "cp866": "IBM866"}
 
 
-def decode_chunks(chunks: Chunks, encoding: str | None, account: Account) -> Iterator[str]:
-    """Lines end in \\n. `account.encoding` is final only after the last chunk."""
+def decode_chunks(
+    chunks: Chunks, encoding: str | None, account: Account, *, holding: str = ""
+) -> Iterator[str]:
+    """Lines end in \\n, and accents are composed. `account.encoding` is final only at the end.
+
+    Some text that the file is known to be `holding` helps to find its code page.
+    """
     head, chunks = peek(chunks, 4096)
     encoding = encoding or marked_encoding(head)
     if encoding is None and len(_CONTROLS.findall(head[:4096])) > 2 + min(len(head), 4096) // 50:
         raise InputError("it is not text; use --symbols bytes, or name its --encoding")
-    texts = _decode_as(chunks, encoding, account) if encoding else _detect(chunks, account)
+    texts = _decode_as(chunks, encoding, account) if encoding else _detect(chunks, account, holding)
+    yield from _composed(_with_plain_newlines(texts), account)
+
+
+def _with_plain_newlines(texts: Iterable[str]) -> Iterator[str]:
     newlines = io.IncrementalNewlineDecoder(None, translate=True)
     for index, text in enumerate(filter(None, texts)):
         yield newlines.decode(text if index else text.lstrip(_BOM))
     yield newlines.decode("", final=True)
+
+
+def _composed(texts: Iterable[str], account: Account) -> Iterator[str]:
+    """NFC. A letter at the end of a chunk is held back, since its accent may be in the next."""
+    held, changed = "", False
+    for text in texts:
+        composed = unicodedata.normalize("NFC", held + text)
+        changed = changed or composed != held + text
+        cut = len(composed)
+        while cut and unicodedata.combining(composed[cut - 1]):
+            cut -= 1
+        cut = max(cut - (not composed.endswith("\n")), 0)
+        held = composed[cut:]
+        yield composed[:cut]
+    yield held
+    if changed:
+        account.facts.append("normalized to NFC")
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -83,7 +115,7 @@ def _decode_as(chunks: Chunks, encoding: str, account: Account, line: int = 1) -
         yield text
 
 
-def _detect(chunks: Chunks, account: Account) -> Iterator[str]:
+def _detect(chunks: Chunks, account: Account, holding: str) -> Iterator[str]:
     """Puts off the choice for as long as the text is ASCII, on which all the candidates agree."""
     account.encoding = "UTF-8"
     line = 1
@@ -102,7 +134,9 @@ def _detect(chunks: Chunks, account: Account) -> Iterator[str]:
         yield from _decode_utf8(chunks, account)
         return
     page = guess_code_page(sample)
-    if is_doubtful(sample, page):
+    if proven := page_that_spells(holding, sample, page):
+        page = proven
+    elif is_doubtful(sample, page):
         account.warnings.append(
             f"The file is not Unicode, and {_display_name(page)} is a guess. "
             "If it is wrong, name the --encoding."

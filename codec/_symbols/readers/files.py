@@ -53,6 +53,8 @@ def read_symbols(source: Source, options: ReadOptions, name: str = "") -> tuple[
         symbols = replace(symbols, lengths=None)
     if options.kind is None and account.kind == "bytes":
         account.warnings += _doubts_about_bytes(symbols, head, name, options)
+    elif account.kind == "chars" and _lines_of_few_symbols(symbols):
+        account.warnings.append("Line ends count as characters. --each-line leaves them out.")
     return symbols, account
 
 
@@ -128,7 +130,8 @@ def _mark_of(written: Symbols) -> str | None:
 
 
 def _read_column(chunks: Chunks, name: str, options: ReadOptions, account: Account) -> Symbols:
-    lines = list(split_lines(without_fences(decode_chunks(chunks, options.encoding, account))))
+    decoded = decode_chunks(chunks, options.encoding, account, holding=name)
+    lines = list(split_lines(without_fences(decoded)))
     column = read_column(lines, name, options, account)
     if not column.cells:
         raise InputError("the table has no rows")
@@ -159,6 +162,11 @@ def _doubts_about_bytes(
         rb"(^|\s)\S{1,30}\s+\d|\d[,;]", head
     ):
         return [f"{read}, separators included. For its numbers, add --symbols tokens."]
-    if len(present) <= 12 and b"\n" in present:
+    if _lines_of_few_symbols(symbols):
         return [f"{read}, line ends included. --each-line leaves them out."]
     return []
+
+
+def _lines_of_few_symbols(symbols: Symbols) -> bool:
+    """Among bits or bases a line end is layout, while in prose it is text."""
+    return len(symbols.alphabet) <= 12 and not {"\n", ord("\n")}.isdisjoint(symbols.alphabet)
