@@ -108,13 +108,15 @@ class Cursor:
             self._recent, self._context = b"", (-1, b"")
             text = text[-1] if text else ""
         kind = self._state.kind
-        self._pass(kind.spell(kind.after(self._recent, kind.split(text))))
+        codes = kind.spell(kind.after(self._recent, kind.split(text)))
+        with self._state.lock:
+            self._pass(codes)
 
     def _pass(self, codes: bytes, surprisal: Any = None) -> None:
-        with self._state.lock:
-            walk = self._walk()
-            walk.advance(codes, surprisal)
-            self._moved(walk, codes)
+        """Moves past `codes`, under the shared lock. `surprisal` is for their shorthand."""
+        walk = self._walk()
+        walk.advance(self._state.learner.shorthand.shorten(codes), surprisal)
+        self._moved(walk, codes)
 
     def _moved(self, walk: Walk, codes: bytes) -> None:
         """Follows a walk that has passed `codes`, under the shared lock."""
@@ -127,6 +129,6 @@ class Cursor:
         if revision == self._state.revision:
             return self._state.walk(context)
         walk = self._state.walk()
-        walk.advance(self._recent)
+        walk.advance(self._state.learner.shorthand.shorten(self._recent))
         self._context = (self._state.revision, walk.position())
         return walk

@@ -21,16 +21,15 @@ class Guess(NamedTuple):
 
 def guesses(state: State, parts: Iterable[Scored], adaptive: bool) -> Iterator[Guess]:
     """Goes through text that has been scored, in the same mode, for the likeliest symbols."""
-    with state.lend() if adaptive else nullcontext() as learning, state.lock:
-        predictor = learning or state.learner.predictor
+    with state.lend() if adaptive else nullcontext(state.learner) as learner, state.lock:
         for symbols, surprisal, starts in parts:
             if starts:
-                walk = Walk(predictor, state.trie, None)
+                walk = Walk(learner.predictor, state.trie, None)
             for symbol, bits in zip(symbols, surprisal.tolist(), strict=True):
                 likeliest = walk.likeliest(ALTERNATIVES)
                 yield Guess(symbol, bits, symbol in state.known, starts, likeliest)
-                codes = state.kind.spell_one(symbol)
+                codes = learner.spell(symbol)
                 walk.advance(codes)
-                if learning:
-                    learning.learn(codes, breaks=[0] if starts else [])
+                if adaptive:
+                    learner.predictor.learn(codes, breaks=[0] if starts else [])
                 starts = False

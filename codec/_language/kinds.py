@@ -26,6 +26,7 @@ class Kind:
 
     alphabet_size = 256
     primes = True  # Whether the codes are the bytes of the text.
+    shortens = False  # Whether the codes are UTF-8, for which a model learns a shorthand.
     separator = ""  # What stands between two symbols in text.
 
     def __init__(self, name: str, unit: str) -> None:
@@ -61,10 +62,6 @@ class Kind:
         """`symbol` as a prediction lists it, for users who write it another way."""
         return symbol[0] if isinstance(symbol, bytes) and len(symbol) == 1 else symbol
 
-    def sum_by_symbol(self, codes: bytes, values: Any) -> Any:
-        """Turns a numpy array with a value for each code into one with a sum for each symbol."""
-        return values
-
     def _items(self, text: Any, types: Any, expected: str) -> list[Any]:
         if hasattr(text, "read"):
             raise TypeError("a model takes the text itself, not a file; pass file.read()")
@@ -84,6 +81,8 @@ class Kind:
 class Characters(Kind):
     """Each character is its UTF-8 bytes."""
 
+    shortens = True
+
     def split(self, text: Any) -> str:
         if isinstance(text, str):
             return text
@@ -101,19 +100,13 @@ class Characters(Kind):
     def join(self, symbols: Iterable[Any]) -> str:
         return "".join(symbols)
 
-    def sum_by_symbol(self, codes: bytes, values: Any) -> Any:
-        import numpy as np
-
-        if codes.isascii():
-            return values
-        return np.add.reduceat(values, np.flatnonzero(np.frombuffer(codes, np.uint8) >> 6 != 2))
-
 
 class Letters(Characters):
     """The blank is 0, and a to z are 1 to 26."""
 
     alphabet_size = len(LETTERS27)
     primes = False
+    shortens = False
 
     def split(self, text: Any) -> str:
         return fold_letters27(super().split(text))
@@ -134,6 +127,7 @@ class Words(Kind):
     """Each word is its UTF-8 bytes and a blank. A blank inside one is 0xFF, which UTF-8 lacks."""
 
     primes = False
+    shortens = True
     separator = " "
 
     def split(self, text: Any) -> list[str]:
@@ -161,12 +155,6 @@ class Words(Kind):
 
     def key(self, symbol: Any) -> Any:
         return str(symbol) if isinstance(symbol, Integral) else symbol
-
-    def sum_by_symbol(self, codes: bytes, values: Any) -> Any:
-        import numpy as np
-
-        ends = np.flatnonzero(np.frombuffer(codes, np.uint8) == ord(" "))
-        return np.add.reduceat(values, np.concatenate([[0], ends[:-1] + 1]))
 
 
 BYTES = Kind("bytes", "byte")

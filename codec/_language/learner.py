@@ -1,19 +1,20 @@
-"""A predictor in training, whose memory grows with its text."""
+"""A predictor in training, whose memory and shorthand follow its text."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import accumulate, pairwise
 from typing import Any
 
 from codec._language.kinds import Kind
+from codec._language.shorthand import Poll, Shorthand, scaled
 from codec._models.predictor import Predictor
 from codec._models.spec import ModelSpec
 
-Poll = Callable[[int], object] | None
-
 BLOCK = 1 << 20
-# Past each of these lengths a larger predictor learns the text again. They depend on nothing but
-# the total, so it does not matter how the text was cut into updates.
+# Past each of these lengths a larger predictor learns the text again, in a shorthand that suits the
+# text up to there. They depend on nothing but the total, so it does not matter how the text was cut
+# into updates.
 STAGES = (1 << 16, 1 << 21)
 # Files depend on these two.
 _WORD_CODES = 12
@@ -30,6 +31,13 @@ class Passage:
     def extend(self, other: "Passage") -> None:
         self.breaks.extend(len(self.codes) + index for index in other.breaks)
         self.codes += other.codes
+
+    def shortened(self, shorthand: Shorthand) -> "Passage":
+        if not shorthand:
+            return self
+        codes, bounds = bytes(self.codes), pairwise([0, *self.breaks, len(self.codes)])
+        parts = [shorthand.shorten(codes[start:stop]) for start, stop in bounds]
+        return Passage(bytearray().join(parts), list(accumulate(map(len, parts[:-1]))))
 
     def teach(self, predictor: Predictor, surprisal: Any = None, poll: Poll = None) -> None:
         for start in range(0, len(self.codes), BLOCK):
@@ -66,34 +74,51 @@ def _stage(length: int) -> int | None:
 
 @dataclass
 class Learner:
-    """`kept` is all that was learned, for as long as the memory may still grow."""
+    """`kept` is all that was learned, unshortened, for as long as it may be learned again."""
 
     kind: Kind
     spec: ModelSpec
     predictor: Predictor
-    kept: Passage | None
+    shorthand: Shorthand = field(default_factory=Shorthand)
+    kept: Passage | None = None
+    grows: bool = False  # Whether a later stage may take more memory.
 
     @classmethod
     def fresh(cls, spec: ModelSpec, kind: Kind) -> "Learner":
         grows = spec.memory is None
         resolved = spec._resolve(kind.alphabet_size, _stage(0) if grows else None)
-        return cls(kind, resolved, build_predictor(resolved, kind), Passage() if grows else None)
+        kept = Passage() if grows or kind.shortens else None
+        return cls(kind, resolved, build_predictor(resolved, kind), kept=kept, grows=grows)
 
-    def make_room(self, count: int) -> None:
-        """Grows for `count` more codes, if need be. On failure nothing has changed."""
+    def spell(self, symbol: Any) -> bytes:
+        """The codes that the predictor knows `symbol` by."""
+        return self.shorthand.shorten(self.kind.spell_one(symbol))
+
+    def prepare_for(self, passage: Passage) -> None:
+        """Moves to the stage in which `passage` ends. On failure nothing has changed."""
         if self.kept is None:
             return
-        stage = _stage(len(self.kept.codes) + count)
+        length = len(self.kept.codes) + len(passage.codes)
+        stage = _stage(length)
         if stage == _stage(len(self.kept.codes)):
             return
-        spec = replace(self.spec, memory=None)._resolve(self.kind.alphabet_size, stage)
-        if spec != self.spec:
+        spec, shorthand, predictor = self.spec, self.shorthand, self.predictor
+        if self.grows:
+            spec = replace(spec, memory=None)._resolve(self.kind.alphabet_size, stage)
+        if self.kind.shortens:
+            passed = max(each for each in STAGES if each < length)
+            shorthand = Shorthand.suited_to(
+                bytes(self.kept.codes + passage.codes[:passed])[:passed]
+            )
+        if spec != self.spec or (shorthand != self.shorthand and self.kept.codes):
             predictor = build_predictor(spec, self.kind)
-            self.kept.teach(predictor)
-            self.spec, self.predictor = spec, predictor
+            self.kept.shortened(shorthand).teach(predictor)
+        self.spec, self.shorthand, self.predictor = spec, shorthand, predictor
         if stage is None:
-            self.kept = None
+            self.kept, self.grows = None, False
 
-    def keep(self, passage: Passage) -> None:
+    def learn(self, passage: Passage, poll: Poll) -> None:
         if self.kept is not None:
             self.kept.extend(passage)
+        short = passage.shortened(self.shorthand)
+        short.teach(self.predictor, poll=scaled(poll, len(passage.codes), len(short.codes)))

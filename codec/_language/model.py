@@ -1,8 +1,8 @@
 """`codec.Model`: a predictor with the symbols that it knows."""
 
 import os
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Self
 
 from codec._files import AnyPath, atomic_write
@@ -11,6 +11,7 @@ from codec._language.cursor import Cursor, Prediction
 from codec._language.generation import Sampling, generate
 from codec._language.kinds import kind_named
 from codec._language.learner import Learner
+from codec._language.shorthand import InShorthand
 from codec._language.state import State, pieces_of
 from codec._models.block_model import BlockModel
 from codec._models.registry import parse_spec
@@ -139,9 +140,11 @@ class Model:
         self._check_primes()
         return self._state.learner.spec
 
-    def _lend(self) -> AbstractContextManager[BlockModel]:
+    @contextmanager
+    def _lend(self) -> Iterator[BlockModel]:
         self._check_primes()
-        return self._state.lend()
+        with self._state.lend() as lent:
+            yield InShorthand(lent.predictor, lent.shorthand) if lent.shorthand else lent.predictor
 
     def _check_primes(self) -> None:
         if not self._state.kind.primes:

@@ -1,7 +1,7 @@
 """How surprising a text is to a model."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from codec._errors import InputError
 from codec._language.cursor import Cursor
-from codec._language.kinds import Symbols
-from codec._language.learner import Passage
+from codec._language.kinds import Kind, Symbols
+from codec._language.learner import Learner, Passage
 from codec._language.state import TAIL, Piece, State
 
 Bits = NDArray[np.float64]
@@ -62,37 +62,41 @@ class Scored(NamedTuple):
 def score_pieces(state: State, pieces: Iterable[Piece], adaptive: bool) -> Iterator[Scored]:
     """Scores text that starts a sequence, a piece at a time. Empty pieces are left out."""
     if adaptive:
-        with state.lend() as predictor:
-
-            def learn(codes: bytes, starts: bool, surprisal: Bits) -> None:
-                Passage(bytearray(codes), [0] if starts else []).teach(predictor, surprisal)
-
-            yield from _score(state, pieces, learn)
-    else:
-        cursor = Cursor(state)
-
-        def read(codes: bytes, starts: bool, surprisal: Bits) -> None:
-            nonlocal cursor
-            cursor = Cursor(state) if starts else cursor
+        with state.lend() as lent:
+            for symbols, codes, starts in _spelled(state.kind, pieces):
+                short = Passage(bytearray(lent.shorthand.shorten(codes)), [0] if starts else [])
+                short.teach(lent.predictor, surprisal := np.empty(len(short.codes)))
+                yield Scored(symbols, _by_symbol(lent, symbols, surprisal), starts)
+        return
+    for symbols, codes, starts in _spelled(state.kind, pieces):
+        if starts:
+            cursor = Cursor(state)
+        with state.lock:
+            surprisal = np.empty(len(state.learner.shorthand.shorten(codes)))
             cursor._pass(codes, surprisal)
+            surprisal = _by_symbol(state.learner, symbols, surprisal)
+        yield Scored(symbols, surprisal, starts)
 
-        yield from _score(state, pieces, read)
 
-
-def _score(
-    state: State, pieces: Iterable[Piece], measure: Callable[[bytes, bool, Bits], None]
-) -> Iterator[Scored]:
-    kind = state.kind
+def _spelled(kind: Kind, pieces: Iterable[Piece]) -> Iterator[tuple[Symbols, bytes, bool]]:
+    """The symbols and codes of each piece that has any, and whether they start a sequence."""
     tail = b""
     for text, starts in pieces:
         if starts:
             tail = b""
         symbols = kind.after(tail, kind.split(text))
         if codes := kind.spell(symbols):
-            surprisal = np.empty(len(codes))
-            measure(codes, not tail, surprisal)
-            yield Scored(symbols, kind.sum_by_symbol(codes, surprisal), not tail)
+            yield symbols, codes, not tail
             tail = codes[-TAIL:]
+
+
+def _by_symbol(learner: Learner, symbols: Symbols, surprisal: Bits) -> Bits:
+    """Adds up the surprisal of the codes of each symbol."""
+    if len(surprisal) == len(symbols):
+        return surprisal
+    size_of = {symbol: len(learner.spell(symbol)) for symbol in set(symbols)}
+    sizes = np.fromiter(map(size_of.__getitem__, symbols), np.intp, len(symbols))
+    return np.add.reduceat(surprisal, sizes.cumsum() - sizes)
 
 
 def total(state: State, parts: Iterable[Scored], adaptive: bool, *, keep: bool = True) -> Score:

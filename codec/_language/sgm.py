@@ -9,7 +9,9 @@ from codec._binary import FieldReader, counted, varint
 from codec._errors import CodecError, DamagedError, UnsupportedError
 from codec._language.kinds import BYTES, KINDS, Kind
 from codec._language.learner import STAGES, Learner, Passage, build_predictor
+from codec._language.shorthand import Shorthand
 from codec._language.state import TAIL, Reading, State
+from codec._models.predictor import Predictor
 from codec._models.registry import unpack_spec
 from codec._models.spec import ModelSpec
 from codec._stream.limits import Limits
@@ -18,7 +20,7 @@ MAGIC = b"\x89SGM"
 VERSION = 1
 
 _STORED, _DEFLATED = 0, 1
-_GROWS, _UTF8 = 1, 2
+_KEEPS, _GROWS, _UTF8 = 1, 2, 4
 _DIGEST_SIZE = 32
 _SAMPLE = 1 << 14
 
@@ -104,14 +106,17 @@ def _read_section(reader: FieldReader, limits: Limits) -> bytes:
 
 
 def _describe(state: State) -> bytes:
-    kept = state.learner.kept
+    kept, shorthand = state.learner.kept, state.learner.shorthand
+    flags = _KEEPS * (kept is not None) | _GROWS * state.learner.grows
     fields = [
         varint(KINDS.index(state.kind)),
-        varint(_GROWS * (kept is not None) | _UTF8 * state.reading.utf8),
+        varint(flags | _UTF8 * state.reading.utf8),
         state.learner.spec._pack(),
         varint(state.reading.length),
         counted(state.reading.tail),
         counted(b"".join(map(state.kind.spell_one, sorted(state.known)))),
+        counted(shorthand.codes),
+        counted(shorthand.characters.encode()),
     ]
     if kept is not None:
         gaps = (varint(later - earlier - 1) for earlier, later in pairwise([0, *kept.breaks]))
@@ -121,20 +126,31 @@ def _describe(state: State) -> bytes:
 
 def _read_description(reader: FieldReader, limits: Limits) -> State:
     number, flags = reader.varint(), reader.varint()
-    if number >= len(KINDS) or flags & ~(_GROWS | _UTF8):
+    if number >= len(KINDS) or flags & ~(_KEEPS | _GROWS | _UTF8):
         raise UnsupportedError("unsupported kind of model; a newer release may read it")
     kind, spec = KINDS[number], unpack_spec(reader)
     length, tail, spellings = reader.varint(), reader.counted(), reader.counted()
-    kept = _read_kept(reader, kind) if flags & _GROWS else None
+    shorthand = _read_shorthand(reader)
+    kept = _read_kept(reader, kind) if flags & _KEEPS else None
     reader.finish()
-    if len(tail) > TAIL or length >> 63 or (flags & _UTF8 and kind is not BYTES):
+    unsuited = (flags & _UTF8 and kind is not BYTES) or (shorthand and not kind.shortens)
+    if len(tail) > TAIL or length >> 63 or unsuited or (flags & _GROWS and kept is None):
         raise reader.damaged("its description contradicts itself")
     if kept is not None and bool(length) != bool(kept.codes):
         raise reader.damaged("its kept text has the wrong length")
-    state = State(_learner(spec, kind, kept, limits))
+    predictor = _predictor(spec, kind, limits)
+    state = State(Learner(kind, spec, predictor, shorthand, kept, grows=bool(flags & _GROWS)))
     state.reading = Reading(length, tail, bool(flags & _UTF8))
     _read_vocabulary(state, spellings, limits)
     return state
+
+
+def _read_shorthand(reader: FieldReader) -> Shorthand:
+    codes, characters = reader.counted(), reader.counted()
+    try:
+        return Shorthand(codes, characters.decode())
+    except ValueError:
+        raise reader.damaged("its shorthand is impossible") from None
 
 
 def _read_kept(reader: FieldReader, kind: Kind) -> Passage:
@@ -149,10 +165,10 @@ def _read_kept(reader: FieldReader, kind: Kind) -> Passage:
     return Passage(bytearray(codes), breaks)
 
 
-def _learner(spec: ModelSpec, kind: Kind, kept: Passage | None, limits: Limits) -> Learner:
+def _predictor(spec: ModelSpec, kind: Kind, limits: Limits) -> Predictor:
     limits.check_memory(spec.memory or 0)
     try:
-        return Learner(kind, spec, build_predictor(spec, kind), kept)
+        return build_predictor(spec, kind)
     except ValueError as error:
         raise DamagedError(f"damaged model: {error}") from None
 

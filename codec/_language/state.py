@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from codec._language.kinds import BYTES, Symbols
-from codec._language.learner import STAGES, Learner, Passage, Poll, build_predictor
+from codec._language.learner import STAGES, Learner, Passage, build_predictor
 from codec._language.lock import SharedLock
+from codec._language.shorthand import Poll
 from codec._language.walk import Trie, Walk
 from codec._models.predictor import Predictor
 from codec._symbols.sequences import Sequences
@@ -85,12 +86,14 @@ class State:
             self.revision += 1
             self.digest = None
             self._copies = []
-            self.learner.make_room(len(passage.codes))
+            shorthand = self.learner.shorthand
+            self.learner.prepare_for(passage)
+            if self.learner.shorthand != shorthand:
+                distinct, self.known, self.trie = distinct | self.known, set(), Trie()
             # From here on, an interrupt leaves a sound model that has learned part of the batch.
             self.reading = reading
-            self.learner.keep(passage)
             self.introduce(distinct - self.known)
-            passage.teach(self.learner.predictor, poll=poll)
+            self.learner.learn(passage, poll)
 
     def introduce(self, symbols: Iterable[Any]) -> None:
         """Makes new symbols known, except those with lone surrogates, which are not text."""
@@ -99,10 +102,10 @@ class State:
                 if isinstance(symbol, str):
                     symbol.encode()
                 self.known.add(symbol)
-                self.trie.add(symbol, self.kind.spell_one(symbol))
+                self.trie.add(symbol, self.learner.spell(symbol))
 
     @contextmanager
-    def lend(self) -> Iterator[Predictor]:
+    def lend(self) -> Iterator[Learner]:
         """A predictor to change at will, at the start of a sequence. Copies are used again."""
         with self.lock:
             copies = self._copies  # An update drops this list, and so whatever returns to it.
@@ -111,8 +114,9 @@ class State:
             except IndexError:
                 copy = build_predictor(self.learner.spec, self.kind)
             copy.become(self.learner.predictor)
+            lent = Learner(self.kind, self.learner.spec, copy, self.learner.shorthand)
         copy.forget_context()
-        yield copy
+        yield lent
         copies.append(copy)
 
 
