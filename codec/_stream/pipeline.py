@@ -13,6 +13,7 @@ from typing import Any
 
 from codec._errors import CodecError
 from codec._parallel import WAKE_SECONDS, Abandoned, JobQueue, checkpoint, worker_count
+from codec._stream.parking import Parked, park
 from codec._stream.segments import Poll, SegmentCoder
 from codec._stream.workers import Workers
 
@@ -46,7 +47,9 @@ class Pipeline:
         self._segments: deque[_Segment] = deque()
         self._pending = 0
         self._width = 1  # Segments that are coded at once.
-        self._changed = threading.Condition()
+        # Plain locks, since Ctrl-C can leave a Condition held, and its threads stuck for ever.
+        self._lock = threading.RLock()
+        self._bell = threading.Lock()  # Released to wake the caller of `pop`.
         self._closed = False
         self._running = 0  # Threads.
         self._jobs = None
@@ -61,7 +64,7 @@ class Pipeline:
     def begin_segment(self, coder: SegmentCoder) -> None:
         self.end_segment()
         segment = _Segment(coder)
-        with self._changed:
+        with self._lock:
             self._segments.append(segment)
             if self._jobs is None:
                 self._width = self._workers.thread_count(coder.source.memory)
@@ -76,7 +79,7 @@ class Pipeline:
         segment.lengths.append(length)
         segment.weight += length + _BLOCK_OVERHEAD
         segment.backlog += length + _BLOCK_OVERHEAD
-        with self._changed:
+        with self._lock:
             segment.waiting.append(item)
             self._dispatch()
 
@@ -84,7 +87,7 @@ class Pipeline:
         if not self._segments or not self._segments[-1].open:
             return
         segment = self._segments[-1]
-        with self._changed:
+        with self._lock:
             segment.open = False
             if self._jobs is not None and segment.waiting and not segment.started:
                 self._jobs.submit(_Job.run, _Job(segment))
@@ -114,9 +117,8 @@ class Pipeline:
     def pop(self) -> Any:
         """The oldest block's result, waiting or working for it if need be."""
         segment = self._segments[0]
-        with self._changed:
-            while segment.threaded and not segment.results:
-                self._changed.wait(WAKE_SECONDS)
+        while segment.threaded and not segment.results:
+            self._bell.acquire(timeout=WAKE_SECONDS)
         if not segment.results:
             self._produce(segment)
         result = segment.results.popleft()
@@ -125,9 +127,9 @@ class Pipeline:
         self._pending -= 1
         segment.backlog -= segment.lengths.popleft() + _BLOCK_OVERHEAD
         if not segment.open and not segment.lengths:
-            with self._changed:
+            with self._lock:
                 self._segments.popleft()
-        return result
+        return result.collect() if isinstance(result, Parked) else result
 
     def close(self) -> None:
         """Drops all work. Running threads stop within a poll, and are not waited for."""
@@ -135,8 +137,8 @@ class Pipeline:
         if self._jobs is not None:
             self._jobs.abandon()
         if sys.is_finalizing():  # The threads are dead, and one may have died with the lock.
-            self._changed = threading.Condition()
-        with self._changed:
+            self._lock = threading.RLock()
+        with self._lock:
             for segment in self._segments:
                 segment.open = False
                 segment.waiting.clear()
@@ -157,44 +159,55 @@ class Pipeline:
 
     def _dispatch(self) -> None:
         """Gives threads to the oldest segments that have blocks waiting. Hold the lock."""
-        for segment in self._segments:
-            if self._running >= self._width:
-                return
-            if segment.threaded and segment.waiting and not segment.busy:
-                # As daemons they cannot hold up the exit of a program that has lost interest.
-                thread = threading.Thread(None, self._work_on, "codec", (segment,), daemon=True)
-                try:
-                    thread.start()
-                except RuntimeError:  # The system has no more threads, or Python is exiting.
-                    segment.threaded = False
-                else:
+        while segment := self._claim():
+            # As daemons they cannot hold up the exit of a program that has lost interest.
+            thread = threading.Thread(None, self._work, "codec", (segment,), daemon=True)
+            try:
+                thread.start()
+            except RuntimeError:  # The system has no more threads, or Python is exiting.
+                segment.threaded = False
+                self._release(segment)
+
+    def _claim(self) -> _Segment | None:
+        """The oldest segment that wants a thread and may have one, now marked as busy."""
+        if self._running < self._width:
+            for segment in self._segments:
+                if segment.threaded and segment.waiting and not segment.busy:
                     segment.busy = True
                     self._running += 1
+                    return segment
+        return None
 
-    def _work_on(self, segment: _Segment) -> None:
-        while (item := self._take(segment)) is not None:
-            try:
-                result = segment.coder.code(item, self._poll)
-            except BaseException as error:
-                result = error
-            with self._changed:
-                segment.results.append(result)
-                segment.failed = isinstance(result, BaseException)
-                self._changed.notify()
+    def _release(self, segment: _Segment) -> None:
+        segment.busy = False
+        self._running -= 1
 
-    def _take(self, segment: _Segment) -> Any:
-        """A thread's next block. Without one, it makes way for another segment."""
-        with self._changed:
-            if segment.failed:
-                segment.waiting.clear()
-            if segment.waiting:
-                return segment.waiting.popleft()
-            if segment.failed or not segment.open:
-                segment.coder.close()
-            segment.busy = False
-            self._running -= 1
-            self._dispatch()
-            return None
+    def _work(self, first: _Segment) -> None:
+        """Goes on from segment to segment, since each further thread costs a pool of malloc."""
+        segment: _Segment | None = first
+        while segment:
+            with self._lock:
+                if segment.failed or not segment.waiting:
+                    segment.waiting.clear()
+                    if segment.failed or not segment.open:
+                        segment.coder.close()
+                    self._release(segment)
+                    segment = self._claim()
+                    continue
+                item = segment.waiting.popleft()
+            self._code(segment, item)
+
+    def _code(self, segment: _Segment, item: Any) -> None:
+        result: object
+        try:
+            result = park(segment.coder.code(item, self._poll), item)
+        except BaseException as error:
+            result = error
+        with self._lock:
+            segment.results.append(result)
+            segment.failed = isinstance(result, BaseException)
+            if self._bell.locked():
+                self._bell.release()
 
     def _poll(self, done: int) -> None:
         if self._closed:

@@ -8,6 +8,7 @@ import pytest
 import codec
 from codec._parallel import Abandoned, checkpoint, ordered_map
 from codec._stream import pipeline, workers
+from codec._stream.parking import Parked
 from codec._stream.records import BlockHead
 from codec._stream.segments import SegmentDecoder, SegmentEncoder
 from tests.stream.support import (
@@ -40,6 +41,15 @@ def test_workers_honour_flushes(options):
     pieces = [DATA[at : at + 2500] for at in range(0, len(DATA), 2500)]
     expected = in_blocks(pieces, model=QUICK, segment_size=2000)
     assert in_blocks(pieces, model=QUICK, segment_size=2000, **options) == expected
+
+
+def test_large_results_of_threads_wait_outside_malloc(monkeypatch):
+    collected, collect = [], Parked.collect
+    monkeypatch.setattr(Parked, "collect", lambda self: collected.append(1) or collect(self))
+    data = prose(MIB) + noise(MIB // 2) + prose(500)  # Two large results, a stored and a small one.
+    frame = codec.compress(data, model=QUICK, segment_size=MIB // 2, threads=2)
+    assert frame == codec.compress(data, model=QUICK, segment_size=MIB // 2, threads=1)
+    assert (codec.decompress(frame, threads=2) == data, len(collected)) == (True, 4)
 
 
 @pytest.mark.parametrize("coder", [SegmentEncoder, SegmentDecoder])
@@ -109,23 +119,34 @@ def test_frames_that_afford_different_thread_counts():
     assert codec.decompress(frames, threads=4, memlimit="4M") == DATA * 3
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer signal")
+@pytest.mark.skipif(not hasattr(signal, "pthread_kill"), reason="needs POSIX signals")
 @pytest.mark.parametrize("threads", [1, 2])
 def test_ctrl_c_stops_a_kernel_in_mid_block(threads, monkeypatch):
     finished, code = [], SegmentEncoder.code
-    monkeypatch.setattr(SegmentEncoder, "code", lambda *args: finished.append(code(*args)))
+    first, noticed = threading.Lock(), threading.Event()
+
+    def interrupted(coder, piece, poll):
+        def press_once(done):
+            if first.acquire(blocking=False):
+                signal.pthread_kill(threading.main_thread().ident, signal.SIGUSR1)
+            noticed.wait(60)
+            poll(done)
+
+        finished.append(code(coder, piece, press_once))
+
+    monkeypatch.setattr(SegmentEncoder, "code", interrupted)
     compressor = codec.Compressor(model="superposition", segment_size=MIB, threads=threads)
-    data = noise(2 * MIB)
-    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    signal.setitimer(signal.ITIMER_REAL, 0.05)
+    previous = signal.signal(signal.SIGUSR1, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
-            compressor.compress(data, compressor.FLUSH_FRAME)
+            compressor.compress(noise(2 * MIB), compressor.FLUSH_FRAME)
     finally:
-        signal.signal(signal.SIGALRM, previous)
+        signal.signal(signal.SIGUSR1, previous)
+        noticed.set()
     for thread in threading.enumerate():
         if thread.name.startswith("codec"):
-            thread.join(30)
+            thread.join(60)
+            assert not thread.is_alive()
     assert not finished
     with pytest.raises(codec.CodecError, match="earlier KeyboardInterrupt"):
         compressor.flush()
