@@ -4,6 +4,7 @@ import math
 import operator
 import struct
 from dataclasses import dataclass, field, fields
+from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self
 
 from codec._binary import FieldReader, varint
@@ -156,6 +157,7 @@ class ModelSpec:
         return f"{self.name}:{','.join(settings)}" if settings else self.name
 
     @classmethod
+    @cache
     def _keys(cls) -> dict[str, Key]:
         """The keys in the order of text and files: as declared, with `memory` last."""
         memory, *others = fields(cls)

@@ -3,6 +3,7 @@
 import operator
 from collections import deque
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from typing import NamedTuple
 
 from codec._models.mix.spec import Mix
@@ -15,7 +16,9 @@ from codec._stream.priming import ModelSource, Primer, check_primer
 from codec._stream.records import BLOCK_LENGTH, Block
 from codec._stream.segments import Piece, Poll, SegmentEncoder
 from codec._stream.workers import Workers
-from codec._stream.writer import FrameWriter
+from codec._stream.writer import FrameWriter, write_frame
+
+_DEFAULT = Mix()
 
 
 class Settings(NamedTuple):
@@ -57,16 +60,24 @@ def choose_settings(
 
 def _choose_spec(level: int | None, model: str | ModelSpec | None) -> ModelSpec:
     if level is None:
-        return Mix() if model is None else parse_spec(model)
+        return _DEFAULT if model is None else parse_spec(model)
     leveled = Mix(level=operator.index(level))
     if model is None:
         return leveled
     spec = parse_spec(model)
     if not isinstance(spec, Mix):
         raise ValueError(f"only mix has levels, so give no level with {spec.name}")
-    if spec.level not in (leveled.level, Mix().level):
+    if spec.level not in (leveled.level, _DEFAULT.level):
         raise ValueError(f"level {level} contradicts the model {spec}")
     return Mix(level=leveled.level, memory=spec.memory)
+
+
+def encode_sole(data: bytes, settings: Settings) -> bytes:
+    """What an Encoder makes of `data` that fits one block, without the cost of setting one up."""
+    source = settings.source(len(data))
+    with closing(SegmentEncoder(source)) as coder:
+        block = coder.code(Piece(0, data, after_mark=False, sole=True), lambda _: None)
+    return write_frame(source.header(), [block])
 
 
 class Encoder:

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 from codec._models.spec import ModelSpec
 from codec._stream.buffers import CHUNK_SIZE, byte_view
 from codec._stream.decoder import Decoder
-from codec._stream.encoder import Encoder, choose_settings
+from codec._stream.encoder import Encoder, choose_settings, encode_sole
 from codec._stream.fields import Cursor, Incomplete
 from codec._stream.limits import Limits
 from codec._stream.priming import Primer
 from codec._stream.reader import Place
+from codec._stream.records import BLOCK_LENGTH
 from codec._stream.workers import choose_workers
 
 if TYPE_CHECKING:
@@ -36,8 +37,11 @@ def compress(
     """
     settings = choose_settings(level, model, prime, segment_size)
     workers = choose_workers(threads, executor, default=0)
-    with byte_view(data) as view, closing(Encoder(settings, workers)) as encoder:
-        return b"".join(encoder.encode([view]))
+    with byte_view(data) as view:
+        if executor is None and 0 < len(view) <= min(BLOCK_LENGTH, settings.segment_size):
+            return encode_sole(bytes(view), settings)
+        with closing(Encoder(settings, workers)) as encoder:
+            return b"".join(encoder.encode([view]))
 
 
 def decompress(

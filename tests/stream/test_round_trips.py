@@ -43,6 +43,15 @@ def test_the_smallest_memory_copes_with_noise_and_goes_on():
     assert codec.decompress(codec.compress(data, 1, model="mix:memory=1M"), memlimit="1M") == data
 
 
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("length", [0, 1, 499, 500, 501])
+def test_one_call_writes_what_a_compressor_does(model, length):
+    for data in (prose(length), noise(length)):
+        compressor = codec.Compressor(model=model, segment_size=500)
+        frame = compressor.compress(data, compressor.FLUSH_FRAME)
+        assert codec.compress(data, model=model, segment_size=500) == frame
+
+
 @pytest.mark.parametrize("length", [MIB - 1, MIB, MIB + 1, 2 * MIB])
 def test_block_boundaries(length):
     data = bytes(length)
