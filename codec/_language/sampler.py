@@ -92,13 +92,13 @@ class Sampler(Walk):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def draw_child(self, node: uint32_t) -> uint32_t:
-        """Draws the code after `spare`; 0 if that leaves the trie."""
+    def draw_child(self, node: uint32_t, context: cython.p_void) -> uint32_t:
+        """Draws the code after `context`; 0 if that leaves the trie."""
         nodes = self.trie.nodes
         point: cython.double = self.uniform()
         unlikely: cython.int
         for unlikely in range(2):
-            self.weigh(node, self.spare, 0.0 if unlikely else LIKELY)
+            self.weigh(node, context, 0.0 if unlikely else LIKELY)
             child: uint32_t = nodes[node].child
             while child:
                 weight: cython.double = self.weights[nodes[child].code]
@@ -116,14 +116,15 @@ class Sampler(Walk):
         """Spells a symbol code by code; 0 if it is unknown or the temperature rejects it."""
         nodes = self.trie.nodes
         probability: cython.double = 1.0
-        memcpy(self.spare, self.context, self.stride)
-        node: uint32_t = self.draw_child(0)
+        node: uint32_t = self.draw_child(0, self.context)
+        if nodes[node].child:
+            memcpy(self.spare, self.context, self.stride)
         while node:
             probability *= self.weights[nodes[node].code]
             if not nodes[node].child:
                 break
             self.predictor.advance(self.spare, nodes[node].code)
-            node = self.draw_child(node)
+            node = self.draw_child(node, self.spare)
         if node and self.temperature < 1:
             acceptance: cython.double = pow(probability / highest, 1 / self.temperature - 1)
             return node if self.uniform() < acceptance else 0

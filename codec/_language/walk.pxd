@@ -26,6 +26,6 @@ cdef class Walk:
     cdef double weights[256]
     cdef void weigh(self, uint32_t node, void* context, double floor) noexcept nogil
     cdef Branch* pending_slot(self, size_t index) noexcept nogil
-    cdef int reserve(self, size_t slots) except -1 nogil
+    cdef int postpone(self, Branch branch, size_t height) except -1 nogil
     cdef int collect(self, double floor) except -1 nogil
     cdef int rank(self, size_t wanted) except -1 nogil

@@ -186,11 +186,15 @@ class Walk:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1, check=False)
-    def reserve(self, slots: cython.size_t) -> cython.int:
-        if slots > self.pending_capacity:
-            memory = resized(self.pending, 2 * slots * (cython.sizeof(Branch) + self.stride))
+    def postpone(self, branch: Branch, height: cython.size_t) -> cython.int:
+        """Puts `branch` on the stack, with the context of its parent, which is in `spare`."""
+        if height == self.pending_capacity:
+            slots: cython.size_t = 2 * height + 1
+            memory = resized(self.pending, slots * (cython.sizeof(Branch) + self.stride))
             self.pending = cython.cast(cython.pointer[uint8_t], memory)
-            self.pending_capacity = 2 * slots
+            self.pending_capacity = slots
+        self.pending_slot(height)[0] = branch
+        memcpy(self.pending_slot(height) + 1, self.spare, self.stride)
         return 0
 
     @cython.cfunc
@@ -205,6 +209,7 @@ class Walk:
         memcpy(self.spare, self.context, self.stride)
         while True:
             self.weigh(branch.node, self.spare, floor / branch.probability)
+            onward: Branch = Branch(0.0, 0, 0)  # The last branch goes on in `spare`, with no copy.
             child: uint32_t = nodes[branch.node].child
             while child:
                 weight: cython.double = self.weights[nodes[child].code]
@@ -212,22 +217,23 @@ class Walk:
                 probability: cython.double = max(branch.probability * weight, TINY)
                 if weight >= 0 and probability >= floor:
                     if nodes[child].child:
-                        self.reserve(height + 1)
-                        slot = self.pending_slot(height)
-                        slot[0] = Branch(probability, child, 0)
-                        memcpy(slot + 1, self.spare, self.stride)
-                        self.predictor.advance(slot + 1, nodes[child].code)
-                        height += 1
+                        if onward.node:
+                            self.postpone(onward, height)
+                            height += 1
+                        onward = Branch(probability, child, 0)
                     else:
                         self.found[self.found_count] = Branch(probability, child, self.found_count)
                         self.found_count += 1
                 child = nodes[child].sibling
-            if height == 0:
+            if onward.node:
+                branch = onward
+            elif height:
+                height -= 1
+                branch = self.pending_slot(height)[0]
+                memcpy(self.spare, self.pending_slot(height) + 1, self.stride)
+            else:
                 return 0
-            height -= 1
-            slot = self.pending_slot(height)
-            branch = slot[0]
-            memcpy(self.spare, slot + 1, self.stride)
+            self.predictor.advance(self.spare, nodes[branch.node].code)
 
     @cython.cfunc
     @cython.nogil
