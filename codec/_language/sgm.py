@@ -22,7 +22,8 @@ VERSION = 1
 _STORED, _DEFLATED = 0, 1
 _KEEPS, _GROWS, _UTF8 = 1, 2, 4
 _DIGEST_SIZE = 32
-_SAMPLE = 1 << 14
+_SECTION = 1 << 19  # Some parts of a state deflate well and others do not.
+_SAMPLE = 1 << 13
 
 
 def digest(state: State) -> bytes:
@@ -36,7 +37,9 @@ def pack(state: State) -> list[bytes]:
     """The parts of the file. The caller shares the lock."""
     description, learned = _describe(state), state.learner.predictor.dump()
     state.digest = _hash(description, learned)
-    parts = [MAGIC + varint(VERSION), state.digest, *_section(description), *_section(learned)]
+    parts = [MAGIC + varint(VERSION), state.digest, *_section(description)]
+    for start in range(0, len(learned), _SECTION):
+        parts += _section(learned[start : start + _SECTION])
     checksum = 0
     for part in parts:
         checksum = zlib.crc32(part, checksum)
@@ -59,8 +62,7 @@ def unpack(data: bytes, limits: Limits) -> State:
     if zlib.crc32(body) != int.from_bytes(data[-4:], "little"):
         raise reader.damaged("its checksum is wrong, so it was changed or cut short")
     named = reader.take(_DIGEST_SIZE)
-    description, learned = _read_section(reader, limits), _read_section(reader, limits)
-    reader.finish()
+    description, learned = _read_section(reader, limits, 0), _read_state(reader, limits)
     if _hash(description, learned) != named:
         raise reader.damaged("its digest is wrong")
     state = _read_description(FieldReader(description, "model"), limits)
@@ -77,7 +79,7 @@ def _hash(description: bytes, learned: bytes) -> bytes:
 
 def _section(content: bytes) -> tuple[bytes, bytes]:
     """Inflating is the slowest part of loading, so a sample must show that it earns its time."""
-    starts = range(0, len(content), max(_SAMPLE, len(content) // 32))
+    starts = range(0, len(content), max(_SAMPLE, len(content) // 4))
     sample = b"".join(content[start : start + _SAMPLE] for start in starts)
     if len(zlib.compress(sample, 1)) < 0.6 * len(sample):
         packed = zlib.compress(content, 1, wbits=-15)
@@ -85,7 +87,16 @@ def _section(content: bytes) -> tuple[bytes, bytes]:
     return varint(_STORED) + varint(len(content)), content
 
 
-def _read_section(reader: FieldReader, limits: Limits) -> bytes:
+def _read_state(reader: FieldReader, limits: Limits) -> bytes:
+    sections, size = [], 0
+    while reader.remaining:
+        sections.append(_read_section(reader, limits, size))
+        size += len(sections[-1])
+    return b"".join(sections)
+
+
+def _read_section(reader: FieldReader, limits: Limits, before: int) -> bytes:
+    """`before` bytes of earlier sections count towards the limit."""
     method, size = reader.varint(), reader.varint()
     if method == _STORED:
         return reader.take(size)
@@ -94,7 +105,7 @@ def _read_section(reader: FieldReader, limits: Limits) -> bytes:
     packed = reader.counted()
     if size > 1032 * len(packed):  # The most that deflate can reach.
         raise reader.damaged("a section is shorter than it claims")
-    limits.check_memory(size)
+    limits.check_memory(before + size)
     inflater = zlib.decompressobj(wbits=-15)
     try:
         content = inflater.decompress(packed, size + 1)

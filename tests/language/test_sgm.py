@@ -142,3 +142,12 @@ def test_stored_samples_are_read_as_they_were_written(name):
         assert codec.decompress(bytes.fromhex(expected["frame"]), prime=model) == samples.MESSAGE
     model.update("The cat sat on Zoe. " * 9)
     assert model.score("The cat sat on Zoe.").unseen == 0
+
+
+def test_a_state_of_many_sections_loads_and_counts_as_one(monkeypatch):
+    monkeypatch.setattr(sgm, "_SECTION", 1000)
+    model = trained(prose(80))
+    assert load(file_bytes(model)).predict("A dog ") == model.predict("A dog ")
+    zeros = b"\1" + varint(1 << 19) + counted(zlib.compress(bytes(1 << 19), wbits=-15))
+    with pytest.raises(LimitError):
+        codec.Model._unpack(sealed(b"\x89SGM\1" + bytes(32) + b"\0\0" + zeros * 3), "1M")

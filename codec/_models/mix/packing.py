@@ -22,30 +22,49 @@ def is_blank(unit: cython.p_uchar) -> cython.bint:
 
 @cython.cfunc
 @cython.inline
-def path_lanes(meta: uint32_t) -> uint32_t:
-    """A bit for each lane on the path of a slot's last nibble."""
-    leaf: uint32_t = 16 | meta >> 4 & 15
-    return 2 | 1 << (leaf >> 3) | 1 << (leaf >> 2) | 1 << (leaf >> 1)
+def mirrored(lane: uint32_t, offset: uint32_t) -> uint16_t:
+    """The lane with the same count and the opposite probability, plus `offset` - 1 steps."""
+    return 8 * (offset - 1) - (lane & 0xFFF8) | lane & 7
+
+
+@cython.cfunc
+@cython.inline
+def pack_path(slot: cython.pointer[uint16_t], out: cython.pointer[uint16_t]) -> cython.size_t:
+    """Of a slot that saw one nibble, the lanes that saw a 1 are alike, and so are the others.
+
+    The first kind lies between 2**14 and 2**15, which leaves two bits to say how far the second is
+    from its mirror image. 3 says that it follows in full.
+    """
+    leaf: uint32_t = 16 | slot[0] >> 4 & 15
+    lanes = cython.declare(uint16_t[2], [0, 0])
+    height: uint32_t
+    for height in range(4):
+        lanes[leaf >> height & 1] = slot[leaf >> (height + 1)]
+    one: uint16_t = 0x4000 | (lanes[1] if lanes[1] else mirrored(lanes[0], 1)) & 0x3FFF
+    offset: uint32_t = 0
+    while offset < 3 and lanes[0] and mirrored(one, offset) != lanes[0]:
+        offset += 1
+    out[0] = offset << 14 | one & 0x3FFF
+    out[1] = lanes[0]
+    return 1 + (offset == 3)
 
 
 @cython.cfunc
 @cython.inline
 def pack_slot(slot: cython.pointer[uint16_t], out: cython.pointer[uint16_t]) -> cython.size_t:
-    """Lane 0; then nothing in state 1, the path's lanes to state 7, else a mask and its lanes."""
+    """Lane 0; then nothing in state 1, the path to state 7, else a mask and its lanes."""
     out[0] = slot[0]
     if slot[0] & 15 == 1:
         return 1
-    count: cython.size_t = 1 + (slot[0] >> 3 & 1)
-    lanes: uint32_t = path_lanes(slot[0])
+    if not slot[0] & 8:
+        return 1 + pack_path(slot, out + 1)
+    count: cython.size_t = 2
     lane: uint32_t
-    if slot[0] & 8:
-        lanes = 0
-        for lane in range(1, 16):
-            lanes |= (slot[lane] != 0) << lane
-        out[1] = lanes
+    out[1] = 0
     for lane in range(1, 16):
+        out[1] |= (slot[lane] != 0) << lane
         out[count] = slot[lane]
-        count += lanes >> lane & 1
+        count += slot[lane] != 0
     return count
 
 
@@ -57,18 +76,22 @@ def unpack_slot(
     """Reads at most 18 numbers, and returns how many belong to the slot."""
     meta: uint32_t = packed[0]
     slot[0] = meta
+    count: cython.size_t = 2
     lane: uint32_t
-    if meta & 15 == 1:
-        leaf: uint32_t = 16 | meta >> 4 & 15
-        for lane in range(4):
-            slot[leaf >> (lane + 1)] = (first_move if leaf >> lane & 1 else -first_move) | 1
-        return 1
-    count: cython.size_t = 1 + (meta >> 3 & 1)
-    lanes: uint32_t = packed[1] if meta & 8 else path_lanes(meta)
-    for lane in range(1, 16):
-        slot[lane] = packed[count] & -(lanes >> lane & 1)
-        count += lanes >> lane & 1
-    return count
+    if meta & 8:
+        for lane in range(1, 16):
+            slot[lane] = packed[count] & -(packed[1] >> lane & 1)
+            count += packed[1] >> lane & 1
+        return count
+    once: cython.bint = meta & 15 == 1
+    offset: uint32_t = 1 if once else packed[1] >> 14
+    lanes = cython.declare(uint16_t[2])
+    lanes[1] = first_move | 1 if once else 0x4000 | packed[1] & 0x3FFF
+    lanes[0] = packed[2] if offset == 3 else mirrored(lanes[1], offset)
+    leaf: uint32_t = 16 | meta >> 4 & 15
+    for lane in range(4):
+        slot[leaf >> (lane + 1)] = lanes[leaf >> lane & 1]
+    return count - once + (offset == 3)
 
 
 def pack_table(table: Region, slots: cython.bint) -> bytes:
@@ -103,7 +126,7 @@ def unpack_table(table: Region, packed: bytes, first_move: int16_t) -> None:
     units: cython.size_t = (table.size + 31) // 32
     size: cython.size_t = len(packed)
     length: cython.size_t = (units + 15) // 16 * 2
-    padded = bytearray(packed) + bytes(40)  # A unit is read first and measured after.
+    padded = packed + bytes(40)  # A unit is read first and measured after.
     source: cython.p_uchar = padded
     unit: cython.size_t
     for unit in range(units):
