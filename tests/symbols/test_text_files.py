@@ -185,11 +185,49 @@ def test_streaming_reads_only_what_it_needs():
         b";note\r\n\r\n>one\r\nacg\r\n\r\nTAc \r\n>empty\r\n>two\r\nGG\r\nT",
         ">één\nACGTAC\n>two\nGGT".encode("utf-16"),
         b"\xef\xbb\xbf>one\nAC-GTAC\n>two\nGGT",
+        "\ufeff>one\nACGTAC\n\ufeff>two\nGGT".encode(),
         gzip.compress(b">one\nACGTAC\n>two\nGGT", mtime=0),  # else the test's name holds the time
     ],
 )
 def test_fasta(data):
     assert read(data) == [list("ACGTAC"), list("GGT")]
+
+
+def test_a_title_above_fasta_is_no_sequence():
+    values, account = read_with_account("My genome\n\n>x\nACGT\n", "x.fa")
+    assert values == list("ACGT")
+    assert "1 title line" in str(account)
+    assert read("ggt\n>x\nACGT\n", "x.fa") == [list("GGT"), list("ACGT")]
+
+
+def test_joined_files_lose_every_byte_order_mark():
+    assert read("\ufeffa b\n" * 2, kind="words") == ["a", "b", "a", "b"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[0, 1, 2, 1]",
+        "[0 1\n 2 1]\n",
+        "[\n 0,\n 1,\n 2,\n 1\n]\n",
+        "[[0,1],[2,1]]",
+        "[0. 1. 2. 1.]",
+    ],
+)
+def test_a_printed_list_of_numbers(text):
+    assert read(text, kind="tokens") == [0, 1, 2, 1]
+
+
+def test_brackets_are_syntax_only_around_numbers():
+    assert read("[[0, 1],\n [2, 1]]\n", kind="tokens", each_line=True) == [[0, 1], [2, 1]]
+    assert read("[1] a [2] a\n", kind="tokens") == ["[1]", "a", "[2]", "a"]
+    with pytest.raises(CodecError, match="'null' is a missing value"):
+        read("[1, null, 2, 3]", kind="tokens")
+
+
+def test_rows_of_bits_read_as_tokens_come_with_a_hint():
+    account = read_with_account(f"{'01' * 20}\n{'10' * 20}\n", kind="tokens")[1]
+    assert "--symbols chars" in account.warnings[0]
 
 
 def test_unknown_bases_end_a_sequence_and_are_reported():

@@ -45,8 +45,8 @@ def decode_chunks(
 
 def _with_plain_newlines(texts: Iterable[str]) -> Iterator[str]:
     newlines = io.IncrementalNewlineDecoder(None, translate=True)
-    for index, text in enumerate(filter(None, texts)):
-        yield newlines.decode(text if index else text.lstrip(_BOM))
+    for text in texts:
+        yield newlines.decode(text.replace(_BOM, ""))  # Joined files have a mark at each seam.
     yield newlines.decode("", final=True)
 
 

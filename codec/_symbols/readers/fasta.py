@@ -2,21 +2,24 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from codec._errors import InputError
 from codec._symbols.readers.decoding import marked_encoding, without_fences
 from codec._symbols.readers.options import Account, plural
 
 _SUFFIX = re.compile(r"\.(fa|fas|fasta|fna|faa|ffn|frn|fsa)(\.(gz|bgz|bz2|xz|sgc))*$", re.I)
-_HEADER_OR_COMMENT = re.compile(r"^[ \t\ufeff]*([>;#]).*", re.M)
+_HEADER_OR_COMMENT = re.compile(r"^[ \t]*([>;#]).*", re.M)
 _FOREIGN = re.compile(r"[^A-Za-z*.\-\s]")
+_SEQUENCE_LINE = re.compile(r"[ACGTUN\s]*|\s*[A-Z*.\-]{30,}\s*", re.I)
 _BASES = b"ACGTU"
 _AMBIGUOUS_BASES = b"NRYKMSWBDHVX"
 
 
 def looks_like_fasta(head: bytes, name: str) -> bool:
     """By name if it starts as FASTA does; else only if it could hardly be anything else."""
-    text = head[: 1 << 16].decode(marked_encoding(head) or "latin-1", "ignore").lstrip("\ufeff")
+    text = head[: 1 << 16].decode(marked_encoding(head) or "latin-1", "ignore")
+    text = text.replace("\ufeff", "")
     lines = [line for line in map(str.strip, text.splitlines()) if line and line[0] not in ";#`"]
     if not lines or not lines[0].startswith(">"):
         return bool(_SUFFIX.search(name)) and any(line.startswith(">") for line in lines)
@@ -35,7 +38,7 @@ def fasta_pieces(
     unknown: re.Pattern[bytes] | None = None
     records = unknowns = gaps = 0
     fresh = True
-    for body, starts in _record_parts(texts):
+    for body, starts in _record_parts(_without_title(without_fences(texts), account)):
         records += starts
         fresh |= starts
         residues = body.translate(None, b"-.")
@@ -73,10 +76,22 @@ def _unknown_residues(sample: bytes) -> re.Pattern[bytes]:
     return re.compile(b"X+" if protein else b"[%s]+" % _AMBIGUOUS_BASES)
 
 
+def _without_title(blocks: Iterator[str], account: Account) -> Iterator[str]:
+    """Leaves the lines above the first header blank, unless they are a sequence."""
+    first = next(blocks, "")
+    header = re.search(r"(?m)^[ \t]*>", first)
+    above = first[: header.start()] if header else ""
+    lines = _HEADER_OR_COMMENT.sub("", above).split("\n")
+    if not all(map(_SEQUENCE_LINE.fullmatch, lines)):
+        account.note_skipped(sum(bool(line.strip()) for line in lines), "title line")
+        first = "\n" * above.count("\n") + first[len(above) :]
+    return chain([first], blocks)
+
+
 def _record_parts(texts: Iterable[str]) -> Iterator[tuple[bytes, bool]]:
     """Stretches of sequence lines, joined, and whether a header comes just before."""
     line = 1
-    for text in without_fences(texts):
+    for text in texts:
         parts = ["", *_HEADER_OR_COMMENT.split(text)]
         for mark, body in zip(parts[::2], parts[1::2], strict=True):
             if foreign := _FOREIGN.search(body):

@@ -24,6 +24,7 @@ from codec._symbols.readers.wrappers import SYMBOL_FRAME, Chunks, Source, peek, 
 from codec._symbols.symbols import Symbols, to_symbols
 from codec._symbols.text import split_words
 
+_LONGEST_NUMBER = 20  # Digits of a 64-bit integer.
 _ARCHIVES = {
     b"PK\x03\x04": "a zip archive, such as .npz or .xlsx",
     b"\x28\xb5\x2f\xfd": "compressed with zstd",
@@ -114,6 +115,11 @@ def _read_tokens(chunks: Chunks, options: ReadOptions, account: Account) -> Cell
     written = _number_parts((layout.split(part), options.each_line) for part in parts)
     if not len(written):
         raise InputError("it holds no values")
+    if all(len(text) > _LONGEST_NUMBER and text.isdigit() for text in written.alphabet):
+        account.warnings.append(
+            "Each long run of digits is one token. If each digit is a symbol, "
+            "use --symbols chars --each-line."
+        )
 
     def line_of(position: int) -> int:
         for line, text in enumerate(split_lines(blocks), 1):

@@ -68,10 +68,13 @@ def token_blocks(
     texts: Iterable[str], options: ReadOptions, account: Account
 ) -> tuple[TokenLayout, Iterator[str]]:
     """The layout, judged from the start of the file, and its lines with the title left blank."""
-    blocks = without_fences(texts)
+    blocks: Iterator[str] = without_fences(texts)
     first = ""
     while len(first) < _SAMPLE_CHARACTERS and (block := next(blocks, None)) is not None:
         first += block
+    if _is_printed_list(first[:_SAMPLE_CHARACTERS]):
+        first, blocks = _without_brackets(first), map(_without_brackets, blocks)
+        account.facts.append("a list in brackets")
     separator = options.separator
     if hint := _SEPARATOR_HINT.match(first):
         separator, first = separator or hint[1], first[hint.end() - 1 :]
@@ -85,12 +88,23 @@ def token_blocks(
     if separator is None and re.fullmatch(r"[^\s;|,]+(,[^\s;|,]+)+", heading):
         separator = ","
     layout = replace(_find_layout(body, separator, options), comments=numeric)
-    if layout.marks not in ("", ","):
-        account.facts.append(f"split at {' and '.join(map(separator_name, layout.marks))}")
+    used = [mark for mark in layout.marks if any(mark in line for line in body)]
+    if used not in ([], [","]):
+        account.facts.append(f"split at {' and '.join(map(separator_name, used))}")
     if not options.each_line:
         _watch_for_table(heading, body, layout, account)
     account.note_skipped(sum(map(any, rows[:title])), "title line")
     return layout, chain(["\n" * title + first.split("\n", title)[-1]], blocks)
+
+
+def _is_printed_list(text: str) -> bool:
+    """As JSON, Python and numpy write numbers. A log's bracketed times and levels are not one."""
+    bare = re.sub("(?i)nan|null|none", "0", text[:-4])  # The sample may end inside such a word.
+    return re.fullmatch(r"\s*\[[][\s\d,.eE+-]*", bare) is not None
+
+
+def _without_brackets(text: str) -> str:
+    return text.replace("[", " ").replace("]", " ")
 
 
 def _count_title_lines(rows: list[list[str]]) -> tuple[int, bool]:
