@@ -6,7 +6,7 @@ import pytest
 import codec
 from codec._errors import UnsupportedError
 from codec._models.ensemble.planner import make_plan
-from codec._models.ensemble.recipe import Kind, Recipe
+from codec._models.ensemble.recipe import Feature, Kind, Recipe
 from codec._models.registry import parse_spec
 from codec.sources import Logistic, Markov, Rule150
 from tools.accuracy.processes import Lagged, Machine, Rhythm
@@ -48,6 +48,22 @@ def test_auto_finds_what_a_context_tree_cannot(source):
     assert estimate.model.startswith("ensemble")
     assert truth * 0.9 < estimate.rate < truth * 1.17
     assert estimate.rate < codec.entropy(symbols, model="ctw", verify=False).rate * 0.98
+
+
+def test_a_high_order_is_found_though_no_lower_one_tells_anything():
+    bits = Markov.random(13).sample(30_000, seed=0)
+    assert recipe_for(bits, 2).chains == ((Feature(Kind.SYMBOLS, 1, 13),),)
+    estimate = codec.entropy(bits)
+    assert estimate.verified
+    assert estimate.rate < 0.92
+
+
+def test_words_of_one_length_are_found_though_each_place_looks_like_noise():
+    checks = [[1, 1, 0], [1, 0, 1], [0, 1, 1], [1, 1, 1]]
+    messages = np.random.default_rng(0).integers(0, 2, (3000, 4))
+    estimate = codec.entropy(np.c_[messages, messages @ checks % 2].ravel())
+    assert estimate.verified
+    assert estimate.rate == pytest.approx(4 / 7, rel=0.04)
 
 
 def test_a_walk_on_a_wide_alphabet_is_coded_by_its_steps():

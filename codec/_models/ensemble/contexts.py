@@ -14,11 +14,15 @@ class Contexts:
     def __init__(self, codes: np.ndarray, shares: np.ndarray, labels: np.ndarray) -> None:
         self.codes, self.shares, self.labels = codes, shares, labels
         pairs, counts = _tally(labels * len(shares) + codes)
-        totals, prior = _tally(labels)[1], shares[pairs % len(shares)]
+        # Thin contexts mostly have the same counts, and so the same terms.
+        totals, alike_totals = _tally(_tally(labels)[1])
+        cells, alike_cells = _tally(counts * len(shares) + pairs % len(shares))
+        counts, prior = cells // len(shares), shares[cells % len(shares)]
+        self.count = int(alike_totals.sum())
         # Dirichlet priors around the overall frequencies, from peaked to flat.
         nats = min(
-            (gammaln(totals + mass) - gammaln(mass)).sum()
-            - (gammaln(counts + mass * prior) - gammaln(mass * prior)).sum()
+            (alike_totals * (gammaln(totals + mass) - gammaln(mass))).sum()
+            - (alike_cells * (gammaln(counts + mass * prior) - gammaln(mass * prior))).sum()
             for mass in (1, 24, 1000, 1 << 24)
         )
         self.bits = round(nats / np.log(2))

@@ -16,7 +16,13 @@ from codec._models.ensemble.recipe import (
     pack_machine,
 )
 from codec._models.ensemble.sample import Sample
-from codec._models.ensemble.survey import best_difference, lag_chains, phase_chains
+from codec._models.ensemble.survey import (
+    best_difference,
+    lag_chains,
+    order_chains,
+    phase_chains,
+    word_chains,
+)
 
 SHORTEST_STUDIED = 256
 SHORTEST_FOR_MACHINES = 2048
@@ -42,7 +48,8 @@ def make_plan(symbols: Any, breaks: Iterable[int], alphabet_size: int, memory: i
     if difference:
         sample = sample.differenced(difference)
         chains = lag_chains(sample)
-    recipe = Recipe(Part(0), (*chains, *phase_chains(sample)), difference=difference)
+    chains += [*order_chains(sample), *phase_chains(sample), *word_chains(sample)]
+    recipe = Recipe(Part(0), tuple(chains), difference=difference)
     trials = Trials(sample, memory)
     if alphabet_size <= SMALL_ALPHABET:
         recipe = trials.with_standard_experts(recipe)

@@ -1,7 +1,10 @@
 """Looks for what a suffix tree cannot reach: distant lags, parities, periods and differences.
+It also finds the order of a Markov chain whose shorter contexts give a tree no reason to grow.
 
 A clue is taken only if counting symbols in its contexts saves more bits than naming it costs.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -14,29 +17,53 @@ SURVEYED = 1 << 18
 NEAR_LAGS = 6  # Always candidates.
 MOST_LAGS = 8
 NAMING_BITS = 48
+HIGHEST_ORDER = 24
+WORD_LENGTHS = (*range(2, 17), 24, 32)
+WORDS_SURVEYED = 1 << 16
 
 
 def lag_chains(whole: Sample) -> list[Chain]:
     """Chains through the lags that tell most, if those beat the nearest lags."""
     sample = whole.part(0, SURVEYED)
-    ages, none = sample.ages(), Contexts.none(sample)
+    none = Contexts.none(sample)
     parity, parity_bits = _best_parity(sample, none)
     chosen, bits = _greedy_lags(sample, none, parity)
     if parity_bits < bits - NAMING_BITS:
         return [(Feature(Kind.PARITY, sum(1 << lag - 1 for lag in parity), 0), *lags(1, 2, 3))]
     if max(chosen, default=0) <= len(chosen) + 1:
         return []
-    nearest = none
-    for lag in range(1, 25):
-        nearest, before = nearest.at_lags([lag], ages), nearest
-        if nearest.bits < bits + NAMING_BITS:
-            return []
-        if nearest.bits > before.bits * 1.02:
-            break
+    if any(nearest.bits < bits + NAMING_BITS for nearest in _nearest_lags(sample, none)):
+        return []
     chains = [lags(*chosen, *[lag for lag in range(1, 4) if lag not in chosen])]
     if sample.alphabet_size > 4:  # Joint contexts are thin, so each far lag also speaks alone.
         chains += [lags(lag) for lag in chosen[1:4] if lag > 1]
     return chains
+
+
+def order_chains(whole: Sample) -> list[Chain]:
+    """A chain that leaps to the best order, if the last symbol of that context tells the most."""
+    sample = whole.part(0, SURVEYED)
+    bits = []
+    for contexts in _nearest_lags(sample, Contexts.none(sample)):
+        bits.append(contexts.bits)
+        if contexts.count > 0.99 * len(sample):
+            break
+    order = bits.index(min(bits))
+    gains = -np.diff(bits[: order + 1])
+    if order < 2 or gains[-1] < max(*gains[:-1], NAMING_BITS):
+        return []
+    return [(Feature(Kind.SYMBOLS, 1, order),)]
+
+
+def _nearest_lags(sample: Sample, contexts: Contexts) -> Iterator[Contexts]:
+    """The contexts of order 0, 1, 2 and on, until they are clearly too thin."""
+    ages, least = sample.ages(), contexts.bits
+    yield contexts
+    for lag in range(1, HIGHEST_ORDER + 1):
+        yield (contexts := contexts.at_lags([lag], ages))
+        if contexts.bits > 1.02 * least:
+            return
+        least = min(least, contexts.bits)
 
 
 def _best_parity(sample: Sample, none: Contexts) -> tuple[tuple[int, ...], int]:
@@ -104,6 +131,20 @@ def phase_chains(whole: Sample) -> list[Chain]:
             phases = (Feature(Kind.PHASE, period, step) for step in _steps(min(period, longest)))
             chains.append((*phases, *lags(1, 2, 3)))
     return chains
+
+
+def word_chains(whole: Sample) -> list[Chain]:
+    """A chain on the place in words of one length, such as the bits of bytes, or codons.
+
+    The place may tell nothing by itself, and yet change what the last symbols mean.
+    """
+    sample = whole.part(0, WORDS_SURVEYED)
+    ages, levels = sample.ages(), (sample.alphabet_size - 1).bit_length()
+    base = Contexts.none(sample).at_lags(range(1, max(6 // levels, 1) + 1), ages)
+    bits, length = min((base.split(ages % length).bits, length) for length in WORD_LENGTHS)
+    if bits > base.bits - 4 * NAMING_BITS:
+        return []
+    return [(Feature(Kind.PHASE, length, 1), *lags(*range(1, max(16 // levels, 3) + 1)))]
 
 
 def _steps(span: int) -> list[int]:
