@@ -55,7 +55,11 @@ def _object_lines(path: str, value: Any) -> Iterator[str]:
 
 def _parameters(function: Any) -> str:
     parameters = inspect.signature(function).parameters.values()
-    bare = [item.replace(annotation=item.empty) for item in parameters if item.name != "self"]
+    bare = [
+        item.replace(annotation=item.empty)
+        for item in parameters
+        if item.name != "self" and item.name[0] != "_"
+    ]
     return str(inspect.Signature(bare))
 
 

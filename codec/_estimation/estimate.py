@@ -1,6 +1,6 @@
 """The result of `codec.entropy`."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from codec._estimation.extrapolation import Limit
+    from codec._symbols.symbols import Symbols
 
 _POINTS_A_DECADE = 20
 
@@ -42,6 +43,7 @@ class Estimate:
     verified: bool
     warnings: tuple[str, ...]
     surprisal: np.ndarray = field(repr=False)
+    _symbols: "Symbols" = field(repr=False)
 
     def __float__(self) -> float:
         return self.rate
@@ -63,8 +65,11 @@ class Estimate:
     def extrapolate(self, method: str | None = None) -> "Limit":
         """The rate as N → ∞ with a 95% interval. `method="eq28"` is the paper's fit."""
         from codec._estimation.extrapolation import extrapolate
+        from codec._estimation.extrapolation.unlearned import unlearned
 
-        return extrapolate(self.surprisal, method)
+        limit = extrapolate(self.surprisal, method)
+        reason = limit.reason or unlearned(self._symbols, self.surprisal, self.unit, limit.value)
+        return replace(limit, reliable=not reason, reason=reason)
 
     def plot(self, ax: "Axes | None" = None, *, limit: "Limit | bool" = True) -> "Axes":
         """Draws `curve` with the fit and band of `limit`, on `ax` or a new pyplot figure."""

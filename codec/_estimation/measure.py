@@ -119,6 +119,8 @@ def measure(
         verified=verified,
         warnings=tuple(cautions(symbols, written, failed=bool(verify) and not verified)),
         surprisal=surprisal,
+        # Without the values, which may be large or not fit to pickle.
+        _symbols=Symbols(symbols.codes, range(len(symbols.alphabet)), lengths=symbols.lengths),
     )
 
 

@@ -64,7 +64,7 @@ class Study:
 
 def find(symbols: Symbols, spec: ModelSpec, wishes: Wishes, poll: Poll) -> Finding:
     estimate = measure(symbols, spec, unit=wishes.unit, verify=wishes.verify, poll=poll)
-    names = [item.name for item in fields(Estimate) if item.name not in ("surprisal", "warnings")]
+    names = [item.name for item in fields(Estimate) if item.repr and item.name != "warnings"]
     limit = estimate.extrapolate(wishes.method) if wishes.extrapolate else None
     gambler = None
     if wishes.compare:

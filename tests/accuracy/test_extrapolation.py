@@ -6,7 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import codec
+from codec._estimation.extrapolation.unlearned import unlearned
+from codec._symbols.symbols import to_symbols
 from codec.estimators import extrapolate, fit_scaling
+from codec.sources import Henon, Markov
+from tools.accuracy.processes import Lagged, Switching
 
 METHODS = ["tail", "eq28"]
 COUNT = 100_000
@@ -52,6 +56,45 @@ def test_no_entropy_is_a_reliable_limit():
     limit = codec.entropy([0, 1, 1] * 3000).extrapolate()
     assert limit.reliable
     assert limit.high < 0.005
+
+
+@pytest.mark.parametrize("size", [2, 3])
+def test_the_interval_of_fair_dice_reaches_up_to_their_entropy(size):
+    for seed in range(4):
+        throws = np.random.default_rng(seed).integers(0, size, 30_000)
+        limit = codec.entropy(throws, model="ctw:depth=4", verify=False).extrapolate()
+        assert limit.reliable
+        assert limit.low < math.log2(size) < limit.high < 1.01 * math.log2(size)
+
+
+@pytest.mark.parametrize("unit", ["bits", "nats"])
+@pytest.mark.parametrize("source", [Markov.random(14), Markov.random(7, 4, 0.5)], ids=repr)
+def test_a_flat_curve_is_not_trusted_if_the_symbols_show_structure(source, unit):
+    symbols = source.sample(20_000, seed=0)
+    estimate = codec.entropy(symbols, model="ctw:depth=3", unit=unit, verify=False)
+    assert extrapolate(estimate.surprisal).reliable
+    assert not estimate.limit.reliable
+    assert f"contexts of {source.order} symbols" in estimate.limit.reason
+
+
+@pytest.mark.parametrize(
+    "source",
+    [Lagged((100,), 0.1), Henon(), Switching(0.1, 0.7, 0.01), Markov([0.98, 0.02])],
+    ids=repr,
+)
+def test_repeats_that_the_model_has_learned_raise_no_doubt(source):
+    symbols = source.sample(20_000, seed=0)
+    estimate = codec.entropy(symbols, verify=False)
+    assert unlearned(to_symbols(symbols), estimate.surprisal, "bits", estimate.limit.value) is None
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_symbols_yet_to_occur_spoil_a_limit_unless_they_are_declared():
+    symbols = np.random.default_rng(0).integers(0, 20_000, 20_000)
+    assert "only once" in codec.entropy(symbols, model="ensemble").limit.reason
+    declared = codec.entropy(symbols, model="ensemble", alphabet=20_000).limit
+    assert declared.reliable
+    assert declared.low < math.log2(20_000) < declared.high
 
 
 @given(

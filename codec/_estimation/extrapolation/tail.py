@@ -6,6 +6,7 @@ allowed to bend, the more the farther back, which stands in for the choice of a 
 fixes c and γ poorly, so the result is a Bayesian average over them.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -25,12 +26,18 @@ STRETCHES_A_DECADE = 5
 EXPONENTS = np.linspace(0.1, 1.6, 31)
 EXPONENT_MEAN = 0.65
 EXPONENT_SPREAD = 0.25
-EXCESSES = np.geomspace(1e-4, 1, 60)  # c, as a fraction of the latest cost.
+# c, as a fraction of the latest cost. The first few are for a model that has nothing left to learn.
+SETTLED = 1e-4
+EXCESSES = np.r_[np.geomspace(1e-6, 0.9 * SETTLED, 6), np.geomspace(SETTLED, 1, 60)]
+SETTLED_WEIGHT = 0.1  # Of each of those, against the root of the others: 4% of the prior in all.
 BEND = 0.35  # How far the exponent wanders in a factor e of length.
 # A model can stall on structure that it never finds, which no curve shows. The interval reaches
 # lower by this fraction at a million symbols, and by more at fewer.
 STALL = 0.007
 STALL_EXPONENT = 0.35
+# Where all symbols cost the same there is no noise to cover the law's own error. This much of the
+# allowance for a stall does, above.
+OVERSHOOT = 0.05
 DRAWS = 4000
 
 
@@ -47,7 +54,7 @@ def tail_band(totals: np.ndarray) -> tuple[float, float, float, Band]:
     draws = _posterior(totals, edges)
     low, value, high = np.quantile(np.maximum(draws.h, 0), [0.025, 0.5, 0.975]).tolist()
     stall = value * STALL * (1e6 / count) ** STALL_EXPONENT
-    return value, max(0.0, low - stall), high, _band(totals, edges[0], draws)
+    return value, max(0.0, low - stall), high + OVERSHOOT * stall, _band(totals, edges[0], draws)
 
 
 def _area(begin: np.ndarray | float, end: np.ndarray, gamma: np.ndarray) -> np.ndarray:
@@ -63,6 +70,20 @@ def _bending(edges: np.ndarray) -> np.ndarray:
     return BEND**2 * (0.3 * near + near**2 * (3 * far - near) / 6)
 
 
+def _scatter(totals: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """How many times more the costs vary in each stretch than in the last, and at least 1.
+
+    On a fair coin they vary only by the model's own errors, which shrink as it learns.
+    """
+    spreads = np.array([np.diff(totals[a : b + 1]).var() for a, b in pairwise(edges)])
+    return np.clip(spreads / max(spreads[-1], 1e-30), 1, edges[-1] / edges[:-1])
+
+
+def _log_prior(excess: np.ndarray, gamma: np.ndarray) -> np.ndarray:
+    sizes = np.where(excess < SETTLED, SETTLED_WEIGHT, np.sqrt(excess))
+    return np.log(sizes) - ((gamma - EXPONENT_MEAN) / EXPONENT_SPREAD) ** 2 / 2
+
+
 def _posterior(totals: np.ndarray, edges: np.ndarray) -> Draws:
     """Given c and γ the errors are Gaussian, and h is a weighted mean; so those two are scanned."""
     count, sizes, rates = edges[-1], np.diff(edges), stretch_rates(totals, edges)
@@ -72,7 +93,7 @@ def _posterior(totals: np.ndarray, edges: np.ndarray) -> Draws:
     excess = c[:, None] * shapes
     variance = max(noise_variance(totals), noise_variance(totals, 32), (1e-6 * latest) ** 2)
     variance += largest_rise(totals) ** 2 * count / 100  # Drift is noise that no law should fit.
-    noise = np.diag(variance / sizes * np.maximum(rates / latest, 1))
+    noise = np.diag(variance / sizes * np.maximum(rates / latest, _scatter(totals, edges)))
     roots = np.linalg.cholesky(noise + excess[:, :, None] * excess[:, None, :] * _bending(edges))
     whitened = np.linalg.solve(roots, np.stack([rates - excess, np.ones_like(excess)], axis=-1))
     levels, units = whitened[..., 0], whitened[..., 1]
@@ -84,7 +105,7 @@ def _posterior(totals: np.ndarray, edges: np.ndarray) -> Draws:
         - np.log(precision) / 2
         - np.minimum(h, 0) ** 2 * precision / 2  # No rate is negative.
     )
-    prior = np.log(c) / 2 - ((gamma - EXPONENT_MEAN) / EXPONENT_SPREAD) ** 2 / 2
+    prior = _log_prior(c / latest, gamma)
     odds = np.exp(evidence + prior - (evidence + prior).max())
     random = np.random.default_rng(0)
     pick = random.choice(len(odds), DRAWS, p=odds / odds.sum())

@@ -15,6 +15,7 @@ from codec._estimation.extrapolation.grid import (
 FEWEST_SYMBOLS = 1000
 BEYOND_CHANCE = 3.5  # Standard errors.
 MATTERS = 0.005  # As a fraction of the rate.
+FIRST_SIGNS = 0.001  # Likewise, for a fall that gathers speed, which may go far.
 WIDEST = 0.4  # Likewise, for the interval.
 FARTHEST = 0.08  # Likewise, for the way from the latest cost down to the limit.
 NEGLIGIBLE = 0.001  # In bits or nats, so that rates near 0 are not judged by ratios.
@@ -27,13 +28,12 @@ def doubts(totals: np.ndarray, value: float, low: float, high: float) -> str | N
         return f"the sequence is too short: a limit needs at least {FEWEST_SYMBOLS} symbols"
     rate = float(totals[-1] / count)
     variance = local_variance(totals)
-    least = max(MATTERS * rate, NEGLIGIBLE)
-    if (rise := largest_rise(totals)) > least:
+    if (rise := largest_rise(totals)) > max(MATTERS * rate, NEGLIGIBLE):
         return (
             f"the data drift: a later stretch costs more than an earlier one, by {rise / rate:.0%} "
             "of the rate, so the fit depends on its range and there may be no single limit"
         )
-    if _acceleration(totals, variance) > least:
+    if _acceleration(totals, variance) > max(FIRST_SIGNS * rate, NEGLIGIBLE):
         return (
             "the cost of a symbol falls ever faster, so either the data drift or the sequence is "
             "too short for the model to have found its structure"

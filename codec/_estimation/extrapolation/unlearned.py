@@ -1,0 +1,106 @@
+"""Looks in the symbols for structure that the model has hardly begun to learn.
+
+A model must see each of K contexts several times. But about sqrt(K) symbols hold pairs of equal
+contexts, and how often the same symbol follows both tells how predictable the source is.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import entr
+
+from codec._estimation.extrapolation.trust import BEYOND_CHANCE, NEGLIGIBLE
+from codec._symbols.readers.options import plural
+from codec._symbols.symbols import Symbols
+from codec._units import nats_in
+
+ORDERS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 18, 20, 22, 24, 28)
+LEAST_WINDOW = 1 << 18  # The last eighth of the symbols is searched, or at least this many.
+FEWEST_PAIRS = 100
+LEAST_SAVING = 0.01
+MOST_SINGLES = 0.01  # Their share is the chance that the next symbol is a new one.
+SCATTER = np.uint64(0x9E3779B97F4A7C15)
+
+
+def unlearned(symbols: Symbols, surprisal: np.ndarray, unit: str, limit: float) -> str | None:
+    """Why the `symbols` themselves speak against a `limit` that their costs support; or None."""
+    counts = symbols.counts()
+    if counts.min() and (counts == 1).sum() > MOST_SINGLES * len(symbols):
+        return (
+            "so many symbols occur only once that many more have not occurred yet, "
+            "and the limit leaves those out"
+        )
+    latest = float(surprisal[len(surprisal) // 2 :].mean())
+    if latest < NEGLIGIBLE:
+        return None
+    start = max(0, len(symbols) - max(LEAST_WINDOW, len(symbols) // 8))
+    breaks = symbols.breaks[symbols.breaks > start] - start
+    found = _savings(symbols.codes[start:], breaks, len(counts), surprisal[start:] * nats_in(unit))
+    saving, order = max(found, default=(0, 0))
+    if saving > max(1 - limit / latest, LEAST_SAVING):
+        return (
+            f"contexts of {plural(order, 'symbol')} tell more than the model has learned, "
+            "so the sequence is too short for its structure and the limit is likely too high"
+        )
+    return None
+
+
+def _savings(
+    codes: np.ndarray, breaks: np.ndarray, alphabet_size: int, nats: np.ndarray
+) -> Iterator[tuple[float, int]]:
+    """Shares of the cost `nats` that contexts would save once learned, each with their order."""
+    for order, places, runs in _equal_contexts(codes, breaks):
+        late = places >= len(codes) // 2
+        for back, entropy in (1, _given_a_guess), (2, _given_collisions):
+            paired = (runs[back:] == runs[:-back]) & late[back:]
+            later, earlier = places[back:][paired], places[:-back][paired]
+            if len(later) < FEWEST_PAIRS:
+                if back == 1:
+                    return
+                continue
+            same = _at_least(codes[later] == codes[earlier])
+            # Both of a pair have the same entropy, but the model may have learned from the first.
+            cost = max(_at_least(nats[later]), _at_least(nats[earlier[earlier >= len(codes) // 4]]))
+            if same > 1 / alphabet_size and cost > 0:
+                yield 1 - entropy(same, alphabet_size) / cost, order
+
+
+def _at_least(values: np.ndarray) -> float:
+    """What their true mean exceeds, beyond chance."""
+    if len(values) < FEWEST_PAIRS:
+        return 0.0
+    margin = BEYOND_CHANCE / math.sqrt(len(values))
+    return float(values.mean() - margin * values.std() - margin**2 / 2)
+
+
+def _equal_contexts(
+    codes: np.ndarray, breaks: np.ndarray
+) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
+    """For each order, the positions sorted by context and then by time, and those contexts."""
+    positions = np.arange(len(codes), dtype=np.uint64)
+    position_mask = np.uint64((1 << len(codes).bit_length()) - 1)
+    hashes = np.zeros(len(codes), np.uint64)
+    whole = np.ones(len(codes), bool)
+    starts = np.append(breaks, 0).astype(np.int64)
+    for order in range(1, min(ORDERS[-1], len(codes) - 1) + 1):
+        hashes[order:] += codes[:-order]
+        hashes ^= hashes >> np.uint64(29)
+        hashes *= SCATTER
+        whole[np.minimum(starts + order - 1, len(codes) - 1)] = False
+        if order in ORDERS:
+            keys = np.sort((hashes & ~position_mask | positions)[whole])
+            yield order, (keys & position_mask).astype(np.intp), keys | position_mask
+
+
+def _given_a_guess(right: float, size: int) -> float:
+    """The most entropy that is left if a guess is `right` so often (Fano's inequality)."""
+    return float(entr(right) + entr(1 - right) + (1 - right) * math.log(size - 1))
+
+
+def _given_collisions(same: float, size: int) -> float:
+    """The most entropy of a law under which two draws are the `same` so often.
+
+    The last occurrence may be the very one that is copied, so this is for the one before.
+    """
+    return _given_a_guess((1 + math.sqrt((size - 1) * (size * same - 1))) / size, size)
