@@ -11,10 +11,16 @@ CHUNK_SIZE = BLOCK_LENGTH // 4
 
 def byte_view(data: Any) -> memoryview:
     """The bytes of any buffer, in C order. Release the view, or a bytearray stays locked."""
+    if getattr(getattr(data, "dtype", None), "hasobject", False):
+        raise TypeError("this array holds pointers to objects, not their values; use codec.encode")
     try:
         view = memoryview(data)
     except TypeError:
         raise TypeError(f"a bytes-like object is required, not {type(data).__name__!r}") from None
+    except ValueError:  # numpy cannot describe dates as a buffer.
+        if not hasattr(data, "dtype"):
+            raise
+        return memoryview(data.tobytes())
     with view:
         return view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())
 

@@ -41,7 +41,7 @@ def choose_workers(threads: int | None, executor: "Executor | None", *, default:
     count = default if threads is None else operator.index(threads)
     if count < 0:
         raise ValueError(f"threads must be 0 (one for each core) or more, not {count}")
-    if executor is not None and not hasattr(executor, "submit"):
+    if isinstance(executor, type) or not (executor is None or hasattr(executor, "submit")):
         raise TypeError(f"executor must be an Executor, not {type(executor).__name__}")
     if hasattr(executor, "get_executor"):  # A Dask client, whose futures are of another kind.
         raise TypeError("executor must be an Executor: pass client.get_executor(pure=False)")

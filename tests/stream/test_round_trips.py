@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import codec
 from codec._stream.summary import summarize
-from tests.stream.support import MIB, MODELS, QUICK, in_blocks, noise, prose
+from tests.stream.support import MIB, MODELS, QUICK, Faraway, in_blocks, noise, prose
 
 
 @pytest.mark.parametrize("source", [bytes(300), b"\xff" * 300, noise(300)], ids=["0", "ff", "any"])
@@ -114,6 +114,17 @@ def test_any_buffer(buffer):
     assert codec.decompress(np.frombuffer(frame, np.uint8)) == memoryview(buffer).tobytes()
 
 
+def test_an_array_of_dates_is_a_buffer_too():
+    dates = np.arange(6).astype("M8[D]").reshape(2, 3).T
+    assert codec.decompress(codec.compress(dates)) == dates.tobytes()
+
+
+@pytest.mark.parametrize("dtype", [object, [("name", object)]], ids=["plain", "records"])
+def test_pointers_are_not_taken_for_data(dtype):
+    with pytest.raises(TypeError, match="pointers"):
+        codec.compress(np.zeros(2, dtype))
+
+
 def test_a_failure_does_not_lock_the_callers_bytearray():
     data = bytearray(codec.compress(b"abc")[:-1])
     with pytest.raises(codec.CodecError) as caught:
@@ -133,6 +144,7 @@ def test_a_failure_does_not_lock_the_callers_bytearray():
         ({"segment_size": 0}, ValueError, "at least 1"),
         ({"threads": -1}, ValueError, "threads"),
         ({"executor": 4}, TypeError, "Executor"),
+        ({"executor": Faraway}, TypeError, "Executor"),
         ({"prime": "model.sgm"}, TypeError, "codec.Model"),
     ],
 )

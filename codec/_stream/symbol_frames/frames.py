@@ -9,6 +9,7 @@ from codec._errors import CodecError, DamagedError, LimitError
 from codec._models.registry import parse_spec
 from codec._models.spec import ModelSpec
 from codec._stream.blocks import decode_block, encode_block
+from codec._stream.buffers import byte_view
 from codec._stream.limits import Limits
 from codec._stream.reader import read_symbol_frame
 from codec._stream.records import BLOCK_LENGTH, USER_MODEL, Header
@@ -53,7 +54,8 @@ def decode(
     Only a predictor of your own must be passed again as `model`. A frame that needs more than
     `memlimit` bytes of memory, or holds more than `max_size` symbols, is refused.
     """
-    symbols = read_symbols(memoryview(frame).tobytes(), model, Limits(memlimit, max_size))
+    with byte_view(frame) as view:
+        symbols = read_symbols(bytes(view), model, Limits(memlimit, max_size))
     try:
         return symbols.restore()
     except (ValueError, TypeError, ArithmeticError) as error:
