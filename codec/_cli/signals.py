@@ -2,10 +2,12 @@
 
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_REPEAT_SECONDS = 0.05
 _FATAL = [
     getattr(signal, name)
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU")
@@ -29,10 +31,21 @@ def signals_as_exceptions() -> Iterator[None]:
             signal.signal(other, signal.SIG_IGN)
         raise Signalled(number)
 
+    def repeat_if_dropped(report: "sys.UnraisableHookArgs") -> None:
+        """Python drops what a finaliser raises, and the command would go on, deaf to signals."""
+        if not isinstance(report.exc_value, Signalled):
+            previous_hook(report)
+            return
+        for number in caught:
+            signal.signal(number, interrupt)
+        threading.Timer(_REPEAT_SECONDS, signal.raise_signal, [report.exc_value.number]).start()
+
+    previous_hook, sys.unraisablehook = sys.unraisablehook, repeat_if_dropped
     previous = {number: signal.signal(number, interrupt) for number in caught}
     try:
         yield
     finally:
+        sys.unraisablehook = previous_hook
         for number, handler in previous.items():
             signal.signal(number, handler)
 

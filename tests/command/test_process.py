@@ -2,6 +2,7 @@
 
 import os
 import re
+import select
 import signal
 import stat
 import subprocess
@@ -14,7 +15,7 @@ import pytest
 
 import codec
 from tests.command.conftest import TEXT
-from tests.stream.support import MIB, QUICK, noise, prose
+from tests.stream.support import MIB, QUICK, noise
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX processes")
 CODEC = [sys.executable, "-m", "codec"]
@@ -34,17 +35,26 @@ def wait_for(condition):
     return result
 
 
-def on_terminal(words, *, feed=None, **environment):
-    """The exit status, and all that appeared on the screen."""
+def on_terminal(words, *, feed_until=None, **environment):
+    """The exit status, and all that appeared. Text is piped in until a pattern appears."""
     screen, terminal = os.openpty()
-    streams = {"stdin": subprocess.PIPE if feed else terminal, "stdout": terminal}
+    streams = {"stdin": subprocess.PIPE if feed_until else terminal, "stdout": terminal}
     environment = {**os.environ, "TERM": "xterm", "NO_COLOR": "", **environment}
     with subprocess.Popen([*CODEC, *words], stderr=terminal, env=environment, **streams) as process:
         os.close(terminal)
-        if feed:
-            feed(process.stdin)
-            process.stdin.close()
         shown = b""
+
+        def feed():
+            nonlocal shown
+            process.stdin.write(TEXT)
+            process.stdin.flush()
+            if select.select([screen], [], [], 0)[0]:
+                shown += os.read(screen, 4096)
+            return re.search(feed_until, shown)
+
+        if feed_until:
+            wait_for(feed)
+            process.stdin.close()
         with suppress(OSError):
             while chunk := os.read(screen, 4096):
                 shown += chunk
@@ -114,6 +124,27 @@ def test_a_signal_leaves_no_partial_file(number, threads):
     assert (sorted(os.listdir()), Path("x.sgc").read_bytes()) == (["x", "x.sgc"], b"old")
 
 
+SIGNAL_IN_A_FINALISER = """
+import signal, weakref
+from codec._cli.main import main
+from codec._cli.transfer.inputs import Input
+
+def fetch_after_a_signal(source, fetch=Input.fetch):
+    Input.fetch = fetch
+    weakref.finalize(set(), signal.raise_signal, signal.SIGTERM)
+    return fetch(source)
+
+Input.fetch = fetch_after_a_signal
+main(["-o", "y"])
+"""
+
+
+def test_a_signal_that_lands_in_a_finaliser_still_counts():
+    with subprocess.Popen([sys.executable, "-c", SIGNAL_IN_A_FINALISER], **PIPES) as process:
+        assert (process.wait(60), process.stderr.read()) == (-signal.SIGTERM, b"")
+    assert os.listdir() == ["x"]
+
+
 def test_a_full_disk_leaves_no_partial_file():
     Path("x").write_bytes(noise(50_000))
     Path("x.sgc").write_bytes(b"old")
@@ -135,11 +166,6 @@ def test_compressed_data_stays_off_the_terminal():
 
 
 def test_long_work_shows_progress():
-    def slowly(pipe):
-        for _ in range(3):
-            pipe.write(prose(200_000))
-            pipe.flush()
-            time.sleep(0.35)
-
-    status, shown = on_terminal(["-m", QUICK, "--segment-size", "50K", "-o", "y"], feed=slowly)
-    assert (status, bool(re.search(r"B/s, ratio \d", shown))) == (0, True)
+    words = ["-m", QUICK, "--segment-size", "5K", "-o", "y"]
+    status, shown = on_terminal(words, feed_until=rb"B/s, ratio \d")
+    assert (status, shown.endswith("\r")) == (0, True)  # The bar has cleared its line.
