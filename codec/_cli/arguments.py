@@ -1,6 +1,7 @@
 """The argument parser that every verb uses, and types for its values."""
 
 import argparse
+import re
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn, TypeVar
 
@@ -16,16 +17,18 @@ class Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         formatter = argparse.RawDescriptionHelpFormatter
         super().__init__(formatter_class=formatter, allow_abbrev=False, **settings)
+        self.refusals: dict[str, str] = {}  # Patterns of words that it would misread, with why.
 
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message} (see '{self.prog} --help')")
 
     def parse(self, words: Sequence[str]) -> argparse.Namespace:
         """Options may stand between file names, and all that follows `--` is a name."""
-        if "--" not in words:
-            return self.parse_intermixed_args(words)
+        split = words.index("--") if "--" in words else len(words)
+        for pattern, reason in self.refusals.items():
+            for word in filter(re.compile(pattern).match, words[:split]):
+                self.error(f"{word}: {reason}")
         # Intermixed parsing loses the `--`, so the names pass through it in disguise.
-        split = words.index("--")
         names = {f"\0{index}": name for index, name in enumerate(words[split + 1 :])}
         args = self.parse_intermixed_args([*words[:split], *names])
         for key, value in vars(args).items():

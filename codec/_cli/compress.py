@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
 
+from codec._cli.arguments import Parser
 from codec._cli.messages import warn
 from codec._cli.progress import Progress
 from codec._cli.scheduler import open_executor
@@ -18,7 +19,7 @@ from codec._stream.limits import DEFAULT_MEMLIMIT
 from codec._stream.workers import Workers, choose_workers
 
 
-def configure(parser: argparse.ArgumentParser) -> None:
+def configure(parser: Parser) -> None:
     flags.add_input_flags(parser)
     flags.add_output_flags(parser)
     flags.add_work_flags(parser)

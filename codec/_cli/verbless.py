@@ -55,5 +55,7 @@ def run(args: argparse.Namespace) -> int:
 def _suggest_verb(word: str) -> None:
     from difflib import get_close_matches
 
+    if word in ("help", "version"):
+        say(f"codec: did you mean 'codec --{word}'?")
     for verb in get_close_matches(word, VERBS, n=1, cutoff=0.8):
         say(f"codec: did you mean 'codec {verb}'? A verb must come first.")

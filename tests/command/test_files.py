@@ -41,7 +41,7 @@ def test_round_trip_keeps_the_input(run, model):
 
 def test_without_a_verb_it_is_like_zstd(run):
     assert run("-1c", "x").out == codec.compress(TEXT, 1)
-    assert run("x", "-T2", "--rm").status == 0
+    assert run("x", "-9T12", "--rm").status == 0
     assert run("-9", "-dc", "x.sgc", "x.sgc").out == TEXT * 2
     assert "ok" in run("-tv", "x.sgc").err
     assert b"6,000" in run("-l", "x.sgc").out
@@ -85,6 +85,8 @@ def test_an_old_target_needs_force(run):
         ("compress --level x", "unrecognized"),
         ("-T -3 x", "-T"),
         ("-m ctw:dept=3 x", "depth"),
+        ("-12 x", "-1 to -9"),
+        ("compress -f19 x", "-1 to -9"),
         ("-3 -m ctw x", "only mix has levels"),
         ("--segment-size big x", "not a size"),
         ("--prime x x", "model"),
@@ -252,3 +254,4 @@ def test_help_and_version(run):
         status, out, _ = run(name, "--help")
         assert (status, verb.example in out.decode(), verb.example in overview) == (0, True, True)
     assert "did you mean 'codec compress'" in run("compres").err
+    assert "did you mean 'codec --help'" in run("help").err

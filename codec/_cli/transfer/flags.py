@@ -3,7 +3,7 @@
 import argparse
 
 import codec
-from codec._cli.arguments import checked, size, whole_number
+from codec._cli.arguments import Parser, checked, size, whole_number
 from codec._cli.scheduler import add_scheduler_flag
 from codec._models.registry import SPECS, parse_spec
 from codec._sizes import format_size
@@ -40,7 +40,9 @@ def add_work_flags(parser: argparse.ArgumentParser) -> None:
     add_scheduler_flag(parser)
 
 
-def add_compression_flags(parser: argparse.ArgumentParser) -> None:
+def add_compression_flags(parser: Parser) -> None:
+    # zstd's -12 would pass as -1 -2. Digits after the flags that take a value are that value.
+    parser.refusals[r"-[^-TMom]*\d\d"] = "the levels are -1 to -9"
     add = parser.add_argument_group("compression").add_argument
     named = {
         1: ("--fast", "fastest; -2 to -8 lie between"),
