@@ -3,6 +3,7 @@ import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 from tools.corpora import locate
 
@@ -15,6 +16,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# Hypothesis also draws the constants of whichever of our modules are loaded. That would make the
+# examples depend on the folder and on which tests the process ran before, and no setting stops it.
+providers.is_local_module_file = lambda _: False
 
 
 def absent(reason):

@@ -185,6 +185,8 @@ def test_threads_that_share_a_decompressor_take_turns():
 class FileMachine(RuleBasedStateMachine):
     """A writer and a reader of one file, against plain bytes in memory."""
 
+    writer = reader = None
+
     @initialize(
         model=st.sampled_from(MODELS),
         segment_size=st.sampled_from([257, 9000, None]),
@@ -194,7 +196,11 @@ class FileMachine(RuleBasedStateMachine):
         self.options = {"model": model, "segment_size": segment_size, "threads": threads}
         self.stored, self.data = io.BytesIO(), b""
         self.writer = codec.open(self.stored, "wb", **self.options)
-        self.reader = None
+
+    def teardown(self):
+        """The garbage collector might close the stored file before its writer."""
+        if self.writer:
+            self.writer.close()
 
     @rule(make=st.sampled_from([prose, noise]), length=st.integers(0, 1200))
     def write(self, make, length):
