@@ -21,7 +21,8 @@ class Guess(NamedTuple):
 
 def guesses(state: State, parts: Iterable[Scored], adaptive: bool) -> Iterator[Guess]:
     """Goes through text that has been scored, in the same mode, for the likeliest symbols."""
-    with state.lend() if adaptive else nullcontext(state.learner) as learner, state.lock:
+    with state.lend() if adaptive else nullcontext() as lent, state.lock:
+        learner = lent or state.learner
         for symbols, surprisal, starts in parts:
             if starts:
                 walk = Walk(learner.predictor, state.trie, None)

@@ -94,28 +94,25 @@ class Learner:
         """The codes that the predictor knows `symbol` by."""
         return self.shorthand.shorten(self.kind.spell_one(symbol))
 
-    def prepare_for(self, passage: Passage) -> None:
-        """Moves to the stage in which `passage` ends. On failure nothing has changed."""
+    def ready_for(self, passage: Passage) -> "Learner":
+        """The learner for the stage in which `passage` ends. This one does not change."""
         if self.kept is None:
-            return
+            return self
         length = len(self.kept.codes) + len(passage.codes)
         stage = _stage(length)
         if stage == _stage(len(self.kept.codes)):
-            return
-        spec, shorthand, predictor = self.spec, self.shorthand, self.predictor
+            return self
+        later = replace(self) if stage else replace(self, kept=None, grows=False)
         if self.grows:
-            spec = replace(spec, memory=None)._resolve(self.kind.alphabet_size, stage)
+            later.spec = replace(self.spec, memory=None)._resolve(self.kind.alphabet_size, stage)
         if self.kind.shortens:
             passed = max(each for each in STAGES if each < length)
-            shorthand = Shorthand.suited_to(
-                bytes(self.kept.codes + passage.codes[:passed])[:passed]
-            )
-        if spec != self.spec or (shorthand != self.shorthand and self.kept.codes):
-            predictor = build_predictor(spec, self.kind)
-            self.kept.shortened(shorthand).teach(predictor)
-        self.spec, self.shorthand, self.predictor = spec, shorthand, predictor
-        if stage is None:
-            self.kept, self.grows = None, False
+            sample = bytes(self.kept.codes + passage.codes[:passed])[:passed]
+            later.shorthand = Shorthand.suited_to(sample)
+        if later.spec != self.spec or (later.shorthand != self.shorthand and self.kept.codes):
+            later.predictor = build_predictor(later.spec, self.kind)
+            self.kept.shortened(later.shorthand).teach(later.predictor)
+        return later
 
     def learn(self, passage: Passage, poll: Poll) -> None:
         if self.kept is not None:

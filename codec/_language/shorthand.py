@@ -21,7 +21,7 @@ Poll = Callable[[int], object] | None
 
 _ASCII = bytes(range(0x80))
 _CONTROLS = bytes([*range(0x01, 0x09), *range(0x0E, 0x20), 0x7F])
-_CONTINUATIONS = bytes(range(0x80, 0xC0))
+CONTINUATIONS = bytes(range(0x80, 0xC0))
 _LEAST_COUNT = 8
 _LONGEST = 4  # Bytes in a character.
 _ROUND = 1 << 15  # The most codes decoded between polls.
@@ -57,7 +57,7 @@ class Shorthand:
         ranked = [char for char, count in counts.most_common() if count >= _LEAST_COUNT]
         marks = (char for char in ranked if unicodedata.category(char)[0] in "PSZ")
         codes = dict(zip(marks, (code for code in _CONTROLS if code not in sample), strict=False))
-        codes.update(zip([c for c in ranked if c not in codes], _CONTINUATIONS, strict=False))
+        codes.update(zip([c for c in ranked if c not in codes], CONTINUATIONS, strict=False))
         return cls(bytes(codes.values()), "".join(codes))
 
     @cached_property

@@ -9,13 +9,12 @@ from typing import Any
 from codec._language.kinds import BYTES, Symbols
 from codec._language.learner import STAGES, Learner, Passage, build_predictor
 from codec._language.lock import SharedLock
-from codec._language.shorthand import Poll
+from codec._language.shorthand import CONTINUATIONS, Poll
 from codec._language.walk import Trie, Walk
 from codec._models.predictor import Predictor
 from codec._symbols.sequences import Sequences
 
 TAIL = 3  # Codes that the next update needs: the open bytes of a character, or a last blank.
-_CONTINUATIONS = bytes(range(0x80, 0xC0))
 
 
 # Some text, and whether it starts a separate sequence or continues the piece before it.
@@ -37,7 +36,7 @@ class Reading:
     def note(self, codes: bytes, count: int) -> None:
         if self.utf8:
             # The tail may begin in the middle of a character that has passed already.
-            self.utf8 = _begins_utf8(self.tail.lstrip(_CONTINUATIONS) + codes)
+            self.utf8 = _begins_utf8(self.tail.lstrip(CONTINUATIONS) + codes)
         self.tail = (self.tail + codes[-TAIL:])[-TAIL:]
         self.length += count
 
@@ -86,12 +85,13 @@ class State:
             self.revision += 1
             self.digest = None
             self._copies = []
-            shorthand = self.learner.shorthand
-            self.learner.prepare_for(passage)
-            if self.learner.shorthand != shorthand:
-                distinct, self.known, self.trie = distinct | self.known, set(), Trie()
+            learner, trie = self.learner.ready_for(passage), self.trie
+            if learner.shorthand != self.learner.shorthand:
+                trie = Trie()
+                for symbol in self.known:
+                    trie.add(symbol, learner.spell(symbol))
             # From here on, an interrupt leaves a sound model that has learned part of the batch.
-            self.reading = reading
+            self.learner, self.trie, self.reading = learner, trie, reading
             self.introduce(distinct - self.known)
             self.learner.learn(passage, poll)
 

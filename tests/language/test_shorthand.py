@@ -98,3 +98,18 @@ def test_a_stored_block_is_learned_in_shorthand_too():
     assert noise in frame
     frame += compressor.compress(text, compressor.FLUSH_FRAME)
     assert codec.decompress(frame, prime=model) == noise + text
+
+
+@pytest.mark.usefixtures("early_stages")
+def test_an_interrupt_while_respelling_changes_nothing(monkeypatch):
+    model = trained(prose(10))
+    before = file_bytes(model), model.predict("Кош")
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(learner.Learner, "spell", interrupt)
+        with pytest.raises(KeyboardInterrupt):
+            model.update(prose(300))
+    assert (file_bytes(model), model.predict("Кош")) == before

@@ -11,6 +11,7 @@ SAMPLES = {
     "mix-chars": (None, "chars"),
     "mix-bytes": ("mix:level=1,memory=1M", "bytes"),
     "mix-letters27": ("mix:memory=1M", "letters27"),
+    "ctw-shorthand": ("ctw:depth=2", "chars"),
     "ctw-words": ("ctw:depth=2", "words"),
     "ctw-fasta": ("ctw:memory=1M", "fasta"),
     "select-tokens": ("select:memory=1M", "tokens"),
@@ -25,6 +26,8 @@ def write_sample(name):
     spec, kind = SAMPLES[name]
     model = codec.Model(spec, symbols=kind)
     model.update(codec.Sequences([prose(8), prose(4, seed=1)]))
+    if name.endswith("shorthand"):  # Only a longer text gets one.
+        model.update(prose(8) * 300)
     model.save(FOLDER / f"{name}.sgm")
     expected = {"top": model.predict(CONTEXT).top(3)}
     if model._state.kind.primes:
