@@ -52,6 +52,12 @@ def test_the_bible_is_unreliable(corpus):
     assert not codec.entropy(text, model="mix:level=1", verify=False).extrapolate().reliable
 
 
+@pytest.mark.parametrize("length", [10_000, 30_000, 100_000])
+def test_a_short_text_is_unreliable(corpus, length):
+    text = corpus("calgary/book1").read_bytes()[:length]
+    assert not codec.entropy(text, model="mix:level=9", verify=False).limit.reliable
+
+
 def test_no_entropy_is_a_reliable_limit():
     limit = codec.entropy([0, 1, 1] * 3000).extrapolate()
     assert limit.reliable

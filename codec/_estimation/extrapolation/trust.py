@@ -18,6 +18,7 @@ MATTERS = 0.005  # As a fraction of the rate.
 FIRST_SIGNS = 0.001  # Likewise, for a fall that gathers speed, which may go far.
 WIDEST = 0.4  # Likewise, for the interval.
 FARTHEST = 0.08  # Likewise, for the way from the latest cost down to the limit.
+STEEPEST = 0.1  # Likewise, for the fall of the cost over the last decade.
 NEGLIGIBLE = 0.001  # In bits or nats, so that rates near 0 are not judged by ratios.
 
 
@@ -44,12 +45,23 @@ def doubts(totals: np.ndarray, value: float, low: float, high: float) -> str | N
             "for its structure"
         )
     latest = float(stretch_rates(totals, [count // 2, count])[0])
-    if latest - value - 2 * np.sqrt(2 * variance / count) > max(FARTHEST * rate, NEGLIGIBLE):
+    far = latest - value - 2 * np.sqrt(2 * variance / count) > max(FARTHEST * rate, NEGLIGIBLE)
+    if far or _still_falls(totals, variance):
         return (
-            "the model is still learning fast, so the limit lies far below anything measured "
+            "the model is still learning fast, so the limit may lie far below anything measured "
             "and depends on the law and the range of the fit"
         )
     return None
+
+
+def _still_falls(totals: np.ndarray, variance: float) -> bool:
+    """Whether the cost fell much over the last decade, and had not stopped by its middle."""
+    count = len(totals) - 1
+    edges = np.array([count // 32, count // 8, count // 2, count])
+    early, middle, late = stretch_rates(totals, edges)
+    noise = np.sqrt(variance * (1 / np.diff(edges))[[0, 2]].sum())
+    steep = max(STEEPEST * totals[-1] / count, NEGLIGIBLE)
+    return bool(early - late - 2 * noise > steep and middle - late > steep / 4)
 
 
 def _acceleration(totals: np.ndarray, variance: float) -> float:
