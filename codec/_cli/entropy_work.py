@@ -19,9 +19,9 @@ from codec._errors import InputError
 from codec._estimation.study import Study, Wishes, classical, find
 from codec._models.spec import ModelSpec
 from codec._parallel import available_cores, checkpoint, ordered_map, thread_pool, worker_count
-from codec._symbols.readers.files import read_symbols
+from codec._symbols.readers.files import declare_size, read_symbols
 from codec._symbols.readers.options import Account, ReadOptions
-from codec._symbols.symbols import Symbols, to_symbols
+from codec._symbols.symbols import Symbols
 
 Job = Callable[[], Any]
 
@@ -117,11 +117,7 @@ class Batch:
         symbols, account = read_symbols(sys.stdin.buffer if name == "-" else name, self.options)
         if not len(symbols):
             raise InputError(f"it holds no symbols when read as {account}")
-        try:
-            return to_symbols(symbols, self.alphabet), account
-        except InputError as error:
-            hint = "; for numbers in text, add --symbols tokens" * (account.kind == "bytes")
-            raise InputError(f"read as {account.kind}, {error}{hint}") from None
+        return declare_size(symbols, self.alphabet, account) if self.alphabet else symbols, account
 
     def _collect(
         self, results: Iterator[Any], files: deque[_File], problems: list[tuple[Exception, str]]

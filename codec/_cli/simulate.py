@@ -1,6 +1,7 @@
 """`codec simulate`: writes a sequence whose entropy rate is known."""
 
 import argparse
+import re
 import string
 import sys
 from typing import TYPE_CHECKING, BinaryIO
@@ -75,9 +76,9 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _length(text: str) -> int:
-    digits, _, zeros = text.lower().partition("e")
-    if digits.isdigit() and zeros.isdigit() and len(zeros) <= 2:
-        text = digits + "0" * int(zeros)
+    if found := re.fullmatch(r"(\d+)\.?(\d*)[eE]\+?(\d\d?)", text):
+        whole, decimals, places = found.groups()
+        text = whole + decimals.ljust(int(places), "0") if len(decimals) <= int(places) else text
     return whole_number(1)(text)
 
 

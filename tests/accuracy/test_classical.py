@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from pydivsufsort import longest_previous_factor
 
 from codec._estimation import classical
+from codec._estimation.classical.comparison import gambler_row
 
 
 @st.composite
@@ -128,7 +129,7 @@ def test_no_phrase_crosses_a_break():
 
 def test_comparison_labels_only_the_gambler_a_bound():
     codes = np.random.default_rng(0).integers(0, 2, 20_000)
-    rows = classical.compare(codes, 2, ideal_bits=20_008.0)
+    rows = [*classical.compare(codes, 2), gambler_row(len(codes), 2, 20_008.0, "bits")]
     assert [row.key for row in rows if row.bound] == ["gambler"]
     assert all(row.warning is None for row in rows)
     assert all(row.rate == pytest.approx(1, abs=0.03) for row in rows if "blocks" in row.key)

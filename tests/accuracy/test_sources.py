@@ -83,7 +83,7 @@ def simulate(*words):
 
 def test_simulate_writes_the_same_symbols_in_each_form(tmp_path):
     expected = sources.Rule150(steps=3).sample(1000, seed=7)
-    shown = simulate("rule150:steps=3", "-n", "1e3", "--seed", 7)
+    shown = simulate("rule150:steps=3", "-n", "1.0e3", "--seed", 7)
     assert shown.stdout == "".join(map(str, expected))
     assert "0.286397 bits" in shown.stderr
     simulate("rule150:steps=3", "-n", 1000, "--seed", 7, "-o", tmp_path / "a.npy")

@@ -32,6 +32,23 @@ def test_json_equals_the_library(run, folder):
     assert found["limit"].keys() >= {"value", "low", "high", "method", "reliable"}
 
 
+@pytest.mark.parametrize("kind", ["bytes", "chars"])
+def test_digits_fit_a_declared_alphabet_by_value(run, folder, kind):
+    (folder / "bits").write_text("0120" * 500)
+    [found] = results(run, "bits", "--symbols", kind, "--alphabet", "4")
+    expected = codec.entropy([0, 1, 2, 0] * 500, alphabet=4, model=QUICK[-1])
+    assert (found["alphabet_size"], found["payload_bits"]) == (4, expected.payload_bits)
+    status, _, err = run(*QUICK, "bits", "--symbols", kind, "--alphabet", "2")
+    assert status == 1
+    assert "symbol 2 is outside" in err
+
+
+def test_a_rule_that_leaves_one_symbol_is_pointed_out(run, folder):
+    (folder / "series").write_text("0.5\n2.5\n2.5\n2.5\n")
+    [found] = results(run, "series", "--discretize", "median")
+    assert "the same symbol" in found["warnings"][0]
+
+
 def test_the_table_shows_unit_frame_and_reading(run, folder):
     (folder / "t.csv.gz").write_bytes(
         gzip.compress("é;X\n".encode("cp1252") + b"1;0,5\n2;1\n" * 600)

@@ -37,12 +37,8 @@ def compare(
     breaks: Sequence[int] = (),
     unit: str = "bits",
     blocks: int | None = None,
-    ideal_bits: float | None = None,
 ) -> list[Row]:
-    """A row for each estimator. Block entropies are of length `blocks`, or the longest sound one.
-
-    With a model's `ideal_bits`, the last row is the gambler who bets by that model.
-    """
+    """A row for each estimator. Blocks have the length `blocks`, or the longest sound one."""
     entropies = block_entropies(codes, alphabet_size, blocks, breaks=breaks, unit=unit)
     rows = [_block_row(result) for result in entropies.values()]
     matches = match_lengths(codes, alphabet_size, breaks=breaks, unit=unit)
@@ -54,12 +50,11 @@ def compare(
         rows.append(Row(parse.variant.lower(), name, parse.rate, False, f"{parse.phrases} phrases"))
     detail = f"mean length {matches.lengths.mean():.2f}"
     rows.append(Row("match_lengths", "match lengths (Eq. 15)", matches.rate, False, detail))
-    if ideal_bits is not None:
-        rows.append(gambler_row(len(codes), alphabet_size, ideal_bits, unit))
     return rows
 
 
 def gambler_row(length: int, alphabet_size: int, ideal_bits: float, unit: str) -> Row:
+    """The gambler who bets by a model that took `ideal_bits`."""
     doublings = length * math.log2(alphabet_size) - ideal_bits
     rate = ideal_bits / length * math.log(2) / nats_in(unit)
     return Row("gambler", "gambler (Eq. 16)", rate, True, f"wealth 2^{doublings:.1f}")

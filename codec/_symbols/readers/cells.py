@@ -176,6 +176,13 @@ def discretize_parts(
 ) -> Symbols:
     account.facts.append(f"discretized by {rule}")
     if lengths is None:
-        return to_symbols(discretize(reals, rule))
-    parts = discretize(Sequences(np.split(reals, np.cumsum(lengths)[:-1])), rule)
-    return replace(to_symbols(np.concatenate(parts)), lengths=np.array([len(p) for p in parts]))
+        symbols = to_symbols(discretize(reals, rule))
+    else:
+        parts = discretize(Sequences(np.split(reals, np.cumsum(lengths)[:-1])), rule)
+        symbols = replace(to_symbols(np.concatenate(parts)), lengths=np.array([*map(len, parts)]))
+    if len(symbols.alphabet) == 1 and reals.min() < reals.max():
+        account.warnings.append(
+            f"The rule {rule} gives every value the same symbol, though they run from "
+            f"{reals.min():g} to {reals.max():g}. Try another rule."
+        )
+    return symbols

@@ -59,6 +59,22 @@ def read_symbols(source: Source, options: ReadOptions, name: str = "") -> tuple[
     return symbols, account
 
 
+def declare_size(symbols: Symbols, size: int, account: Account) -> Symbols:
+    """`symbols` as the numbers 0 to `size` - 1. Digits count by value if their codes cannot."""
+    if account.kind in ("bytes", "chars") and size <= ord("0"):
+        text = [chr(value) if isinstance(value, int) else value for value in symbols.alphabet]
+        if re.fullmatch("[0-9]+", "".join(text)):
+            symbols = Symbols(symbols.codes, list(map(int, text)), lengths=symbols.lengths)
+            account.facts.append("digits by value")
+    try:
+        return to_symbols(symbols, size)
+    except InputError as error:
+        hint = "; for numbers in text, add --symbols tokens" * (account.kind == "bytes")
+        if _lines_of_few_symbols(symbols):
+            hint += "; --each-line leaves line ends out"
+        raise InputError(f"read as {account.kind}, {error}{hint}") from None
+
+
 def _kind(head: bytes, name: str, options: ReadOptions) -> str:
     if head.startswith(npy.MAGIC) and options.kind in (None, "tokens"):
         return "npy"

@@ -31,10 +31,10 @@ def read_npy(data: bytes, options: ReadOptions, account: Account) -> Symbols:
             f"an array of shape {array.shape} is not one sequence; in two dimensions, "
             "--each-line reads each row as a sequence, and --column N reads one column"
         )
-    return array_symbols(array, lengths, options, account)
+    return _array_symbols(array, lengths, options, account)
 
 
-def array_symbols(
+def _array_symbols(
     array: NDArray[Any], lengths: NDArray[np.int64] | None, options: ReadOptions, account: Account
 ) -> Symbols:
     gaps = np.isnan(array) if array.dtype.kind in "fmM" else np.zeros(0, bool)

@@ -62,17 +62,10 @@ def _data_rows(
     end = layout.first_line
     try:
         for row in reader:
-            start, end = end, layout.first_line + reader.line_num
-            if end > start + 1:  # A stray quote would swallow the rows after it.
-                end = start
-                list(
-                    read_rows(
-                        lines[start : layout.first_line + reader.line_num],
-                        layout.separator,
-                        strict=True,
-                    )
-                )
-                end = layout.first_line + reader.line_num
+            stop = layout.first_line + reader.line_num
+            if stop > end + 1:  # A stray quote would swallow the rows after it.
+                list(read_rows(lines[end:stop], layout.separator, strict=True))
+            start, end = end, stop
             # Writers put "" for a missing value in a table of one column.
             if not extent(row) and not (layout.width == 1 and '"' in lines[start]):
                 skipped["empty row"] += 1
