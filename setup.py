@@ -23,6 +23,8 @@ DIRECTIVES = {
 MSVC = sys.platform == "win32"
 # A fused multiply-add rounds differently, which would change coded probabilities.
 FLAGS = ["/O2", "/fp:strict"] if MSVC else ["-O2", "-g0", "-ffp-contract=off"]
+# Left to itself, the compiler calls the engine's larger parts, which costs 6% of its speed.
+INLINE = "__forceinline" if MSVC else "inline __attribute__((always_inline))"
 X86 = sysconfig.get_platform().endswith(("x86_64", "amd64"))
 INSTRUCTION_SETS = {
     "baseline": [],
@@ -31,8 +33,8 @@ INSTRUCTION_SETS = {
 
 ENGINE = PACKAGE / "_models/mix"
 ENGINE_PARTS = (
-    "paths", "slots", "match", "text", "binary", "contexts", "calibration", "mixer",
-    "engine", "queries",
+    "paths", "slots", "match", "text", "binary", "contexts", "calibration", "mixer", "shortcut",
+    "storage", "engine", "weave", "queries",
 )  # fmt: skip
 INLINE_KERNEL = ("cython.cfunc", "cython.inline", "cython.nogil", "cython.exceptval(check=False)")
 
@@ -60,7 +62,8 @@ def engines() -> list[Extension]:
                 [path.as_posix()],
                 include_dirs=["."],
                 depends=[(ENGINE / "parts/lanes.h").as_posix()],
-                extra_compile_args=FLAGS + flags,
+                define_macros=[("CYTHON_INLINE", INLINE)],
+                extra_compile_args=FLAGS + flags + ([] if MSVC else ["-O3"]),
             )
         )
     return extensions

@@ -71,7 +71,11 @@ def digests() -> str:
             raise SystemExit(f"{model} does not round-trip")
         lines.append(f"{model} {hashlib.sha256(frame).hexdigest()}\n")
     # Planning for `ensemble` needs numpy, but a frame's checksums prove its decoding as well.
-    for sample in sorted((ROOT / "tests/samples").glob("good-ensemble*.sgc")):
+    # The samples of `mix` add every recipe, woven too.
+    samples = ROOT / "tests/samples"
+    for sample in sorted(
+        [*samples.glob("good-ensemble*.sgc"), *samples.glob("*-every-recipe.sgc")]
+    ):
         data = codec.decompress(sample.read_bytes(), threads=1)
         lines.append(f"{sample.name} {hashlib.sha256(data).hexdigest()}\n")
     return "".join(lines)

@@ -82,6 +82,10 @@ MAKERS: dict[str, Callable[[random.Random], str | bytes]] = {
 }
 
 
+# The parameter that suits each kind's content here, for the kinds that take one.
+PARAMETERS = {"TABLE": 44, "LOG": 32, "RECORDS": 17, "NUMBERS": 2, "SYMBOLS": 3, "NUMBERED": 32}
+
+
 def content(kind: str, length: int, seed: int = 0) -> bytes:
     rng, data = random.Random(seed), bytearray()
     while len(data) < length:

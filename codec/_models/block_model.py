@@ -109,6 +109,10 @@ class BlockModel:
         """
         return b""
 
+    def quick_plan(self, symbols: Any) -> bytes:
+        """A `plan` that may take the symbols out of order, so allows no breaks or surprisal."""
+        return self.plan(symbols)
+
     def encode(
         self,
         symbols: Any,

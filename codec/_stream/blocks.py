@@ -15,11 +15,14 @@ if TYPE_CHECKING:
 def encode_block(model: "BlockModel", symbols: Any, offset: int, **options: Any) -> Block:
     """Codes a buffer of 1 to BLOCK_LENGTH symbols that has `offset` others before it.
 
-    `options` go to `model.encode`. Of the model only `itemsize`, `plan` and `encode` are used.
+    `options` go to `model.encode`. With `breaks`, only `itemsize`, `plan` and `encode` are used.
     """
-    # A model that studies its data must know where separate sequences start.
-    studious = getattr(model, "plans_with_breaks", False)
-    plan = model.plan(symbols, *([options.get("breaks", ())] if studious else []))
+    if options.keys() & {"breaks", "surprisal"}:
+        # A model that studies its data must know where separate sequences start.
+        studious = getattr(model, "plans_with_breaks", False)
+        plan = model.plan(symbols, *([options.get("breaks", ())] if studious else []))
+    else:
+        plan = model.quick_plan(symbols)
     if len(plan) > MAX_FIELD:
         plan = b""
     words = model.encode(symbols, plan, **options)

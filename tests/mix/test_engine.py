@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from codec._errors import DamagedError
 from codec._models.mix.dispatch import available_instruction_sets, instruction_set
 from codec._models.mix.menus import Kind
 from codec._models.mix.model import model_class
@@ -16,18 +17,10 @@ from codec._models.mix.spelling import PLAIN, spelling_for
 from codec._models.mix.survey import byte_counts
 from tests.reference.mix import Mix
 from tests.reference.range_decoder import RangeDecoder
-from tools.contents import MAKERS, content
+from tools.contents import MAKERS, PARAMETERS, content
 from tools.tune_mix import publish
 
 MEMORY = 1 << 20
-PARAMETERS = {
-    "TABLE": ord(","),
-    "LOG": 32,
-    "RECORDS": 17,
-    "NUMBERS": 2,
-    "SYMBOLS": 3,
-    "NUMBERED": 32,
-}
 
 
 def models(level, alphabet_size=256):
@@ -74,6 +67,31 @@ def test_plain_version_follows_switches_saturation_and_stored_blocks():
     )
 
 
+@pytest.mark.parametrize("stretch", [0, 1, 700, 1100])
+@pytest.mark.parametrize(("level", "kind"), [(1, "LOG"), (4, "RECORDS"), (7, "MARKUP")])
+def test_plain_version_follows_shortcuts_and_strands(level, kind, stretch):
+    rng, phrase = random.Random(stretch), content(kind, 40)
+    data = b"".join(phrase * rng.randrange(1, 20) + rng.randbytes(2) for _ in range(20))
+    data = data[: 90 if stretch == 1 else 2000]
+    spelling = spelling_for(byte_counts(data))
+    runs = [Run(len(data) - 50, Kind[kind], PARAMETERS.get(kind, 0), spelling, stretch)]
+    plan = pack_plan([*runs, Run(50, Kind.PROSE)])
+    words = same_words(level, data, plan)
+    assert bytes(plain_decode(level, words, len(data), plan)) == data
+
+
+def test_foregone_bytes_take_one_step():
+    data = bytes(range(100)) * 100
+    assert models(6)[0].learn(data, pack_plan([Run(len(data), Kind.BINARY)])) < 1.2 * len(data)
+
+
+@pytest.mark.parametrize(("alphabet_size", "breaks"), [(256, [3]), (27, []), (300, [])])
+def test_only_one_sequence_of_bytes_is_woven(alphabet_size, breaks):
+    plan = pack_plan([Run(10, Kind.PROSE, stretch=4)])
+    with pytest.raises(DamagedError, match="woven"):
+        models(1, alphabet_size)[0].decode(b"", 10, plan, breaks=breaks)
+
+
 @pytest.mark.parametrize("alphabet_size", [1, 2, 15, 27, 257, 70_000, 1 << 24])
 @pytest.mark.parametrize("planned", [False, True])
 def test_plain_version_decodes_any_alphabet(alphabet_size, planned):
@@ -88,7 +106,8 @@ def test_plain_version_decodes_any_alphabet(alphabet_size, planned):
 @pytest.mark.parametrize("level", [1, 6, 9])
 def test_instruction_sets_agree_on_full_tables(level):
     data = b"".join(content(kind, 1 << 14) for kind in MAKERS) + bytes(1 << 16) + b"\xff" * 9999
-    plan = models(level)[0].plan(data)
+    data *= 2  # Long enough to be woven.
+    plan = models(level)[0].quick_plan(data)
     words = same_words(level, data, plan)
     assert all(model.decode(words, len(data), plan) == data for model in models(level))
 
@@ -100,10 +119,11 @@ def test_instruction_sets_agree_on_full_tables(level):
     st.sampled_from(Kind),
     st.sampled_from([0, 1, 2, 44, 65535]),
     st.integers(1, 9),
+    st.integers(0, 20),
 )
-def test_any_recipe_round_trips_any_bytes(pieces, kind, parameter, level):
+def test_any_recipe_round_trips_any_bytes(pieces, kind, parameter, level, stretch):
     data = b"".join(pieces)
-    plan = pack_plan([Run(len(data), kind, parameter)])
+    plan = pack_plan([Run(len(data), kind, parameter, PLAIN, min(stretch, len(data)))])
     assert models(level)[-1].decode(same_words(level, data, plan), len(data), plan) == data
 
 

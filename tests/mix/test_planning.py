@@ -12,14 +12,14 @@ from codec._models.mix.menus import Kind
 from codec._models.mix.plan import Run, pack_plan, unpack_plan
 from codec._models.mix.planner import Planner
 from codec._models.mix.spelling import Spelling
-from tools.contents import MAKERS, content
+from tools.contents import MAKERS, PARAMETERS, content
 
 
 @pytest.mark.parametrize("kind", MAKERS)
 def test_each_kind_is_recognised(kind):
     found = classify(content(kind, 1 << 14))
     assert found.kind == Kind[kind]
-    assert found.parameter == {"TABLE": 44, "LOG": 32, "RECORDS": 17, "NUMBERS": 2}.get(kind, 0)
+    assert found.parameter == PARAMETERS.get(kind, 0)
 
 
 def test_mixed_content_does_as_well_as_its_parts():
@@ -36,16 +36,26 @@ def test_a_plan_covers_its_block(piece, repeats):
     assert unpack_plan(pack_plan(runs), len(block)) == runs
 
 
+@pytest.mark.parametrize("kind", ["PROSE", "LOG", "RECORDS"])
+def test_long_blocks_are_woven_with_their_columns_in_step(kind):
+    block = content(kind, 300_000)
+    (run,) = Planner(6).woven_runs(block)
+    assert run.stretch > 0
+    assert run.stretch % (PARAMETERS[kind] if kind == "RECORDS" else 2) == 0
+    assert not any(run.stretch for run in Planner(9).woven_runs(block) + Planner(6).runs(block))
+
+
 @pytest.mark.parametrize(
     ("plan", "error"),
     [
-        (varint(len(Kind) << 3 | 1), UnsupportedError),
+        (varint(len(Kind) << 4 | 1), UnsupportedError),
         (pack_plan([Run(11, Kind.PROSE), Run(0, Kind.LOG)]), DamagedError),
         (pack_plan([Run(10, Kind.RECORDS, 1 << 16)]), DamagedError),
         (pack_plan([Run(10, Kind.PROSE, 0, Spelling(1, b"aa"))]), DamagedError),
         (pack_plan([Run(10, Kind.PROSE, 0, Spelling(15, bytes(range(16))))]), DamagedError),
         (pack_plan([Run(10, Kind.PROSE)]) + b"\0", DamagedError),
         (pack_plan([Run(0, Kind.PROSE)] * 1025), DamagedError),
+        (pack_plan([Run(10, Kind.PROSE, stretch=11)]), DamagedError),
         (b"\x10", DamagedError),
     ],
 )

@@ -11,6 +11,7 @@ from codec._stream import records
 from codec._stream.blocks import store_block
 from codec._stream.writer import FrameWriter, seal_mark
 from tools.samples.ensemble import every_expert
+from tools.samples.mix import every_recipe
 
 _SENTENCE = "The tide came in, and the boats rose with it. Nobody on the quay said a word;\n"
 _WORDS = _SENTENCE.split(" ")
@@ -65,6 +66,7 @@ def byte_frames(prime: codec.Model) -> Iterator[tuple[str, bytes, bytes]]:
         model = f"{spec.name}:memory=1M"
         yield f"{spec.name}-blocks", *in_blocks([text[:200], noise(12), text[100:]], model=model)
         yield f"{spec.name}-long-small-memory", codec.compress(long, model=model), long
+    yield from every_recipe()
     yield "primed", codec.compress(text, prime=prime), text
     yield from _shapes(text)
 

@@ -11,65 +11,74 @@ import argparse
 import math
 import sys
 from pathlib import Path
+from typing import Any
 
 from codec._models.mix import planner, recipes
-from codec._models.mix.content import classify
-from codec._models.mix.dispatch import engine_class, instruction_set
+from codec._models.mix.dispatch import instruction_set
 from codec._models.mix.menus import MENUS, Kind, Menu
-from codec._models.mix.model import sizes_for
-from codec._models.mix.spelling import PLAIN, spelling_for, spelling_tables
-from codec._models.mix.survey import byte_counts, convert_calls
+from codec._models.mix.model import model_class
+from codec._models.mix.plan import Run, pack_plan
+from codec._models.mix.spelling import PLAIN, spelling_for
+from codec._models.mix.survey import byte_counts
+from codec._models.mix.terms import FOLLOWERS
 from tools.corpora import locate
 from tools.tune_mix.candidates import CANDIDATES
 
 # Each level's time, in contexts.
-BUDGETS = (3.3, 4.5, 5.7, 7.0, 8.4, 10.0, 15.0, 23.0, 42.0)
+BUDGETS = (3.6, 5.0, 6.5, 8.0, 10.0, 12.0, 17.0, 26.0, 42.0)
 LEAST_GAIN = 0.0003
 RESPELT = planner.RESPELT | {Kind.DNA, Kind.FEW}
+PARAMETRIC = {Kind.LOG, Kind.TABLE, Kind.RECORDS, Kind.NUMBERS, Kind.NUMBERED}
+RATES = ("weight_rate", "bias_rate", "boost", "half_life", "first_weight", "overshoot", "patience")
 
 
 class Sample:
+    """Data that is coded as one run of `kind`, whatever the planner would take it for."""
+
     def __init__(self, kind: Kind, name: str) -> None:
         name, *span = name.split(":")
         offset, length = span or ("0", str(1 << 20))
         path = Path(name) if Path(name).exists() else locate(name)
-        data = bytearray(path.read_bytes()[int(offset) :][: int(length)])
-        content = classify(bytes(data[len(data) // 2 :][: 1 << 14]))
-        defaults = {Kind.SYMBOLS: 2, Kind.LOG: ord(" ")}
-        self.parameter = content.parameter if content.kind == kind else defaults.get(kind, 0)
-        if kind == Kind.X86:
-            convert_calls(data, 0, len(data), 0, True)
-        self.data = bytes(data)
-        self.spelling = spelling_for(byte_counts(self.data)) if kind in RESPELT else PLAIN
+        self.data = path.read_bytes()[int(offset) :][: int(length)]
+        found = [run for run in planner.Planner(1).runs(self.data) if run.parameter]
+        parameter = max(found).parameter if found else ord(" ")
+        parameter = {Kind.SYMBOLS: 2}.get(kind, parameter if kind in PARAMETRIC else 0)
+        spelling = spelling_for(byte_counts(self.data)) if kind in RESPELT else PLAIN
+        run = Run(len(self.data), kind, parameter, spelling)
+        self.plan = pack_plan([run._replace(stretch=planner.stretch_for(run))])
 
     def size(self, recipe: recipes.Recipe) -> int:
+        base: Any = model_class(instruction_set())
+
+        class Trial(base):
+            def _recipe(self, kind: Kind) -> recipes.Recipe:
+                return recipe
+
         memory = 2 + (len(self.data) * len(recipe.contexts) * 24 >> 20) << 20
-        engine = engine_class(instruction_set())(256, sizes_for(memory, 1))
-        tables = recipes.recipe_tables(recipe)
-        bank = engine.new_bank(tables)
-        engine.switch(tables, bank, spelling_tables(self.spelling), self.parameter)
-        return len(engine.encode(self.data))
+        return len(Trial(1, memory, 256).encode(self.data, self.plan))
 
 
 class Tuner:
     def __init__(self, kind: Kind, samples: list[Sample]) -> None:
         self.kind, self.samples, self.menu = kind, samples, MENUS[kind]
+        self.level = 1
 
     def loss(self, items: list[str], menu: Menu | None = None) -> float:
         """The mean logarithm of the sizes, so that a difference is a relative gain."""
-        recipe = recipes.recipe_of(self.kind, menu or self.menu, items, rich=False)
+        recipe = recipes.recipe_of(self.kind, menu or self.menu, items, self.level)
         return sum(math.log(sample.size(recipe)) for sample in self.samples) / len(self.samples)
 
     def cost(self, items: list[str]) -> float:
         """Time in contexts, or infinity if the engine has no room."""
-        recipe = recipes.recipe_of(self.kind, self.menu, items, rich=False)
+        recipe = recipes.recipe_of(self.kind, self.menu, items, self.level)
         contexts, selectors, matches = map(len, (recipe.contexts, recipe.selectors, recipe.matches))
         if contexts > recipes.MAX_CONTEXTS or selectors > recipes.MAX_SELECTORS:
             return math.inf
         if matches > recipes.MAX_MATCHES:
             return math.inf
-        scanners = recipes.recipe_tables(recipe)["scanners"].bit_count()
-        return contexts + 1.2 * matches + selectors * (0.45 + 0.04 * contexts) + 0.3 * scanners
+        scanners = recipes.recipe_tables(recipe)["scanners"]
+        scanning = 0.3 * scanners.bit_count() + 0.6 * bool(scanners & FOLLOWERS)
+        return contexts + 1.2 * matches + selectors * (0.45 + 0.04 * contexts) + scanning
 
     def grow(self, items: list[str], worth: dict[str, float], budget: float) -> None:
         """Adds to `items` up to `budget`. `worth` has each candidate's last gain per cost."""
@@ -88,7 +97,7 @@ class Tuner:
 
     def tune_rates(self, items: list[str]) -> None:
         loss = self.loss(items)
-        for name in Menu._fields[1:-1]:
+        for name in RATES:
             for direction in (1, -1):
                 start = loss
                 while (menu := self._moved(name, direction)) is not None:
@@ -104,7 +113,7 @@ class Tuner:
         if name == "patience":
             value, low, high = value + direction, 0, 4
         else:
-            value, low, high = int(float(f"{value * 1.6**direction:.2g}")), 10, 64000
+            value, low, high = int(float(f"{value * 1.6**direction:.2g}")), 10, 32000
         return self.menu._replace(**{name: value}) if low <= value <= high else None
 
 
@@ -114,19 +123,21 @@ def main() -> None:
     parser.add_argument("samples", nargs="+")
     parser.add_argument("--start", default="o2", help="items that every level has")
     parser.add_argument("--time", type=float, default=1.0, help="scales each level's budget")
+    parser.add_argument("--levels", type=int, default=9, help="stops after this level")
     args = parser.parse_args()
     kind = Kind[args.kind]
     tuner = Tuner(kind, [Sample(kind, name) for name in args.samples])
     items: list[str] = args.start.split()
     worth = {item: math.inf for item in CANDIDATES[kind].split() if item not in items}
     levels: list[str] = []
-    for level, budget in enumerate(BUDGETS, 1):
+    for level, budget in enumerate(BUDGETS[: args.levels], 1):
+        tuner.level = level
         taken = len(items) if levels else 0
-        if level in (5, 7):  # Some gains grow, such as a selector's with more to select.
+        if level in (4, 7):  # Some gains grow, such as a selector's with more to select.
             worth = dict.fromkeys(worth, math.inf)
         tuner.grow(items, worth, budget * args.time)
         levels.append(" ".join(items[taken:]))
-        if level in (3, 6):
+        if level == 6:
             tuner.tune_rates(items)
     print(f"Kind.{kind.name}: {tuner.menu._replace(items=' | '.join(levels))!r},")
 

@@ -20,11 +20,13 @@ _FIELDS = """field+text field+text+text1 field+text+text2 field+text+text3 field
     offset field+o2 field+o1 field+text+changes text+text1+textfirst text+text1+text3
     text+text1+textabove expected+offset cell+o2 @field @field+changed @cell @offset"""
 _SPARSE = """b2 b3 b4 b23 b34 b234 b4+o1 b3+o1 h2 h3 h4 b5678 b8+b4 after1x1+o1 after1x3 after2x2+o1
-    after2x1+o2 after3x1+o1 expected+expected2 expected+o2 @match @h2 @b2 @matched o5 o8 =16"""
+    after2x1+o2 after3x1+o1 expected+expected2 expected+o2 @match @h2 @b2 @matched o5 o8 =16
+    mod4 mod8+o1 mod4+o2 mod2+o1 mod4+b4 mod8+b8 mod4+b4+o1 mod8+h4 @mod4 @mod8 @mod2+h1"""
 _RECORDS = """place place+n place+o1 place+n+o1 place+o2 n+nn place+nnn n2+o1 n3+o1 n3+o2 n+o1 n2+nn
     n3+nn+o1 n2+nn+nne place+slope place+plane place+curve slope+surprise place+nhigh+h1 place+mean
     place+same8+n place+nehigh place+slope+surprise place+n+ne place+expected place+o3 place+h2
-    place+nw+o1 place+ne+o1 @place @same @place+same @n @nhigh+h1"""
+    place+nw+o1 place+ne+o1 @place @same @place+same @n @nhigh+h1
+    sofar sofar+prior sofar+priors sofar+n sofar+slope sofar+n2 place+word place+n+nn o5 o8"""
 _X86 = """instruction instruction+op1 instruction+full1 instruction+op2 instruction+full2
     instruction+op3 instruction+o1 instruction+o2 instruction+full3 part+o1 part+o2 part+o3
     opcode+b3 opcode+o1+full1 part+b23 part+expected part+b4 @part @opcode @part+op1

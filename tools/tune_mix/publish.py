@@ -8,7 +8,7 @@ import re
 from typing import Any
 
 from codec._models.mix.menus import MENUS, Kind
-from codec._models.mix.recipes import count_tables
+from codec._models.mix.recipes import SHORTCUT_ODDS, count_tables
 from codec._models.mix.terms import TERMS
 from codec._models.mix.x86 import opcode_forms
 from tools.tables import ROOT
@@ -35,6 +35,7 @@ def tables() -> dict[str, Any]:
             {"rates": list(rates), "odds": list(odds)}
             for rates, odds in map(count_tables, range(5))
         ],
+        "shortcut_odds": list(SHORTCUT_ODDS),
         "x86_forms": [forms[at : at + 32].hex() for at in range(0, len(forms), 32)],
         "menus": menus,
     }

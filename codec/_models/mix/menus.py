@@ -37,8 +37,10 @@ class Menu(NamedTuple):
     boost: int = 1200
     half_life: int = 150
     first_weight: int = 30000
+    overshoot: int = 3000  # Of 2**15; 0 where slots are saved.
     patience: int = 2  # 0 to 4: how long a slot remembers.
     timeless: bool = False  # See parts/slots.py.
+    shortcuts: bool = True  # See parts/shortcut.py. Frozen queries know none.
 
 
 MENUS = {
@@ -48,12 +50,13 @@ MENUS = {
         word+word2 word+mark+o1 | letters7 word+word1+word2 sounds6+o2 shape3+length @single |
         word+stem1 word+ending1 marks3+shape1 skip1 expected+o1 letters5 @o1""",
         weight_rate=1900, bias_rate=600, boost=6000, half_life=200, patience=3, timeless=True,
+        overshoot=0, shortcuts=False,
     ),
     Kind.SYMBOLS: Menu(
         """symbol symbol+s1 =8 | symbol+s2 | @standing+found | symbol+expected | @first4 |
         symbol+second symbol+s3 | =13 @single | symbol+s1+third symbol+third | symbol+s4 =4
         @match""",
-        weight_rate=3000, bias_rate=1000, boost=3000, patience=3,
+        weight_rate=3000, bias_rate=1000, boost=3000, patience=3, shortcuts=False,
     ),
     Kind.PROSE: Menu(
         """o2 o4 =8 | word+o1 | @first4 | word+word1+o1 | @shape3 shape3+length | letters7
@@ -124,7 +127,7 @@ MENUS = {
     Kind.DNA: Menu(
         """k3 k9 =5 | k11 | column @standing+found | k6+frame | k12 | @k2 =3 | k2+frame k16 o2
         @first4 | k8 k10 k14 k4+frame @column | k1 k6 k18 k22 @match""",
-        weight_rate=1500, bias_rate=400, boost=2500, patience=4,
+        weight_rate=1500, bias_rate=400, boost=2500, patience=4, shortcuts=False,
     ),
     Kind.NOISE: Menu(
         """o1 =8 | | | | | | o2 | | o0""",
@@ -133,13 +136,14 @@ MENUS = {
     Kind.FEW: Menu(
         """o3 o8 =3 | k12 | o6 @standing+found | o8+older2 | @first4 | o1 o8+older8 | k14 k20 @o2
         | o2 o4 =5 @single | o0 k24 o8+older4 @o3""",
-        weight_rate=1500, bias_rate=500, boost=4000, patience=4,
+        weight_rate=1500, bias_rate=500, boost=4000, patience=4, shortcuts=False,
     ),
     Kind.NUMBERED: Menu(
         """o2 word+o1 =8 | o4 @found+standing | word+word1+o1 | o3 | o1 @first4 | o6 o5
         @next4+standing | word+word2 o8 @length | word+word1+word2 word+stem1 word+ending1 o0
         =4 @single | b23 word+word3 o8+older4 expected+o1 word+stem1+stem2 @o1""",
         weight_rate=2500, bias_rate=600, boost=4000, half_life=200, patience=3, timeless=True,
+        overshoot=0, shortcuts=False,
     ),
     Kind.UTF16: Menu(
         """o4 o8 =5 | word+o2 @first4 | word+word1+o1 | o6 | o8+older4 @o1 | o2 @standing+found |

@@ -9,7 +9,7 @@ from codec._models.mix.menus import Kind
 from codec._models.mix.packing import pack_table, unpack_table
 from codec._models.mix.plan import Run, pack_plan, unpack_plan
 from codec._models.mix.planner import Planner
-from codec._models.mix.recipes import FIRST_RATE, recipe_for, recipe_tables
+from codec._models.mix.recipes import FIRST_RATE, Recipe, recipe_for, recipe_tables
 from codec._models.mix.spelling import spelling_tables
 from codec._models.mix.survey import convert_calls
 
@@ -60,12 +60,15 @@ def model_class(instruction_set: str) -> type:
             self._begin(self._unplanned)
             self.regions.append(self._banks[self._unplanned.kind])
 
+        def _recipe(self, kind: Kind) -> Recipe:
+            return recipe_for(self._level, kind)
+
         def _begin(self, run: Run) -> None:
-            recipe = recipe_tables(recipe_for(self._level, run.kind))
+            recipe = recipe_tables(self._recipe(run.kind))
             if run.kind not in self._banks:
                 self._banks[run.kind] = self.new_bank(recipe)
             self.switch(recipe, self._banks[run.kind], spelling_tables(run.spelling), run.parameter)
-            self._run = run._replace(length=0)
+            self._run = run._replace(length=0, stretch=0)
 
         def plan(self, symbols: Any) -> bytes:
             if self._planner is None or not (data := bytes(symbols)):
@@ -74,20 +77,33 @@ def model_class(instruction_set: str) -> type:
                 return pack_plan([self._planner.numbered_run(data, self.alphabet_size)])
             return pack_plan(self._planner.runs(data))
 
+        def quick_plan(self, symbols: Any) -> bytes:
+            if self._planner is None or self.alphabet_size < 256 or not (data := bytes(symbols)):
+                return self.plan(symbols)
+            return pack_plan(self._planner.woven_runs(data))
+
         def code_block(self, coder: Any, block: Any, plan: bytes) -> None:
             runs = [self._unplanned._replace(length=block.count)]
             start = 0
             for run in unpack_plan(plan, block.count) if plan else runs:
                 stop, origin = start + run.length, self.position
                 has_calls = run.kind == Kind.X86 and self.alphabet_size == 256
-                if run._replace(length=0) != self._run:
+                if run._replace(length=0, stretch=0) != self._run:
                     self._begin(run)
                 if has_calls and not coder.decoding:
                     convert_calls(block.buffer, start, stop, origin, True)
-                self.code_range(coder, block, start, stop)
+                self._code_run(coder, block, start, stop, run.stretch)
                 if has_calls and coder.decoding:
                     convert_calls(block.buffer, start, stop, origin, False)
                 start = stop
+
+        def _code_run(self, coder: Any, block: Any, start: int, stop: int, stretch: int) -> None:
+            while stretch and start + stretch < stop:
+                end = min(start + 2 * stretch, stop)
+                self.code_woven(coder, block, start, start + stretch, end)
+                start = end
+            self.prepare()
+            self.code_range(coder, block, start, stop)
 
         def become(self, origin: Any) -> None:
             super().become(origin)

@@ -8,7 +8,7 @@ from codec._models.mix.menus import Kind
 from codec._models.mix.spelling import PLAIN, Spelling
 
 MAX_RUNS = 1024
-_LAST, _HAS_PARAMETER, _HAS_SPELLING = 1, 2, 4
+_LAST, _HAS_PARAMETER, _HAS_SPELLING, _WOVEN = 1, 2, 4, 8
 
 
 class Run(NamedTuple):
@@ -16,19 +16,21 @@ class Run(NamedTuple):
     kind: Kind
     parameter: int = 0  # A stride, a delimiter or a symbol's width, as the recipe needs.
     spelling: Spelling = PLAIN
+    stretch: int = 0  # The length of the stretches that are woven in pairs; 0 for none.
 
 
 def pack_plan(runs: list[Run]) -> bytes:
-    """Each run is its kind times 8 plus flags, then only the fields that the flags announce."""
+    """Each run is its kind times 16 plus flags, then only the fields that the flags announce."""
     packed = bytearray()
     spelling = PLAIN
     for index, run in enumerate(runs):
         last, respelt = index == len(runs) - 1, run.spelling != spelling
         flags = _LAST * last | _HAS_PARAMETER * bool(run.parameter) | _HAS_SPELLING * respelt
-        packed += varint(run.kind << 3 | flags)
+        packed += varint(run.kind << 4 | flags | _WOVEN * bool(run.stretch))
         packed += b"" if last else varint(run.length)
         packed += varint(run.parameter) if run.parameter else b""
         packed += run.spelling.pack() if respelt else b""
+        packed += varint(run.stretch) if run.stretch else b""
         spelling = run.spelling
     return bytes(packed)
 
@@ -39,15 +41,16 @@ def unpack_plan(plan: bytes, count: int) -> list[Run]:
     runs: list[Run] = []
     spelling = PLAIN
     while len(runs) < MAX_RUNS:
-        number, flags = divmod(reader.varint(), 8)
+        number, flags = divmod(reader.varint(), 16)
         if number >= len(Kind):
             raise UnsupportedError(f"unsupported recipe {number}; a newer release may read it")
         length = count if flags & _LAST else reader.varint()
         parameter = reader.varint() if flags & _HAS_PARAMETER else 0
         spelling = Spelling.unpack(reader) if flags & _HAS_SPELLING else spelling
-        if length > count or parameter >= 1 << 16:
+        stretch = reader.varint() if flags & _WOVEN else 0
+        if length > count or parameter >= 1 << 16 or stretch > length:
             raise reader.damaged("a run is out of range")
-        runs.append(Run(length, Kind(number), parameter, spelling))
+        runs.append(Run(length, Kind(number), parameter, spelling, stretch))
         count -= length
         if flags & _LAST:
             reader.finish()

@@ -1,6 +1,7 @@
 """Cuts a block into runs by content. Only encoders plan, so any of this may change."""
 
 from itertools import groupby
+from math import ceil
 
 from codec._models.mix.content import Content, classify
 from codec._models.mix.menus import Kind
@@ -11,6 +12,8 @@ from codec._models.mix.survey import byte_counts
 _WINDOW = 1 << 14
 _SHORTEST_RESPELT = 1 << 16  # Below this a spelling costs more bytes than its speed is worth.
 _LAST_RESPELT_LEVEL = 7  # A spelling saves a third of the time and costs about 0.7% in size.
+_SHORTEST_WOVEN = 1 << 18  # Below this the tables fit in the caches, and nobody waits.
+_LAST_WOVEN_LEVEL = 7
 RESPELT = {Kind.PROSE, Kind.SCRIPT, Kind.MARKUP, Kind.LOG, Kind.TABLE, Kind.UTF16}
 # Kinds that do nearly as well on each other's data, and the windows that a change must last.
 _KINDRED = {
@@ -18,6 +21,15 @@ _KINDRED = {
     (Kind.BINARY, Kind.RECORDS, Kind.NUMBERS): 3,
 }
 _FAMILIES = {kind: (family, windows) for family, windows in _KINDRED.items() for kind in family}
+
+
+def stretch_for(run: Run) -> int:
+    """Text and code gain from keeping the strands close, and rows from seldom starting anew."""
+    if run.length < _WINDOW:
+        return 0
+    pairs = 1 if run.kind in (Kind.LOG, Kind.TABLE) else max(1, run.length // (4 * _WINDOW))
+    unit = run.parameter if run.kind in (Kind.RECORDS, Kind.NUMBERS) else 2
+    return unit * ceil(run.length / (2 * pairs * unit))
 
 
 class Planner:
@@ -41,6 +53,13 @@ class Planner:
             runs.append(Run(len(data), *content, self._spelling(content.kind, data, len(block))))
             first = last
         return runs
+
+    def woven_runs(self, block: bytes) -> list[Run]:
+        """`runs`, woven where the time saved is worth it."""
+        runs = self.runs(block)
+        if self._level > _LAST_WOVEN_LEVEL or len(block) < _SHORTEST_WOVEN:
+            return runs
+        return [run._replace(stretch=stretch_for(run)) for run in runs]
 
     def numbered_run(self, block: bytes, alphabet_size: int) -> Run:
         """One run for symbols that are numbered from 0 rather than being bytes."""

@@ -12,6 +12,8 @@ from codec._models.mix.terms import NUMBERED, terms_of
 
 MAX_CONTEXTS, MAX_SELECTORS, MAX_MATCHES = 40, 12, 3  # As in parts/layout.pxd.
 _FIRST_RICH_LEVEL = 8
+# By level: a shortcut is taken if fewer than one in this many fail.
+SHORTCUT_ODDS = (40, 50, 60, 80, 100, 120, 250, 500, 1000)
 # How far a lane moves towards each of its first three bits, of 2**15: 1/1.5, 1/2.5 and 1/3.5.
 # The first is a multiple of 8, so that a slot seen once follows from its nibble at any dither.
 FIRST_RATE = 21840
@@ -32,17 +34,19 @@ class Recipe(NamedTuple):
     selectors: tuple[str, ...]
     matches: tuple[int, ...]  # Each one's shift: it looks back over 64 / shift bytes.
     rich: bool  # Adds each slot's plain probability as an input, and trains on more steps.
+    bearable: int  # The highest risk of a shortcut, of 2**30.
     menu: Menu
 
 
-def recipe_of(kind: Kind, menu: Menu, items: list[str], rich: bool) -> Recipe:
-    """The recipe made of `items`, written as in a menu."""
+def recipe_of(kind: Kind, menu: Menu, items: list[str], level: int) -> Recipe:
+    """The recipe made of `items`, written as in a menu, with the habits of `level`."""
     return Recipe(
         kind,
         tuple(item for item in items if item[0] not in "@="),
         tuple(item[1:] for item in items if item[0] == "@"),
         tuple(int(item[1:]) for item in items if item[0] == "="),
-        rich,
+        level >= _FIRST_RICH_LEVEL,
+        (1 << 30) // SHORTCUT_ODDS[level - 1] if menu.shortcuts else 0,
         menu,
     )
 
@@ -50,7 +54,7 @@ def recipe_of(kind: Kind, menu: Menu, items: list[str], rich: bool) -> Recipe:
 @cache
 def recipe_for(level: int, kind: Kind) -> Recipe:
     items = " ".join(MENUS[kind].items.split("|")[:level]).split()
-    return recipe_of(kind, MENUS[kind], items, level >= _FIRST_RICH_LEVEL)
+    return recipe_of(kind, MENUS[kind], items, level)
 
 
 def count_tables(patience: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
@@ -84,6 +88,7 @@ def recipe_tables(recipe: Recipe) -> dict[str, Any]:
     return {
         "salt": recipe.kind << 40,
         "timeless": menu.timeless,
+        "bearable": recipe.bearable,
         "scanners": scanners,
         "context_count": len(recipe.contexts),
         "match_count": len(recipe.matches),
@@ -99,6 +104,7 @@ def recipe_tables(recipe: Recipe) -> dict[str, Any]:
         "weight_rate": menu.weight_rate * 64 // (40 + inputs * (1 + len(recipe.selectors))),
         "bias_rate": menu.bias_rate * 100 // (36 + inputs * inputs),
         "boost": menu.boost,
+        "overshoot": menu.overshoot,
         "half_life": menu.half_life,
         "settled": (1 << 24) - (1 << 14 if recipe.rich else 1 << 18),
     }

@@ -81,6 +81,11 @@ _FEATURES: tuple[tuple[int, dict[str, int]], ...] = (
     (CHARS, {f"e{n}": _low(2 * n) for n in range(1, 5)}),
     (CHARS, {"owed": 3}),
     (LOCAL | WORDS | CHARS, {"local": 511}),
+    # The bytes since the last break, modulo 2, 4, 8 and 16.
+    (0, {f"mod{n}": n - 1 for n in (2, 4, 8, 16)}),
+    # Hashes of this record so far, and of the two before it.
+    (RECORDS, _whole("sofar")),
+    (RECORDS, {"prior": _low(4), "priors": _low(8)}),
 )  # fmt: skip
 
 

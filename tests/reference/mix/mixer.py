@@ -152,13 +152,21 @@ class Mixer:
     def learn(self, nibble, ones, width):
         self.noise = (self.noise * ROOTS[3] + ROOTS[0]) % U64
         if width < 2**24 - 2 ** (14 if self.recipe.rich else 18) or self.noise >> 35 & 15 == 0:
+            hastes = [self.age(row) for row in self.rows]
             for node, bit in path_of(nibble).items():
-                self.train(node, (16383 if bit else -16384) - (ones[node] >> 1))
+                self.train(node, (16383 if bit else -16384) - (ones[node] >> 1), hastes)
             self.steps[self.recipe.kind] = min(self.steps[self.recipe.kind] + 1, 2**30)
         for place, check, slot in self.visits:
-            self.slots[place] = self.updated(slot, check, nibble)
+            self.slots[place] = self.updated(slot, check, nibble, ones)
 
-    def train(self, node, miss):
+    def age(self, row):
+        """Counts an update in lane 0 of the row's bias, and returns how fast the row learns."""
+        bias = "row", row + len(self.from_slots) + len(self.from_matches)
+        age = self.number(bias, 0)
+        self.nudge(bias, 0, age < 3000)
+        return 4 if age < 300 else 2 if age < 3000 else 1
+
+    def train(self, node, miss, hastes):
         recipe = self.recipe
         age = self.steps[recipe.kind] >> 8
         pace = 256 + recipe.boost * recipe.half_life // (recipe.half_life + age)
@@ -174,20 +182,20 @@ class Mixer:
             changes.append(change(values[node]))
             self.nudge(weight, node, changes[-1])
             self.nudge(bias, node, bias_change)
-        for row in self.rows:
+        for row, haste in zip(self.rows, hastes, strict=True):
             for index, amount in enumerate([*changes, bias_change]):
-                self.nudge(("row", row + index), node, amount)
+                self.nudge(("row", row + index), node, haste * amount)
         for values, name in self.linear:
             self.nudge(name, node, change(values[node]))
 
-    def updated(self, slot, check, nibble):
+    def updated(self, slot, check, nibble, ones):
         chance = self.noise >> 56
         for node, bit in path_of(nibble).items():
             count = slot[node] & 7
             rises = chance < self.recipe.odds[count]
-            move = scale(
-                (16383 if bit else -16384) - (slot[node] >> 1), self.recipe.rates[count] + rises
-            )
+            target = 16383 if bit else -16384
+            target += scale(target - (ones[node] >> 1), self.recipe.overshoot)
+            move = scale(clamp(target - (slot[node] >> 1)), self.recipe.rates[count] + rises)
             moved = clamp(slot[node] - count + clamp(clamp(2 * move) + (self.noise >> 52 & 7)))
             slot[node] = moved // 8 * 8 + count + rises
         slot[0] = 256 * check + next_history(slot[0] & 255, nibble, chance, self.recipe.timeless)

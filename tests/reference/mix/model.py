@@ -1,8 +1,13 @@
 """Blocks, runs and symbols."""
 
+from collections import defaultdict, deque
+
 from tests.reference.mix.mixer import Mixer
 from tests.reference.mix.past import Past
-from tests.reference.mix.recipe import Recipe, Spelling, hash_of, read_plan
+from tests.reference.mix.recipe import Recipe, Spelling, read_plan
+from tests.reference.mix.shortcuts import Trust
+from tests.reference.mix.strand import Strand
+from tests.reference.range_decoder import Damaged
 
 
 def with_calls(data, origin, absolute):
@@ -43,6 +48,7 @@ class Mix:
         slots = memory - history - candidates - followers - shared
         self.past = Past(history, candidates // 8, followers // 4)
         self.mixer = Mixer(slots // 64, shared // 32)
+        self.trusts = defaultdict(Trust)
 
     def decode_block(self, decoder, count, plan, breaks=()):
         return self.code_block(decoder, [0] * count, plan, breaks)
@@ -54,40 +60,53 @@ class Mix:
         if plan:
             runs = list(read_plan(plan, len(symbols)))
         elif self.width > 1:
-            runs = [(len(symbols), "SYMBOLS", self.width, Spelling())]
+            runs = [(len(symbols), "SYMBOLS", self.width, Spelling(), 0)]
         else:
             kind = "GENERAL" if self.alphabet_size == 256 else "NUMBERED"
-            runs = [(len(symbols), kind, 0, Spelling())]
+            runs = [(len(symbols), kind, 0, Spelling(), 0)]
         start = 0
-        for length, kind, self.parameter, self.spelling in runs:
-            self.recipe, origin = Recipe(self.level, kind), self.past.position
-            run, has_calls = (
-                slice(start, start + length),
-                (kind, self.alphabet_size) == ("X86", 256),
-            )
+        for length, kind, self.parameter, self.spelling, stretch in runs:
+            self.recipe, self.trust = Recipe(self.level, kind), self.trusts[kind]
+            run, origin = slice(start, start + length), self.past.position
+            has_calls = (kind, self.alphabet_size) == ("X86", 256)
             if has_calls:
                 symbols[run] = with_calls(symbols[run], origin, absolute=True)
-            for index in range(start, start + length):
-                if index in breaks:
-                    self.past.forget()
-                known = symbols[index].to_bytes(self.width, "big")
-                coded = bytes([self.code_byte(decoder, byte) for byte in known])
-                symbols[index] = min(int.from_bytes(coded, "big"), self.alphabet_size - 1)
+            while stretch and start + stretch < run.stop:
+                if breaks or self.alphabet_size != 256:
+                    raise Damaged("only one sequence of bytes can be woven")
+                middle, stop = start + stretch, min(start + 2 * stretch, run.stop)
+                self.weave(
+                    decoder, symbols, [deque(range(start, middle)), deque(range(middle, stop))]
+                )
+                start = stop
+            self.code_in_order(decoder, symbols, range(start, run.stop), breaks)
             if has_calls:
                 symbols[run] = with_calls(symbols[run], origin, absolute=False)
-            start += length
+            start = run.stop
         return symbols
 
-    def code_byte(self, decoder, known):
-        hashes = [hash_of(context, self.past.features) for context in self.recipe.contexts]
-        spelt = ()
-        while spelt in self.spelling.groups:
-            self.mixer.prepare(self.recipe, self.spelling, self.past, hashes, spelt)
-            if decoder:
-                spelt += (self.mixer.decode_nibble(decoder),)
-            else:
-                spelt = self.spelling.nibbles[known][: len(spelt) + 1]
-                self.mixer.take_nibble(spelt[-1])
-        byte = self.spelling.bytes.get(spelt, 0)
-        self.past.append(byte, self.recipe, self.parameter)
-        return byte
+    def code_in_order(self, decoder, symbols, indices, breaks):
+        strand = Strand(self, self.past)
+        for index in indices:
+            if index in breaks:
+                self.past.forget()
+                strand.begin_byte()
+            coded = bytearray()
+            for known in symbols[index].to_bytes(self.width, "big"):
+                while (byte := strand.step(decoder, known)) is None:
+                    pass
+                strand.consult()
+                coded.append(byte)
+            symbols[index] = min(int.from_bytes(coded, "big"), self.alphabet_size - 1)
+
+    def weave(self, decoder, symbols, queues):
+        strands = [Strand(self, self.past.ahead(distance)) for distance in (0, len(queues[0]))]
+        turn = 0
+        while any(queues):
+            strand, queue = strands[turn], queues[turn]
+            if queue and (byte := strand.step(decoder, symbols[queue[0]])) is not None:
+                symbols[queue.popleft()] = byte
+            if not (queue and strand.takes_shortcut):
+                turn = 1 - turn
+        strands[1].consult()
+        self.past = strands[1].past

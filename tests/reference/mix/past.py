@@ -1,6 +1,7 @@
 """What is known of the past: the history, the matches and the features."""
 
 from collections import defaultdict
+from copy import deepcopy
 from dataclasses import dataclass
 
 from tests.reference.mix.recipe import ROOTS, U64
@@ -35,6 +36,14 @@ class Past:
         self.matches = [Match() for _ in range(3)]
         self.scanners = Scanners(self)
 
+    def ahead(self, distance):
+        """A copy, `distance` bytes further on, that shares the tables."""
+        tables = self.history, self.followers, self.candidates
+        copy = deepcopy(self, {id(table): table for table in tables})
+        copy.position = (copy.position + distance) % 2**32
+        copy.features["position"] += distance
+        return copy
+
     def byte_at(self, position):
         return self.history[position % self.history_size]
 
@@ -45,27 +54,34 @@ class Past:
         spread = [(8 * key + order) * ROOTS[2] % U64 for order, key in enumerate(keys, 1)]
         return [(each >> 40) % self.follower_count for each in spread]
 
-    def append(self, byte, recipe, parameter):
-        features, matches = self.features, self.matches[: len(recipe.shifts)]
-        self.history[self.position % self.history_size] = byte
-        for match in matches:
+    def file(self, byte, recipe):
+        for match in self.matches[: len(recipe.shifts)]:
             place = (match.key >> 32) % self.candidate_count
             self.candidates[place] = self.position, match.key >> 8 & 0xFFFFFF, byte
         if "followers" in recipe.scanners:
             for place in self.follower_places():
                 self.followers[place] = (256 * self.followers[place] + byte) % 2**32
 
+    def append(self, byte, recipe, parameter, by_shortcut):
+        features = self.features
+        self.history[self.position % self.history_size] = byte
+        if not by_shortcut:
+            self.file(byte, recipe)
         self.position = (self.position + 1) % 2**32
+        features["position"] += 1
         features["older"] = (256 * features["older"] + (features["recent"] >> 56)) % U64
         features["recent"] = (256 * features["recent"] + byte) % U64
-        pairs = list(zip(matches, recipe.shifts, strict=True))
+        pairs = zip(self.matches, recipe.shifts, strict=False)
         features["expected"] = packed(*(self.follow(*pair, byte) for pair in pairs), bits=16)
         self.scanners.scan(byte, recipe, parameter)
         if "followers" in recipe.scanners:
             names = ("followers1", "followers2", "followers3", "word_follower")
             for name, place in zip(names, self.follower_places(), strict=True):
                 features[name] = self.followers[place]
-        features["matches"] = packed(*(self.consult(*pair) for pair in pairs), bits=16)
+
+    def consult_candidates(self, recipe):
+        pairs = zip(self.matches, recipe.shifts, strict=False)
+        self.features["matches"] = packed(*(self.consult(*pair) for pair in pairs), bits=16)
 
     def follow(self, match, shift, byte):
         match.hash = (match.hash * (ROOTS[0] << shift) + byte + 1) % U64

@@ -29,6 +29,8 @@ class Recipe:
         self.selectors = [item[1:] for item in items if item[0] == "@"]
         self.shifts = [int(item[1:]) for item in items if item[0] == "="]
         self.timeless = menu["timeless"]
+        self.overshoot = menu["overshoot"]
+        self.bearable = 2**30 // DATA["shortcut_odds"][level - 1] if menu["shortcuts"] else 0
         self.rich = level >= 8
         names = [name for each in self.contexts + self.selectors for name in each.split("+")]
         features = {DATA["terms"][name][0] for name in names}
@@ -64,7 +66,7 @@ class Spelling:
 
 
 def read_plan(plan, count):
-    """Yields each run's length, kind, parameter and spelling."""
+    """Yields each run's length, kind, parameter, spelling and stretch."""
     stream = iter(plan)
 
     def byte():
@@ -79,16 +81,17 @@ def read_plan(plan, count):
     spelling, head = Spelling(), 0
     while not head & 1:
         head = number()
-        if head >> 3 >= len(KINDS):
+        if head >> 4 >= len(KINDS):
             raise Unsupported("unknown recipe")
         length = count if head & 1 else number()
         parameter = number() if head & 2 else 0
         if head & 4:
             listed = bytes([byte() for _ in range(number())])
             spelling = Spelling(listed, byte() if listed else 0)
-        if length > count or parameter >= 2**16:
+        stretch = number() if head & 8 else 0
+        if length > count or parameter >= 2**16 or stretch > length:
             raise Damaged("a run is out of range")
         count -= length
-        yield length, KINDS[head >> 3], parameter, spelling
+        yield length, KINDS[head >> 4], parameter, spelling, stretch
     if list(stream):
         raise Damaged("the plan has bytes left over")

@@ -162,6 +162,9 @@ class Scanners:
     def records(self, byte):
         stride = max(self.parameter, 1)
         self.column = self.column + 1 if self.column + 1 < stride else 0
+        self.features["part"] = extended(self.features["part"], byte)
+        if not self.column:
+            self.push("prior", self.features.pop("part"), bits=32)
 
         def up(rows, right=0):
             return self.past.byte_at(self.past.position - rows * stride + right)

@@ -5,7 +5,7 @@ from cython.cimports.codec._models.mix.parts.layout import *
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 
 from codec._models.mix.parts import kernel
-from codec._models.mix.parts.text import past_byte
+from codec._models.mix.parts.text import extend_hash, past_byte
 from codec._models.mix.x86 import opcode_forms
 
 FORMS = cython.declare(uint8_t[512])
@@ -14,9 +14,15 @@ FORMS[:] = list(opcode_forms())
 
 @kernel
 def scan_records(context: cython.pointer[Context], tables: cython.pointer[Tables]) -> cython.void:
-    """The column in a record of `parameter` bytes, the bytes above it, and guesses from them."""
+    """In records of `parameter` bytes: the column, the bytes before and above it, and guesses."""
     stride: uint32_t = max(tables.parameter, 1)
     context.column = context.column + 1 if context.column + 1 < stride else 0
+    last: uint64_t = context.features[RECENT] & 255
+    context.features[PART] = extend_hash(context.features[PART], last)
+    if not context.column:
+        context.features[PRIOR] = context.features[PRIOR] << 32 | context.features[PART]
+        context.features[PART] = 0
+
     at: uint32_t = context.position - stride
     above: uint64_t = past_byte(tables, at)
     before: uint64_t = past_byte(tables, at - 1)
@@ -26,7 +32,6 @@ def scan_records(context: cython.pointer[Context], tables: cython.pointer[Tables
     around |= past_byte(tables, at - stride + 1) << 32 | third << 40
     context.features[RECORD] = context.column & 0xFFFF | around << 16
 
-    last: uint64_t = context.features[RECENT] & 255
     slope: uint64_t = (2 * above - second) & 255
     plane: uint64_t = (last + above - before) & 255
     curve: uint64_t = (3 * above - 3 * second + third) & 255

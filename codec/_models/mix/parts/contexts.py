@@ -40,7 +40,6 @@ def learn_byte(
 ) -> cython.void:
     """Records that `byte` followed `context`."""
     index: uint32_t
-    tables.history[context.position & tables.history_mask] = byte
     for index in range(recipe.match_count):
         remember_match(context.matches + index, tables, context.position, byte)
     if recipe.scanners & SCAN_FOLLOWERS:
@@ -59,6 +58,7 @@ def scan_byte(
     """Appends `byte` to `context`."""
     features: cython.pointer[uint64_t] = context.features
     context.position += 1
+    features[POSITION] += 1
     features[OLDER] = features[OLDER] << 8 | features[RECENT] >> 56
     features[RECENT] = features[RECENT] << 8 | byte
     follow_matches(context, tables, recipe, byte)

@@ -1,7 +1,7 @@
-"""The engine: the parts in order, behind the predictor interface, for bytes.
+"""The engine: the parts in order, behind the predictor interface.
 
-A byte is spelt as one to three nibbles, each one coding step. A step's slots are fetched while
-the step before it is still learning, which hides part of the wait for memory.
+A byte takes a shortcut, or is spelt as one to three nibbles, each one coding step. A step's slots
+are fetched while the step before it is still learning, which hides part of the wait for memory.
 """
 
 from typing import Any
@@ -9,123 +9,50 @@ from typing import Any
 import cython
 from cython.cimports.codec._coding.range_coder import Coder
 from cython.cimports.codec._models.mix.parts.layout import *
-from cython.cimports.codec._models.predictor import Predictor
 from cython.cimports.codec._models.region import Region
-from cython.cimports.libc.stdint import int16_t, int32_t, uint32_t, uint64_t
+from cython.cimports.libc.stdint import int32_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memset
 
 from codec._models.mix.parts import kernel
 from codec._models.mix.parts.calibration import code_nibble
 from codec._models.mix.parts.contexts import hash_contexts, learn_byte, scan_byte
-from codec._models.mix.parts.match import (
-    candidate_of,
-    consult_candidates,
-    remember_match,
-    roll_hash,
-)
-from codec._models.mix.parts.mixer import keep_pace, predict_step, set_first_weights, train_mixer
+from codec._models.mix.parts.match import consult_candidates
+from codec._models.mix.parts.mixer import keep_pace, predict_step, train_mixer
+from codec._models.mix.parts.shortcut import code_guess, judge_guess, make_guess
 from codec._models.mix.parts.slots import locate_slots, update_slots
+from codec._models.mix.parts.storage import TableOwner
 
 
 @cython.cclass
-class CodingEngine(Predictor):
-    """Owns the tables and runs one recipe at a time. A wide symbol is `width` bytes, high first."""
-
-    slots = cython.declare(Region, visibility="readonly")
-    history = cython.declare(Region, visibility="readonly")
-    starts = cython.declare(Region, visibility="readonly")  # A bit for each byte after a break.
-    candidates = cython.declare(Region, visibility="readonly")
-    bank: Region
-    tables: Tables
-    recipe: Recipe
-    spelling: Spelling
-    progress: cython.pointer[Progress]
-    width: uint32_t
-    hashes: uint64_t[MAX_CONTEXTS]
-    places: Places
+class CodingEngine(TableOwner):
+    strand: Strand
     scratch: Region  # Aligns `step`.
     step: cython.pointer[Step]
 
     def __init__(self, alphabet_size: int, sizes: Any) -> None:
-        Predictor.__init__(self, alphabet_size)
-        self.width = sizes.symbol
-        self.context_size = cython.sizeof(Context)
-        self.slots = Region(sizes.slots, journalled=True)
-        self.history = Region(sizes.history, journalled=True)
-        self.starts = Region(sizes.history // 8, journalled=True)
-        self.candidates = Region(sizes.candidates, journalled=True)
-        followers: Region = Region(sizes.followers)
-        shared: Region = Region(sizes.shared + 32 * MAX_INPUTS + 32)
-        progress: Region = Region(cython.sizeof(Progress))
-        self.regions += [self.slots, self.candidates, self.history, self.starts]
-        self.regions += [followers, shared, progress]
-        self.progress = cython.cast(cython.pointer[Progress], progress.data)
+        TableOwner.__init__(self, alphabet_size, sizes)
+        self.strand.context = cython.address(self.progress.context)
         self.scratch = Region(cython.sizeof(Step))
         self.step = cython.cast(cython.pointer[Step], self.scratch.data)
-        self.tables.slots = cython.cast(cython.pointer[int16_t], self.slots.data)
-        self.tables.slot_lines = sizes.slots // 64
-        self.tables.history = self.history.data
-        self.tables.history_mask = sizes.history - 1
-        self.tables.candidates = cython.cast(cython.pointer[uint64_t], self.candidates.data)
-        self.tables.candidate_mask = sizes.candidates // 8 - 1
-        self.tables.followers = cython.cast(cython.pointer[uint32_t], followers.data)
-        self.tables.follower_mask = sizes.followers // 4 - 1
-        self.tables.shared = cython.cast(cython.pointer[int16_t], shared.data)
-        self.tables.shared_mask = sizes.shared // 32 - 1
 
-    @property
-    def position(self) -> int:
-        """Bytes coded so far, modulo 2**32."""
-        return self.progress.context.position
-
-    @staticmethod
-    def new_bank(recipe: Recipe) -> Region:
-        """The weights that `recipe` owns, as they start."""
-        vectors = recipe.context_count * CONTEXT_VECTORS + recipe.match_count * MATCH_VECTORS
-        bank: Region = Region(32 * (1 + 2 * vectors))
-        own: cython.pointer[int16_t] = cython.cast(cython.pointer[int16_t], bank.data + 32)
-        set_first_weights(own, cython.address(recipe))
-        return bank
-
-    def switch(self, recipe: dict, bank: Region, spelling: dict, parameter: int) -> None:
-        """Carries on with another recipe, whose `bank` came from `new_bank`."""
-        self.recipe = recipe
-        self.spelling = spelling
-        self.bank = bank
-        self.tables.own = cython.cast(cython.pointer[int16_t], bank.data + 32)
-        self.tables.parameter = parameter
-        self.prepare_byte()
-
-    def is_sound(self) -> bool:
-        """Whether the only stored values that serve as unmasked indices are in range."""
-        index: cython.int
-        for index in range(MAX_MATCHES):
-            match: cython.pointer[Match] = self.progress.context.matches + index
-            if match.expected > 255 or match.confidence >= MATCH_RATINGS:
-                return False
-        return True
-
-    def refile_history(self) -> None:
-        """Rebuilds the candidates from a history that one recipe wrote and that has not wrapped."""
-        matches = cython.declare(Match[MAX_MATCHES])
-        memset(matches, 0, cython.sizeof(matches))
-        position: uint32_t
-        index: uint32_t
-        for position in range(min(self.progress.context.position, self.tables.history_mask)):
-            if self.starts.data[position >> 3] >> (position & 7) & 1:
-                memset(matches, 0, cython.sizeof(matches))
-            byte: uint32_t = self.tables.history[position]
-            for index in range(self.recipe.match_count):
-                remember_match(matches + index, cython.address(self.tables), position, byte)
-                roll_hash(matches + index, self.recipe.match_shifts[index], byte)
+    def prepare(self) -> None:
+        """Must come between a `switch` or a weave and the next `code`."""
+        self.prepare_byte(cython.address(self.strand))
 
     @cython.final
     @kernel
-    def prepare_byte(self) -> cython.void:
-        hash_contexts(
-            cython.address(self.progress.context), cython.address(self.recipe), self.hashes
-        )
-        self.locate(cython.address(self.places), self.hashes, 0)
+    def prepare_byte(self, strand: cython.pointer[Strand]) -> cython.void:
+        guess: cython.pointer[Guess] = cython.address(strand.guess)
+        make_guess(guess, strand.context, self.tables.trust, self.recipe.bearable)
+        if not guess.trusted:
+            self.prepare_nibbles(strand)
+
+    @cython.final
+    @kernel
+    def prepare_nibbles(self, strand: cython.pointer[Strand]) -> cython.void:
+        hash_contexts(strand.context, cython.address(self.recipe), strand.hashes)
+        strand.group = strand.spelt = strand.depth = 0
+        self.locate(cython.address(strand.places), strand.hashes, 0)
 
     @cython.final
     @kernel
@@ -137,38 +64,74 @@ class CodingEngine(Predictor):
 
     @cython.final
     @kernel
-    def code_byte(self, coder: Coder, byte: uint32_t) -> uint32_t:
-        context: cython.pointer[Context] = cython.address(self.progress.context)
-        tables: cython.pointer[Tables] = cython.address(self.tables)
-        recipe: cython.pointer[Recipe] = cython.address(self.recipe)
-        step: cython.pointer[Step] = self.step
-        nibbles: uint32_t = self.spelling.nibbles[byte]
-        spelt: uint32_t = 0
-        depth: uint32_t = 0
-        child: int32_t = 0
-        while True:
-            point: uint32_t = coder.quantile() if coder.decoding else 0
-            predict_step(
-                step, cython.address(self.places), context, tables, recipe,
-                cython.address(self.spelling), spelt, depth,
-            )  # fmt: skip
-            leaf: Interval = code_nibble(coder, step.ones, nibbles >> 4 * depth & 15, point)
-            nibble: uint32_t = leaf.node - 16
-            child = self.spelling.children[16 * -child + nibble]
-            if child < 0:
-                self.locate(cython.address(self.places), self.hashes, -child)
-            else:
-                if self.forked:
-                    self.journal_byte()
-                learn_byte(context, tables, recipe, child)
-                scan_byte(context, tables, recipe, child)
-                self.prepare_byte()
-            self.learn_step(leaf)
-            if child >= 0:
-                consult_candidates(context, tables, recipe)
-                return child
-            spelt |= nibble << 4 * depth
-            depth += 1
+    def code_step(self, coder: Coder, strand: cython.pointer[Strand], byte: uint32_t) -> int32_t:
+        """The next step towards `byte`. Returns the byte if that ends it, else a negative."""
+        if strand.guess.trusted:
+            return self.take_shortcut(coder, strand, byte)
+        self.consult(strand)
+        return self.mix_nibble(coder, strand, self.spelling.nibbles[byte] >> 4 * strand.depth & 15)
+
+    @cython.final
+    @kernel
+    def take_shortcut(
+        self, coder: Coder, strand: cython.pointer[Strand], byte: uint32_t
+    ) -> int32_t:
+        context: cython.pointer[Context] = strand.context
+        if code_guess(coder, cython.address(strand.guess), byte):
+            byte = strand.guess.byte
+            self.end_byte(strand, byte)
+            return byte
+        strand.guess.trusted = False
+        context.matches[0].confidence = REFUTED
+        context.features[EXPECTED] &= ~cython.cast(uint64_t, 0x300)
+        self.prepare_nibbles(strand)
+        return -1
+
+    @cython.final
+    @kernel
+    def mix_nibble(self, coder: Coder, strand: cython.pointer[Strand], nibble: uint32_t) -> int32_t:
+        point: uint32_t = coder.quantile() if coder.decoding else 0
+        predict_step(
+            self.step, cython.address(strand.places), strand.context, cython.address(self.tables),
+            cython.address(self.recipe), cython.address(self.spelling), strand.spelt, strand.depth,
+        )  # fmt: skip
+        leaf: Interval = code_nibble(coder, self.step.ones, nibble, point)
+        child: int32_t = self.spelling.children[16 * strand.group + leaf.node - 16]
+        if child < 0:
+            strand.group = -child
+            strand.spelt |= leaf.node - 16 << 4 * strand.depth
+            strand.depth += 1
+            self.locate(cython.address(strand.places), strand.hashes, -child)
+        else:
+            self.end_byte(strand, child)
+        self.learn_step(leaf)
+        return child
+
+    @cython.final
+    @kernel
+    def end_byte(self, strand: cython.pointer[Strand], byte: uint32_t) -> cython.void:
+        """A byte that took a shortcut enters the history, and no other table."""
+        context: cython.pointer[Context] = strand.context
+        if self.forked:
+            self.journal_byte(context)
+        if strand.guess.streak:
+            judge_guess(cython.address(strand.guess), byte)
+        self.tables.history[context.position & self.tables.history_mask] = byte
+        if not strand.guess.trusted:
+            learn_byte(context, cython.address(self.tables), cython.address(self.recipe), byte)
+        scan_byte(context, cython.address(self.tables), cython.address(self.recipe), byte)
+        self.prepare_byte(strand)
+        strand.unconsulted = not strand.guess.trusted
+
+    @cython.final
+    @kernel
+    def consult(self, strand: cython.pointer[Strand]) -> cython.void:
+        """Reads the candidates that the end of a byte began to fetch, as late as can be."""
+        if strand.unconsulted:
+            strand.unconsulted = False
+            consult_candidates(
+                strand.context, cython.address(self.tables), cython.address(self.recipe)
+            )
 
     @cython.final
     @kernel
@@ -188,14 +151,12 @@ class CodingEngine(Predictor):
 
     @cython.final
     @kernel
-    def journal_byte(self) -> cython.void:
-        context: cython.pointer[Context] = cython.address(self.progress.context)
-        self.history.touch(self.tables.history + (context.position & self.tables.history_mask))
-        index: uint32_t
-        for index in range(self.recipe.match_count):
-            self.candidates.touch(
-                candidate_of(context.matches + index, cython.address(self.tables))
-            )
+    def code_byte(self, coder: Coder, byte: uint32_t) -> uint32_t:
+        coded: int32_t = -1
+        while coded < 0:
+            coded = self.code_step(coder, cython.address(self.strand), byte)
+        self.consult(cython.address(self.strand))
+        return coded
 
     @cython.cfunc
     @cython.nogil
@@ -219,7 +180,7 @@ class CodingEngine(Predictor):
         marks: cython.p_uchar = self.starts.data + (position >> 3)
         marks[0] |= 1 << (position & 7)
         self.starts.touch(marks)
-        self.prepare_byte()
+        self.prepare_byte(cython.address(self.strand))
 
     @cython.cfunc
     @cython.nogil

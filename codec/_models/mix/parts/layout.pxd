@@ -11,12 +11,17 @@ cdef enum:
     KEPT_FIELDS = 32
     NESTING = 16
     LOCAL_ENTRIES = 2048
-    MATCH_RATINGS = 49
+    REFUTED = 49  # The rating of a match whose byte a shortcut has just ruled out.
+    MATCH_RATINGS = 50
+    ROW_INFANCY = 300  # A row of weights learns four times as fast for this many updates,
+    ROW_ADULTHOOD = 3000  # and twice as fast up to this many.
     # A recipe's bank holds its Pace, then each input's own vectors, for first steps and
     # again for later ones. A context has 16 weights, 16 linear weights and 256 biases; a match
     # has a weight for each rating, and a bias for each rating and nibble.
     CONTEXT_VECTORS = 297  # Nine spare ones keep the inputs out of each other's cache sets.
-    MATCH_VECTORS = 833
+    MATCH_VECTORS = 851
+    STREAKS = 65536
+    RISKS = 128
 
 # What is known of the past, 64 bits each. terms.py names their bytes.
 cdef enum:
@@ -25,7 +30,7 @@ cdef enum:
     FOLLOWERS1, FOLLOWERS2, FOLLOWERS3, WORD_FOLLOWER
     LINE, FIELD, FIELD_TEXT, FIELD1, FIELD2, FIELD3, FIELD_ABOVE, FIELD_FIRST
     ENCLOSING, KEY, RECORD, GUESSES, INSTRUCTION, OPCODES, BASES
-    SYMBOL, SYMBOLS, CHARS, OLDER_CHARS, OWED, LOCAL
+    SYMBOL, SYMBOLS, CHARS, OLDER_CHARS, OWED, LOCAL, POSITION, PART, PRIOR
     FEATURES
 
 # The scanners that a recipe switches on.
@@ -55,8 +60,9 @@ cdef struct Recipe:
     uint32_t match_shifts[MAX_MATCHES]
     int16_t count_rates[16]  # Tables by a lane's count, each written twice for `pick`.
     int16_t count_odds[16]
-    int32_t first_weight, weight_rate, bias_rate, boost, half_life
+    int32_t first_weight, weight_rate, bias_rate, boost, half_life, overshoot
     uint32_t settled  # A step whose width is at least this trains the mixer one time in 16.
+    uint32_t bearable  # A shortcut is taken at a lower risk than this; 0 for never.
     uint32_t timeless  # 1 if mixed slots count visits instead of noting the latest nibbles.
     uint64_t salt
 
@@ -83,6 +89,19 @@ cdef struct Context:
     uint32_t column, phase, operand_bytes, local_key
     uint16_t local[LOCAL_ENTRIES]  # A check over a byte.
 
+cdef struct Risk:  # How often guesses of one class were wrong.
+    uint32_t chance  # Of 2**30.
+    uint32_t count
+
+cdef struct Trust:  # What a recipe knows of its shortcuts.
+    Risk risks[RISKS]
+    uint8_t streaks[STREAKS]  # Successes in a row, up to 127, and 128 more after any failure.
+
+cdef struct Guess:  # The first match's byte, and where to record how it fares.
+    uint8_t* streak  # NULL if there is no guess.
+    Risk* risk
+    uint32_t byte, trusted
+
 cdef struct Tables:
     int16_t* slots
     uint64_t slot_lines
@@ -93,6 +112,7 @@ cdef struct Tables:
     uint32_t* followers
     uint32_t follower_mask
     int16_t* own  # The current recipe's bank.
+    Trust* trust  # The end of that bank, if the recipe takes shortcuts.
     int16_t* shared
     uint32_t shared_mask
     uint32_t parameter  # The run's stride or delimiter.
@@ -100,6 +120,14 @@ cdef struct Tables:
 cdef struct Places:  # Where the contexts of one step lie in the slot table.
     int16_t* lines[MAX_CONTEXTS]
     uint32_t checks[MAX_CONTEXTS]
+
+cdef struct Strand:  # A series of bytes on its way through the coder, between two steps.
+    Context* context
+    uint32_t group, spelt, depth  # The inner node reached, by `depth` nibbles `spelt`.
+    uint32_t unconsulted  # 1 if a byte has ended, and its candidates have yet to be read.
+    Guess guess
+    uint64_t hashes[MAX_CONTEXTS]
+    Places places
 
 cdef struct Visit:  # What one input used in a step. A match has only weights and biases.
     int16_t seen[16]  # The slot as it was read; zeros if it was absent.

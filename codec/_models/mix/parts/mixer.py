@@ -182,8 +182,15 @@ def train_mixer(
     selector: cython.size_t
     for selector in range(recipe.selector_count):
         row: cython.pointer[int16_t] = step.rows[selector]
-        for index in range(count + 1):
-            nudge(row + 16 * index, load(step.inputs + 16 * index))
+        age: int32_t = row[16 * count]  # In the spare lane of its bias.
+        if age < ROW_ADULTHOOD:
+            row[16 * count] = age + 1
+            haste: cython.int = 1 + (age < ROW_INFANCY)
+            for index in range(count + 1):
+                nudge(row + 16 * index, left(load(step.inputs + 16 * index), haste))
+        else:
+            for index in range(count + 1):
+                nudge(row + 16 * index, load(step.inputs + 16 * index))
     count = recipe.linear_count
     for index in range(count):
         change = scale(right(load(step.visits[index].seen), 2), error)

@@ -8,13 +8,13 @@ from cython.cimports.libc.string import memset
 from codec._models.mix.parts import kernel
 from codec._models.mix.parts.calibration import nibble_probabilities
 from codec._models.mix.parts.contexts import hash_contexts, scan_byte
-from codec._models.mix.parts.engine import CodingEngine
 from codec._models.mix.parts.match import consult_candidates
 from codec._models.mix.parts.mixer import predict_step
+from codec._models.mix.parts.weave import WeavingEngine
 
 
 @cython.cclass
-class Engine(CodingEngine):
+class Engine(WeavingEngine):
     """The whole predictor. Queries work on copies, as a step writes FOUND into its context."""
 
     @cython.cfunc

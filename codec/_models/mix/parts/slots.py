@@ -105,6 +105,8 @@ def update_slots(
     """Moves the four lanes on the path of `nibble` towards it, in every context's slot."""
     on_path: Lanes = load(ON_PATH + 16 * nibble)
     target: Lanes = right(load(TURNS + 16 * nibble), 1)
+    # Aiming past the target by some of the mixer's miss makes a slot learn what the others lack.
+    target = add(target, scale(sub(target, right(load(step.ones), 1)), splat(recipe.overshoot)))
     chance: uint32_t = noise >> 56
     # One table gives both a count's rate and, in its lowest bit, whether the count rises.
     rises: Lanes = both(greater(load(recipe.count_odds), splat(chance)), splat(1))

@@ -1,0 +1,58 @@
+"""Shortcuts: a byte that the first match is almost sure of takes one yes-or-no step.
+
+That is ten times as quick as mixing, and keeps foregone bytes from crowding the tables. How sure
+is learned: a streak counts a match's successes after the same four bytes, and guesses with alike
+streaks and matches share one risk.
+"""
+
+import cython
+from cython.cimports.codec._coding.range_coder import Coder
+from cython.cimports.codec._models.mix.parts.layout import *
+from cython.cimports.libc.stdint import uint32_t, uint64_t
+
+from codec._models.mix.parts import kernel
+
+
+@kernel
+def make_guess(
+    guess: cython.pointer[Guess],
+    context: cython.pointer[Context],
+    trust: cython.pointer[Trust],
+    bearable: uint32_t,
+) -> cython.void:
+    """There is a guess if the recipe takes shortcuts and the match was right a byte ago."""
+    match: cython.pointer[Match] = context.matches
+    guess.streak = cython.NULL
+    guess.trusted = False
+    if not (bearable and match.length and match.pointer):
+        return
+    guess.byte = match.expected
+    key: uint64_t = (context.features[RECENT] & cython.cast(uint32_t, -1)) << 8 | guess.byte
+    guess.streak = trust.streaks + (key * SCATTER1 >> 48)
+    wins: uint32_t = guess.streak[0] & 127
+    size: uint32_t = (wins > 0) + (wins > 1) + (wins > 3) + (wins > 7)
+    size += (wins > 15) + (wins > 47) + (wins > 126)
+    reach: uint32_t = (match.length > 3) + (match.length > 15) + (match.length > 63)
+    guess.risk = (
+        trust.risks + size + 8 * (guess.streak[0] >> 7) + 16 * reach + 64 * (match.misses > 0)
+    )
+    guess.trusted = (guess.risk.chance < bearable) & (guess.risk.count > 0)
+
+
+@kernel
+def code_guess(coder: Coder, guess: cython.pointer[Guess], byte: uint32_t) -> uint32_t:
+    """One step that says whether the guess is right."""
+    return coder.code_bit(guess.risk.chance >> 6 | 1, byte == guess.byte)
+
+
+@kernel
+def judge_guess(guess: cython.pointer[Guess], byte: uint32_t) -> cython.void:
+    """Learns from a guess, trusted or not. A risk starts at a half and stays below 1."""
+    risk: cython.pointer[Risk] = guess.risk
+    wrong: uint32_t = byte != guess.byte
+    chance: uint32_t = risk.chance if risk.count else 1 << 29
+    risk.count += risk.count < 8191
+    step: uint32_t = (((1 << 30) - 1) - chance if wrong else chance) // (risk.count + 1)
+    risk.chance = chance + step if wrong else chance - step
+    streak: uint32_t = guess.streak[0]
+    guess.streak[0] = 128 if wrong else streak + (streak & 127 != 127)

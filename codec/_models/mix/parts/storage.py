@@ -1,0 +1,114 @@
+"""The engine's memory: tables that all recipes share, and a bank for each."""
+
+from typing import Any
+
+import cython
+from cython.cimports.codec._models.mix.parts.layout import *
+from cython.cimports.codec._models.predictor import Predictor
+from cython.cimports.codec._models.region import Region
+from cython.cimports.libc.stdint import int16_t, uint32_t, uint64_t
+from cython.cimports.libc.string import memset
+
+from codec._models.mix.parts import kernel
+from codec._models.mix.parts.match import candidate_of, remember_match, roll_hash
+from codec._models.mix.parts.mixer import set_first_weights
+
+
+@cython.cclass
+class TableOwner(Predictor):
+    """A wide symbol is `width` bytes, high first."""
+
+    slots = cython.declare(Region, visibility="readonly")
+    history = cython.declare(Region, visibility="readonly")
+    starts = cython.declare(Region, visibility="readonly")  # A bit for each byte after a break.
+    candidates = cython.declare(Region, visibility="readonly")
+    bank: Region
+    tables: Tables
+    recipe: Recipe
+    spelling: Spelling
+    progress: cython.pointer[Progress]
+    width: uint32_t
+
+    def __init__(self, alphabet_size: int, sizes: Any) -> None:
+        Predictor.__init__(self, alphabet_size)
+        self.width = sizes.symbol
+        self.context_size = cython.sizeof(Context)
+        self.slots = Region(sizes.slots, journalled=True)
+        self.history = Region(sizes.history, journalled=True)
+        self.starts = Region(sizes.history // 8, journalled=True)
+        self.candidates = Region(sizes.candidates, journalled=True)
+        followers: Region = Region(sizes.followers)
+        shared: Region = Region(sizes.shared + 32 * MAX_INPUTS + 32)
+        progress: Region = Region(cython.sizeof(Progress))
+        self.regions += [self.slots, self.candidates, self.history, self.starts]
+        self.regions += [followers, shared, progress]
+        self.progress = cython.cast(cython.pointer[Progress], progress.data)
+        self.tables.slots = cython.cast(cython.pointer[int16_t], self.slots.data)
+        self.tables.slot_lines = sizes.slots // 64
+        self.tables.history = self.history.data
+        self.tables.history_mask = sizes.history - 1
+        self.tables.candidates = cython.cast(cython.pointer[uint64_t], self.candidates.data)
+        self.tables.candidate_mask = sizes.candidates // 8 - 1
+        self.tables.followers = cython.cast(cython.pointer[uint32_t], followers.data)
+        self.tables.follower_mask = sizes.followers // 4 - 1
+        self.tables.shared = cython.cast(cython.pointer[int16_t], shared.data)
+        self.tables.shared_mask = sizes.shared // 32 - 1
+
+    @property
+    def position(self) -> int:
+        """Bytes coded so far, modulo 2**32."""
+        return self.progress.context.position
+
+    @staticmethod
+    def new_bank(recipe: Recipe) -> Region:
+        """What `recipe` learns for itself, as it starts."""
+        vectors = recipe.context_count * CONTEXT_VECTORS + recipe.match_count * MATCH_VECTORS
+        bank: Region = Region(32 * (1 + 2 * vectors) + cython.sizeof(Trust) * (recipe.bearable > 0))
+        own: cython.pointer[int16_t] = cython.cast(cython.pointer[int16_t], bank.data + 32)
+        set_first_weights(own, cython.address(recipe))
+        return bank
+
+    def is_sound(self) -> bool:
+        """Whether the only stored values that serve as unmasked indices are in range."""
+        index: cython.int
+        for index in range(MAX_MATCHES):
+            match: cython.pointer[Match] = self.progress.context.matches + index
+            if match.expected > 255 or match.confidence >= MATCH_RATINGS:
+                return False
+        return True
+
+    def refile_history(self) -> None:
+        """Rebuilds the candidates from a history that one recipe wrote and that has not wrapped."""
+        matches = cython.declare(Match[MAX_MATCHES])
+        memset(matches, 0, cython.sizeof(matches))
+        position: uint32_t
+        index: uint32_t
+        for position in range(min(self.progress.context.position, self.tables.history_mask)):
+            if self.starts.data[position >> 3] >> (position & 7) & 1:
+                memset(matches, 0, cython.sizeof(matches))
+            byte: uint32_t = self.tables.history[position]
+            for index in range(self.recipe.match_count):
+                remember_match(matches + index, cython.address(self.tables), position, byte)
+                roll_hash(matches + index, self.recipe.match_shifts[index], byte)
+
+    def switch(self, recipe: dict, bank: Region, spelling: dict, parameter: int) -> None:
+        """Carries on with another recipe, whose `bank` came from `new_bank`."""
+        self.recipe = recipe
+        self.spelling = spelling
+        self.bank = bank
+        self.tables.own = cython.cast(cython.pointer[int16_t], bank.data + 32)
+        self.tables.trust = cython.cast(cython.pointer[Trust], bank.data + bank.size) - (
+            self.recipe.bearable > 0
+        )
+        self.tables.parameter = parameter
+
+    @cython.final
+    @kernel
+    def journal_byte(self, context: cython.pointer[Context]) -> cython.void:
+        """Notes what learning a byte after `context` may write."""
+        self.history.touch(self.tables.history + (context.position & self.tables.history_mask))
+        index: uint32_t
+        for index in range(self.recipe.match_count):
+            self.candidates.touch(
+                candidate_of(context.matches + index, cython.address(self.tables))
+            )

@@ -1,0 +1,40 @@
+"""Frames with plans that use every recipe of `mix`, respelt and woven too."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from codec._models.mix.menus import Kind
+from codec._models.mix.plan import Run, pack_plan
+from codec._models.mix.spelling import PLAIN, spelling_for
+from codec._models.mix.survey import byte_counts
+from codec._stream.blocks import encode_block
+from codec._stream.records import Header
+from codec._stream.writer import write_frame
+from codec.models import Mix
+from tools.contents import MAKERS, PARAMETERS, content
+
+
+class _Planned:
+    """A model that follows `runs`, whatever its own planner would choose."""
+
+    def __init__(self, model: Any, runs: list[Run]) -> None:
+        self.itemsize, self.encode = model.itemsize, model.encode
+        self.quick_plan = lambda symbols: pack_plan(runs)
+
+
+def every_recipe() -> Iterator[tuple[str, bytes, bytes]]:
+    pieces, runs = [], []
+    for kind in Kind:
+        # The repeats are enough for each level to trust a shortcut, which the last byte refutes.
+        piece = content(kind.name if kind.name in MAKERS else "SCRIPT", 400)
+        piece += piece[:5] * 260 + b"!"
+        spelling = spelling_for(byte_counts(piece)) if kind % 2 else PLAIN
+        stretch = 150 if kind % 3 == 2 else 0
+        runs.append(Run(len(piece), kind, PARAMETERS.get(kind.name, 0), spelling, stretch))
+        pieces.append(piece)
+    data = b"".join(pieces)
+    for level in range(1, 10):
+        spec = Mix(level=level, memory=1 << 20)
+        model: Any = _Planned(spec._build(256), runs)
+        frame = write_frame(Header(spec._pack()), [encode_block(model, data, 0)])
+        yield f"mix-{level}-long-every-recipe", frame, data
