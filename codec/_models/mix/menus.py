@@ -45,11 +45,11 @@ class Menu(NamedTuple):
 
 MENUS = {
     Kind.GENERAL: Menu(
-        """c2 word+c0 =8 | c3+e1 @found+standing+high | word+word1 | c1 c3 | local+length
-        @first4+owed+high | c3+e3 c0 zone+shape3 @next4+standing @shape2+length =3 | c3+e2
-        word+word2 word+mark+o1 | letters7 word+word1+word2 sounds6+o2 shape3+length @single |
-        word+stem1 word+ending1 marks3+shape1 skip1 expected+o1 letters5 @o1""",
-        weight_rate=1900, bias_rate=600, boost=6000, half_life=200, patience=3, timeless=True,
+        """c2 word+c0 =8 | c3+e1 @first4+owed+high | word+word1 | c1 c3 | local+length @hints+owed
+        | c3+e3 c0 zone+shape3 @next4+standing @shape2+length @c0 | =3 @found+standing+high c3+e2
+        word+word2 marks3+shape1 | letters7 word+word1+word2 sounds6+o2 shape3+length @single |
+        word+stem1 word+ending1 word+mark+o1 skip1 expected+o1 letters5 @o1""",
+        weight_rate=1100, bias_rate=300, boost=5000, half_life=400, patience=3, timeless=True,
         overshoot=0, shortcuts=False,
     ),
     Kind.SYMBOLS: Menu(

@@ -8,9 +8,9 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from codec._models.mix.menus import MENUS, Kind, Menu
-from codec._models.mix.terms import NUMBERED, terms_of
+from codec._models.mix.terms import LOCAL, NUMBERED, terms_of
 
-MAX_CONTEXTS, MAX_SELECTORS, MAX_MATCHES = 40, 12, 3  # As in parts/layout.pxd.
+MAX_CONTEXTS, MAX_SELECTORS, MAX_MATCHES = 40, 12, 4  # As in parts/layout.pxd.
 _FIRST_RICH_LEVEL = 8
 # By level: a shortcut is taken if fewer than one in this many fail.
 SHORTCUT_ODDS = (40, 50, 60, 80, 100, 120, 250, 500, 1000)
@@ -92,11 +92,12 @@ def recipe_tables(recipe: Recipe) -> dict[str, Any]:
         "scanners": scanners,
         "context_count": len(recipe.contexts),
         "match_count": len(recipe.matches),
+        "hint_count": len(recipe.matches) + 2 * bool(scanners & LOCAL),
         "selector_count": len(recipe.selectors),
         "linear_count": len(recipe.contexts) if recipe.rich else 0,
         "contexts": _terms(recipe.contexts, MAX_CONTEXTS),
         "selectors": _terms(recipe.selectors, MAX_SELECTORS),
-        "match_shifts": (*recipe.matches, 0, 0, 0)[:MAX_MATCHES],
+        "match_shifts": (*recipe.matches, 0, 0, 0, 0)[:MAX_MATCHES],
         "count_rates": rates * 2,
         "count_odds": odds * 2,
         "first_weight": menu.first_weight // (len(recipe.contexts) + 1),

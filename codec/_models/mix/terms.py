@@ -80,7 +80,7 @@ _FEATURES: tuple[tuple[int, dict[str, int]], ...] = (
              "skip1": _bytes(0, 1, 4, 5), "skip2": _bytes(0, 1, 4, 5, 6, 7)}),
     (CHARS, {f"e{n}": _low(2 * n) for n in range(1, 5)}),
     (CHARS, {"owed": 3}),
-    (LOCAL | WORDS | CHARS, {"local": 511}),
+    (LOCAL | WORDS | CHARS, {"local": 511, "hints": 31 << 9}),
     # The bytes since the last break, modulo 2, 4, 8 and 16.
     (0, {f"mod{n}": n - 1 for n in (2, 4, 8, 16)}),
     # Hashes of this record so far, and of the two before it.

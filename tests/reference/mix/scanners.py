@@ -21,7 +21,7 @@ class Scanners:
         self.field = self.field_start = self.above = self.quoted = self.differs = 0
         self.field_starts, self.field_texts = [0] * 32, [0] * 32
         self.word_length = self.ending = self.shape = self.sounds = 0
-        self.stems, self.local_table, self.local_key = [0, 0, 0], {}, 0
+        self.stems, self.local_table = [0, 0, 0], {}
         self.openers, self.depth, self.tag, self.closed, self.in_quotes = [0] * 16, 0, 0, 0, 0
         self.column = self.slope = self.same = self.symbol_bytes = 0
         self.phase = self.operand_bytes = self.opcode = self.modrm = self.prefix = 0
@@ -84,10 +84,23 @@ class Scanners:
             self.push("chars", 0, 16)
 
     def local(self, byte):
-        self.local_table[self.local_key % 2048] = self.local_key >> 24, byte
-        self.local_key = (self.features["word"] or self.features["chars"]) * ROOTS[0] % U64 >> 32
-        check, follower = self.local_table.get(self.local_key % 2048, (0, 0))
-        self.features["local"] = 256 + follower if check == self.local_key >> 24 else 0
+        features = self.features
+        start = features["word"] or features["chars"]
+        keys = features["chars"] % 2**16 if features["owed"] else start, features["chars"] % U32 + 1
+        states = []
+        for hint, key in zip(self.past.hints, keys, strict=True):
+            state = 2 + (hint.expected == byte) if hint.rating else 1
+            self.local_table[hint.pointer % 8192] = hint.pointer >> 26, state, byte
+            hint.pointer = key * ROOTS[0] % U64 >> 32
+            check, *entry = self.local_table.get(hint.pointer % 8192, (0, 0, 0))
+            state, hint.expected = entry if check == hint.pointer >> 26 else (0, 0)
+            hint.rating = state and 2 * state - (not features["owed"]) + 8 * min(
+                self.word_length, 5
+            )
+            states.append(state)
+        first, second = (hint.expected for hint in self.past.hints)
+        summary = (states[0] > 0) + 2 * states[0] + 8 * states[1] + 32 * (first == second)
+        features["local"] = packed(first, summary)
 
     def lines(self, byte):
         past = self.past

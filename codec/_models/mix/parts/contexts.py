@@ -71,7 +71,7 @@ def scan_byte(
     if recipe.scanners & SCAN_CHARS:
         scan_chars(context, byte)
     if recipe.scanners & SCAN_LOCAL:
-        scan_local(context, byte)
+        scan_local(context, context.matches + recipe.match_count, byte)
     if recipe.scanners & SCAN_LINES:
         scan_lines(context, tables, byte)
     if recipe.scanners & SCAN_FIELDS:

@@ -4,13 +4,13 @@ from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 cdef enum:
     MAX_CONTEXTS = 40
-    MAX_MATCHES = 3
-    MAX_INPUTS = 43
+    MAX_MATCHES = 4
+    MAX_INPUTS = 44
     MAX_SELECTORS = 12
     GROUPS = 33  # Inner nodes of a spelling, each one 16-way step.
     KEPT_FIELDS = 32
     NESTING = 16
-    LOCAL_ENTRIES = 2048
+    LOCAL_ENTRIES = 8192
     REFUTED = 49  # The rating of a match whose byte a shortcut has just ruled out.
     MATCH_RATINGS = 50
     ROW_INFANCY = 300  # A row of weights learns four times as fast for this many updates,
@@ -55,6 +55,7 @@ cdef struct Terms:  # Three masked features, which together make one context.
 
 cdef struct Recipe:
     uint32_t scanners, context_count, match_count, selector_count, linear_count
+    uint32_t hint_count  # The matches, and after them the two hints of `scan_local`.
     Terms contexts[MAX_CONTEXTS]
     Terms selectors[MAX_SELECTORS]
     uint32_t match_shifts[MAX_MATCHES]
@@ -86,8 +87,8 @@ cdef struct Context:
     uint32_t field_texts[KEPT_FIELDS]
     uint32_t depth, tag
     uint32_t openers[NESTING]
-    uint32_t column, phase, operand_bytes, local_key
-    uint16_t local[LOCAL_ENTRIES]  # A check over a byte.
+    uint32_t column, phase, operand_bytes
+    uint16_t local[LOCAL_ENTRIES]  # Last, so that a query need not copy it.
 
 cdef struct Risk:  # How often guesses of one class were wrong.
     uint32_t chance  # Of 2**30.

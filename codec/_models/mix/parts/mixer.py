@@ -86,7 +86,7 @@ def weigh_matches(
     """Makes each match an input, unless the `depth` nibbles `spelt` so far refute it."""
     logit: Lanes = splat(0)
     index: cython.size_t
-    for index in range(recipe.match_count):
+    for index in range(recipe.hint_count):
         nibbles: uint32_t = spelling.nibbles[context.matches[index].expected]
         confidence: uint32_t = context.matches[index].confidence
         confidence &= -cython.cast(uint32_t, nibbles & ((1 << 4 * depth) - 1) == spelt)
@@ -113,7 +113,7 @@ def weigh_rows(
     salt: uint64_t,
 ) -> Lanes:
     """The votes of each selector's row. A constant input follows the others, as the row's bias."""
-    count: cython.size_t = recipe.context_count + recipe.match_count
+    count: cython.size_t = recipe.context_count + recipe.hint_count
     store(step.inputs + 16 * count, splat(4096))
     logit: Lanes = splat(0)
     selector: cython.size_t
@@ -170,7 +170,7 @@ def train_mixer(
     dither: Lanes = splat(noise >> 47 & 31)
     bias: Lanes = right(add(scale(miss, splat(pace.bias_rate)), splat(noise >> 39 & 255)), 8)
 
-    count: cython.size_t = recipe.context_count + recipe.match_count
+    count: cython.size_t = recipe.context_count + recipe.hint_count
     index: cython.size_t
     change: Lanes
     for index in range(count):

@@ -3,7 +3,7 @@
 import cython
 from cython.cimports.codec._models.mix.parts.layout import *
 from cython.cimports.libc.stdint import int32_t, uint32_t, uint64_t
-from cython.cimports.libc.string import memset
+from cython.cimports.libc.string import memcpy, memset
 
 from codec._models.mix.parts import kernel
 from codec._models.mix.parts.calibration import nibble_probabilities
@@ -11,6 +11,12 @@ from codec._models.mix.parts.contexts import hash_contexts, scan_byte
 from codec._models.mix.parts.match import consult_candidates
 from codec._models.mix.parts.mixer import predict_step
 from codec._models.mix.parts.weave import WeavingEngine
+
+
+@kernel
+def copy_for_query(copy: cython.pointer[Context], context: cython.p_void) -> cython.void:
+    """Leaves out the local table: no step reads it, and no recipe of wide symbols scans it."""
+    memcpy(copy, context, cython.sizeof(Context) - 2 * LOCAL_ENTRIES)
 
 
 @cython.cclass
@@ -59,7 +65,8 @@ class Engine(WeavingEngine):
     @cython.nogil
     @cython.exceptval(check=False)
     def probability(self, context: cython.p_void, symbol: uint32_t) -> cython.double:
-        scratch: Context = cython.cast(cython.pointer[Context], context)[0]
+        scratch = cython.declare(Context)
+        copy_for_query(cython.address(scratch), context)
         hashes = cython.declare(uint64_t[MAX_CONTEXTS])
         shares = cython.declare(cython.double[16])
         result: cython.double = 1.0
@@ -86,7 +93,8 @@ class Engine(WeavingEngine):
     def distribution(
         self, context: cython.p_void, out: cython.p_double, floor: cython.double
     ) -> cython.void:
-        scratch: Context = cython.cast(cython.pointer[Context], context)[0]
+        scratch = cython.declare(Context)
+        copy_for_query(cython.address(scratch), context)
         memset(out, 0, 8 * cython.cast(cython.size_t, self.alphabet_size))
         self.spread_byte(cython.address(scratch), 0, self.width - 1, 1.0, out, floor)
 

@@ -62,7 +62,7 @@ class TableOwner(Predictor):
     @staticmethod
     def new_bank(recipe: Recipe) -> Region:
         """What `recipe` learns for itself, as it starts."""
-        vectors = recipe.context_count * CONTEXT_VECTORS + recipe.match_count * MATCH_VECTORS
+        vectors = recipe.context_count * CONTEXT_VECTORS + recipe.hint_count * MATCH_VECTORS
         bank: Region = Region(32 * (1 + 2 * vectors) + cython.sizeof(Trust) * (recipe.bearable > 0))
         own: cython.pointer[int16_t] = cython.cast(cython.pointer[int16_t], bank.data + 32)
         set_first_weights(own, cython.address(recipe))

@@ -2,7 +2,7 @@
 
 import cython
 from cython.cimports.codec._models.mix.parts.layout import *
-from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
+from cython.cimports.libc.stdint import uint8_t, uint16_t, uint32_t, uint64_t
 
 from codec._models.mix.parts import kernel
 
@@ -92,16 +92,46 @@ def scan_chars(context: cython.pointer[Context], byte: uint32_t) -> cython.void:
 
 
 @kernel
-def scan_local(context: cython.pointer[Context], byte: uint32_t) -> cython.void:
-    """What last followed this start of a word, or between words these characters.
+def recall(
+    context: cython.pointer[Context], hint: cython.pointer[Match], key: uint64_t, byte: uint32_t
+) -> uint64_t:
+    """Files `byte` under the hint's last key, and makes the hint what followed `key` before.
 
-    The table is part of the context, so even a frozen model picks up names from its prompt.
+    An entry is a 6-bit check, a state and a byte. The state is 0 if empty, 1 if seen once, 2 if
+    the byte differed from the one before it and 3 if it was the same. Returns the state.
+    """
+    place: cython.pointer[uint16_t] = context.local + hint.pointer % LOCAL_ENTRIES
+    state: uint32_t = 2 + (hint.expected == byte) if hint.confidence else 1
+    place[0] = hint.pointer >> 26 << 10 | state << 8 | byte
+    hint.pointer = key * SCATTER1 >> 32
+    entry: uint32_t = context.local[hint.pointer % LOCAL_ENTRIES]
+    entry &= -cython.cast(uint32_t, entry >> 10 == hint.pointer >> 26)
+    state = entry >> 8 & 3
+    length: uint32_t = context.features[STEM] & 255
+    rating: uint32_t = 2 * state - (context.features[OWED] == 0) + 8 * min(length, 5)
+    hint.expected = entry & 255
+    hint.confidence = rating if state else 0
+    return state
+
+
+@kernel
+def scan_local(
+    context: cython.pointer[Context], hints: cython.pointer[Match], byte: uint32_t
+) -> cython.void:
+    """Two hints: what last followed this start of a character or word, and the last character.
+
+    Their table is part of the context, so even a frozen model picks up names from its prompt.
     """
     features: cython.pointer[uint64_t] = context.features
-    context.local[context.local_key % LOCAL_ENTRIES] = context.local_key >> 24 << 8 | byte
-    context.local_key = (features[WORD] if features[WORD] else features[CHARS]) * SCATTER1 >> 32
-    entry: uint32_t = context.local[context.local_key % LOCAL_ENTRIES]
-    features[LOCAL] = entry & 255 | 256 if entry >> 8 == context.local_key >> 24 else 0
+    start: uint64_t = features[WORD] if features[WORD] else features[CHARS]
+    if features[OWED]:
+        start = features[CHARS] & 0xFFFF
+    first: uint64_t = recall(context, hints, start, byte)
+    second: uint64_t = recall(context, hints + 1, (features[CHARS] << 32 >> 32) + 1, byte)
+    agree: uint64_t = hints[0].expected == hints[1].expected
+    features[LOCAL] = (
+        hints[0].expected | (first != 0) << 8 | first << 9 | second << 11 | agree << 13
+    )
 
 
 @kernel
