@@ -3,14 +3,24 @@
  * Large ones come straight from the system. Through malloc, those of one segment after another
  * would stay in its pools and raise the peak. They ask for huge pages, which spare a table most of
  * its address-translation misses.
+ *
+ * The last few small ones are kept for the next model. Else malloc hands them back to the system,
+ * and faulting them in again triples the time for a short message. Callers hold the GIL.
  */
 #include <stddef.h>
 #include <stdlib.h>
+#include <string.h>
 #ifndef _WIN32
 #include <sys/mman.h>
 #endif
 
 #define HUGE_PAGE ((size_t)2 << 20)
+
+#define SPARES 12
+#define IS_SPARED(size) ((size) >= (32 << 10) && (size) <= (512 << 10))
+
+static struct { void *start; size_t size; } spares[SPARES];
+static unsigned oldest_spare;
 
 /* NULL if there is no room. */
 static inline void *allocate_pages(size_t size) {
@@ -20,6 +30,13 @@ static inline void *allocate_pages(size_t size) {
         return start == MAP_FAILED ? NULL : start;
     }
 #endif
+    for (unsigned index = 0; index < SPARES; index++) {
+        void *start = spares[index].start;
+        if (start && spares[index].size == size) {
+            spares[index].start = NULL;
+            return memset(start, 0, size);
+        }
+    }
     return calloc(size, 1);
 }
 
@@ -30,7 +47,14 @@ static inline void release_pages(void *start, size_t size) {
         return;
     }
 #endif
-    free(start);
+    if (!IS_SPARED(size)) {
+        free(start);
+        return;
+    }
+    free(spares[oldest_spare].start);
+    spares[oldest_spare].start = start;
+    spares[oldest_spare].size = size;
+    oldest_spare = (oldest_spare + 1) % SPARES;
 }
 
 static inline void prefer_huge_pages(void *start, size_t size) {

@@ -67,6 +67,12 @@ def test_plain_version_follows_switches_saturation_and_stored_blocks():
     )
 
 
+def test_plain_version_follows_a_switch_between_hints_and_matches():
+    data = content("PROSE", 60) * 4
+    plan = pack_plan([Run(60, kind) for kind in (Kind.GENERAL, Kind.MARKUP) * 2])
+    assert bytes(plain_decode(8, same_words(8, data, plan), len(data), plan)) == data
+
+
 @pytest.mark.parametrize("stretch", [0, 1, 700, 1100])
 @pytest.mark.parametrize(("level", "kind"), [(1, "LOG"), (4, "RECORDS"), (7, "MARKUP")])
 def test_plain_version_follows_shortcuts_and_strands(level, kind, stretch):

@@ -74,9 +74,10 @@ class Tuner:
         contexts, selectors, matches = map(len, (recipe.contexts, recipe.selectors, recipe.matches))
         if contexts > recipes.MAX_CONTEXTS or selectors > recipes.MAX_SELECTORS:
             return math.inf
-        if matches > recipes.MAX_MATCHES:
+        tables = recipes.recipe_tables(recipe)
+        if tables["hint_count"] > recipes.MAX_MATCHES:
             return math.inf
-        scanners = recipes.recipe_tables(recipe)["scanners"]
+        scanners = tables["scanners"]
         scanning = 0.3 * scanners.bit_count() + 0.6 * bool(scanners & FOLLOWERS)
         return contexts + 1.2 * matches + selectors * (0.45 + 0.04 * contexts) + scanning
 

@@ -17,6 +17,7 @@ from codec._models.mix.survey import (
 _CONTROLS = bytes(set(range(32)) - set(b"\t\n\r\f\x1b"))
 _HIGH = bytes(range(128, 256))
 _SAMPLE = 1 << 12  # Enough bytes for the statistics that take a pass each.
+_QUOTED = re.compile(rb'"[^"\n]*"')
 _NUMBER_WIDTHS = (1, 2, 3, 4, 6, 8, 12, 16)
 
 
@@ -91,9 +92,12 @@ def _delimiter(lines: list[bytes]) -> int:
     """The byte that cuts most of `lines` into the same number of fields, or 0."""
     if len(lines) < 6:
         return 0
-    bare = [re.sub(rb'"[^"]*"', b"", line) for line in lines]
+    bare = _QUOTED.sub(b"", b"\n".join(lines))
     for delimiter in b"\t,;|":
-        fields, agreeing = Counter(line.count(delimiter) for line in bare).most_common(1)[0]
+        if bare.count(delimiter) < 0.8 * len(lines):
+            continue
+        counts = Counter(line.count(delimiter) for line in bare.split(b"\n"))
+        fields, agreeing = counts.most_common(1)[0]
         if fields and agreeing >= (0.8 if fields > 1 else 1) * len(lines):
             return delimiter
     return 0

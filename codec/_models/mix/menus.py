@@ -37,7 +37,7 @@ class Menu(NamedTuple):
     boost: int = 1200
     half_life: int = 150
     first_weight: int = 30000
-    overshoot: int = 3000  # Of 2**15; 0 where slots are saved.
+    overshoot: int = 3000  # Of 2**15; packing.py needs 0 in trained models.
     patience: int = 2  # 0 to 4: how long a slot remembers.
     timeless: bool = False  # See parts/slots.py.
     shortcuts: bool = True  # See parts/shortcut.py. Frozen queries know none.

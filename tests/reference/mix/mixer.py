@@ -93,8 +93,8 @@ class Mixer:
                 self.linear.append(([lane >> 2 for lane in slot], name))
             found += (state > 0) + 256 * (0 < state < 8)
             found += ((state > 0) + (state >= 8)) << (16 + 2 * index) if index < 16 else 0
-        hints = past.hints if "local" in recipe.scanners else []
-        for index, match in enumerate(past.matches[: len(recipe.shifts)] + hints):
+        hints = 2 * ("local" in recipe.scanners)
+        for index, match in enumerate(past.matches[: len(recipe.shifts) + hints]):
             nibbles, values = spelling.nibbles[match.expected], [0] * 16
             rating = match.rating if nibbles[: len(spelt)] == spelt else 0
             nibble = nibbles[len(spelt)] if rating else 0

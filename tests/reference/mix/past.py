@@ -33,8 +33,7 @@ class Past:
 
     def forget(self):
         self.features = defaultdict(int)
-        self.matches = [Match() for _ in range(3)]
-        self.hints = [Match(), Match()]
+        self.matches = [Match() for _ in range(4)]
         self.scanners = Scanners(self)
 
     def ahead(self, distance):

@@ -28,6 +28,7 @@ class Scanners:
 
     def scan(self, byte, recipe, parameter):
         self.parameter = parameter
+        self.hints = self.past.matches[len(recipe.shifts) :][:2]  # Kept where further matches are.
         if "nesting" in recipe.scanners:
             self.nesting(byte)
         if recipe.kind == "NUMBERED":
@@ -88,7 +89,7 @@ class Scanners:
         start = features["word"] or features["chars"]
         keys = features["chars"] % 2**16 if features["owed"] else start, features["chars"] % U32 + 1
         states = []
-        for hint, key in zip(self.past.hints, keys, strict=True):
+        for hint, key in zip(self.hints, keys, strict=True):
             state = 2 + (hint.expected == byte) if hint.rating else 1
             self.local_table[hint.pointer % 8192] = hint.pointer >> 26, state, byte
             hint.pointer = key * ROOTS[0] % U64 >> 32
@@ -98,7 +99,7 @@ class Scanners:
                 self.word_length, 5
             )
             states.append(state)
-        first, second = (hint.expected for hint in self.past.hints)
+        first, second = (hint.expected for hint in self.hints)
         summary = (states[0] > 0) + 2 * states[0] + 8 * states[1] + 32 * (first == second)
         features["local"] = packed(first, summary)
 
