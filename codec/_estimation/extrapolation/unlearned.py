@@ -50,10 +50,10 @@ def _savings(
     codes: np.ndarray, breaks: np.ndarray, alphabet_size: int, nats: np.ndarray
 ) -> Iterator[tuple[float, int]]:
     """Shares of the cost `nats` that contexts would save once learned, each with their order."""
-    for order, places, runs in _equal_contexts(codes, breaks):
+    for order, places, contexts in _equal_contexts(codes, breaks):
         late = places >= len(codes) // 2
         for back, entropy in (1, _given_a_guess), (2, _given_collisions):
-            paired = (runs[back:] == runs[:-back]) & late[back:]
+            paired = (contexts[back:] == contexts[:-back]) & late[back:]
             later, earlier = places[back:][paired], places[:-back][paired]
             if len(later) < FEWEST_PAIRS:
                 if back == 1:

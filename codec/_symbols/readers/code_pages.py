@@ -47,11 +47,8 @@ def guess_code_page(data: bytes) -> str:
     words = b" ".join(dict.fromkeys(word for word in _WORD.findall(sample) if not word.isascii()))
     evident = _count_high(words) >= _ENOUGH or _garbles(high, WESTERN)
     if evident and (scripts := likely_scripts(words)):
-        return (
-            _ask_detector(sample, scripts)
-            if _count_high(words) > _ENOUGH_FOR_DETECTOR
-            else scripts[0]
-        )
+        undecided = len(scripts) > 1 and _count_high(words) > _ENOUGH_FOR_DETECTOR
+        return _ask_detector(sample, scripts) if undecided else scripts[0]
     if high.total() < _ENOUGH:
         return WESTERN
     best = max(_LETTERS, key=lambda page: _fit(page, high))
@@ -94,8 +91,6 @@ def _garbles(high: Counter[int], page: str) -> bool:
 
 
 def _ask_detector(sample: bytes, pages: list[str]) -> str:
-    if len(pages) == 1:
-        return pages[0]
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=pages, preemptive_behaviour=False).best()
