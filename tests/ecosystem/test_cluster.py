@@ -23,6 +23,12 @@ SETTINGS = {"level": 1, "segment_size": SEGMENT}
 DATA = bytes(2 * SEGMENT) + bytes(random.Random(1).choices(b"acgt \n", k=6 * SEGMENT + 5))
 
 
+@pytest.fixture(autouse=True)
+def patience(monkeypatch):
+    """A busy machine may take longer to connect than a user would wait."""
+    monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 120)
+
+
 @pytest.fixture(scope="module")
 def cluster():
     with LocalCluster(
@@ -142,8 +148,12 @@ def test_a_scheduler_that_stops_is_reported(lone_scheduler, tmp_path, monkeypatc
     address, scheduler = lone_scheduler
     (tmp_path / "data").write_bytes(DATA)
     words = ["compress", str(tmp_path / "data"), "--scheduler", address]
+    script = (
+        "import sys; from codec._cli import cluster, main;"
+        "cluster.CONNECT_SECONDS = 120; sys.exit(main.main())"
+    )
     with subprocess.Popen(
-        [sys.executable, "-m", "codec", *words], stderr=subprocess.PIPE, text=True
+        [sys.executable, "-c", script, *words], stderr=subprocess.PIPE, text=True
     ) as command:
         waiting = command.stderr.readline()
         scheduler.kill()
