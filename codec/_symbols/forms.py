@@ -82,8 +82,10 @@ def take_apart(data: Any) -> tuple[Form, Items]:
         return Form(Container.ARRAY, (data.typecode,)), items
     if isinstance(data, memoryview) and data.format == "B" and data.ndim == 1:
         return take_apart(data.tobytes())
-    if "pandas" in sys.modules and isinstance(data, sys.modules["pandas"].Series):
-        return _take_series_apart(data)
+    pandas = sys.modules.get("pandas")
+    # numpy would turn integers with a gap into floats, and round them.
+    if pandas and isinstance(data, (pandas.Series, pandas.api.extensions.ExtensionArray)):
+        return _take_series_apart(pandas.Series(data))
     if hasattr(data, "__array__") or isinstance(data, memoryview):
         return _take_array_apart(data)
     if hasattr(data, "read"):

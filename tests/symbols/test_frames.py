@@ -1,6 +1,7 @@
 import contextlib
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -29,6 +30,11 @@ def with_description(frame, description):
 @pytest.mark.parametrize("name", INPUTS)
 def test_the_same_type_dtype_and_values_come_back(name):
     assert_same(codec.decode(codec.encode(INPUTS[name])), INPUTS[name])
+
+
+def test_a_pandas_array_keeps_its_values():
+    values = pd.array([2**60 + 1, None])
+    assert_same(codec.decode(codec.encode(values)), pd.Series(values))
 
 
 @given(st.lists(VALUES))
