@@ -25,7 +25,7 @@ from tools.corpora import locate
 from tools.tune_mix.candidates import CANDIDATES
 
 # Each level's time, in contexts.
-BUDGETS = (3.6, 5.0, 6.5, 8.0, 10.0, 12.0, 17.0, 26.0, 42.0)
+BUDGETS = (3.6, 4.5, 5.6, 7.0, 8.5, 10.5, 15.0, 21.0, 30.0)
 LEAST_GAIN = 0.0003
 RESPELT = planner.RESPELT | {Kind.DNA, Kind.FEW}
 PARAMETRIC = {Kind.LOG, Kind.TABLE, Kind.RECORDS, Kind.NUMBERS, Kind.NUMBERED}

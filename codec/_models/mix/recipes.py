@@ -84,6 +84,7 @@ def recipe_tables(recipe: Recipe) -> dict[str, Any]:
         for term in terms_of(context):
             scanners |= term.scanners
     inputs = len(recipe.contexts) + len(recipe.matches)
+    weights = inputs * (1 + len(recipe.selectors))
     rates, odds = count_tables(menu.patience)
     return {
         "salt": recipe.kind << 40,
@@ -102,7 +103,7 @@ def recipe_tables(recipe: Recipe) -> dict[str, Any]:
         "count_odds": odds * 2,
         "first_weight": menu.first_weight // (len(recipe.contexts) + 1),
         # Every weight and bias learns from the same error, so more of them must each learn less.
-        "weight_rate": menu.weight_rate * 64 // (40 + inputs * (1 + len(recipe.selectors))),
+        "weight_rate": menu.weight_rate * (48 if recipe.rich else 64) // (40 + weights),
         "bias_rate": menu.bias_rate * 100 // (36 + inputs * inputs),
         "boost": menu.boost,
         "overshoot": menu.overshoot,

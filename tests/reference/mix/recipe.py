@@ -37,7 +37,8 @@ class Recipe:
         self.scanners = {name for each in features for name in DATA["scanners"][each]}
         inputs = len(self.contexts) + len(self.shifts)
         self.first_weight = menu["first_weight"] // (len(self.contexts) + 1)
-        self.weight_rate = menu["weight_rate"] * 64 // (40 + inputs * (1 + len(self.selectors)))
+        weights = inputs * (1 + len(self.selectors))
+        self.weight_rate = menu["weight_rate"] * (48 if self.rich else 64) // (40 + weights)
         self.bias_rate = menu["bias_rate"] * 100 // (36 + inputs**2)
         self.boost, self.half_life = menu["boost"], menu["half_life"]
         self.rates = DATA["patience"][menu["patience"]]["rates"]
