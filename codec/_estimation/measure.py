@@ -12,12 +12,11 @@ from codec._errors import CodecError, InputError
 from codec._estimation.cautions import cautions
 from codec._estimation.estimate import Estimate
 from codec._models.spec import MAX_MEMORY, ModelSpec
-from codec._parallel import available_cores, checkpoint, ordered_map, thread_pool
+from codec._parallel import Poll, available_cores, checkpoint, ordered_map, thread_pool
 from codec._stream.limits import Limits
 from codec._stream.symbol_frames.frames import (
     MakePredictor,
     ModelChoice,
-    Poll,
     choose_model,
     read_symbols,
     write_symbols,
@@ -95,7 +94,7 @@ def measure(
     *,
     unit: str,
     verify: bool,
-    poll: Poll = None,
+    poll: Poll | None = None,
 ) -> Estimate:
     """`poll` is told of the symbols as they are coded, and again as they are decoded."""
     per_bit = math.log(2) / nats_in(unit)
@@ -124,7 +123,7 @@ def measure(
     )
 
 
-def _decodes_to(frame: bytes, symbols: Symbols, choice: Any, poll: Poll) -> bool:
+def _decodes_to(frame: bytes, symbols: Symbols, choice: Any, poll: Poll | None) -> bool:
     try:
         decoded = read_symbols(frame, choice, Limits(MAX_MEMORY << 10, len(symbols)), poll)
     except CodecError:

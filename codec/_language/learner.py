@@ -7,9 +7,10 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from codec._language.kinds import Kind
-from codec._language.shorthand import Poll, Shorthand, scaled
+from codec._language.shorthand import Shorthand, scaled
 from codec._models.predictor import Predictor
 from codec._models.spec import ModelSpec
+from codec._parallel import Poll
 
 BLOCK = 1 << 20
 # Past each of these lengths a larger predictor learns the text again, in a shorthand that suits the
@@ -39,7 +40,7 @@ class Passage:
         parts = [shorthand.shorten(codes[start:stop]) for start, stop in bounds]
         return Passage(bytearray().join(parts), list(accumulate(map(len, parts[:-1]))))
 
-    def teach(self, predictor: Predictor, surprisal: Any = None, poll: Poll = None) -> None:
+    def teach(self, predictor: Predictor, surprisal: Any = None, poll: Poll | None = None) -> None:
         for start in range(0, len(self.codes), BLOCK):
             predictor.learn(
                 self.codes[start : start + BLOCK],
@@ -114,7 +115,7 @@ class Learner:
             self.kept.shortened(later.shorthand).teach(later.predictor)
         return later
 
-    def learn(self, passage: Passage, poll: Poll) -> None:
+    def learn(self, passage: Passage, poll: Poll | None) -> None:
         if self.kept is not None:
             self.kept.extend(passage)
         short = passage.shortened(self.shorthand)

@@ -10,7 +10,9 @@ class SharedLock:
 
     def __init__(self) -> None:
         self._gate = threading.Lock()  # A waiting update closes it, so that it cannot starve.
-        self._left = threading.Condition(threading.Lock())
+        # Entered by its lock, since Ctrl-C can leave a Condition held.
+        self._guard = threading.Lock()
+        self._left = threading.Condition(self._guard)
         self._inside: set[int] = set()
 
     def __enter__(self) -> None:
@@ -20,7 +22,7 @@ class SharedLock:
     def __exit__(self, *_: object) -> None:
         self._inside.discard(threading.get_ident())
         if self._gate.locked():
-            with self._left:
+            with self._guard:
                 self._left.notify()
 
     @contextmanager
@@ -28,6 +30,6 @@ class SharedLock:
         with self._gate:
             # Ctrl-C between entering and the block leaves this thread's mark behind.
             self._inside.discard(threading.get_ident())
-            with self._left:
+            with self._guard:
                 self._left.wait_for(lambda: not self._inside)
             yield

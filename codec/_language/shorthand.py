@@ -16,8 +16,7 @@ from typing import Any
 from codec._coding.range_coder import Decoder
 from codec._errors import DamagedError
 from codec._models.block_model import Block, BlockModel
-
-Poll = Callable[[int], object] | None
+from codec._parallel import Poll
 
 _ASCII = bytes(range(0x80))
 _CONTROLS = bytes([*range(0x01, 0x09), *range(0x0E, 0x20), 0x7F])
@@ -94,7 +93,7 @@ class Shorthand:
         return b"".join(map(self._meanings.get, units, units)), rest
 
 
-def scaled(poll: Poll, total: int, codes: int) -> Poll:
+def scaled(poll: Poll | None, total: int, codes: int) -> Poll | None:
     """Tells `poll` of progress through some `codes` as progress through `total` bytes."""
     return poll and (lambda done: poll(done * total // codes))
 
@@ -122,13 +121,13 @@ class InShorthand(BlockModel):
         return self._decode(payload, count, plan, **options)
 
     def _in_codes(
-        self, code: Callable[..., Any], data: bytes, plan: bytes, poll: Poll = None
+        self, code: Callable[..., Any], data: bytes, plan: bytes, poll: Poll | None = None
     ) -> Any:
         _refuse(plan)
         codes = self._shorthand.shorten(data)
         return code(codes, poll=scaled(poll, len(data), len(codes)))
 
-    def _decode(self, payload: Any, count: int, plan: bytes, poll: Poll = None) -> bytearray:
+    def _decode(self, payload: Any, count: int, plan: bytes, poll: Poll | None = None) -> bytearray:
         """A block says how many bytes it has, so each round takes only codes that must be there."""
         _refuse(plan)
         decoder, data, rest = Decoder(bytes(payload)), bytearray(), b""

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 
 from codec._errors import CodecError
+from codec._parallel import Poll
 from codec._stream.limits import Limits
 from codec._stream.pipeline import Pipeline
 from codec._stream.priming import Primer, check_primer, source_for
 from codec._stream.reader import Parser, Place, Record
 from codec._stream.records import Block, EndMark, Header
-from codec._stream.segments import Poll, SegmentDecoder
+from codec._stream.segments import SegmentDecoder
 from codec._stream.workers import Workers
 
 # Gives the next compressed bytes: b"" at the end, None if there are none just yet.

@@ -9,12 +9,13 @@ from typing import NamedTuple
 from codec._models.mix.spec import Mix
 from codec._models.registry import parse_spec
 from codec._models.spec import ModelSpec
+from codec._parallel import Poll
 from codec._sizes import parse_size
 from codec._stream.blocks import store_block
 from codec._stream.pipeline import Pipeline
 from codec._stream.priming import ModelSource, Primer, check_primer
 from codec._stream.records import BLOCK_LENGTH, Block
-from codec._stream.segments import Piece, Poll, SegmentEncoder
+from codec._stream.segments import Piece, SegmentEncoder
 from codec._stream.workers import Workers
 from codec._stream.writer import FrameWriter, write_frame
 

@@ -12,9 +12,9 @@ from contextlib import closing
 from typing import Any
 
 from codec._errors import CodecError
-from codec._parallel import WAKE_SECONDS, Abandoned, JobQueue, checkpoint, worker_count
+from codec._parallel import WAKE_SECONDS, Abandoned, JobQueue, Poll, checkpoint, worker_count
 from codec._stream.parking import Parked, park
-from codec._stream.segments import Poll, SegmentCoder
+from codec._stream.segments import SegmentCoder
 from codec._stream.workers import Workers
 
 # A segment has no largest size, so reading ahead within one stops here.

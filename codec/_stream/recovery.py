@@ -6,13 +6,14 @@ from contextlib import closing, suppress
 from typing import NamedTuple
 
 from codec._errors import CodecError, DamagedError, UnsupportedError
+from codec._parallel import Poll
 from codec._stream.blocks import unstore_block
 from codec._stream.fields import Buffer
 from codec._stream.limits import Limits
 from codec._stream.pipeline import Pipeline
 from codec._stream.priming import ModelSource, Primer, source_for
 from codec._stream.records import Block
-from codec._stream.segments import Poll, SegmentDecoder
+from codec._stream.segments import SegmentDecoder
 from codec._stream.survey import Damage, Finding, Found, FrameEnd, SegmentStart, Survey
 from codec._stream.workers import Workers
 

@@ -1,11 +1,11 @@
 """One segment's blocks through one model. Until it starts, a coder can be pickled."""
 
 from collections import deque
-from collections.abc import Callable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from codec._binary import varint
+from codec._parallel import Poll
 from codec._stream.blocks import decode_block, encode_block, store_block, unstore_block
 from codec._stream.priming import ModelSource
 from codec._stream.records import Block
@@ -13,7 +13,6 @@ from codec._stream.records import Block
 if TYPE_CHECKING:
     from codec._models.block_model import BlockModel
 
-Poll = Callable[[int], object]
 
 _MAX_UNLEARNED_BLOCKS = 32
 

@@ -10,6 +10,7 @@ from codec._models.mix.packing import pack_table, unpack_table
 from codec._models.mix.plan import Run, pack_plan, unpack_plan
 from codec._models.mix.planner import Planner
 from codec._models.mix.recipes import FIRST_RATE, Recipe, recipe_for, recipe_tables
+from codec._models.mix.spec import symbol_width
 from codec._models.mix.spelling import spelling_tables
 from codec._models.mix.survey import convert_calls
 
@@ -50,7 +51,7 @@ def model_class(instruction_set: str) -> type:
 
     class MixModel(engine):
         def __init__(self, level: int, memory: int, alphabet_size: int) -> None:
-            width = max(1, ((alphabet_size - 1).bit_length() + 7) // 8)
+            width = symbol_width(alphabet_size)
             super().__init__(alphabet_size, sizes_for(memory, width))
             self.slots.fault_in()
             self._level = level
@@ -111,27 +112,29 @@ def model_class(instruction_set: str) -> type:
             self._banks = {self._unplanned.kind: self._banks[self._unplanned.kind]}
             self._begin(self._unplanned)
 
-        def _stored_tables(self) -> list[Any]:
-            """The candidates are left out while the history can rebuild them."""
-            rebuilt = self.position < self.history.size
-            return [
-                table for table in self.regions[1:] if not (rebuilt and table is self.candidates)
-            ]
+        def _plain_tables(self) -> list[Any]:
+            """Those that a dump always holds, in its order."""
+            return [t for t in reversed(self.regions) if t not in (self.slots, self.candidates)]
+
+        def _history_is_whole(self) -> bool:
+            """Then it can rebuild the candidates, and a dump leaves them out."""
+            return self.position < self.history.size
 
         def dump(self) -> bytes:
             if len(self._banks) > 1:
                 raise ValueError("only a model trained with the empty plan can be saved")
-            packed = [pack_table(table, False) for table in reversed(self._stored_tables())]
+            tables = self._plain_tables() + ([] if self._history_is_whole() else [self.candidates])
+            packed = [pack_table(table, False) for table in tables]
             return b"".join(map(counted, [*packed, pack_table(self.slots, True)]))
 
         def restore(self, state: Any) -> None:
             reader = FieldReader(state, "model")
-            for table in reversed(self.regions[1:]):
-                # The position is known by now, as the progress is stored before the candidates.
-                if table in self._stored_tables():
-                    unpack_table(table, reader.counted(), 0)
-                else:
-                    self.refile_history()
+            for table in self._plain_tables():
+                unpack_table(table, reader.counted(), 0)
+            if self._history_is_whole():
+                self.refile_history()
+            else:
+                unpack_table(self.candidates, reader.counted(), 0)
             unpack_table(self.slots, reader.counted(), FIRST_RATE)
             reader.finish()
             if not self.is_sound():

@@ -15,6 +15,11 @@ _MEMORY = {
 }  # fmt: skip
 
 
+def symbol_width(alphabet_size: int) -> int:
+    """The bytes that a symbol is coded as."""
+    return max(1, ((alphabet_size - 1).bit_length() + 7) // 8)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Mix(ModelSpec):
     """Superposition with learned weights. A higher `level` is smaller and slower."""
@@ -27,8 +32,8 @@ class Mix(ModelSpec):
     def _resolve(self, alphabet_size: int, length: int | None, *, generous: bool = False) -> Self:
         per_byte, ceiling = _MEMORY[self.level]
         if length is not None:
-            width = 1 if alphabet_size <= 256 else 3
-            ceiling = min(ceiling * (4 if generous else 1), 1 + (length * width * per_byte >> 20))
+            wanted = length * symbol_width(alphabet_size) * per_byte
+            ceiling = min(ceiling * (4 if generous else 1), 1 + (wanted >> 20))
         return replace(self, memory=self.memory or ceiling << 20)
 
     def _build(self, alphabet_size: int) -> "BlockModel":

@@ -8,6 +8,7 @@ import numpy as np
 from codec._errors import CodecError, DamagedError, LimitError
 from codec._models.registry import parse_spec
 from codec._models.spec import ModelSpec
+from codec._parallel import Poll
 from codec._stream.blocks import decode_block, encode_block
 from codec._stream.buffers import byte_view
 from codec._stream.limits import Limits
@@ -21,7 +22,6 @@ from codec._symbols.symbols import Declared, Symbols, to_symbols
 
 MakePredictor = Callable[[], UserPredictor]
 ModelChoice = str | ModelSpec | MakePredictor
-Poll = Callable[[int], object] | None
 
 
 class Written(NamedTuple):
@@ -88,7 +88,7 @@ def write_symbols(
     *,
     generous: bool = False,
     surprisal: np.ndarray | None = None,
-    poll: Poll = None,
+    poll: Poll | None = None,
 ) -> Written:
     """`surprisal` receives each symbol's bits; `generous` gives the model all it can use."""
     description = describe(symbols)  # First, since it may refuse a value.
@@ -117,7 +117,7 @@ def write_symbols(
     )
 
 
-def read_symbols(frame: bytes, choice: Any, limits: Limits, poll: Poll = None) -> Symbols:
+def read_symbols(frame: bytes, choice: Any, limits: Limits, poll: Poll | None = None) -> Symbols:
     header, blocks = read_symbol_frame(frame)
     length = sum(block.head.length for block in blocks)
     if limits.size is not None and length > limits.size:

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from codec._errors import DamagedError
+from codec._parallel import Poll
 
 TOTAL = 1 << 24
 MAX_ALPHABET = TOTAL // 2  # Each symbol takes one of the coder's 2**24 parts.
@@ -69,7 +70,7 @@ class UserModel:
         return bytearray(codes.data)
 
     def _predictions(
-        self, count: int, breaks: Iterable[int] = (), poll: Callable[[int], object] | None = None
+        self, count: int, breaks: Iterable[int] = (), poll: Poll | None = None
     ) -> Iterator[tuple[int, np.ndarray]]:
         starts = set(breaks) if hasattr(self._predictor, "forget_context") else set()
         for first in range(0, count, _POLL_EVERY):
