@@ -1,6 +1,6 @@
 """`mix` as a model: an engine that follows each block's plan, and can be copied and saved."""
 
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from codec._binary import FieldReader, counted
@@ -11,7 +11,7 @@ from codec._models.mix.plan import Run, pack_plan, unpack_plan
 from codec._models.mix.planner import Planner
 from codec._models.mix.recipes import FIRST_RATE, Recipe, recipe_for, recipe_tables
 from codec._models.mix.spec import symbol_width
-from codec._models.mix.spelling import spelling_tables
+from codec._models.mix.spelling import Spelling, spelling_tables
 from codec._models.mix.survey import convert_calls
 
 
@@ -49,6 +49,14 @@ def model_class(instruction_set: str) -> type:
     """The model on the engine that was built for `instruction_set`."""
     engine: Any = engine_class(instruction_set)
 
+    @cache
+    def recipe_image(recipe: Recipe) -> bytes:
+        return engine.recipe_image(recipe_tables(recipe))
+
+    @lru_cache(maxsize=32)
+    def spelling_image(spelling: Spelling) -> bytes:
+        return engine.spelling_image(spelling_tables(spelling))
+
     class MixModel(engine):
         def __init__(self, level: int, memory: int, alphabet_size: int) -> None:
             width = symbol_width(alphabet_size)
@@ -65,10 +73,10 @@ def model_class(instruction_set: str) -> type:
             return recipe_for(self._level, kind)
 
         def _begin(self, run: Run) -> None:
-            recipe = recipe_tables(self._recipe(run.kind))
+            recipe = recipe_image(self._recipe(run.kind))
             if run.kind not in self._banks:
                 self._banks[run.kind] = self.new_bank(recipe)
-            self.switch(recipe, self._banks[run.kind], spelling_tables(run.spelling), run.parameter)
+            self.switch(recipe, self._banks[run.kind], spelling_image(run.spelling), run.parameter)
             self._run = run._replace(length=0, stretch=0)
 
         def plan(self, symbols: Any) -> bytes:

@@ -75,7 +75,6 @@ def _terms(contexts: tuple[str, ...], room: int) -> list[dict[str, Any]]:
     ]
 
 
-@cache
 def recipe_tables(recipe: Recipe) -> dict[str, Any]:
     """The engine's form: struct Recipe of parts/layout.pxd."""
     menu = recipe.menu

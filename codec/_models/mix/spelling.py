@@ -7,7 +7,6 @@ coded. The empty spelling is the two halves alone. Text takes about 1.3 steps a 
 
 import zlib
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 from codec._binary import FieldReader, counted
@@ -47,7 +46,6 @@ def _capacity(direct: int) -> int:
     return direct + 16 * (15 - direct) if direct <= 15 else -1
 
 
-@lru_cache(maxsize=32)
 def spelling_tables(spelling: Spelling) -> dict[str, Any]:
     """The engine's form. A leaf that spells nothing gives byte 0; no encoder takes it."""
     children = [0] * (16 * _GROUPS)

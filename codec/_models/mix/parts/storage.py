@@ -7,7 +7,7 @@ from cython.cimports.codec._models.mix.parts.layout import *
 from cython.cimports.codec._models.predictor import Predictor
 from cython.cimports.codec._models.region import Region
 from cython.cimports.libc.stdint import int16_t, uint32_t, uint64_t
-from cython.cimports.libc.string import memset
+from cython.cimports.libc.string import memcpy, memset
 
 from codec._models.mix.parts import kernel
 from codec._models.mix.parts.match import candidate_of, remember_match, roll_hash
@@ -60,8 +60,19 @@ class TableOwner(Predictor):
         return self.progress.context.position
 
     @staticmethod
-    def new_bank(recipe: Recipe) -> Region:
-        """What `recipe` learns for itself, as it starts."""
+    def recipe_image(recipe: Recipe) -> bytes:
+        """The struct's bytes. Reading a dict takes as long as coding 50 bytes, so keep them."""
+        return cython.cast(cython.p_char, cython.address(recipe))[: cython.sizeof(Recipe)]
+
+    @staticmethod
+    def spelling_image(spelling: Spelling) -> bytes:
+        return cython.cast(cython.p_char, cython.address(spelling))[: cython.sizeof(Spelling)]
+
+    @staticmethod
+    def new_bank(image: bytes) -> Region:
+        """What a recipe learns for itself, as it starts."""
+        recipe = cython.declare(Recipe)
+        memcpy(cython.address(recipe), cython.cast(cython.p_char, image), cython.sizeof(Recipe))
         vectors = recipe.context_count * CONTEXT_VECTORS + recipe.hint_count * MATCH_VECTORS
         bank: Region = Region(32 * (1 + 2 * vectors) + cython.sizeof(Trust) * (recipe.bearable > 0))
         own: cython.pointer[int16_t] = cython.cast(cython.pointer[int16_t], bank.data + 32)
@@ -91,10 +102,10 @@ class TableOwner(Predictor):
                 remember_match(matches + index, cython.address(self.tables), position, byte)
                 roll_hash(matches + index, self.recipe.match_shifts[index], byte)
 
-    def switch(self, recipe: dict, bank: Region, spelling: dict, parameter: int) -> None:
-        """Carries on with another recipe, whose `bank` came from `new_bank`."""
-        self.recipe = recipe
-        self.spelling = spelling
+    def switch(self, recipe: bytes, bank: Region, spelling: bytes, parameter: int) -> None:
+        """Carries on with the images of another recipe and spelling, and the recipe's `bank`."""
+        memcpy(cython.address(self.recipe), cython.cast(cython.p_char, recipe), len(recipe))
+        memcpy(cython.address(self.spelling), cython.cast(cython.p_char, spelling), len(spelling))
         self.bank = bank
         self.tables.own = cython.cast(cython.pointer[int16_t], bank.data + 32)
         self.tables.trust = cython.cast(cython.pointer[Trust], bank.data + bank.size) - (
