@@ -36,6 +36,11 @@ def test_a_plan_covers_its_block(piece, repeats):
     assert unpack_plan(pack_plan(runs), len(block)) == runs
 
 
+def test_short_prose_is_respelt_only_as_a_first_block():
+    planner, text = Planner(6), content("PROSE", 1000)
+    assert [bool(planner.runs(text)[0].spelling.listed) for _ in range(2)] == [True, False]
+
+
 @pytest.mark.parametrize("kind", ["PROSE", "LOG", "RECORDS"])
 def test_long_blocks_are_woven_with_their_columns_in_step(kind):
     block = content(kind, 300_000)

@@ -12,6 +12,8 @@ from codec._models.mix.survey import byte_counts
 _WINDOW = 1 << 14
 _SHORTEST_RESPELT = 1 << 16  # Below this a spelling costs more bytes than its speed is worth.
 _LAST_RESPELT_LEVEL = 7  # A spelling saves a third of the time and costs about 0.7% in size.
+# Prose of these lengths gains up to 5% by a spelling, which stands in for the low orders.
+_SHORT_TEXT = range(500, 1 << 15)
 _SHORTEST_WOVEN = 1 << 18  # Below this the tables fit in the caches, and nobody waits.
 _LAST_WOVEN_LEVEL = 7
 RESPELT = {Kind.PROSE, Kind.SCRIPT, Kind.MARKUP, Kind.LOG, Kind.TABLE, Kind.UTF16}
@@ -40,11 +42,17 @@ class Planner:
         self._spellings: list[Spelling] = []
         self._current: dict[tuple[Kind, ...], Content] = {}
         self._separator: int | None = None
+        self._has_begun = False
 
     def runs(self, block: bytes) -> list[Run]:
         count = max(1, round(len(block) / _WINDOW))
         edges = [*range(0, count * _WINDOW, _WINDOW), len(block)]
         contents = self._smoothed([classify(block[edges[n] : edges[n + 1]]) for n in range(count)])
+        is_short_text = not self._has_begun and len(block) in _SHORT_TEXT
+        self._has_begun = True
+        is_prose = set(contents) == {Content(Kind.PROSE)}
+        if is_short_text and is_prose and self._level <= _LAST_RESPELT_LEVEL:
+            return [Run(len(block), Kind.PROSE, 0, spelling_for(byte_counts(block)))]
         runs = []
         first = 0
         for content, windows in groupby(contents):

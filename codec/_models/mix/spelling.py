@@ -7,6 +7,8 @@ coded. The empty spelling is the two halves alone. Text takes about 1.3 steps a 
 
 import zlib
 from collections.abc import Sequence
+from functools import cache
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from codec._binary import FieldReader, counted
@@ -14,6 +16,8 @@ from codec._binary import FieldReader, counted
 _GROUPS = 33
 _ESCAPE_GROUP = 16
 _LOW_HALF_GROUPS = 17
+_HALVES = [byte >> 4 | (byte & 15) << 4 for byte in range(256)]
+_ESCAPED = [15 | both << 4 for both in _HALVES]
 
 
 class Spelling(NamedTuple):
@@ -49,7 +53,7 @@ def _capacity(direct: int) -> int:
 def spelling_tables(spelling: Spelling) -> dict[str, Any]:
     """The engine's form. A leaf that spells nothing gives byte 0; no encoder takes it."""
     children = [0] * (16 * _GROUPS)
-    nibbles = [byte >> 4 | (byte & 15) << 4 for byte in range(256)]
+    nibbles = list(_ESCAPED if spelling.listed else _HALVES)
     halves = [-(_LOW_HALF_GROUPS + high) for high in range(16)]
     children[16 * _LOW_HALF_GROUPS :] = range(256)
     if not spelling.listed:
@@ -57,7 +61,6 @@ def spelling_tables(spelling: Spelling) -> dict[str, Any]:
     else:
         children[15] = -_ESCAPE_GROUP
         children[16 * _ESCAPE_GROUP : 16 * _LOW_HALF_GROUPS] = halves
-        nibbles = [15 | both << 4 for both in nibbles]
     for rank, byte in enumerate(spelling.listed):
         group, leaf = divmod(rank - spelling.direct, 16)
         if group < 0:
@@ -72,6 +75,7 @@ def spelling_tables(spelling: Spelling) -> dict[str, Any]:
     return {"children": children, "nibbles": nibbles, "salt": salt}
 
 
+@cache
 def _kinship(byte: int) -> tuple[int, int]:
     """Sorts bytes that tend to stand in for each other next to each other."""
     letter = bytes([byte])
@@ -83,7 +87,9 @@ def _kinship(byte: int) -> tuple[int, int]:
 def spelling_for(counts: Sequence[int]) -> Spelling:
     """The spelling with about the fewest steps, leaving out bytes too rare to earn their place."""
     ranked = sorted((byte for byte in range(256) if counts[byte] > 8), key=lambda b: -counts[b])
-    options = (Spelling(min(n, len(ranked)), bytes(ranked[: _capacity(n)])) for n in range(16))
-    direct, listed = min(options, key=lambda option: option.steps(counts))
-    groups = (listed[:direct], listed[direct:])
+    # Being listed saves a byte one step, and being direct another.
+    saved = [0, *accumulate(counts[byte] for byte in ranked)]
+    options = range(min(15, len(ranked)) + 1)
+    direct = max(options, key=lambda n: saved[n] + saved[min(_capacity(n), len(ranked))])
+    groups = (ranked[:direct], ranked[direct : _capacity(direct)])
     return Spelling(direct, b"".join(bytes(sorted(group, key=_kinship)) for group in groups))
