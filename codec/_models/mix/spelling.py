@@ -7,7 +7,6 @@ coded. The empty spelling is the two halves alone. Text takes about 1.3 steps a 
 
 import zlib
 from collections.abc import Sequence
-from functools import cache
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -75,7 +74,6 @@ def spelling_tables(spelling: Spelling) -> dict[str, Any]:
     return {"children": children, "nibbles": nibbles, "salt": salt}
 
 
-@cache
 def _kinship(byte: int) -> tuple[int, int]:
     """Sorts bytes that tend to stand in for each other next to each other."""
     letter = bytes([byte])
