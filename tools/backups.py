@@ -1,4 +1,4 @@
-"""Measures codec on backups, packed data and flushed logs, and rewrites docs/backups.md's tables.
+"""Measures codec on backups, packed data and flushed logs, for docs/measurements/backups.md.
 
     python -m tools.backups
 
@@ -23,7 +23,7 @@ from tools import corpora, machine, packages, tables
 from tools.benchmark.contenders import ZPAQ, Contender, Library, Program, level, stream_filter
 from tools.benchmark.measure import measure
 
-PAGE = "docs/backups.md"
+PAGE = "docs/measurements/backups.md"
 # Each list of requirements is installed into a folder of its own; then whether to make it whole.
 ARCHIVES = {
     "three versions of pip": ([["pip==23.3.2"], ["pip==24.0"], ["pip==24.2"]], False),

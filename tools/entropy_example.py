@@ -1,4 +1,4 @@
-"""Runs the example that opens docs/entropy.md, and puts its output and plot there."""
+"""Runs the example that opens docs/guide/entropy.md, and puts its output and plot there."""
 
 import contextlib
 import io
@@ -22,8 +22,8 @@ def main() -> None:
                 if codec(command.split()):
                     raise SystemExit(session.getvalue())
         with open("entropy.png", "rb") as plot:
-            (DOCS / "entropy.png").write_bytes(plot.read())
-    rewrite(DOCS / "entropy.md", "example", f"```console\n{session.getvalue()}```")
+            (DOCS / "guide/entropy.png").write_bytes(plot.read())
+    rewrite(DOCS / "guide/entropy.md", "example", f"```console\n{session.getvalue()}```")
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ from codec._models.registry import SPECS
 from tools.tables import DOCS, ROOT
 
 ROUTES = ("wheel", "sdist", "git")
-SAMPLE = DOCS / "benchmarks.md"
+SAMPLE = DOCS / "measurements/benchmarks.md"
 TYPED_USE = """
 from typing import assert_type
 import codec

@@ -1,4 +1,4 @@
-"""Measures what a segment costs each process of a Dask cluster, for the table in cluster.md."""
+"""Measures what a segment costs each process of a Dask cluster, for its table in the docs."""
 
 import argparse
 import json
@@ -86,7 +86,7 @@ def main() -> None:
         processes = [worker, psutil.Process(), scheduler]
         rows = [row(level, text, executor, processes) for level in LEVELS]
     print(result := table(HEADER, rows))
-    rewrite(DOCS / "cluster.md", "scaling", result)
+    rewrite(DOCS / "measurements/cluster.md", "scaling", result)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Measures streaming and overheads, and rewrites their tables in docs/command.md.
+"""Measures streaming and overheads, and rewrites their tables in docs/measurements/streaming.md.
 
     python -m tools.streaming overheads     # a minute; needs zstd
     python -m tools.streaming pipes         # half an hour; needs GNU time
@@ -196,7 +196,7 @@ def main() -> None:
     text = tables.table(["Measure", "Result"], rows) + f"\n\n{method}, on {machine.processor()}."
     print(text)
     if args.scale == 1:
-        tables.rewrite("docs/command.md", args.part, text)
+        tables.rewrite("docs/measurements/streaming.md", args.part, text)
 
 
 if __name__ == "__main__":

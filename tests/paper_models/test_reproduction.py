@@ -23,7 +23,7 @@ def test_quick_mode_finds_the_papers_figures(corpus, tmp_path, capsys):
     assert status == 0, table
     assert len(re.findall(r"\d to \d\.\d{3} \|", table)) == 19  # Rows that had a range to meet.
 
-    page = (DOCS / "paper.md").read_text(encoding="utf-8")
+    page = (DOCS / "measurements/paper.md").read_text(encoding="utf-8")
     passages = re.findall(r"^## (\w+)", (tmp_path / "results.md").read_text("utf-8"), re.M)
     assert set(passages) == set(re.findall(r"<!-- generated:paper-(\w+)", page))
     plots = {path.name for path in tmp_path.glob("*.png")}

@@ -27,7 +27,7 @@ def gnu_time(program):
 
 @pytest.fixture
 def page(tmp_path):
-    return shutil.copy(DOCS / "benchmarks.md", tmp_path / "page.md")
+    return shutil.copy(DOCS / "measurements/benchmarks.md", tmp_path / "page.md")
 
 
 @pytest.mark.parametrize("contender", [LEVELS[1], *PROGRAMS], ids=lambda contender: contender.name)

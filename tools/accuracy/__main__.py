@@ -38,7 +38,7 @@ def main() -> None:
     add("--workers", type=int, default=1, help="runs at once, in the parts long and short")
     add("--samples", type=int, help="at most this many for each source, for a quicker look")
     add("--resume", action="store_true", help="keep the errors that an earlier run measured")
-    add("--page", type=Path, default=DOCS / "accuracy.md", help="the page to rewrite")
+    add("--page", type=Path, default=DOCS / "measurements/accuracy.md", help="the page to rewrite")
     args = parser.parse_args()
     if unknown := set(args.parts) - set(PARTS):
         parser.error(f"no part {unknown.pop()!r}; the parts are {', '.join(PARTS)}")

@@ -1,1 +1,1 @@
-"""The benchmark of numeric arrays, which writes the tables of docs/arrays.md."""
+"""The benchmark of numeric arrays, which writes the tables of docs/measurements/arrays.md."""

@@ -17,7 +17,7 @@ from tools.arrays.peers import peer_sizes
 from tools.machine import processor
 from tools.tables import rewrite, table
 
-PAGE = "docs/arrays.md"
+PAGE = "docs/measurements/arrays.md"
 LEVELS = 1, 2, 3, 6, 7, 8, 9, 10
 PROCESSES = (
     Autoregression((0.5,), 2.0),

@@ -1,1 +1,1 @@
-"""The compression benchmark. docs/benchmarks.md gives its method and results."""
+"""The compression benchmark. docs/measurements/benchmarks.md gives its method and results."""

@@ -26,7 +26,7 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
     add(
         "--page",
         type=Path,
-        default=DOCS / "benchmarks.md",
+        default=DOCS / "measurements/benchmarks.md",
         help="the page to rewrite; results (.json) and plot (.png) go beside it",
     )
     args = parser.parse_args(arguments)

@@ -1,4 +1,4 @@
-"""The tables of docs/benchmarks.md."""
+"""The tables of docs/measurements/benchmarks.md."""
 
 from collections.abc import Callable
 from pathlib import PurePosixPath

@@ -14,7 +14,7 @@ from tools.coupling.peers import CONTENDERS, pyinform_default, pyinform_told
 from tools.machine import processor
 from tools.tables import rewrite, table
 
-PAGE = "docs/coupling.md"
+PAGE = "docs/measurements/coupling.md"
 LONG, SHORT = 100_000, 2000
 FIRST_SEED = 1000  # Lower seeds served to develop the method.
 SEEDS, SHORT_SEEDS, NULL_PAIRS = 3, 5, 100

@@ -1,4 +1,4 @@
-"""Reproduces the paper's results, and rewrites the tables and plots of docs/paper.md."""
+"""Reproduces the paper's results: the tables and plots of docs/measurements/paper.md."""
 
 import argparse
 import os
@@ -38,7 +38,7 @@ def reproduce(scale: Scale, cache: Path, processes: int, redo: str | None = None
 
 def publish(findings: Findings, folder: Path | None) -> None:
     """Writes into `folder`, or else into the docs."""
-    plots = folder or DOCS / "paper"
+    plots = folder or DOCS / "measurements/paper"
     plots.mkdir(parents=True, exist_ok=True)
     for name, figure in findings.plots.items():
         figure.savefig(plots / f"{name}.png", dpi=100, metadata={"Software": None})
@@ -49,7 +49,7 @@ def publish(findings: Findings, folder: Path | None) -> None:
         (folder / "results.md").write_text("\n".join(parts), encoding="utf-8")
     else:
         for name, text in passages.items():
-            rewrite(DOCS / "paper.md", f"paper-{name}", text)
+            rewrite(DOCS / "measurements/paper.md", f"paper-{name}", text)
 
 
 def parse(arguments: list[str] | None) -> argparse.Namespace:

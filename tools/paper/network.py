@@ -1,4 +1,4 @@
-"""The paper's English texts under a pretrained network. Rewrites its table in docs/paper.md."""
+"""The paper's English texts under a pretrained network, for docs/measurements/paper.md."""
 
 import argparse
 
@@ -39,7 +39,7 @@ def main() -> None:
         for label, job in jobs.items()
     ]
     text = table(["Text", "Symbols", "The paper's limit", "Level 9", "GPT-2 small"], rows)
-    rewrite(DOCS / "paper.md", "network-english", text)
+    rewrite(DOCS / "measurements/paper.md", "network-english", text)
     print(text)
 
 

@@ -1,4 +1,4 @@
-"""Measures codec.Model beside its peers, and rewrites the tables of docs/prediction.md."""
+"""Measures codec.Model beside its peers, for docs/measurements/prediction.md."""
 
 import argparse
 import platform
@@ -47,8 +47,8 @@ def main(arguments: list[str] | None = None) -> int:
             text = measure(part, args.model)
             print(text, end="\n\n", flush=True)
             if not args.model:
-                rewrite(DOCS / "prediction.md", f"prediction-{part}", text)
-                rewrite(DOCS / "prediction.md", "prediction-machine", setting())
+                rewrite(DOCS / "measurements/prediction.md", f"prediction-{part}", text)
+                rewrite(DOCS / "measurements/prediction.md", "prediction-machine", setting())
     except (OSError, ValueError, ImportError) as error:
         print(error, file=sys.stderr)
         return 1

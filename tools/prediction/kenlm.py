@@ -48,7 +48,9 @@ def _peer(case: Case, order: int) -> Peer:
 def _run(program: str, options: list[object], lines: list[str]) -> str:
     found = shutil.which(program, path=os.environ.get("KENLM_BIN"))
     if found is None:
-        raise FileNotFoundError(f"KenLM's {program} is missing; docs/prediction.md tells of it")
+        raise FileNotFoundError(
+            f"KenLM's {program} is missing; docs/measurements/prediction.md tells of it"
+        )
     names = {ord(char): f"{ord(char):x} " for char in set("".join(lines))}
     tokens = "".join(line.translate(names) + "\n" for line in lines)
     done = subprocess.run([found, *map(str, options)], input=tokens, capture_output=True, text=True)

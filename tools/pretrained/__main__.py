@@ -1,4 +1,4 @@
-"""Measures converted networks against PyTorch, and rewrites the tables of docs/pretrained.md.
+"""Measures converted networks against PyTorch, for docs/measurements/pretrained.md.
 
 It needs torch, transformers and the extra `pretrained`, and downloads the networks.
 """
@@ -19,7 +19,7 @@ from tools.pretrained.networks import GPT2, NETWORKS, converted_file
 from tools.pretrained.peer import Peer
 from tools.tables import DOCS, ROOT, rewrite, table
 
-PAGE = DOCS / "pretrained.md"
+PAGE = DOCS / "measurements/pretrained.md"
 LENGTH, TIMED_LENGTH = 10_000, 1500
 RELEASE = "b94a77e"
 

@@ -5,7 +5,7 @@ coded both early and late, so its luck cancels. The late costs use all the data,
 entropy by what is still unlearned. Two things tell how much that is: how far the cost still falls,
 and how much the codings disagree about the same symbol.
 
-The constants minimise error, width and misses on the sources that docs/accuracy.md names.
+The constants minimise error, width and misses on the sources of docs/measurements/accuracy.md.
 """
 
 import math
