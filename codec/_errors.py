@@ -2,7 +2,11 @@
 
 
 class CodecError(Exception):
-    """Base of all data errors: damaged, foreign, unsupported or oversized input."""
+    """Raised for bad data: damaged, foreign, unsupported or oversized input.
+
+    For truncated input the error is an `EOFError` too. A wrong argument raises `ValueError` or
+    `TypeError` instead, before any file is opened.
+    """
 
 
 class DamagedError(CodecError):

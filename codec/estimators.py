@@ -1,6 +1,9 @@
-"""The paper's estimators, one by one. Each takes whatever `codec.entropy` takes.
+"""The paper's other estimators. Equation numbers are those of Schürmann and Grassberger.
 
-Only the gambler's is a bound on the entropy. The others can err in either direction.
+Each takes the sequences that `codec.entropy` takes. Only `log_wealth` gives a bound on the entropy;
+the others can err in either direction. No block, phrase or match runs from one of several
+`Sequences` into the next. None needs a dense table, or more than N log N time for each block
+length.
 """
 
 import math
@@ -51,10 +54,11 @@ def block_entropies(
     alphabet: Alphabet = None,
     unit: str = "bits",
 ) -> BlockEntropies:
-    """H and h for blocks of 1 to `n` symbols; without `n`, for as long as they are well sampled.
+    """The `BlockEntropies` of blocks of 1 to `n` symbols (Sec. II).
 
     `method` is `naive` (Eq. 5), `eq8`, `grassberger` (his correction of 2003), or one of the
-    Laplace forms `eq9` and `eq10`. Undersampled lengths draw a warning.
+    Laplace forms `eq9` and `eq10`. An undersampled length draws a warning. Without `n`, the blocks
+    stop before that, or at 64.
     """
     data = _read(symbols, alphabet, unit)
     if n is not None:

@@ -1,4 +1,7 @@
-"""Typed model specs. Each is accepted wherever a spec string is."""
+"""Typed model specs. Each is accepted wherever a spec string is, and takes its keys as keywords.
+
+`NAMES` lists the names that a spec string may start with.
+"""
 
 from codec._models.auto.spec import Auto
 from codec._models.bwt.spec import BWT

@@ -1,4 +1,4 @@
-"""Many entropy estimates at once, as rows, tables, plots and a page: all of `codec entropy`."""
+"""Many entropy estimates at once, with their tables, plots and report: all of `codec entropy`."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping
@@ -28,7 +28,7 @@ __all__ = ["PLOT_FORMATS", "Recording", "Results", "Section", "recordings", "stu
 
 
 class Results:
-    """What `study` found. Its length is the number of recordings that could be measured."""
+    """The result of `study`. Its length is the number of recordings that could be measured."""
 
     def __init__(self, studies: list[Study]) -> None:
         self._studies = studies
@@ -58,7 +58,10 @@ class Results:
         return entropy_text.warnings(self._studies)
 
     def write_plot(self, path: AnyPath) -> None:
-        """The convergence; or the rate along windows, or of many rows. The ending is the format."""
+        """Plots the convergence, or the rates of windows or of many rows.
+
+        The name's ending picks the format, and is one of `PLOT_FORMATS`.
+        """
         if (ending := _ending(path)) not in PLOT_FORMATS:
             raise ValueError(f"a plot's name ends in one of {', '.join(PLOT_FORMATS)}")
         image = plot_bytes(self._measured(), ending)

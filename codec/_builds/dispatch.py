@@ -20,7 +20,7 @@ def available_instruction_sets() -> list[str]:
 
 
 def instruction_set() -> str:
-    """The one in use: $CODEC_ISA if set, else the best."""
+    """The name of the build in use: `$CODEC_ISA` if set, else the best that the processor runs."""
     available = available_instruction_sets()
     name = os.environ.get("CODEC_ISA") or available[0]
     if name not in available:

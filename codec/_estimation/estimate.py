@@ -35,12 +35,17 @@ def _curve_lengths(length: int) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """A code length, which on average bounds the entropy rate from above.
+    """The result of `entropy`: a code length, which on average bounds the entropy rate from above.
 
-    `rate` is `payload_bits`, the bits that the coder wrote, over `length`, in `unit`.
-    `ideal_bits` is the sum of -log2 p, and `surprisal` has its terms, in `unit`.
-    `compressed_bytes` is the whole frame, alphabet included; `verified` says that it was decoded
-    and equalled the input. `warnings` are the reasons to doubt the figure, in plain words.
+    - `rate`: `payload_bits` over `length`, in `unit`.
+    - `model`: the full spec; for `auto`, that of the model it chose.
+    - `length`, `alphabet_size`: the number of symbols, and how many different ones there can be.
+    - `payload_bits`: what the coder wrote, in words of 32 bits, and the model's choices.
+    - `ideal_bits`: the sum of -log2 p.
+    - `surprisal`: an array with each symbol's -log p, in `unit`.
+    - `compressed_bytes`: the whole frame, with its header and alphabet.
+    - `verified`: true only if that frame was decoded and equalled the input.
+    - `warnings`: the reasons to doubt the figure. Each is also issued as a `UserWarning`.
     """
 
     rate: float
@@ -70,7 +75,7 @@ class Estimate:
 
     @cached_property
     def curve(self) -> Curve:
-        """The rate against length, at 20 lengths a decade from 1 to `length`."""
+        """The arrays `lengths` and `rates`: the rate of the first N symbols, at 20 N a decade."""
         lengths = _curve_lengths(self.length).copy()
         totals = np.add.reduceat(self.surprisal, np.append(0, lengths[:-1])).cumsum()
         return Curve(lengths, totals / lengths)
@@ -81,7 +86,7 @@ class Estimate:
         return self.extrapolate()
 
     def extrapolate(self, method: str | None = None) -> "Limit":
-        """The rate as N → ∞ with a 95% interval. `method="eq28"` is the paper's fit."""
+        """The `Limit` of the rate as N → ∞, by "tail" (the default) or the paper's "eq28"."""
         from codec._estimation.extrapolation import check_method, find_limit
         from codec._estimation.extrapolation.unlearned import CHECKED, unlearned
         from codec._estimation.recoding import short_limit
@@ -97,7 +102,10 @@ class Estimate:
         )
 
     def plot(self, ax: "Axes | None" = None, *, limit: "Limit | bool" = True) -> "Axes":
-        """Draws `curve` with the fit and band of `limit`, on `ax` or a new pyplot figure."""
+        """Draws `curve` on `ax` or a new pyplot figure, and returns the axes.
+
+        It includes the fit and band of `limit`, which may be a `Limit` of your choice, or false.
+        """
         from codec._estimation.convergence import Trace, draw_convergence, pyplot_axes
 
         shown = self.limit if limit is True else limit or None

@@ -47,12 +47,16 @@ def entropy(
     verify: bool = True,
     prime: Asset | None = None,
 ) -> Estimate:
-    """The entropy rate of a str, bytes, list, array, Series or `Sequences`, as a code length.
+    """Estimates the entropy rate of a sequence by compressing it, and returns an `Estimate`.
 
-    `model` is a spec, by default `auto`, or a function that makes a fresh predictor of your own.
-    `alphabet` declares the possible symbols, or D for 0 … D - 1; else they are those that occur.
-    `unit` is bits or nats. Without `verify` the frame is not decoded, which halves the time.
-    `prime` is a trained `Model`, which codes text or bytes in the place of `model`.
+    - `symbols`: a str, bytes, list, array, Series or `Sequences`. None, NaN and real numbers that
+      `alphabet` does not declare are refused.
+    - `model`: a spec, by default `auto`, or a function that makes a fresh predictor of your own.
+    - `alphabet`: the possible symbols, or a number D for 0 … D - 1. By default, those that occur.
+    - `unit`: "bits" or "nats".
+    - `verify`: decodes the frame and compares it with the input, which doubles the time.
+    - `prime`: a trained `Model`, which codes text or bytes in place of `model`. The rate leaves its
+      own size out.
     """
     (choice,) = choose_coders(None if model is None else [model], prime, alphabet)
     estimate = measure(to_symbols(symbols, alphabet), choice, unit=unit, verify=verify)
@@ -72,9 +76,10 @@ def entropies(
     threads: int | None = None,
     executor: "Executor | None" = None,
 ) -> list[Estimate]:
-    """`entropy` of each input under each of `models`, side by side, in that order.
+    """A list with the `entropy` of each input under each of `models`, input by input.
 
-    The work runs on `threads` threads, by default one for each core, or on any `executor`.
+    Each is measured on its own. The work runs on `threads` threads, by default one for each core,
+    or on any `executor`.
     """
     declared = check_many("entropies", inputs, models, alphabet, threads)
     choices = choose_coders(models, prime, declared)

@@ -22,9 +22,10 @@ RECORD = "record"
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """Whatever `codec.entropy` takes, with the labels of its row.
+    """Some `data` that `codec.entropy` takes, with the labels of its row in the results.
 
-    If the symbols count events, `bin_seconds` is the width of a bin.
+    The labels are `name`, `column`, `group` and `start`. If the symbols count events, `bin_seconds`
+    is the width of a bin. `account` says how the file was read.
     """
 
     data: Any = field(repr=False)
@@ -102,7 +103,7 @@ def recordings(
         found = file.records()
         return [Recording(r.symbols, name, group=label, account=r.account) for label, r in found]
     if events is not None:
-        trains = file.sequences()
+        trains = file._sequences()
         return [replace(_of_events(trains, events, span, file.account), name=name)]
     reading = file.read()
     return [Recording(reading.symbols, name, account=reading.account)]

@@ -132,7 +132,7 @@ def key(values: Key, default: Any = None) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class ModelSpec:
-    """A model's name and parameters; `str()` gives the form that `-m` and `model=` accept."""
+    """A model's `name` and settings. `str()` gives the form that `-m` and `model=` accept."""
 
     name: ClassVar[str]
     _number: ClassVar[int]  # Names the model in files, for ever.

@@ -33,11 +33,11 @@ from codec._readers.text.tokens import plain_tokens, token_column
 
 
 def read(path: Origin, column: str | int | None = None, **options: Any) -> Any:
-    """The data in a file, exactly as `codec entropy` reads them, and fit for `codec.entropy`.
+    """Reads a data file exactly as `codec entropy` does, and returns what `codec.entropy` takes.
 
-    `path` may be a binary file too. `options` are the command's reading flags, as `ReadOptions`
-    lists them. The result is bytes, a str, an array of numbers or a list of labels, or `Sequences`
-    of those. Every doubt about the file is a UserWarning; `DataFile` gives the whole account.
+    `path` may also be a binary file, and `options` are those of `ReadOptions`. The result is bytes,
+    a str, an array of numbers or a list of labels, or `Sequences` of those. A doubtful guess issues
+    a `UserWarning`, and a file that cannot be read raises `CodecError`.
     """
     with DataFile(path, ReadOptions(column=column, **options)) as file:
         reading = file.read()
@@ -47,10 +47,10 @@ def read(path: Origin, column: str | int | None = None, **options: Any) -> Any:
 
 
 class DataFile:
-    """A data file of any format, to be read in one of the ways below. Close it, or use `with`.
+    """An open data file of any format. Read it once, by one of its methods; then close it.
 
-    `name` helps to tell the format of a file that comes without a path. `account` says how it was
-    read, once that is done; a `DataReading` has one of its own, with what concerns its column too.
+    It is a context manager. `name` helps to tell the format of a file that comes without a path.
+    After reading, `account` says how that went, as in a `DataReading`.
     """
 
     def __init__(self, path: Origin, options: ReadOptions | None = None, *, name: str = "") -> None:
@@ -79,7 +79,7 @@ class DataFile:
         return "fasta" if self._found else None
 
     def read(self) -> DataReading:
-        """All the symbols. Plain text is read as bytes, unless the options say otherwise."""
+        """All the symbols, as a `DataReading`. Plain text is read as bytes by default."""
         options, account = self._options, self.account
         reader = self._choose(options)
         if isinstance(reader, RecordReader):
@@ -130,10 +130,10 @@ class DataFile:
             yield from self._text_pieces(options)
 
     def values(self) -> "np.ma.MaskedArray[Any, Any]":
-        """The numbers or labels as they are, before any rule. Missing ones are masked."""
+        """The numbers or labels before any binning, as an array with the missing ones masked."""
         return self._raw_column().masked()
 
-    def sequences(self) -> "list[np.ma.MaskedArray[Any, Any]]":
+    def _sequences(self) -> "list[np.ma.MaskedArray[Any, Any]]":
         """`values`, cut into the separate sequences of the file."""
         column = self._raw_column()
         cuts = [] if column.lengths is None else np.cumsum(column.lengths)[:-1].tolist()
@@ -149,7 +149,7 @@ class DataFile:
         return column
 
     def table(self, columns: Sequence[str | int]) -> DataTable:
-        """Several columns, variables or channels, read in one go."""
+        """Reads several columns, variables or channels in one go, and returns a `DataTable`."""
         if isinstance(columns, str) or not columns:
             raise ValueError("columns is a list of names or numbers")
         names = list(dict.fromkeys(map(str, columns)))
@@ -158,7 +158,7 @@ class DataFile:
         return DataTable(dict(zip(names, found, strict=True)), options, self.account)
 
     def records(self) -> Iterator[tuple[str, DataReading]]:
-        """Each record of a FASTA, FASTQ, GenBank or EMBL file, with the first word of its title."""
+        """Yields (name, `DataReading`) for each record of a FASTA, FASTQ, GenBank or EMBL file."""
         reader = self._choose(self._options)
         if not isinstance(reader, RecordReader):
             raise InputError("only FASTA, FASTQ, GenBank and EMBL files have records")

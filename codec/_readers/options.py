@@ -19,7 +19,10 @@ _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "bar":
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """The command's reading flags, by their names. None leaves a choice to the reader."""
+    """The command's flags for reading data files, under their Python names.
+
+    None leaves a choice to the reader. `CHOICES` lists the values of the options that have few.
+    """
 
     CHOICES: ClassVar[dict[str, tuple[str, ...]]] = {
         "symbols": ("bytes", "bits", *TEXT_KINDS, "tokens", *RESIDUE_KINDS),

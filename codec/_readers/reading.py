@@ -32,9 +32,11 @@ class Piece(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class DataReading:
-    """Data and how they were read. `codec.entropy` takes `symbols` or `data`, to the same end.
+    """Data from a file, and how they were read. `codec.entropy` takes `data` or `symbols`.
 
-    `symbols` is the compact form, already numbered; `data` is the plain values.
+    - `symbols`: the data in a compact form, already numbered.
+    - `account`: how the file was read. It has `kind`, `encoding`, `wrappers`, `facts`, `skipped`
+      and `warnings`, and as a str it is the command's `read_as`.
     """
 
     symbols: Symbols

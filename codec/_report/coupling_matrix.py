@@ -12,7 +12,7 @@ from codec._report import coupling_text
 
 
 class CouplingMatrix:
-    """What `couplings` found. `matrix[source, target]` is a `Coupling`."""
+    """The result of `couplings`. `matrix[source, target]` is a `Coupling`."""
 
     def __init__(self, links: list[Link]) -> None:
         self._links = {(link.source, link.target): link for link in links}
@@ -29,7 +29,7 @@ class CouplingMatrix:
         """
         return [
             {"source": source, "target": target, "given": list(given)}
-            | found.to_dict()
+            | found._to_dict()
             | {"p_corrected": p_corrected}
             for source, target, given, found, p_corrected in self._links.values()
         ]

@@ -14,9 +14,9 @@ _NUMBER = re.compile(r"-?\d[\d,.e+-]*")
 
 
 class Section(NamedTuple):
-    """A table, with a `title` above and `notes` below; any of them may be empty.
+    """A table of `headings` and `rows`, with a `title` above and `notes` below; any may be empty.
 
-    `align` has < or > for each column.
+    `align` has `<` or `>` for each column.
     """
 
     title: str

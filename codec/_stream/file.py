@@ -26,10 +26,15 @@ File = str | bytes | os.PathLike | IO[bytes] | io.IOBase
 
 
 class CodecFile(io.BufferedIOBase):
-    """A compressed file, read or written as bytes. `file` is a path or a binary file object.
+    """A compressed file, with the methods of `io.BufferedIOBase`.
 
-    `mode` is "r", "w", "x" or "a", with or without "b". The other arguments are those of
-    `codec.compress` and `codec.decompress`, but `threads` defaults to 1 and `max_size` to no limit.
+    `file` is a path or a binary file object, and `mode` is "r", "w", "x" or "a", with or without
+    "b". The other arguments are those of `codec.compress` and `codec.decompress`, but `threads`
+    defaults to 1 and `max_size` to no limit.
+
+    A file that is still being written can be read up to its last flush. Reading further raises
+    `EOFError`, or `BlockingIOError` if the file is non-blocking, and works again once there is
+    more. A read that fails consumes nothing, and `read1` returns what there is.
     """
 
     FLUSH_BLOCK: Final = Compressor.FLUSH_BLOCK
@@ -156,7 +161,11 @@ class CodecFile(io.BufferedIOBase):
             return len(view)
 
     def flush(self, mode: int = FLUSH_BLOCK) -> None:
-        """Makes all that was written readable from the file; FLUSH_FRAME also ends the frame."""
+        """Makes everything written so far readable from the file.
+
+        The default, `FLUSH_BLOCK`, costs 7 to 15 bytes and keeps what the model has learned.
+        `FLUSH_FRAME` also ends the frame, so the model starts again.
+        """
         if self.readable():
             return
         if mode not in (self.FLUSH_BLOCK, self.FLUSH_FRAME):
@@ -187,14 +196,18 @@ class CodecFile(io.BufferedIOBase):
         return self._reading().peek(size)
 
     def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
-        """Moves, when reading. Only the segment that holds the new position gets decoded."""
+        """Moves to another position when reading.
+
+        Only the segment that holds the target is decoded, from its start; in a `long` frame, the
+        whole frame up to there. Seeking to the end decodes nothing.
+        """
         return self._reading().seek(offset, whence)
 
     def tell(self) -> int:
         return (self._reading() if self.readable() else self._writing()).position
 
     def fileno(self) -> int:
-        """That of the compressed file: whoever reads it, as `numpy.fromfile` does, gets frames."""
+        """The descriptor of the underlying file, which holds the compressed bytes."""
         return self._open_file().fileno()
 
     @property

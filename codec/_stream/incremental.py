@@ -22,8 +22,12 @@ if TYPE_CHECKING:
 
 
 class Compressor:
-    """Compresses data that arrives in pieces. The arguments are those of `codec.compress`,
-    but `threads` defaults to 1. After a frame has ended, the next call starts another."""
+    """Compresses data that arrives in pieces.
+
+    The arguments are those of `codec.compress`, but `threads` defaults to 1. A `mode` is one of the
+    attributes `CONTINUE`, `FLUSH_BLOCK` (make everything so far decodable) and `FLUSH_FRAME` (end
+    the frame). After a frame has ended, the next call starts another.
+    """
 
     CONTINUE: Final = 0
     FLUSH_BLOCK: Final = 1
@@ -101,7 +105,8 @@ class Compressor:
 class Decompressor:
     """Decompresses one frame that arrives in pieces. For joined frames, use `codec.open`.
 
-    The arguments are those of `codec.decompress`, but `max_size` has no default limit.
+    The arguments are those of `codec.decompress`, but `max_size` has no default limit. Check `eof`
+    at the end of your input: the object cannot know that no more will come.
     """
 
     def __init__(

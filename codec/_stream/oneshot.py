@@ -36,18 +36,26 @@ def compress(
     threads: int | None = None,
     executor: "Executor | None" = None,
 ) -> bytes:
-    """One frame that holds the bytes of `data`, which is any buffer.
+    """Compresses `data` and returns one frame.
 
-    `level` is 1 (fastest) to 10 (smallest), `model` a spec such as "ctw:depth=4" or a function that
-    makes a predictor of your own, and `prime` a trained `codec.Model` to start from. Segments of
-    `segment_size` bytes are coded on `threads` (by default one a core) or on `executor`; neither
-    changes the result. `memlimit` allows fewer threads and, if need be, a smaller model.
+    - `data`: any buffer, read in C order. An array of numbers is modelled by its type and shape,
+      and so are the bytes of a .npy or WAV file. An array of objects is refused.
+    - `level`: 1 (fastest) to 10 (smallest); 6 by default.
+    - `model`: in place of a level, a spec such as "ctw:depth=4", or a function that makes a
+      predictor of your own.
+    - `prime`: a trained `codec.Model` to start from, in place of `level` and `model`.
+    - `dtype`, `shape`: describe plain bytes as an array. The first size may be -1.
+    - `segment_size`: the bytes between fresh starts of the model.
+    - `long`: finds repeats at any distance, with the help of a temporary file.
+    - `parity`: adds that many percent of erasure codes, from which `codec.streams.recover` repairs
+      damage. It also takes a temporary file.
+    - `memlimit`: caps the memory, by using fewer threads and, if need be, a smaller model.
+    - `threads`: how many segments are coded at once. The default, like 0, is one for each core,
+      within half of the memory that the process may use.
+    - `executor`: any `concurrent.futures.Executor`, in place of threads. Neither changes the
+      result.
 
-    An array is modelled as numbers, and so are the bytes of a .npy or WAV file. `dtype` and `shape`
-    describe other bytes as an array; the first size may be -1.
-
-    `long` finds copies at any distance, and `parity` adds that many percent of erasure codes, from
-    which `codec.streams.recover` repairs damage. Both keep a temporary file.
+    Sizes are integers or text such as "512M".
     """
     settings = choose_settings(level, model, prime, segment_size).for_backup(long, parity)
     settings = settings.described(data, dtype, shape)
@@ -74,11 +82,13 @@ def decompress(
     threads: int | None = None,
     executor: "Executor | None" = None,
 ) -> bytes:
-    """The bytes in one frame or several joined ones. Anything else raises CodecError.
+    """Returns the bytes in one frame, or in several joined ones. Anything else raises `CodecError`.
 
-    So does a frame whose model needs more than `memlimit` (by default "4G"), or a result larger
-    than `max_size` (by default "16G"). `prime` is the trained model that `compress` was given,
-    and `model` its predictor if that was one of your own.
+    - `prime`: the trained model that `compress` was given, if any.
+    - `model`: needed only if `compress` was given a predictor of your own.
+    - `memlimit`: refuses a frame whose model needs more memory; "4G" by default.
+    - `max_size`: refuses a larger result; "16G" by default.
+    - `threads`, `executor`: as in `compress`.
     """
     limits, brought = Limits(memlimit, max_size), Brought.checked(prime, model)
     workers = choose_workers(threads, executor, default=0)

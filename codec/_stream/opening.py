@@ -84,9 +84,9 @@ def open(
 ) -> CodecFile | io.TextIOWrapper:
     """Opens a compressed file, given as a path or a binary file object.
 
-    `mode` is "r", "w", "x" or "a", then "b" for bytes (the default) or "t" for text, which
-    `encoding`, `errors` and `newline` shape as in the built-in `open`. CodecFile takes the rest:
-    `prime`, `segment_size`, `long`, `parity`, `memlimit`, `max_size`, `threads` and `executor`.
+    `mode` is "r", "w", "x" or "a", followed by "b" for bytes (the default) or "t" for text.
+    `encoding`, `errors` and `newline` are those of the built-in `open`. The other arguments go to
+    `CodecFile`. Appending adds a frame, and reading goes through all frames.
     """
     if not isinstance(mode, str) or "t" not in mode:
         if (encoding, errors, newline) != (None, None, None):

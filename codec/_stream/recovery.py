@@ -23,7 +23,10 @@ from codec._workers.choice import Workers
 
 
 class Loss(NamedTuple):
-    """Bytes `start` to `stop` of the original. Later offsets leave out a loss of unknown size."""
+    """Bytes `start` to `stop` of the original are lost.
+
+    `stop` is None if the size is unknown, and later offsets then leave this loss out.
+    """
 
     start: int
     stop: int | None

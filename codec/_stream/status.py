@@ -6,19 +6,29 @@ from typing import NamedTuple
 
 
 class Status(NamedTuple):
-    """What `progress` is told, many times a second and from any thread, one call at a time."""
+    """The argument of `progress`, which is called often and from any thread, one call at a time.
 
-    done: int  # Uncompressed bytes that have passed the model.
-    total: int | None  # Unknown for a pipe.
-    ratio: float | None  # Of the output so far.
+    - `done`: the uncompressed bytes that have passed the model.
+    - `total`: how many there are; None for a pipe.
+    - `ratio`: the compression ratio of the output so far, or None.
+    """
+
+    done: int
+    total: int | None
+    ratio: float | None
 
 
 class Totals(NamedTuple):
-    """What a finished call has handled."""
+    """What a finished call has handled.
 
-    length: int  # Uncompressed bytes, or symbols.
+    - `length`: the uncompressed bytes, or symbols.
+    - `compressed_bytes`: the size of the frames.
+    - `kind`: "bytes" or "symbols".
+    """
+
+    length: int
     compressed_bytes: int
-    kind: str = "bytes"  # Or "symbols".
+    kind: str = "bytes"
 
 
 Watcher = Callable[[Status], object]

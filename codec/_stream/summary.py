@@ -14,19 +14,27 @@ from codec._stream.parity.layout import is_parity
 
 @dataclass
 class Summary:
-    """The totals of a compressed file."""
+    """The totals of a compressed file, as `codec info` shows them.
 
-    kind: str = "bytes"  # Or "symbols", if any frame holds those.
+    - `kind`: "symbols" if any frame holds those, else "bytes".
+    - `models`, `memory`: the specs in the headers, and the bytes that the largest model needs.
+    - `length`, `compressed_bytes`: the sizes before and after compression.
+    - `frames`, `segments`, `blocks`, `stored_blocks`: how many there are.
+    - `long`: whether any frame may hold distant copies.
+    - `parity_bytes`: the size of the parity, whose frames are left out of the counts.
+    """
+
+    kind: str = "bytes"
     models: list[str] = field(default_factory=list)
-    memory: int = 0  # Of the largest model that a header describes.
+    memory: int = 0
     length: int = 0
     compressed_bytes: int = 0
     frames: int = 0
     segments: int = 0
     blocks: int = 0
     stored_blocks: int = 0
-    long: bool = False  # Whether any frame may hold distant copies.
-    parity_bytes: int = 0  # Their frames are counted nowhere else.
+    long: bool = False
+    parity_bytes: int = 0
 
     def _add_frame(self, header: Header) -> None:
         self.frames += 1
@@ -42,20 +50,27 @@ class Summary:
 
 
 class BlockInfo(NamedTuple):
-    """One block. Frames and segments are counted from 0 through the whole file."""
+    """One block of a compressed file.
+
+    - `frame`, `segment`: where it belongs, each counted from 0 through the whole file.
+    - `model`: its frame's spec.
+    - `offset`, `length`: its place in the uncompressed data, in bytes or symbols.
+    - `position`, `size`: the place of its payload in the compressed data.
+    - `stored`: whether the payload is the content as it is.
+    """
 
     frame: int
     segment: int
     model: str
-    offset: int  # Uncompressed bytes, or symbols, before it.
+    offset: int
     length: int
-    position: int  # Of its payload in the compressed data.
-    size: int  # Bytes of payload.
+    position: int
+    size: int
     stored: bool
 
 
 def summarize(source: End) -> Summary:
-    """Reads the records of a path or a binary file. Damage inside payloads goes unnoticed."""
+    """The `Summary` of a path or a binary file, without decoding. Damaged payloads go unnoticed."""
     summary, place = Summary(), Place()
     with open_source(source) as opened, made_seekable(opened) as file:
         for record in _without_parity(walk(file, place), place, summary):

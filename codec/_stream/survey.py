@@ -51,7 +51,7 @@ class FrameEnd(NamedTuple):
 
 
 class Damage(NamedTuple):
-    """A record that cannot be read, at byte `position` of the compressed data."""
+    """A record at byte `position` of the compressed data cannot be read, because of `error`."""
 
     position: int
     error: CodecError

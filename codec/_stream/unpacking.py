@@ -43,13 +43,18 @@ class UnpackingOptions(TypedDict, total=False):
 
 
 class Recovered(NamedTuple):
-    """What `recover` has found. The input was intact if both lists are empty and nothing was
-    repaired."""
+    """The result of `recover`. The input was intact if nothing was lost, damaged or repaired.
 
-    saved: int  # Bytes.
+    - `saved`: the number of bytes saved.
+    - `losses`: a `Loss` for each missing range.
+    - `damage`: a `Damage` for each unreadable record. A damaged payload shows only as a loss.
+    - `repaired`: the number of sectors that were restored from parity.
+    """
+
+    saved: int
     losses: list[Loss]
-    damage: list[Damage]  # To records; a damaged payload shows only as a loss.
-    repaired: int = 0  # Damaged sectors that parity has made good.
+    damage: list[Damage]
+    repaired: int = 0
 
 
 def decompress(source: End, target: End, **options: Unpack[UnpackingOptions]) -> Totals:

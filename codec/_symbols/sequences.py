@@ -5,9 +5,10 @@ from typing import Any
 
 
 class Sequences(Sequence[Any]):
-    """Separate sequences, such as trials or records: learning carries on, context does not.
+    """Marks its members as separate sequences, such as trials or records.
 
-    Accepted wherever symbols or text are. The rows of a 2-D array are separate sequences.
+    Learning carries on from one to the next, but context does not. It is accepted wherever symbols
+    or text are. The rows of a 2-D array become its members.
     """
 
     __slots__ = ("_members",)

@@ -19,7 +19,7 @@ _MOST_ENTRIES = 1 << 19
 
 
 class CoupledSample(NamedTuple):
-    """In the order that `codec.transfer_entropy` takes them. `given` may be None."""
+    """The arrays `source`, `target` and `given` (or None), as `transfer_entropy` takes them."""
 
     source: np.ndarray
     target: np.ndarray

@@ -84,7 +84,10 @@ def _lyapunov_exponent(system: _Map) -> float:
 
 @dataclass(frozen=True)
 class Logistic(_Map):
-    """x' = 1 - a x², with the symbol 1 where x > 0. This partition is generating."""
+    """x' = 1 - a x², with the symbol 1 where x > 0. This partition is generating.
+
+    `a` must lie from -0.25 to 2, or the orbit escapes. Chaos begins at `Logistic.FEIGENBAUM`.
+    """
 
     FEIGENBAUM: ClassVar[float] = 1.401155189092050
     """The `a` at which period doubling ends: no period, and no entropy."""
@@ -131,7 +134,10 @@ class Henon(_Map):
 
 @dataclass(frozen=True)
 class Ikeda(_Map):
-    """z' = 1 + 0.9 z exp(0.4i - 6i / (1 + |z|²)), cut by an approximately generating partition."""
+    """z' = 1 + 0.9 z exp(0.4i - 6i / (1 + |z|²)), cut by an approximately generating partition.
+
+    The orbit depends on the platform's sine, so a seed repeats only on the same platform.
+    """
 
     def _starts(self, count: int, random: np.random.Generator) -> np.ndarray:
         return _near_origin(count, random)  # Farther out lies the basin of a fixed point.

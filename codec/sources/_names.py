@@ -32,7 +32,11 @@ SOURCES: dict[str, tuple[Callable[..., Source], tuple[str, ...]]] = {
 
 
 def parse(spec: str) -> Source:
-    """The source that `name[:key=value,…]` describes, such as `rule150:steps=4,p=0.05`."""
+    """The source that `name[:key=value,…]` describes, such as `rule150:steps=4,p=0.05`.
+
+    The name is one of `NAMES`, and the keys are the arguments of its class. `markov` takes those of
+    `Markov.flip` or `Markov.random`, or rows such as `matrix=0.9:0.1/0.5:0.5`.
+    """
     if not isinstance(spec, str):
         raise TypeError(f"a source is a spec such as 'logistic:a=1.8', not {type(spec).__name__}")
     name, settings = split_spec(spec, "source", {name: SOURCES[name][1] for name in SOURCES})

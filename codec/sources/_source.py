@@ -20,7 +20,7 @@ class Source(ABC):
         return 2
 
     def sample(self, length: int, seed: int | None = None) -> np.ndarray:
-        """`length` symbols from after the transient. The same `seed` gives the same symbols."""
+        """An array of `length` symbols from after the transient. A `seed` makes it repeatable."""
         length = setting("length", Whole(0, 1 << 40), length)
         symbols = self._sample(length, np.random.default_rng(seed))
         return symbols.astype(np.min_scalar_type(self.alphabet_size - 1), copy=False)

@@ -27,12 +27,18 @@ def transfer_entropy(
     max_lag: int = LAGS,
     verify: bool = True,
 ) -> Coupling:
-    """The bits a symbol that the past of `source` saves on `target`, beyond the target's own past.
+    """How many bits per symbol the past of `source` saves on `target`, beyond the target's own
+    past.
 
-    Each is a sequence of symbols, or `Sequences` of trials. The past of `given`, such as a common
-    driver, is known in both codes. `source` and `given` may be lists or dicts of several.
-    The lags, up to `max_lag`, are found from the data. `seed` fixes the `surrogates`, which give
-    the p-value; 0 of them skips the test.
+    - `source`, `target`: symbols of equal length, or `Sequences` of trials that are cut alike.
+      `source` may be a list or dict of several.
+    - `given`: one or more sequences, such as a common driver, whose past is known in both codes.
+    - `surrogates`, `seed`: how many shuffled sources give the p-value, and their seed. 0 surrogates
+      skips the test.
+    - `max_lag`: how far back to search for lags.
+    - `verify`: decodes every code and compares it with its input.
+
+    The result is a `Coupling`.
     """
     method = checked_method(surrogates, seed, max_lag, verify)
     sources, known = named_symbols("source", source), named_symbols("given", given)
@@ -53,7 +59,7 @@ def mutual_information(
     max_lag: int = LAGS,
     verify: bool = True,
 ) -> Coupling:
-    """The bits a symbol saved by coding `x` and `y` together, at whatever lags they share them.
+    """How many bits per symbol `x` and `y` share: the transfer both ways, and at the same position.
 
     The result's `lag` is positive if `x` leads, negative if `y` does, and 0 for the same position.
     The other arguments are those of `transfer_entropy`.

@@ -15,27 +15,33 @@ _ROWS_PER_CELL = 5
 
 @dataclass(frozen=True)
 class Coupling:
-    """A transfer entropy or a mutual information rate, in bits a symbol."""
+    """A transfer entropy or a mutual information rate, in bits per symbol.
+
+    - `value`: the saving once both codes have been learned; 0 if no lag was convincing.
+    - `low`, `high`: the 95% interval. At a value of 0, `high` is the most that one lag could have
+      hidden.
+    - `lag`: the lag that saves most, where 1 is the previous symbol; None at a value of 0.
+    - `by_lag`: for each lag, what is lost if it alone is left out. These need not sum to `value`.
+    - `p_value`: how often a surrogate looked as coupled, at least 1 / (`surrogates` + 1); None
+      without surrogates.
+    - `verified`: whether every code was decoded and gave its input back.
+    - `bits_without`, `bits_with`: the two whole codes of `length` symbols, with the cost of
+      learning and of naming the lags.
+    - `warnings`: the reasons to doubt the figure.
+    """
 
     value: float
-    """The saving once both codes have been learned. It is 0 if no lag was convincing."""
     low: float
     high: float
-    """The 95% interval."""
     lag: int | None
-    """The lag that saves most, where 1 is the previous symbol; None if `value` is 0."""
     p_value: float | None
-    """How often a surrogate looked as coupled; None without surrogates."""
     verified: bool
-    """Whether every code was decoded, and gave its input back."""
     length: int
     bits_without: int
     bits_with: int
-    """The whole codes, with the cost of learning and of naming the lags."""
     surrogates: int
     warnings: tuple[str, ...]
     by_lag: Mapping[int, float] = field(repr=False, hash=False)
-    """For each lag searched, what it saves beside the others. These need not sum to `value`."""
 
     def __float__(self) -> float:
         return self.value
@@ -46,7 +52,7 @@ class Coupling:
         parts += [] if self.p_value is None else [f"p = {self.p_value:.3g}"]
         return ", ".join([*parts, "verified" if self.verified else "not verified"])
 
-    def to_dict(self) -> dict[str, Any]:
+    def _to_dict(self) -> dict[str, Any]:
         """Plain values, as the command's JSON has them."""
         by_lag = [{"lag": lag, "saving": saving} for lag, saving in self.by_lag.items()]
         return {**vars(self), "warnings": list(self.warnings), "by_lag": by_lag}

@@ -18,7 +18,10 @@ FEWEST_TO_FIT = 64
 
 
 def extrapolate(surprisal: ArrayLike, method: str | None = None) -> Limit:
-    """The limit of the rate, with a 95% interval, in the unit of `surprisal`."""
+    """The `Limit` of the rate, from any model's cost of each symbol, in the unit of `surprisal`.
+
+    It lacks the checks that read the symbols, so prefer `Estimate.extrapolate` if you have one.
+    """
     return find_limit(surprisal, check_method(method))
 
 

@@ -21,10 +21,13 @@ class Band(NamedTuple):
 
 @dataclass(frozen=True)
 class Limit:
-    """The entropy rate as N → ∞, with a 95% interval from `low` to `high`.
+    """An estimate of the entropy rate as N → ∞.
 
-    If it is not `reliable`, `reason` says why, and the interval may well miss the truth.
-    If it is, it has passed the tests that `checked` names, and may have missed other structure.
+    - `value`, `low`, `high`: the estimate and its 95% interval, by `method`.
+    - `reliable`: whether it passed the checks that `checked` names. It may still have missed other
+      structure.
+    - `reason`: why it is not reliable, or None. The interval may then well miss the truth.
+    - `band`: the fitted curve and its 95% band, as the arrays `lengths`, `rates`, `low` and `high`.
     """
 
     value: float

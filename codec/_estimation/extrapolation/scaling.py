@@ -17,7 +17,7 @@ REPLICAS = 200
 
 @dataclass(frozen=True)
 class ScalingFit:
-    """Eq. 28 with the natural logarithm. Call it with lengths to get the fitted rates."""
+    """Eq. 28, `h` + `c` ln N / N ** `gamma`. Call it with lengths to get the fitted rates."""
 
     h: float
     c: float

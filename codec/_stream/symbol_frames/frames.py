@@ -39,13 +39,16 @@ class Written(NamedTuple):
 def encode(
     symbols: Any, *, model: ModelChoice | None = None, alphabet: Declared = None, given: Any = None
 ) -> bytes:
-    """A frame that holds any discrete symbols: a str, bytes, list, array, Series or `Sequences`.
+    """Compresses a sequence of discrete symbols into a frame that remembers their type.
 
-    `model` is a spec, by default `mix`, or a function that makes a fresh predictor of your own.
-    That needs `alphabet`: the symbols in the order of its probabilities, or D for 0 … D - 1.
-
-    `given` is a sequence of the same length, or a list of several, that `decode` will have too.
-    The code may draw on it at, before and after each position. It is not stored.
+    - `symbols`: a str, bytes, list, array, Series or `Sequences`. It may hold integers of any size,
+      floats, strings, bytes, booleans, None, numpy scalars and tuples of those. Nothing is pickled.
+    - `model`: a spec, by default `mix`, or a function that makes a fresh predictor of your own.
+    - `alphabet`: the possible symbols, or a number D for 0 … D - 1. A predictor of your own needs
+      it, in the order of its probabilities.
+    - `given`: a sequence of the same length, or a list of several, that `decode` will have too. The
+      code may use it up to 32 places behind and ahead of each position. Only its digest is stored,
+      so where it does not help it costs about 10 bytes.
     """
     if given is not None and model is not None:
         raise ValueError("given= brings its own model, so give no model= with it")
@@ -66,10 +69,14 @@ def decode(
     max_size: int | str | None = None,
     given: Any = None,
 ) -> Any:
-    """What `encode` was given, with the same type, dtype and values.
+    """Returns what `encode` was given, with the same type, dtype and values.
 
-    Only `given`, and a predictor of your own as `model`, must be passed again. A frame that needs
-    more than `memlimit` bytes of memory, or holds more than `max_size` symbols, is refused.
+    A Series keeps its name but not its index. A pandas array comes back as a Series, other
+    array-likes as numpy arrays, and other iterables as lists.
+
+    Only `given`, and a predictor of your own as `model`, must be passed again. A frame that is
+    damaged, needs more than `memlimit` bytes of memory or holds more than `max_size` symbols raises
+    `CodecError`.
     """
     side = named_symbols("given", given)
     with byte_view(frame) as view:
