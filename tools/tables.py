@@ -26,12 +26,27 @@ def _row(cells: Sequence[object]) -> str:
 
 def rewrite(page: str | Path, name: str, text: str) -> None:
     """Puts `text` between the markers of `name`. A relative `page` starts at the clone's top."""
-    path = ROOT / page
+    parts = _split(ROOT / page, name)
+    parts[2] = f"\n{text.strip()}\n"
+    (ROOT / page).write_text("".join(parts), encoding="utf-8", newline="\n")
+
+
+def read(page: str | Path, name: str) -> dict[str, dict[str, str]]:
+    """The table between the markers of `name`: its cells by their row's first and their heading.
+
+    Of two columns with one heading, the first counts.
+    """
+    lines = re.findall(r"(?m)^\| (.*) \|$", _split(ROOT / page, name)[2])
+    header, _, *rows = (line.split(" | ") for line in lines)
+    return {row[0]: dict(zip(header[::-1], row[::-1], strict=True)) for row in rows}
+
+
+def _split(path: Path, name: str) -> list[str]:
+    """What lies before, between and after the markers of `name`, with the markers."""
     marker = rf"<!-- /?generated:{re.escape(name)} -->"
     parts = re.split(f"({marker})", path.read_text(encoding="utf-8"))
     if len(parts) != 5:
         raise ValueError(
             f"{path} needs one <!-- generated:{name} --> and one <!-- /generated:{name} -->"
         )
-    parts[2] = f"\n{text.strip()}\n"
-    path.write_text("".join(parts), encoding="utf-8", newline="\n")
+    return parts
