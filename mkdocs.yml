@@ -6,7 +6,7 @@ use_directory_urls: false
 theme:
   name: material
   font: false
-  features: [content.code.copy, navigation.indexes, navigation.tabs]
+  features: [content.code.copy, navigation.tabs, toc.integrate]
   palette:
     - media: "(prefers-color-scheme: light)"
       scheme: default
@@ -35,17 +35,19 @@ plugins:
             allow_inspection: false  # Read the annotated sources, not the compiled kernels.
             docstring_style: null  # Docstrings are plain Markdown.
             filters: ["!^_"]
+            line_length: 320  # The browser wraps a signature.
             members_order: source
             merge_init_into_class: true
             separate_signature: true
             show_attribute_values: false
             show_bases: false
+            show_overloads: false
             show_root_heading: true
             show_source: false
 
 nav:
   - Guide:
-      - index.md
+      - Find your job: index.md
       - guide/install.md
       - guide/compress.md
       - guide/library.md
@@ -64,7 +66,7 @@ nav:
       - reference/command.md
       - reference/output.md
       - Python API:
-          - reference/api/index.md
+          - Overview: reference/api/index.md
           - reference/api/compression.md
           - reference/api/symbols.md
           - reference/api/entropy.md
@@ -103,7 +105,7 @@ nav:
       - architecture.md
       - reference/glossary.md
   - Measurements:
-      - measurements/index.md
+      - Overview: measurements/index.md
       - measurements/benchmarks.md
       - measurements/streaming.md
       - measurements/backups.md

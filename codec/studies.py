@@ -77,9 +77,10 @@ class Results:
             file.write(page)
 
     def write_surprisal(self, path: AnyPath, *, made_from: Iterable[AnyPath] = ()) -> None:
-        """Each symbol's cost, row after row: as `.npy`, as `.csv` with labels, or one a line.
+        """Writes each symbol's cost, row after row: as `.npy`, as `.csv` with labels, or one a
+        line.
 
-        The file is open to nobody who cannot read those that it was `made_from`.
+        Nobody may read the file who may not read all the files in `made_from`.
         """
         if self._measured()[0].findings[0].surprisal is None:
             raise ValueError("the costs were not kept; ask for them with study(surprisal=True)")
@@ -110,13 +111,17 @@ def study(
     progress: Advance | None = None,
     on_error: Failure | None = None,
 ) -> Results:
-    """Measures each of `inputs` on its own, under each of `models`.
+    """Measures each of `inputs` on its own, under each of `models`, and returns `Results`.
 
-    An input is a `Recording`, or what `codec.entropy` takes; the keys of a mapping become groups.
-    The options up to `surprisal` are the command's flags. The work runs on `threads` threads, where
-    0 or None is one for each core, or on any `executor`. `progress` is told a recording and the
-    fraction of it that was just done. `on_error` is told a recording and why it could not be
-    measured, and the others go on; without it, the error is raised.
+    - `inputs`: each is a `Recording`, or what `codec.entropy` takes. The keys of a mapping become
+      groups.
+    - `prime`, `alphabet`, `unit`, `verify`: as in `codec.entropy`.
+    - `extrapolate`, `method`, `compare`, `blocks`: as the command's flags of those names.
+    - `surprisal`: keeps each symbol's cost, for `Results.write_surprisal`.
+    - `threads`, `executor`: where the work runs. 0 or None threads is one for each core.
+    - `progress`: called with a recording and the fraction of it that was just done.
+    - `on_error`: called with a recording and the error that kept it from being measured, while the
+      others go on. Without it, the error is raised.
     """
     if isinstance(inputs, Mapping):
         inputs = [Recording(data, group=str(key)) for key, data in inputs.items()]

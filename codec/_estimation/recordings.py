@@ -77,12 +77,13 @@ def recordings(
     events: float | None = None,
     span: Span | None = None,
 ) -> list[Recording]:
-    """The data of `file`, each part read as if it were a file of its own and labelled `name`.
+    """Reads an open `DataFile` as `Recording`s labelled `name`, each as if a file of its own.
 
-    There is one for each of `columns`, or if `joint` one whose symbols are their rows. `by` names
-    a column, and gives one for each of its values; without `columns`, `"record"` gives one for
-    each record of a sequence file. With `events`, the values are times in seconds, and are
-    counted in bins of that width over `span`, as `codec.bin_events` does.
+    - `columns`: gives a recording for each, or with `joint` one whose symbols are their rows.
+    - `by`: a column, which gives a recording for each of its values. Without `columns`, "record"
+      gives one for each record of a sequence file.
+    - `events`, `span`: the values are times in seconds, and are counted in bins of the width
+      `events`, as `codec.bin_events` does.
     """
     check_layout(columns, joint=joint, by=by, events=events, span=span)
     names = list(dict.fromkeys(map(str, columns)))

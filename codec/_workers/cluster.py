@@ -29,9 +29,10 @@ _CONNECTION_FAILURES = (OSError, CancelledError, RuntimeError, AttributeError)
 
 @contextmanager
 def connect(address: str) -> Iterator[Executor]:
-    """The cluster whose scheduler is at `address`, such as tcp://HOST:8786, for `executor=`.
+    """Connects to the Dask scheduler at `address`, such as tcp://HOST:8786.
 
-    A machine that has another release or goes silent raises an OSError that names it.
+    Use it in a `with` statement, which gives an executor for `executor=`. A machine that has
+    another version or goes silent raises an `OSError` that names it.
     """
     with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
         cluster = Cluster(_open_client(address), address)

@@ -27,7 +27,10 @@ class CoupledSample(NamedTuple):
 
 
 class Coupled(ABC):
-    """A source and a target, and perhaps a third sequence to be given. Nothing flows back."""
+    """Base of the coupled sources: a source, a target and perhaps a third sequence to be given.
+
+    Nothing flows from the target back to the source.
+    """
 
     def sample(self, length: int, seed: int | None = None) -> CoupledSample:
         """`length` symbols of each. The same `seed` gives the same symbols."""
@@ -60,9 +63,9 @@ class Coupled(ABC):
 
 @dataclass(frozen=True)
 class Echo(Coupled):
-    """The target repeats the source after `lag`, and with the chance `noise` errs.
+    """The target repeats the source after `lag`, except for errors with probability `noise`.
 
-    The source has `size` symbols and moves to another with the chance `change`; by default it has
+    The source has `size` symbols and moves to another with probability `change`; by default it has
     no memory. With memory, the target's own past tells some of what the source does.
     """
 
@@ -90,7 +93,7 @@ class Echo(Coupled):
 
 @dataclass(frozen=True)
 class Parity(Coupled):
-    """The target is a sum modulo `size`, and with the chance `noise` errs.
+    """The target is a sum modulo `size`, except for errors with probability `noise`.
 
     The sum is of the source at `lags`, a given sequence at `given_lags`, and the target itself at
     `own_lags`. No term of it tells anything without the others.
@@ -157,9 +160,9 @@ class Vote(Coupled):
 
 @dataclass(frozen=True)
 class CommonDriver(Coupled):
-    """Source and target each echo the given sequence, so with it given nothing flows.
+    """Source and target each echo a third sequence, so nothing flows once that is given.
 
-    The driver's bits change with the chance `change`, and each echo errs with the chance `noise`.
+    The driver's bits change with probability `change`, and each echo errs with probability `noise`.
     """
 
     source_lag: int = 1

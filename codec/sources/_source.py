@@ -10,7 +10,7 @@ from codec._units import nats_in
 
 
 class Source(ABC):
-    """A stationary process over the symbols 0 to `alphabet_size` - 1."""
+    """Base of the sources of known entropy: a process over the symbols 0 to `alphabet_size` - 1."""
 
     exact: ClassVar[bool] = True
     """False where `entropy_rate` is a Lyapunov exponent, good to about 0.0003 nats."""

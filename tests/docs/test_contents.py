@@ -17,8 +17,12 @@ PUBLIC_NAMES = set(re.findall(r"(?m)^codec\.[\w.]+", text_of(PINNED)))
 
 def api_of(page):
     """The public names that the site generates on this page."""
-    roots = re.findall(r"(?m)^::: (\S+)", text_of(page))
-    return {name for name in PUBLIC_NAMES for root in roots if f"{name}.".startswith(f"{root}.")}
+    names = set()
+    for root, options in re.findall(r"(?m)^::: (\S+)\n((?: .*\n)*)", text_of(page)):
+        listed = re.findall(r"\w+", options.partition("members:")[2])
+        starts = tuple(f"{root}.{member}." for member in listed) or f"{root}."
+        names |= {name for name in PUBLIC_NAMES if name == root or f"{name}.".startswith(starts)}
+    return names
 
 
 def anchors_of(page):
