@@ -35,6 +35,7 @@ plugins:
             allow_inspection: false  # Read the annotated sources, not the compiled kernels.
             docstring_style: null  # Docstrings are plain Markdown.
             filters: ["!^_"]
+            group_by_category: false
             line_length: 320  # The browser wraps a signature.
             members_order: source
             merge_init_into_class: true
@@ -55,11 +56,11 @@ nav:
       - guide/arrays.md
       - guide/messages.md
       - guide/pretrained.md
+      - guide/symbols.md
       - guide/entropy.md
       - guide/recordings.md
       - guide/coupling.md
       - guide/prediction.md
-      - guide/symbols.md
       - guide/integrations.md
       - guide/cluster.md
   - Reference:

@@ -1,7 +1,4 @@
-"""Typed model specs. Each is accepted wherever a spec string is, and takes its keys as keywords.
-
-`NAMES` lists the names that a spec string may start with.
-"""
+"""Typed model specs. Each is accepted wherever a spec string is, and takes its keys as keywords."""
 
 from codec._models.auto.spec import Auto
 from codec._models.bwt.spec import BWT
@@ -17,6 +14,7 @@ from codec._models.trees.spec import CTW, Select, Superposition
 from codec._models.ultra.spec import Ultra
 
 NAMES = tuple(spec.name for spec in ALL_SPECS)
+"""The names that a spec string may start with."""
 
 __all__ = [
     "BWT",

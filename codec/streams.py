@@ -1,8 +1,4 @@
-"""Whole files and pipes in bounded memory, as the command handles them.
-
-`SUFFIX` and `MAGIC` are the ending and the first bytes of a compressed file. `DEFAULT_MEMLIMIT` is
-the most memory that a frame may ask for unless `memlimit` is given.
-"""
+"""Whole files and pipes in bounded memory, as the command handles them."""
 
 from codec._format.records import MAGIC, SUFFIX
 from codec._stream.limits import DEFAULT_MEMLIMIT

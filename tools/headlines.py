@@ -52,8 +52,11 @@ def _coupling() -> str:
 
 def _prediction() -> str:
     rows = _measured("prediction", "prediction-bits")
-    english = [row for name, row in rows.items() if re.match("Novels|Brown|Shakespeare", name)]
-    return f"{_span([float(row['Ratio']) for row in english])} of KenLM's bits on English"
+    english, chinese = (
+        _span([float(row["Ratio"]) for name, row in rows.items() if re.match(texts, name)])
+        for texts in ("Novels|Brown|Shakespeare", "Chinese")
+    )
+    return f"{english} of KenLM's bits on English, and {chinese} on Chinese"
 
 
 def headlines() -> str:

@@ -7,7 +7,9 @@ from zlib import crc32
 from codec._format.header import SYMBOLS, Header
 
 SUFFIX = ".sgc"
+"""The ending of a compressed file's name."""
 MAGIC = b"\xa7GC"
+"""The first bytes of a compressed file."""
 MARK_MAGIC = b"\xa7GM"
 
 SYMBOLS_START = MAGIC + bytes([SYMBOLS])

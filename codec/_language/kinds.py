@@ -23,6 +23,7 @@ class Mark(enum.Enum):
 
 
 END = Mark.END
+"""The symbol that closes each text of a `Model(ends=True)`. Test for it with `is`."""
 
 # A str of characters, bytes, a list of words, or END alone in a list.
 SplitText = Sequence[Any]

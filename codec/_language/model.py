@@ -32,11 +32,13 @@ Stops = str | bytes | Iterable[str | bytes] | None
 class Model:
     """A model of text that predicts, scores, generates, and primes compression.
 
-    `spec` names the predictor: counts (the default), mix, ctw, superposition or select; or it is
-    a function that makes one of your own. `symbols` is chars, bytes, letters27, words, tokens or
-    fasta. With `ends`, the model learns where each text ends. With `each_line`, every line of
-    every text is a text of its own. Only training changes a model, and every method is safe from
-    several threads.
+    - `spec`: the predictor. It is counts (the default), mix, ctw, superposition or select, or a
+      function that makes one of your own.
+    - `symbols`: chars, bytes, letters27, words, tokens or fasta.
+    - `ends`: closes each text with `codec.END`, which is predicted, scored and ends generation.
+    - `each_line`: makes every line that is not blank a text of its own.
+
+    Only training changes a model, and every method is safe from several threads.
     """
 
     def __init__(
@@ -102,9 +104,10 @@ class Model:
         return sgm.digest(self._state)[:DIGEST_SIZE].hex()
 
     def update(self, text: Any) -> None:
-        """Learns `text` as the continuation of the last update, though a call ends a word.
+        """Learns `text` as the continuation of the last update.
 
-        Each member of a `Sequences` starts afresh instead, as does every text if there are `ends`.
+        `update(a); update(b)` equals `update(a + b)`, except that a call ends a word or token, and
+        with `ends` or `each_line` a text. Each member of a `Sequences` starts a new context.
         """
         if self._state.kind.looks_like_sentences(text):
             warnings.warn(
@@ -132,9 +135,10 @@ class Model:
         return cursor
 
     def score(self, text: Any, *, context: Any = "", adaptive: bool = False) -> "Score":
-        """Gives each symbol the probability that `predict` does after `context` and what follows.
+        """The `Score` of `text`: the bits that `predict` gives each symbol, after those before it.
 
-        If `adaptive`, a copy of the model also learns each symbol once it is scored.
+        `context` comes before each sequence, and is not scored. If `adaptive`, a copy of the model
+        also learns each symbol once it is scored, as a compressor does.
         """
         from codec._language.score import total
 
@@ -162,7 +166,10 @@ class Model:
     ) -> Any:
         """`length` known symbols that continue `prompt`: a str, or bytes from a model of bytes.
 
-        `temperature=0` is greedy. The text ends early, just before END or any `stop`.
+        - `temperature`: raises the probabilities to the power 1/T; 0 is greedy.
+        - `top_k`, `top_p`: keep the likeliest k symbols, or the fewest that add up to p.
+        - `stop`: a text or a list of them. The result ends just before the first, or before END.
+        - `seed`: makes the result repeatable.
         """
         sampling = Sampling(temperature, top_k, top_p, seed)
         empty = self._state.kind.join([])

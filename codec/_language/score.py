@@ -46,6 +46,7 @@ class Score:
 
     @property
     def mode(self) -> str:
+        """`adaptive` as a word: "adaptive" or "frozen"."""
         return "adaptive" if self.adaptive else "frozen"
 
     def __repr__(self) -> str:
@@ -56,11 +57,16 @@ class Score:
 
 
 class ScoredPart(NamedTuple):
-    """Some symbols of a stream, from `Model.score_stream`."""
+    """Some symbols of a stream, from `Model.score_stream`.
+
+    - `symbols`, `surprisal`: the symbols, and an array with the bits of each.
+    - `starts`: whether they start a sequence.
+    - `unseen`: how many of them never occurred in training.
+    """
 
     symbols: SplitText
     surprisal: Bits
-    starts: bool  # Whether they start a sequence.
+    starts: bool
     unseen: int
 
 

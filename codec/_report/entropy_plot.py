@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg", "tif", "tiff", "webp")
+"""The endings that the name of a plot may have."""
 _STEPS_SHOW = 10_000  # Below this length, the words of the coder would show as steps.
 _MOST_TICKS = 40
 _MOST_VECTORS = 2000  # More points than this are drawn as pixels.

@@ -5,6 +5,7 @@ from codec._options import option
 from codec._sizes import format_size, parse_size
 
 DEFAULT_MEMLIMIT = 4 << 30  # Nearly three times the hungriest level.
+"""The most bytes of memory that a frame may ask for, unless `memlimit` is given."""
 DEFAULT_MAX_SIZE = 16 << 30  # For functions that return everything at once.
 
 

@@ -16,6 +16,7 @@ from codec.sources._names import SOURCES, parse
 from codec.sources._source import Source
 
 NAMES = tuple(SOURCES)
+"""The names that `parse` knows."""
 
 __all__ = [
     "NAMES",

@@ -35,7 +35,7 @@ def transfer_entropy(
     - `given`: one or more sequences, such as a common driver, whose past is known in both codes.
     - `surrogates`, `seed`: how many shuffled sources give the p-value, and their seed. 0 surrogates
       skips the test.
-    - `max_lag`: how far back to search for lags.
+    - `max_lag`: how far back to search for lags; 32 by default.
     - `verify`: decodes every code and compares it with its input.
 
     The result is a `Coupling`.
