@@ -1,7 +1,6 @@
 """Each binary format, written by its own library and read back."""
 
 import gzip
-import io
 import pickle
 import sqlite3
 import sys
@@ -9,91 +8,20 @@ import tarfile
 import wave
 import zipfile
 
-import edfio
 import h5py
 import numpy as np
-import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 import pytest
 import scipy.io
 import scipy.sparse
-import soundfile
 
 import codec
 from codec import CodecError
 from tests.readers.reading import data_file, read, read_with_account
+from tools.samples.data_files import WRITERS, edf, hdf5, matlab73, netcdf, sheets, sound, written
 
 A = np.array([3, -1, 3, 0, 7, 7, -2, 0] * 4, np.int16)
 B = np.arange(32, dtype=np.int16) % 5
-
-
-def written(write):
-    file = io.BytesIO()
-    write(file)
-    return file.getvalue()
-
-
-def hdf5(fill, **options):
-    def write(file):
-        with h5py.File(file, "w", **options) as opened:
-            fill(opened)
-
-    return written(write)
-
-
-def matlab73(fill):
-    head = b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM"
-    return head + hdf5(fill, userblock_size=512)[128:]
-
-
-def netcdf(variables, **attributes):
-    file = io.BytesIO()
-    opened = scipy.io.netcdf_file(file, "w")
-    opened.createDimension("t", 32)
-    for name, values in variables.items():
-        variable = opened.createVariable(name, "h", ("t",))
-        variable[:] = values
-        for key, value in attributes.items():
-            setattr(variable, key, value)
-    opened.flush()
-    return file.getvalue()
-
-
-def sound(variables, kind="WAV", subtype="PCM_16"):
-    samples = np.column_stack(list(variables.values()))
-    return written(lambda file: soundfile.write(file, samples, 8000, subtype, format=kind))
-
-
-def edf(variables):
-    ranges = {"physical_range": (-10, 10), "digital_range": (-100, 100)}
-    signals = [edfio.EdfSignal(v / 10, 8, label=name, **ranges) for name, v in variables.items()]
-    return written(edfio.Edf(signals).write)
-
-
-def sheets(frames, **options):
-    def write(file):
-        with pd.ExcelWriter(file, engine="openpyxl") as book:
-            for title, frame in frames.items():
-                pd.DataFrame(frame).to_excel(book, sheet_name=title, index=False, **options)
-
-    return written(write)
-
-
-WRITERS = {
-    "npz": lambda v: written(lambda file: np.savez_compressed(file, **v)),
-    "mat4": lambda v: written(lambda file: scipy.io.savemat(file, v, format="4")),
-    "mat7": lambda v: written(lambda file: scipy.io.savemat(file, v, do_compression=True)),
-    "mat73": lambda v: matlab73(lambda file: file.update({k: x[:, None] for k, x in v.items()})),
-    "hdf5": lambda v: hdf5(lambda file: file.update({f"run/{k}": x for k, x in v.items()})),
-    "netcdf": netcdf,
-    "wav": sound,
-    "flac": lambda v: sound(v, "FLAC"),
-    "aiff": lambda v: sound(v, "AIFF"),
-    "edf": edf,
-    "parquet": lambda v: written(lambda file: pq.write_table(pa.table(v), file)),
-    "xlsx": lambda v: sheets({"one": v}),
-}
 
 
 @pytest.mark.parametrize("kind", WRITERS)

@@ -7,6 +7,7 @@ import pytest
 
 import codec
 from tests.stream.samples import EXPECTED, frame_of
+from tools.fuzz.__main__ import TARGETS
 from tools.fuzz.frames import Mender
 from tools.fuzz.seeds import seeds
 
@@ -22,7 +23,7 @@ def test_mending_gets_past_a_check(name):
     assert codec.decompress(Mender(frame_of(f"bad-{name}")).mended) in (b"hi", b"a" * 100)
 
 
-@pytest.mark.parametrize("target", ["frames", "kernels", "trained"])
+@pytest.mark.parametrize("target", TARGETS)
 def test_targets_accept_their_seeds(target):
     checked = [*map(import_module(f"tools.fuzz.{target}").check, islice(seeds(target), 0, 60, 5))]
     assert checked

@@ -1,20 +1,18 @@
 """Any bytes as frames: every reader raises CodecError or succeeds, and they all agree."""
 
 import io
+import warnings
 from contextlib import suppress
 from typing import Any
 from unittest.mock import patch
 from zlib import crc32
 
 import codec
+from codec import streams
 from codec._format import blocks, records
 from codec._format.fields import Incomplete, RecordCursor
 from codec._format.header import Coding
-from codec._stream.limits import Limits
-from codec._stream.model_source import Brought
-from codec._stream.recovery import Recovery
-from codec._stream.summary import summarize
-from codec._workers.choice import Workers
+from codec._stream.mending import mend_end
 
 LIMITS: dict[str, Any] = {"memlimit": "64M", "max_size": 1 << 15}
 
@@ -81,7 +79,7 @@ def check(data: bytes) -> None:
     with patch.object(blocks, "_verify", lambda *_: None):
         frames = bytes(Mender(data).mended)
         with suppress(codec.CodecError):
-            summarize(io.BytesIO(frames))
+            streams.summarize(io.BytesIO(frames))
         if frames.startswith(records.SYMBOLS_START):
             with suppress(codec.CodecError):
                 codec.decode(frames, **LIMITS)
@@ -97,6 +95,12 @@ def _check_readers(frames: bytes) -> None:
         file.seek(-5, io.SEEK_END)
         tail = file.read()
     with suppress(codec.CodecError):
-        saved = b"".join(Recovery(frames, Brought(), Limits(**LIMITS), Workers()))
+        found = streams.recover(io.BytesIO(frames), output := io.BytesIO(), threads=1, **LIMITS)
+        # Forged parity may "repair" a sound frame into another.
+        saved = whole if found.repaired else output.getvalue()
     if whole is not None and (saved, tail) != (whole, whole[-5:]):
         raise AssertionError("the readers disagree")
+    with warnings.catch_warnings(action="ignore"):
+        mend_end(appended_to := io.BytesIO(frames), "")
+    if whole is not None and not appended_to.getvalue().startswith(frames.rstrip(b"\0")):
+        raise AssertionError("opening sound frames to append has changed them")

@@ -12,13 +12,22 @@ from codec._models.mix.menus import ContentKind
 from codec._models.mix.plan import Run, pack_plan
 from codec._models.registry import SPECS, TRAINED_ONLY
 from codec.models import Mix
+from tools.fuzz import parity
 from tools.fuzz.kernels import ALPHABETS
+from tools.fuzz.reader_seeds import reader_seeds
 from tools.samples.good import prose, varied
 from tools.tables import ROOT
 
 
 def seeds(target: str) -> Iterator[bytes]:
-    return {"frames": _frames, "kernels": _kernels, "trained": _trained}[target]()
+    makers = {
+        "frames": _frames,
+        "parity": _parity,
+        "kernels": _kernels,
+        "readers": reader_seeds,
+        "trained": _trained,
+    }
+    return makers[target]()
 
 
 def _frames() -> Iterator[bytes]:
@@ -33,6 +42,13 @@ def _frames() -> Iterator[bytes]:
         codec.Sequences(["ab", "", "ba"]),
     ):
         yield codec.encode(symbols, model="lz78")
+
+
+def _parity() -> Iterator[bytes]:
+    for archive in range(len(parity.archives())):
+        for kind in range(len(parity.INJURIES)):
+            for place in (9, 30_000, 62_000):
+                yield bytes([archive]) + parity.INJURY.pack(kind, place, 40, kind)
 
 
 def _kernels() -> Iterator[bytes]:
