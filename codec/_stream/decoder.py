@@ -91,7 +91,7 @@ class StreamDecoder:
         if self._restorer is not None:
             copies, head = split_copies(head)
             restoring = (self._restorer, head.offset, copies)
-        self.pipeline.push(block, head.length, sole=sole)
+        self.pipeline.push(block._replace(head=head), head.length, sole=sole)
         self._restoring.append(restoring)
 
     def close(self) -> None:

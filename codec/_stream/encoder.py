@@ -26,7 +26,7 @@ _BRIEF_BEFORE_LEAN = 8  # A frame that is flushed only now and then stays readab
 def encode_sole(data: bytes, settings: Settings, memlimit: int | None = None) -> bytes:
     """What a StreamEncoder makes of `data` that fits one block, without setting one up."""
     settings = settings.for_head(data).for_first_block(len(data))
-    source = fitted(settings.source(len(data)), memlimit)
+    source = fitted(settings.source(len(data)), memlimit, settings.set_aside)
     with closing(SegmentEncoder(source)) as coder:
         block = coder.code(PlainBlock(0, data, after_mark=False, sole=True), lambda _: None)
     return write_frame(source.header(), [block])
@@ -40,7 +40,7 @@ class StreamEncoder:
         self.on_executor = workers.executor is not None
         self._settings = settings
         self._memlimit = workers.memlimit
-        self._pipeline = Pipeline(workers, progress)
+        self._pipeline = Pipeline(workers._replace(set_aside=settings.set_aside), progress)
         self._buffer = bytearray()
         self._offset = 0  # Of the buffer's start.
         self._in_segment = 0  # Bytes that the latest segment's model was given.
@@ -120,7 +120,9 @@ class StreamEncoder:
     def _start(self, length: int | None) -> tuple[ModelSource, FrameWriter]:
         """Settles the model; only the first call's `length` counts."""
         if self._source is None or self._writer is None:
-            self._source = fitted(self._settings.source(length), self._memlimit)
+            self._source = fitted(
+                self._settings.source(length), self._memlimit, self._settings.set_aside
+            )
             self._writer = FrameWriter(self._source.header())
         return self._source, self._writer
 

@@ -15,7 +15,6 @@ from codec._options import option
 from codec._sizes import format_size
 from codec._stream.limits import Limits
 from codec._transforms.registry import Chain, pack_chain, unpack_chain
-from codec._workers.choice import BASE_MEMORY
 
 if TYPE_CHECKING:
     from codec._models.block_model import BlockModel
@@ -69,14 +68,14 @@ class ModelSource(NamedTuple):
         return TransformedModel(model, self.transforms)
 
 
-def fitted(source: ModelSource, memlimit: int | None) -> ModelSource:
-    """`source` with a model that leaves room, under a writer's `memlimit`, for all else."""
+def fitted(source: ModelSource, memlimit: int | None, set_aside: int) -> ModelSource:
+    """`source` with a model that fits a writer's `memlimit`, less the bytes `set_aside`."""
     if memlimit is None:
         return source
     limit = f"the limit of {format_size(memlimit)}"
     if source.primer is not None and source.memory > memlimit:
         raise LimitError(f"the trained model needs {format_size(source.memory)}, over {limit}")
-    room = max((memlimit - BASE_MEMORY) >> 20 << 20, MIN_MEMORY)
+    room = max((memlimit - set_aside) >> 20 << 20, MIN_MEMORY)
     if source.memory <= room or source.primer is not None:
         return source
     warnings.warn(

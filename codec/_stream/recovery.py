@@ -6,13 +6,13 @@ from contextlib import closing, suppress
 from typing import NamedTuple
 
 from codec._errors import CodecError, DamagedError, UnsupportedError
-from codec._format.blocks import unstore_block
+from codec._format.blocks import store_block, unstore_block
 from codec._format.fields import Buffer
 from codec._format.records import BlockHead, BlockRecord
 from codec._progress import Poll
 from codec._stream.buffers import CHUNK_SIZE
 from codec._stream.copies.cuts import Cut, between
-from codec._stream.copies.distant import split_copies
+from codec._stream.copies.distant import DistantCopies, split_copies
 from codec._stream.copies.salvage import CopySalvager
 from codec._stream.limits import Limits
 from codec._stream.model_source import Brought, ModelSource, source_for
@@ -32,23 +32,27 @@ class Loss(NamedTuple):
     stop: int | None
 
 
+class _Awaited(NamedTuple):
+    """A block in the pipeline. It has `copies` if its frame is long and they can be read."""
+
+    head: BlockHead
+    copies: DistantCopies | None
+
+
 class _Salvager(SegmentDecoder):
     """Gives b"" for a lost block. The model is spoilt after one, but stored blocks need none."""
 
-    def __init__(self, source: ModelSource, offset: int | None) -> None:
+    def __init__(self, source: ModelSource, *, spoilt: bool) -> None:
         super().__init__(source)
-        self._next_offset = offset  # Of the block that the model is ready for, if any.
+        self._spoilt = spoilt
 
     def code(self, item: BlockRecord, poll: Poll) -> bytes:
-        if item.head.offset == self._next_offset:
+        if not self._spoilt:
             with suppress(DamagedError, UnsupportedError):
-                data = super().code(item, poll)
-                self._next_offset = item.head.offset + item.head.length
-                return data
-        self._next_offset = None
+                return super().code(item, poll)
+        self._spoilt = True
         self.close()
         with suppress(DamagedError):
-            item = self._rest_of(item)
             poll(item.head.length)
             return unstore_block(item) if item.head.stored else b""
         return b""
@@ -78,10 +82,10 @@ class Recovery:
         self._limits = limits
         self._pipeline = Pipeline(workers._replace(memlimit=limits.shared_memory), progress)
         self._fill = fill
-        self._queue: deque[Found | FrameEnd] = deque()
-        self._long: deque[bool] = deque()  # For each block in the queue.
+        self._queue: deque[_Awaited | FrameEnd] = deque()
         self._copies = CopySalvager()
         self._source: ModelSource | None = None
+        self._next_offset = 0  # Of the block that the latest model is ready for.
         self._frame_start = 0  # In the original.
         self._reached = 0
 
@@ -99,13 +103,28 @@ class Recovery:
             self.damage.append(finding)
         elif isinstance(finding, SegmentStart):
             self._pipeline.begin_segment(self._salvager(finding))
+            self._next_offset = finding.offset
         elif isinstance(finding, Found):
-            self._queue.append(finding)
-            self._long.append(self._source is not None and self._source.long)
-            self._pipeline.push(finding.block(self._data), finding.head.length)
+            self._push(finding.block(self._data))
         else:
             self._queue.append(finding)
             self._pipeline.end_segment()
+
+    def _push(self, block: BlockRecord) -> None:
+        assert self._source is not None
+        head, copies, follows = block.head, None, block.head.offset == self._next_offset
+        if self._source.long:
+            try:
+                copies, rest = split_copies(head)
+            except DamagedError:  # An empty rest stands in, so that the block is reported as lost.
+                block, follows = store_block(b"", head.offset), False
+            else:
+                block = block._replace(head=rest)
+        if not follows:
+            self._pipeline.begin_segment(_Salvager(self._source, spoilt=True))
+        self._next_offset = head.offset + head.length
+        self._queue.append(_Awaited(head, copies))
+        self._pipeline.push(block, block.head.length)
 
     def _salvager(self, start: SegmentStart) -> _Salvager:
         """A later frame that cannot be decoded here must not undo what was saved before it."""
@@ -116,8 +135,8 @@ class Recovery:
                 raise
             if not self.damage or self.damage[-1].error.args != error.args:
                 self.damage.append(Damage(start.position, error))
-            return _Salvager(self._source, None)
-        return _Salvager(self._source, start.offset)
+            return _Salvager(self._source, spoilt=True)
+        return _Salvager(self._source, spoilt=False)
 
     def _settle(self) -> Iterator[bytes]:
         finding = self._queue.popleft()
@@ -127,7 +146,7 @@ class Recovery:
             self._frame_start, self._copies = self._reached, CopySalvager()
             return
         start = self._frame_start + finding.head.offset
-        data, lost = self._salvaged(finding.head)
+        data, lost = self._salvaged(*finding)
         for part in between(lost, finding.head.length):
             yield from self._lose(start + part.start)
             self._reached += part.stop - part.start
@@ -136,12 +155,11 @@ class Recovery:
             yield data[part]
         yield from self._lose(start + finding.head.length)
 
-    def _salvaged(self, head: BlockHead) -> tuple[bytes, list[Cut]]:
+    def _salvaged(self, head: BlockHead, copies: DistantCopies | None) -> tuple[bytes, list[Cut]]:
         """The oldest block in the pipeline, and its parts that are lost."""
         data = self._pipeline.pop()
-        if self._long.popleft():
-            with suppress(DamagedError):
-                return self._copies.salvage(head.offset, split_copies(head)[0], data)
+        if copies is not None:
+            return self._copies.salvage(head.offset, copies, data)
         return data, [] if data else [Cut(0, head.length)]
 
     def _lose(self, stop: int | None) -> Iterator[bytes]:

@@ -10,7 +10,6 @@ from codec._format.records import BlockRecord
 from codec._models.pace import Pace
 from codec._progress import Poll
 from codec._sizes import format_size
-from codec._stream.copies.distant import split_copies
 from codec._stream.model_source import ModelSource
 
 if TYPE_CHECKING:
@@ -90,14 +89,16 @@ class SegmentEncoder(SegmentCoder):
 
 
 class SegmentDecoder(SegmentCoder):
-    """Learns stored blocks only once a coded one needs it, so that noise decodes at copy speed."""
+    """Learns stored blocks only once a coded one needs it, so that noise decodes at copy speed.
+
+    Of a block with distant copies, it is given only the rest.
+    """
 
     def __init__(self, source: ModelSource) -> None:
         super().__init__(source)
         self._unlearned: deque[BlockRecord] = deque()
 
     def code(self, item: BlockRecord, poll: Poll) -> bytes:
-        item = self._rest_of(item)
         if not item.head.stored:
             self._catch_up(0, poll)
             with self._pace.coding(item.head.length):
@@ -112,12 +113,6 @@ class SegmentDecoder(SegmentCoder):
     def close(self) -> None:
         self._unlearned.clear()
         super().close()
-
-    def _rest_of(self, block: BlockRecord) -> BlockRecord:
-        """What is left to decode, where the caller puts back distant copies."""
-        if not self.source.long:
-            return block
-        return block._replace(head=split_copies(block.head)[1])
 
     def _catch_up(self, keep: int, poll: Poll) -> None:
         while len(self._unlearned) > keep:

@@ -12,6 +12,7 @@ from codec._models.python.spec import ModelChoice, choose_spec
 from codec._options import option
 from codec._sizes import format_size, parse_size
 from codec._stream.arrays import HEAD, described_array, recognised_array
+from codec._stream.copies.distant import INDEX_MEMORY
 from codec._stream.model_source import ModelSource, check_primer
 from codec._stream.presets import DEFAULT_LEVEL, PRESETS, Preset, checked_level
 from codec._workers.choice import BASE_MEMORY
@@ -47,8 +48,7 @@ class Settings(NamedTuple):
         """The settings of a frame that starts with `head`, which may be an array's header."""
         if self.long:  # Copies that are cut out would shift an array's rows.
             return self.for_array(None)
-        head = b"" if self.long else bytes(head[: self.head_length])  # Copies would shift the rows.
-        return self.for_array(recognised_array(head))
+        return self.for_array(recognised_array(bytes(head[: self.head_length])))
 
     def for_array(self, layout: ArrayLayout | None) -> "Settings":
         if self.if_array is None or layout is None or 0 in layout.dimensions:
@@ -73,6 +73,11 @@ class Settings(NamedTuple):
     def block_length(self) -> int:
         return min(self.preset.block_length, self.segment_size)
 
+    @property
+    def set_aside(self) -> int:
+        """The memory that a writer takes besides its models."""
+        return BASE_MEMORY + INDEX_MEMORY * self.long
+
     def is_quick(self, length: int) -> bool:
         """Whether an input of `length` bytes needs no more than `encode_sole`."""
         return 0 < length <= self.block_length and not self.long and not self.parity
@@ -93,7 +98,9 @@ class Settings(NamedTuple):
         """Shortens blocks that are so long that their copies alone would break the limit."""
         if memlimit is None:
             return self
-        longest = max((memlimit - BASE_MEMORY) // _MEMORY_PER_BLOCK_BYTE >> 20 << 20, BLOCK_LENGTH)
+        longest = max(
+            (memlimit - self.set_aside) // _MEMORY_PER_BLOCK_BYTE >> 20 << 20, BLOCK_LENGTH
+        )
         if self.block_length <= longest or (total is not None and total <= longest):
             return self
         limit = f"the limit of {format_size(memlimit)}"

@@ -25,6 +25,7 @@ class Workers(NamedTuple):
     copies: int = 1  # Of the whole work, that run in this process at once.
     process: int | None = None  # Where `executor` works. A child of fork lacks its threads.
     room: int | None = None  # Addresses that were free to reserve at the start.
+    set_aside: int = BASE_MEMORY  # Of `memlimit`, for what the threads share.
 
     def thread_count(self, model_memory: int) -> int:
         if self.threads == 1:
@@ -34,7 +35,7 @@ class Workers(NamedTuple):
         if self.room is not None:
             count = min(count, self.room // (each + _RESERVED_PER_THREAD * self.copies))
         if self.memlimit is not None:
-            count = min(count, (self.memlimit - BASE_MEMORY) * self.copies // each)
+            count = min(count, (self.memlimit - self.set_aside) * self.copies // each)
         return max(count, 1)
 
     def live_executor(self) -> "Executor | None":

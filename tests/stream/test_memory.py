@@ -73,6 +73,11 @@ def test_a_writers_limit_shrinks_only_a_model_that_is_too_large():
     assert codec.decompress(frame, memlimit="8M") == DATA
 
 
+def test_a_writers_limit_counts_the_index_of_distant_copies():
+    with pytest.warns(UserWarning, match="gets 8M of memory in place of 1G"):
+        codec.compress(DATA, model="mix:memory=1G", long=True, memlimit="72M")
+
+
 @pytest.mark.parametrize("room", [1, 2, 0])
 def test_threads_step_back_when_memory_runs_out(room, monkeypatch):
     frame = codec.compress(DATA, model=QUICK, segment_size=2000)

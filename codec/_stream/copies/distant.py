@@ -15,6 +15,7 @@ from codec._stream.copies.history import SpooledHistory
 
 # The index takes 32 MiB, and holds every chunk of 1 GB. A model codes shorter copies for less.
 _APPETITE = Appetite(index_bits=22, key_length=4096, shortest=512, room=30 << 10)
+INDEX_MEMORY = 8 << _APPETITE.index_bits
 
 
 class DistantCopies(NamedTuple):
