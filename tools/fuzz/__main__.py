@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
+from codec._builds.dispatch import instruction_set
 from tools import fuzz
 from tools.tables import ROOT
 
@@ -20,7 +21,13 @@ TARGETS = ("frames", "parity", "kernels", "readers", "trained")
 _SOURCES = ("codec", "tools", "setup.py", "pyproject.toml", "README.md", "LICENSE")
 _SANITIZERS = "-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=undefined"
 _IGNORED = "tools/fuzz/ignored.txt"
-_LIBFUZZER = ("-timeout=60", "-len_control=10", "-rss_limit_mb=4096", "-print_final_stats=1")
+_LIBFUZZER = (
+    "-timeout=60",
+    "-detect_leaks=0",
+    "-len_control=10",
+    "-rss_limit_mb=4096",
+    "-print_final_stats=1",
+)
 _RUNS = re.compile(rb"stat::number_of_executed_units: (\d+)")
 
 
@@ -46,6 +53,7 @@ def build() -> None:
         else:
             shutil.copy2(ROOT / name, TREE / name)
     compiler = {
+        "CODEC_ONLY_BUILD": instruction_set(),
         "CC": "clang",
         "LDSHARED": "clang -shared",
         "CFLAGS": f"{_SANITIZERS} -fno-sanitize=function -fsanitize-ignorelist={_IGNORED}",
@@ -60,9 +68,11 @@ def run(target: str, arguments: list[str], log: IO[bytes] | None = None) -> bool
     """Whether libFuzzer ends of its own accord."""
     import atheris
 
+    # Noting the stack of each allocation is slow, so that is left to a replay.
+    stacks = ":malloc_context_size=0" if log else ""
     runtime = {
         "LD_PRELOAD": str(Path(atheris.path()) / "asan_with_fuzzer.so"),
-        "ASAN_OPTIONS": "detect_leaks=0:allocator_may_return_null=1",
+        "ASAN_OPTIONS": f"detect_leaks=0:allocator_may_return_null=1{stacks}",
         "UBSAN_OPTIONS": "print_stacktrace=1",
         "PYTHONMALLOC": "malloc",  # Python's own pools would hide overruns of its buffers.
         "PYTHONPATH": str(TREE),

@@ -84,7 +84,9 @@ def check(data: bytes) -> None:
     if must_be_whole and (found.losses or output.getvalue() != archive.content):
         raise AssertionError("parity has not made up for one bit")
     if set(kinds) <= {"flip", "overwrite"}:
-        _check_saved(output.getvalue(), found.losses, archive.content)
+        # Whole frames that are wiped at the end cannot be told from padding.
+        length = output.tell() if frames.endswith(bytes(16)) and not found.losses else None
+        _check_saved(output.getvalue(), found.losses, archive.content[:length])
 
 
 def _check_saved(saved: bytes, losses: list[streams.Loss], content: bytes) -> None:

@@ -75,7 +75,7 @@ def _table(file: codec.DataFile) -> None:
 _WAYS: dict[str, Callable[[codec.DataFile], object]] = {
     "read": _read,
     "pieces": _pieces,
-    "values": codec.DataFile.sequences,
+    "values": codec.DataFile._sequences,
     "table": _table,
     "records": lambda file: list(file.records()),
 }
