@@ -2,6 +2,7 @@
 
 A kernel is a module whose first line is KERNEL_MARK. If its second line is BUILDS_MARK and some
 instruction sets, it is compiled for the baseline and for each of those: see codec/_builds.
+With $CODEC_ONLY_BUILD set to one of them, only the build that it would use is compiled.
 """
 
 import os
@@ -11,11 +12,14 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 PACKAGE = Path("codec")
 GENERATED = Path("build/generated")
 KERNEL_MARK = "# cython: language_level=3"
 BUILDS_MARK = "# builds:"
+# Holds the support code of memory views, which is most of the C of a kernel that has its own.
+RUNTIME = "codec._builds.cython_runtime"
 DIRECTIVES = {
     "boundscheck": False,
     "wraparound": False,
@@ -24,7 +28,7 @@ DIRECTIVES = {
     "auto_pickle": False,
     "binding": False,
 }
-CORES = os.cpu_count() or 1
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 MSVC = sys.platform == "win32"
 X86 = sysconfig.get_platform().endswith(("x86_64", "amd64"))
 # A fused multiply-add rounds differently, which would change coded probabilities.
@@ -53,6 +57,15 @@ def kernels() -> dict[Path, list[str]]:
 
 def module_name(path: Path) -> str:
     return ".".join(path.with_suffix("").parts)
+
+
+def wanted_builds(named: list[str]) -> list[str]:
+    builds = ["baseline", *(named if X86 else [])]
+    if not (only := os.environ.get("CODEC_ONLY_BUILD")):
+        return builds
+    if only not in (known := list(INSTRUCTION_SETS)):
+        sys.exit(f"CODEC_ONLY_BUILD is {only!r}, which is none of {', '.join(known)}")
+    return [name for name in builds if known.index(name) <= known.index(only)][-1:]
 
 
 def build_for(kernel: Extension, instruction_set: str) -> Extension:
@@ -85,19 +98,39 @@ def extensions() -> list[Extension]:
         )
         for path in found
     ]
+    runtime = Extension(RUNTIME, [], extra_compile_args=FLAGS)
     translated = cythonize(
-        sources, build_dir=str(GENERATED), compiler_directives=DIRECTIVES, nthreads=CORES
+        [*sources, runtime],
+        build_dir=str(GENERATED),
+        compiler_directives=DIRECTIVES,
+        nthreads=CORES,
+        shared_utility_qualified_name=RUNTIME,
     )
+    for kernel in translated:
+        kernel.depends = [*kernel.depends, "setup.py"]  # For its flags.
     named = {module_name(path): names for path, names in found.items() if names}
     builds = [
         build_for(kernel, name)
         for kernel in translated
         if kernel.name in named
-        for name in ["baseline", *(named[kernel.name] if X86 else [])]
+        for name in wanted_builds(named[kernel.name])
     ]
     # The slowest to compile go first, so that no core is left alone with one at the end.
     return builds + [kernel for kernel in translated if kernel.name not in named]
 
 
+class IncrementalBuild(build_ext):
+    """An editable install would start from an empty folder, and so compile every kernel again."""
+
+    def finalize_options(self) -> None:
+        super().finalize_options()
+        if self.editable_mode:
+            self.build_lib = f"build/lib.{self.plat_name}-{sys.implementation.cache_tag}"
+
+
 if __name__ == "__main__":  # Cython's worker processes may import this file.
-    setup(ext_modules=extensions(), options={"build_ext": {"parallel": CORES}})
+    setup(
+        ext_modules=extensions(),
+        cmdclass={"build_ext": IncrementalBuild},
+        options={"build_ext": {"parallel": CORES}},
+    )
