@@ -19,11 +19,6 @@ _LONGEST = 4  # Bytes in a character.
 _ROUND = 1 << 15  # The most codes decoded between polls.
 
 
-def _refuse(plan: bytes) -> None:
-    if plan:
-        raise DamagedError("damaged block: it has a plan, and this model takes none")
-
-
 class InShorthand(BlockModel):
     """Codes any bytes with a model that was trained in shorthand."""
 
@@ -39,7 +34,7 @@ class InShorthand(BlockModel):
         return self._in_codes(self._model.learn, bytes(symbols), plan, **options)
 
     def decode(self, payload: Any, count: int, plan: bytes = b"", **options: Any) -> bytearray:
-        _refuse(plan)
+        self.refuse_plan(plan)
         decoder, data, breaks = Decoder(bytes(payload)), bytearray(), set(options.get("breaks", ()))
         for start, stop in pairwise(sorted({0, count, *breaks})):
             if start in breaks:
@@ -57,7 +52,7 @@ class InShorthand(BlockModel):
         surprisal: Any = None,
     ) -> Any:
         """A character's first byte gets the surprisal of all its codes."""
-        _refuse(plan)
+        self.refuse_plan(plan)
         passage = Passage(bytearray(data), sorted(breaks)).shortened(self._shorthand)
         bits = None if surprisal is None else array("d", bytes(8 * len(passage.codes)))
         poll = scaled(poll, len(data), len(passage.codes))

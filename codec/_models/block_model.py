@@ -171,9 +171,13 @@ class BlockModel:
 
     def code_block(self, coder: Coder, block: Block, plan: bytes) -> None:
         """Codes a whole block. A model that makes plans overrides this."""
+        self.refuse_plan(plan)
+        self.code_range(coder, block, 0, block.count)
+
+    def refuse_plan(self, plan: bytes) -> None:
+        """For a model that makes no plans."""
         if plan:
             raise DamagedError("damaged block: it has a plan, and this model takes none")
-        self.code_range(coder, block, 0, block.count)
 
     def code_range(
         self, coder: Coder, block: Block, start: cython.Py_ssize_t, stop: cython.Py_ssize_t

@@ -47,8 +47,7 @@ class PythonModel(BlockModel):
         self._predictor.update(self._alphabet[code])
 
     def code_block(self, coder: Any, block: Any, plan: bytes) -> None:
-        if plan:
-            raise DamagedError("damaged block: it has a plan, and this model takes none")
+        self.refuse_plan(plan)
         starts = set(block.breaks)
         with memoryview(block.buffer).cast("B" if self.itemsize == 1 else "I") as codes:
             for first in range(0, block.count, _POLL_EVERY):
