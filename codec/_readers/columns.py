@@ -1,5 +1,6 @@
 """One column of values, from any format, and its way to symbols: gaps, real numbers and bins."""
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -172,10 +173,18 @@ def array_column(array: NDArray[Any], lengths: Lengths, notes: Account) -> Colum
     values = np.asarray(array)
     if values.dtype.kind in "cV":
         raise InputError(f"values of dtype {values.dtype} cannot be symbols")
+    if values.dtype.kind == "U" and not _is_unicode(values):
+        raise InputError("its text is damaged: it holds a code that is no Unicode character")
     gaps = np.ma.getmaskarray(array)
     if values.dtype.kind in "fmM":
         gaps = gaps | np.isnan(values)
     return Column(values, gaps, lengths, notes)
+
+
+def _is_unicode(texts: NDArray[Any]) -> bool:
+    """numpy stores any 32 bits as a character, and fails only when it makes a str of them."""
+    points = np.frombuffer(np.ascontiguousarray(texts), f"{texts.dtype.byteorder}u4")
+    return int(points.max(initial=0)) <= sys.maxunicode
 
 
 def _discretized(reals: NDArray[Any], lengths: Lengths, rule: str, account: Account) -> Symbols:

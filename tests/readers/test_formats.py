@@ -24,6 +24,7 @@ A = np.array([3, -1, 3, 0, 7, 7, -2, 0] * 4, np.int16)
 B = np.arange(32, dtype=np.int16) % 5
 
 
+@pytest.mark.filterwarnings("error")  # What a library warns of belongs in the account.
 @pytest.mark.parametrize("kind", WRITERS)
 def test_a_variable_is_chosen_or_they_are_listed(kind):
     name = "x.mat" * (kind == "mat4")  # No other needs its name.
@@ -294,3 +295,15 @@ def test_what_unpacks_to_too_much_is_refused(pack):
 def test_a_model_that_needs_too_much_is_refused():
     with pytest.raises(CodecError, match="-M"):
         read(codec.compress(b"abc" * 99, model="ctw:memory=64M"), memlimit="1M")
+
+
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize("code", [0x110000, 0xFFFFFFFF])
+def test_an_array_of_text_holds_only_characters(order, code):
+    def saved(last):
+        texts = np.array([97, 0x10FFFF, 98, last], f"{order}u4").view(f"{order}U2")
+        return written(lambda file: np.save(file, texts))
+
+    assert read(saved(0)) == ["a\U0010ffff", "b"]
+    with pytest.raises(CodecError, match="no Unicode character"):
+        read(saved(code))

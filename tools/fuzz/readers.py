@@ -39,6 +39,8 @@ def check(data: bytes) -> None:
         for (name, values), byte in zip(CHOICES.items(), data, strict=False)
     }
     way, name = _WAYS[chosen.pop("way")], chosen.pop("name")
+    if way is _table:
+        chosen["column"] = 1
     try:
         options = codec.ReadOptions(**chosen, max_size="256K", memlimit="64M")
     except ValueError:  # The options contradict each other.

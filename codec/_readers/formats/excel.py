@@ -9,7 +9,7 @@ from codec._extras import needs_extra
 from codec._options import option
 from codec._readers.columns import Column
 from codec._readers.content import FileContent
-from codec._readers.contract import ColumnReader, blaming_the_file, has_suffix
+from codec._readers.contract import ColumnReader, blaming_the_file, has_suffix, noting_warnings
 from codec._readers.names import Wanted
 from codec._readers.options import Account, ReadOptions, listing
 from codec._readers.text.body import Row, extent
@@ -44,7 +44,7 @@ class ExcelReader(ColumnReader):
         options: ReadOptions,
         account: Account,
     ) -> list[Column]:
-        sheets = self._sheets(content, options)
+        sheets = self._sheets(content, options, account)
         if options.each_line:
             return [_each_row(sheets, name, options, account) for name in wanted]
         chosen = [_choose(sheets, name, options) for name in wanted]
@@ -58,14 +58,16 @@ class ExcelReader(ColumnReader):
             found.update(zip(keys, columns, strict=True))
         return [found[key] for key in chosen]
 
-    def _sheets(self, content: FileContent, options: ReadOptions) -> dict[str, Sheet]:
+    def _sheets(
+        self, content: FileContent, options: ReadOptions, account: Account
+    ) -> dict[str, Sheet]:
         """Those that hold anything."""
         import zipfile
 
         with needs_extra("excel", "reading a spreadsheet"):
             from python_calamine import CalamineWorkbook
 
-        with blaming_the_file(self.what):
+        with blaming_the_file(self.what), noting_warnings(account):
             if content.head.startswith(b"PK"):
                 members = zipfile.ZipFile(content.file()).infolist()
                 check_unpacked_size(sum(member.file_size for member in members), options)
