@@ -93,9 +93,15 @@ nav:
           - Parity: format/parity.md
           - Transforms: format/transforms.md
           - The .sgm format: format/sgm.md
-          - mix: format/mix.md
+          - mix:
+              - Tables and plans: format/mix.md
+              - Features and matches: format/mix-features.md
+              - The mixer: format/mix-mixer.md
           - bwt: format/bwt.md
-          - ultra: format/ultra.md
+          - ultra:
+              - Tables and plans: format/ultra.md
+              - Features and matches: format/ultra-features.md
+              - The mixer: format/ultra-mixer.md
           - numeric: format/numeric.md
           - ensemble and auto: format/ensemble.md
           - select, superposition and ctw: format/trees.md
