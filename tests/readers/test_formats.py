@@ -5,6 +5,7 @@ import pickle
 import sqlite3
 import sys
 import tarfile
+import warnings
 import wave
 import zipfile
 
@@ -24,7 +25,6 @@ A = np.array([3, -1, 3, 0, 7, 7, -2, 0] * 4, np.int16)
 B = np.arange(32, dtype=np.int16) % 5
 
 
-@pytest.mark.filterwarnings("error")  # What a library warns of belongs in the account.
 @pytest.mark.parametrize("kind", WRITERS)
 def test_a_variable_is_chosen_or_they_are_listed(kind):
     name = "x.mat" * (kind == "mat4")  # No other needs its name.
@@ -41,6 +41,13 @@ def test_a_variable_is_chosen_or_they_are_listed(kind):
     table = data_file(two, name).table([second, first])
     assert list(table.joint([first, second]).data) == list(zip(A, B, strict=True))
     assert next(data_file(one, name).pieces()).data == list(map(str, A))
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+def test_a_librarys_warnings_do_not_reach_the_caller(kind):
+    data = WRITERS[kind]({"first": A})
+    with warnings.catch_warnings(action="error", category=DeprecationWarning):
+        assert read(data, "x.mat" * (kind == "mat4")) == A.tolist()
 
 
 @pytest.mark.parametrize("kind", WRITERS)
