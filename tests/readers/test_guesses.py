@@ -70,6 +70,8 @@ def test_layouts(text, column, values, flag):
         ("9\n8\n1 2\n", {"symbols": "tokens", "skip_rows": 2}, [1, 2]),
         ("x\n" + "a\nb\n" * 12, {"symbols": "tokens", "header": False}, ["x", *"ab" * 12]),
         ('"a b"\n', {"symbols": "tokens", "quoting": "none"}, ['"a', 'b"']),
+        ('"a b"\n"\n', {"symbols": "tokens"}, ["a b", '"']),
+        ('x"a" "b"\n', {"symbols": "tokens", "quoting": "csv"}, ['x"a"', "b"]),
         ("a b\nc d\n", {"symbols": "words", "skip_rows": 1}, ["c", "d"]),
     ],
 )

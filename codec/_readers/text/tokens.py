@@ -38,9 +38,10 @@ class TokenLayout:
         if self.comments and "#" in text:
             text = _COMMENT.sub("", text)
         if self.quoted:
-            fields = iter(re.findall(_QUOTED, text))
-            values = replace(self, quoted=False).split(re.sub(_QUOTED, '"', text))
-            return [next(fields)[1:-1].replace('""', '"') if v == '"' else v for v in values]
+            # Each is emptied while the line is split. A stray quote stays a plain character.
+            fields = iter(self._quoted_field.findall(text))
+            values = replace(self, quoted=False).split(self._quoted_field.sub('""', text))
+            return [next(fields)[1:-1].replace('""', '"') if v == '""' else v for v in values]
         text = _join_digit_groups(text, self.marks)
         if not any(mark in text for mark in self.marks):
             return text.split()
@@ -48,6 +49,11 @@ class TokenLayout:
         text, gaps = gap.subn(rf"\g<0> {_GAP} ", blank_line.sub("", text))
         values = text.translate(dict.fromkeys(map(ord, self.marks), " ")).split()
         return ["" if value == _GAP else value for value in values] if gaps else values
+
+    @cached_property
+    def _quoted_field(self) -> re.Pattern[str]:
+        inside = rf"[^\s{re.escape(self.marks)}]"
+        return re.compile(rf"(?<!{inside}){_QUOTED}(?!{inside})")
 
     @cached_property
     def _patterns(self) -> tuple[re.Pattern[str], re.Pattern[str]]:
