@@ -4,7 +4,6 @@ import operator
 from collections.abc import Sequence
 from enum import IntEnum
 from itertools import chain, islice
-from os.path import commonprefix
 from typing import Any
 
 from codec._binary import FieldReader, counted, varint
@@ -109,11 +108,18 @@ def _pack_strings(strings: Sequence[str]) -> bytes:
     packed = bytearray()
     previous = b""
     for string in map(pack_text, strings):
-        shared = len(commonprefix([previous[:_MAX_SHARED], string]))  # noqa: RUF071
+        shared = _shared_length(previous[:_MAX_SHARED], string)
         packed.append(shared)
         packed += counted(string[shared:])
         previous = string
     return bytes(packed)
+
+
+def _shared_length(first: bytes, second: bytes) -> int:
+    for length, (one, other) in enumerate(zip(first, second, strict=False)):
+        if one != other:
+            return length
+    return min(len(first), len(second))
 
 
 def _unpack_strings(reader: FieldReader, count: int) -> list[str]:
