@@ -132,6 +132,24 @@ def test_a_matlab_element_of_no_known_type_is_refused():
         read(bytes(data))
 
 
+@pytest.mark.parametrize(
+    ("sound", "damaged"),
+    [
+        ([0, 1, 2, 3], [0, 1, 1 << 30, 3]),  # Where each column starts.
+        ([0, 1, 2, 3], [0, 1, 1 << 30, 0]),
+        ([2, 1, 0], [2, 1 << 30, 0]),  # The row of each value.
+        ([2, 1, 0], [2, -1 << 30, 0]),
+    ],
+)
+def test_a_sparse_matrix_with_an_index_out_of_range_is_refused(sound, damaged):
+    """scipy would follow it unchecked, and crash."""
+    matrix = scipy.sparse.csc_matrix(np.eye(3)[::-1])
+    data = written(lambda file: scipy.io.savemat(file, {"x": matrix}))
+    assert read(data, column=1) == [0, 0, 1]
+    with pytest.raises(CodecError, match="damaged"):
+        read(data.replace(np.int32(sound).tobytes(), np.int32(damaged).tobytes()), column=1)
+
+
 def test_hdf5_names_texts_and_other_files(tmp_path):
     (tmp_path / "private").write_bytes(bytes(8))
 

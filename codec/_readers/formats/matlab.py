@@ -111,8 +111,17 @@ def _flattened(name: str, value: Any) -> Iterator[Variable]:
 
 def _load(value: Any, _: Account) -> Any:
     if not isinstance(value, np.ndarray):
-        return value.toarray()  # Sparse.
+        return _dense(value)
     return _cells(list(value.ravel("F"))) if value.dtype.kind == "O" else value
+
+
+def _dense(sparse: Any) -> Any:
+    """scipy trusts the indices of compressed columns, and crashes on damaged ones."""
+    if sparse.format == "csc":
+        if (sparse.indptr[1:] < sparse.indptr[:-1]).any():
+            raise ValueError("the columns of a sparse matrix are out of order")
+        sparse.check_format(full_check=True)
+    return sparse.toarray()
 
 
 def _cells(members: list[Any]) -> Any:
