@@ -97,6 +97,7 @@ nav:
               - Tables and plans: format/mix.md
               - Features and matches: format/mix-features.md
               - The mixer: format/mix-mixer.md
+              - The tied mixer: format/mix-tied.md
           - bwt: format/bwt.md
           - ultra:
               - Tables and plans: format/ultra.md

@@ -3,51 +3,28 @@
  * scale(a, b) is a * b / 2**15, rounded half up. One operand must not be -32768.
  * sign(a, b) is a, negated where b < 0; a must be 0 where b is. abs(a) takes no -32768.
  * pick(table, index) looks up 8 entries, which both halves of `table` hold; index is 0 to 7.
- *
- * A register holds ABREAST such vectors, each of another input. `load` gives all of them the same
- * and `store` takes the first. `load_all` and `store_all` take neighbours in memory, and
- * `load_each` a list of addresses. `last` brings the last to the front.
  */
+#pragma once
 #include <stdint.h>
 #include <string.h>
 
-#define LANES_AT(address) ((int16_t *)(uintptr_t)(address))
-
-#if defined(__AVX512BW__)
-#include <immintrin.h>
-#define ABREAST 2
-typedef __m512i lanes;
-#define one_at(at) _mm256_loadu_si256((const __m256i *)(at))
-#define lanes_load(at) _mm512_broadcast_i64x4(one_at(at))
-#define lanes_store(at, a) _mm256_storeu_si256((__m256i *)(at), _mm512_castsi512_si256(a))
-#define lanes_load_all _mm512_loadu_si512
-#define lanes_store_all _mm512_storeu_si512
-#define lanes_load_each(at) \
-    _mm512_inserti64x4(_mm512_castsi256_si512(one_at((at)[0])), one_at((at)[1]), 1)
-#define lanes_last(a) _mm512_castsi256_si512(_mm512_extracti64x4_epi64(a, 1))
-#define lanes_splat(value) _mm512_set1_epi16(value)
-#define lanes_add _mm512_adds_epi16
-#define lanes_sub _mm512_subs_epi16
-#define lanes_scale _mm512_mulhrs_epi16
-#define lanes_min _mm512_min_epi16
-#define lanes_abs _mm512_abs_epi16
-#define lanes_and _mm512_and_si512
-#define lanes_xor _mm512_xor_si512
-#define lanes_greater(a, b) _mm512_movm_epi16(_mm512_cmpgt_epi16_mask(a, b))
-#define lanes_left _mm512_slli_epi16
-#define lanes_right _mm512_srai_epi16
-#define lanes_excess _mm512_subs_epu16
-#define lanes_pick(table, index) _mm512_permutexvar_epi16(index, table)
-static inline lanes lanes_sign(lanes a, lanes b) {
-    return _mm512_mask_sub_epi16(a, _mm512_movepi16_mask(b), _mm512_setzero_si512(), a);
-}
-
-#elif defined(__AVX2__)
+#if defined(__AVX2__)
 #include <immintrin.h>
 typedef __m256i lanes;
 #define lanes_load(at) _mm256_loadu_si256((const __m256i *)(at))
 #define lanes_store(at, a) _mm256_storeu_si256((__m256i *)(at), a)
+#if defined(__GNUC__) && !defined(__clang__)
+/* GCC 12 builds a constant in a general register and moves it over, where one load would do. */
+#define IF_CONSTANT(value) (__builtin_constant_p(value) ? (uint16_t)(value) : 0u)
+#define lanes_splat(value) ({                                               \
+    static const uint32_t twice = 0x10001u * IF_CONSTANT(value);            \
+    lanes result;                                                           \
+    if (twice) __asm__("vpbroadcastd %1, %0" : "=x"(result) : "m"(twice));  \
+    else result = _mm256_set1_epi16(value);                                 \
+    result; })
+#else
 #define lanes_splat(value) _mm256_set1_epi16(value)
+#endif
 #define lanes_add _mm256_adds_epi16
 #define lanes_sub _mm256_subs_epi16
 #define lanes_scale _mm256_mulhrs_epi16
@@ -57,6 +34,7 @@ typedef __m256i lanes;
 #define lanes_and _mm256_and_si256
 #define lanes_xor _mm256_xor_si256
 #define lanes_greater _mm256_cmpgt_epi16
+#define lanes_equal _mm256_cmpeq_epi16
 #define lanes_left _mm256_slli_epi16
 #define lanes_right _mm256_srai_epi16
 #define lanes_excess _mm256_subs_epu16
@@ -78,6 +56,7 @@ typedef int16x8_t half;
 #define half_and vandq_s16
 #define half_xor veorq_s16
 #define half_greater(a, b) vreinterpretq_s16_u16(vcgtq_s16(a, b))
+#define half_equal(a, b) vreinterpretq_s16_u16(vceqq_s16(a, b))
 #define half_left(a, bits) vshlq_s16(a, vdupq_n_s16(bits))
 #define half_right(a, bits) vshlq_s16(a, vdupq_n_s16(-(bits)))
 #define half_excess(a, b) vreinterpretq_s16_u16(vqsubq_u16(AS_UNSIGNED(a), AS_UNSIGNED(b)))
@@ -95,6 +74,7 @@ typedef __m128i half;
 #define half_and _mm_and_si128
 #define half_xor _mm_xor_si128
 #define half_greater _mm_cmpgt_epi16
+#define half_equal _mm_cmpeq_epi16
 #define half_left _mm_slli_epi16
 #define half_right _mm_srai_epi16
 #define half_excess _mm_subs_epu16
@@ -115,6 +95,7 @@ static inline half half_pick(half table, half index) {
                        half_either(TWO(high, 0), TWO(high, 2), BIT(1)), BIT(2));
 }
 #endif
+#define HALVED
 typedef struct { half low, high; } lanes;
 #define PAIRED(name)                                                               \
     static inline lanes lanes_##name(lanes a, lanes b) {                           \
@@ -127,7 +108,7 @@ typedef struct { half low, high; } lanes;
         return result;                                                             \
     }
 PAIRED(add) PAIRED(sub) PAIRED(scale) PAIRED(min) PAIRED(and) PAIRED(xor)
-PAIRED(greater) PAIRED(excess) PAIRED(pick) SHIFTED(left) SHIFTED(right)
+PAIRED(greater) PAIRED(equal) PAIRED(excess) PAIRED(pick) SHIFTED(left) SHIFTED(right)
 static inline lanes lanes_splat(int16_t value) {
     lanes result = {half_splat(value), half_splat(value)};
     return result;
@@ -152,6 +133,7 @@ PAIRED(min, A < B ? A : B)
 PAIRED(and, A & B)
 PAIRED(xor, A ^ B)
 PAIRED(greater, A > B ? -1 : 0)
+PAIRED(equal, A == B ? -1 : 0)
 PAIRED(excess, A > B ? A - B : 0) /* Both operands are at least 0. */
 PAIRED(pick, a.at[B])
 EACH(left, (lanes a, int bits), (int16_t)((uint16_t)A << bits))
@@ -173,12 +155,4 @@ static inline lanes lanes_sign(lanes a, lanes b) {
     return lanes_sub(lanes_xor(a, negative), negative);
 }
 static inline lanes lanes_abs(lanes a) { return lanes_sign(a, a); }
-#endif
-
-#if !defined(ABREAST)
-#define ABREAST 1
-#define lanes_load_all lanes_load
-#define lanes_store_all lanes_store
-#define lanes_load_each(at) lanes_load(LANES_AT(*(at)))
-#define lanes_last(a) (a)
 #endif

@@ -1,16 +1,10 @@
-from libc.stdint cimport int16_t, uint64_t
+from libc.stdint cimport int16_t
 
 cdef extern from "codec/_models/lanes.h" nogil:
-    enum: ABREAST
     ctypedef struct Lanes "lanes":
         pass
     Lanes load "lanes_load"(const int16_t* at)
     void store "lanes_store"(int16_t* at, Lanes a)
-    Lanes load_all "lanes_load_all"(const int16_t* at)
-    void store_all "lanes_store_all"(int16_t* at, Lanes a)
-    Lanes load_each "lanes_load_each"(const uint64_t* addresses)
-    int16_t* lanes_at "LANES_AT"(uint64_t address)
-    Lanes last_of "lanes_last"(Lanes a)
     Lanes splat "lanes_splat"(int16_t value)
     Lanes add "lanes_add"(Lanes a, Lanes b)  # Saturates, as sub does.
     Lanes sub "lanes_sub"(Lanes a, Lanes b)
@@ -19,6 +13,7 @@ cdef extern from "codec/_models/lanes.h" nogil:
     Lanes both "lanes_and"(Lanes a, Lanes b)
     Lanes flip "lanes_xor"(Lanes a, Lanes b)
     Lanes greater "lanes_greater"(Lanes a, Lanes b)
+    Lanes equal "lanes_equal"(Lanes a, Lanes b)
     Lanes excess "lanes_excess"(Lanes a, Lanes b)
     Lanes magnitude "lanes_abs"(Lanes a)
     Lanes with_sign "lanes_sign"(Lanes a, Lanes b)

@@ -81,26 +81,34 @@ def test_plain_version_follows_switches_saturation_and_stored_blocks():
     )
 
 
+def test_plain_version_follows_both_mixers_through_the_same_rows():
+    """In so few shared weights, each mixer finds the other's numbers where it keeps its own."""
+    data = content("MARKUP", 700) + bytes(300) + content("X86", 200)
+    kinds = [ContentKind.MARKUP, ContentKind.X86, ContentKind.LOG]
+    plan = pack_plan([Run(200, kinds[index % 3], edition=index % 2) for index in range(6)])
+    assert bytes(plain_decode(6, same_words(6, data, plan), len(data), plan)) == data
+
+
 def test_plain_version_follows_a_switch_between_hints_and_matches():
     data = content("PROSE", 60) * 4
     plan = pack_plan([Run(60, kind) for kind in (ContentKind.GENERAL, ContentKind.MARKUP) * 2])
     assert bytes(plain_decode(8, same_words(8, data, plan), len(data), plan)) == data
 
 
-@pytest.mark.parametrize("stretch", [0, 1, 700, 1100])
+@pytest.mark.parametrize("stretch", [0, 1, 450, 700, 1100])
 @pytest.mark.parametrize(
-    ("level", "kind", "edition"),
-    [(1, "LOG", 0), (4, "RECORDS", 0), (4, "PROSE", 1), (7, "MARKUP", 1)],
+    ("level", "kind", "edition", "strands"),
+    [(1, "LOG", 0, 2), (4, "RECORDS", 0, 2), (4, "PROSE", 1, 3), (3, "MARKUP", 1, 4)],
 )
-def test_plain_version_follows_shortcuts_and_strands(level, kind, edition, stretch):
+def test_plain_version_follows_shortcuts_and_strands(level, kind, edition, strands, stretch):
     rng, phrase = random.Random(stretch), content(kind, 40)
     data = b"".join(phrase * rng.randrange(1, 20) + rng.randbytes(2) for _ in range(20))
     data = data[: 90 if stretch == 1 else 2000]
     spelling = spelling_for(byte_counts(data))
-    runs = [
-        Run(len(data) - 50, ContentKind[kind], PARAMETERS.get(kind, 0), spelling, stretch, edition)
-    ]
-    plan = pack_plan([*runs, Run(50, ContentKind.PROSE)])
+    run = Run(
+        len(data) - 50, ContentKind[kind], PARAMETERS.get(kind, 0), spelling, stretch, edition
+    )
+    plan = pack_plan([run._replace(strands=strands), Run(50, ContentKind.PROSE)])
     words = same_words(level, data, plan)
     assert bytes(plain_decode(level, words, len(data), plan)) == data
 

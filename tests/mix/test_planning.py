@@ -1,5 +1,9 @@
 """Recipes follow the content."""
 
+import random
+import struct
+from itertools import accumulate
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -20,6 +24,19 @@ def test_each_kind_is_recognised(kind):
     found = classify(content(kind, 1 << 14))
     assert found.kind == ContentKind[kind]
     assert found.parameter == PARAMETERS.get(kind, 0)
+
+
+@pytest.mark.parametrize("kind", ["PROSE", "SCRIPT"])
+def test_strings_that_end_in_zeros_are_text(kind):
+    words = content(kind, 1 << 14).split()
+    strings = b"\0".join(b" ".join(words[at : at + 2]) for at in range(0, len(words), 2))
+    assert classify(strings).kind == ContentKind[kind]
+
+
+def test_offsets_cost_little_beside_the_lengths_that_imply_them():
+    lengths = random.Random(1).choices(range(64), k=10_000)
+    index = b"".join(map(struct.Struct("<II").pack, lengths, accumulate(lengths, initial=0)))
+    assert 8 * len(codec.compress(index)) < (6 + 2.5) * len(lengths)
 
 
 def test_mixed_content_does_as_well_as_its_parts():
@@ -61,6 +78,8 @@ def test_long_blocks_are_woven_with_their_columns_in_step(kind):
         (pack_plan([Run(10, ContentKind.PROSE)]) + b"\0", DamagedError),
         (pack_plan([Run(0, ContentKind.PROSE)] * 1025), DamagedError),
         (pack_plan([Run(10, ContentKind.PROSE, stretch=11)]), DamagedError),
+        (pack_plan([Run(10, ContentKind.PROSE, stretch=1, edition=1, strands=1)]), DamagedError),
+        (pack_plan([Run(10, ContentKind.PROSE, stretch=1, edition=1, strands=5)]), DamagedError),
         (b"\x10", DamagedError),
     ],
 )

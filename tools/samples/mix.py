@@ -38,6 +38,7 @@ def _every_recipe_of(edition: int, name: str) -> Iterator[tuple[str, bytes, byte
         spelling = spelling_for(byte_counts(piece)) if kind % 2 else PLAIN
         stretch = 150 if kind % 3 == 2 else 0
         run = Run(len(piece), kind, PARAMETERS.get(kind.name, 0), spelling, stretch, edition)
+        run = run._replace(strands=2 + edition * (kind // 3 % 3))
         if edition and kind in (ContentKind.DNA, ContentKind.FEW):
             strand = bytes(b"ACGT"[byte % 4] for byte in content("NOISE", 200))
             piece = strand + strand.translate(bytes.maketrans(b"ACGT", b"TGCA"))[::-1] + strand

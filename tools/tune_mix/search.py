@@ -17,6 +17,7 @@ from tools.corpora import locate
 
 LEAST_GAIN = 0.0003
 _RANGES = {"patience": range(5), "overshoot": range(300, 9000)}
+_SCANNING = {"SCAN_FOLLOWERS": 1.4, "SCAN_NAMES": 0.6, "SCAN_LINES": 0.6, "SCAN_RECORDS": 0.6}
 
 
 class Sample:
@@ -34,7 +35,7 @@ class Sample:
         if style.kind in planner.RESPELT:
             self._rich_run = run._replace(spelling=PLAIN)
             run = run._replace(spelling=spelling_for(byte_counts(self.data)))
-        self._run = run._replace(stretch=planner.stretch_for(run))
+        self._run = planner.woven(run, 3)
 
     def size(self, recipe: Recipe, share: float) -> int:
         """Of the first `share` of the data."""
@@ -47,7 +48,7 @@ class Sample:
         data = self.data[: int(share * len(self.data))]
         run = self._rich_run if recipe.level >= recipes.FIRST_RICH_LEVEL else self._run
         plan = pack_plan([run._replace(stretch=min(run.stretch, len(data) // 2))])
-        memory = 8 + (len(data) * len(recipe.contexts) * 24 >> 20) << 20
+        memory = 8 + (len(data) * len(recipe.contexts) * 12 >> 20) << 20
         return len(Trial(1, memory, 256).encode(data, plan))
 
 
@@ -77,8 +78,10 @@ class Search:
         if matches + 2 * (self.style.kind == ContentKind.DNA) > recipes.MAX_MATCHES:
             return math.inf
         scanners = recipes.scanners_for(recipe)
-        scanning = 0.4 * len(scanners) + 0.8 * ("SCAN_FOLLOWERS" in scanners)
-        return contexts + 1.6 * matches + selectors * (0.45 + 0.05 * contexts) + scanning
+        late = sum(map(recipes.is_late, recipe.selectors))
+        time = contexts + 0.45 * selectors + 0.25 * late + 0.3 * bool(late) + 2.2 * matches - 0.6
+        time += 0.6 * ((contexts + matches - 1) // 8) + 0.8 * (matches > 1 or contexts > 15)
+        return time + sum(_SCANNING.get(name, 0.4) for name in scanners)
 
     def report(self, action: str, items: list[str]) -> None:
         size = math.exp(self.loss(items))

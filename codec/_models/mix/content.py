@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from math import gcd
 from typing import NamedTuple
 
 from codec._models.mix.menus import ContentKind
@@ -16,6 +17,7 @@ from codec._transforms.x86.calls import x86_signs
 
 _CONTROLS = bytes(set(range(32)) - set(b"\t\n\r\f\x1b"))
 _HIGH = bytes(range(128, 256))
+_PRINTABLE = bytes(range(32, 127))
 _SAMPLE = 1 << 12  # Enough bytes for the statistics that take a pass each.
 _QUOTED = re.compile(rb'"[^"\n]*"')
 _NUMBER_WIDTHS = (1, 2, 3, 4, 6, 8, 12, 16)
@@ -33,14 +35,24 @@ def classify(window: bytes) -> Content:
     padding = 16 * window.count(bytes(16)) if counts[0] else 0
     counts[0] = max(0, counts[0] - padding * 9 // 8)
     controls = share_of(counts, _CONTROLS)
-    is_text = controls < 0.02 or controls + share_of(counts, _HIGH) < 0.1
+    zeros = share_of(counts, b"\0")  # They end the strings of a program or a catalogue.
+    is_text = controls < 0.02 or (controls - zeros < 0.005 and zeros < 0.15 and _is_utf8(window))
     if is_text and sum(counts) * 8 > len(window):
         return _classify_text(window, counts)
     return (
         Content(ContentKind.UTF16)
         if counts[0] * 30 > len(window) and _is_utf16(window[:_SAMPLE])
-        else _classify_binary(window)
+        else _classify_binary(window, is_wordy(counts))
     )
+
+
+def is_wordy(counts: list[int]) -> bool:
+    return share_of(counts, _PRINTABLE) > 0.65
+
+
+def _is_utf8(window: bytes) -> bool:
+    sample = window[:_SAMPLE]
+    return len(sample.decode(errors="ignore").encode()) > 0.95 * len(sample)
 
 
 def _is_utf16(window: bytes) -> bool:
@@ -60,7 +72,9 @@ def _is_utf16(window: bytes) -> bool:
 def _classify_text(window: bytes, counts: list[int]) -> Content:
     if share_of(counts, b"ACGTUNacgtun\r\n") > 0.9:
         return Content(ContentKind.DNA)
-    lines = window.split(b"\n", 41)[1:-1]
+    lines = (window if counts[10] >= counts[0] else window.replace(b"\0", b"\n")).split(b"\n", 41)[
+        1:-1
+    ]
     if share_of(counts, b"<>") < 0.04 and (delimiter := _delimiter(lines)):
         # The recipe for tables knows little of words, which long or nested cells are made of.
         short_cells = counts[delimiter] * 24 > len(window) and share_of(counts, b"{<") < 0.003
@@ -68,8 +82,7 @@ def _classify_text(window: bytes, counts: list[int]) -> Content:
     if share_of(counts, b"<>") < 0.04 and (width := _record_width(window, lines)):
         return Content(ContentKind.RECORDS, width)
     if share_of(counts, _HIGH) > 0.3:
-        is_utf8 = len(window.decode(errors="ignore").encode()) > 0.95 * len(window)
-        return Content(ContentKind.SCRIPT if is_utf8 else ContentKind.PROSE)
+        return Content(ContentKind.SCRIPT if _is_utf8(window) else ContentKind.PROSE)
     if (
         share_of(counts, b"0123456789") > 0.12
         and len(lines) >= 4
@@ -85,9 +98,11 @@ def _classify_text(window: bytes, counts: list[int]) -> Content:
 
 def _record_width(window: bytes, lines: list[bytes]) -> int:
     """The width of text whose fields keep to their columns, or 0."""
+    period = gcd(*(len(line) + 1 for line in lines))  # 0 for no lines.
+    if 0 < period <= 4:
+        return 0
     width, votes = likeliest_stride(window)
-    even = all((len(line) + 1) % width == 0 for line in lines)
-    return width if even and width > 4 and votes * 25 > len(window) else 0
+    return width if period % width == 0 and width > 4 and votes * 25 > len(window) else 0
 
 
 def _delimiter(lines: list[bytes]) -> int:
@@ -105,7 +120,7 @@ def _delimiter(lines: list[bytes]) -> int:
     return 0
 
 
-def _classify_binary(window: bytes) -> Content:
+def _classify_binary(window: bytes, wordy: bool) -> Content:
     stride, votes = likeliest_stride(window)
     if x86_signs(window) * 150 > len(window) > votes * 10:
         return Content(ContentKind.X86)
@@ -119,6 +134,8 @@ def _classify_binary(window: bytes) -> Content:
     spread = entropy_of(difference_counts(window[-_SAMPLE - stride :], stride))
     if votes * 100 > len(window) and stride > 4 and spread < min(plain, spreads[width] + 0.05):
         return Content(ContentKind.RECORDS, stride)
+    if wordy and spreads[width] > plain - 1:  # Letters lie close together too.
+        return Content(ContentKind.BINARY)
     if spreads[width] < plain - 0.15 or (width > 1 and spreads[width] < spreads[1] - 0.3):
         return Content(ContentKind.NUMBERS, width)
     return Content(ContentKind.BINARY)

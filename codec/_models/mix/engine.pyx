@@ -1,5 +1,5 @@
 # cython: language_level=3
-# builds: avx2 avx512
+# builds: avx2
 """The engine of `mix`: its parts as one module, since C cannot inline across Cython's modules."""
 
 include "parts/paths.py"
@@ -11,6 +11,8 @@ include "parts/repeats.py"
 include "parts/contexts.py"
 include "parts/calibration.py"
 include "parts/mixer.py"
+include "parts/tied_places.py"
+include "parts/tied.py"
 include "parts/shortcut.py"
 include "parts/storage.py"
 include "parts/engine.py"

@@ -43,11 +43,10 @@ class Menu(NamedTuple):
     shortcuts: bool = True  # See parts/shortcut.py. Frozen queries know none.
     # The rest came with the second edition, and their defaults are what the first did.
     rich_rates: tuple[int, ...] = ()  # In place of RATES from level 8 on.
-    linear: bool = True  # From level 8 on, a slot's plain probability is an input too.
     thrift: int = 0  # Steps that miss under 2**-this seldom write their slots; 0 for none.
-    tidy: bool = False  # Rows of weights lie side by side, and are fetched ahead where they can be.
+    tied: bool = False  # Whether the mixer is that of parts/tied.py.
+    zero_as: int = 0  # What scanners of text take a zero for. At 10 it ends a line.
     shortest_guess: int = 1  # The bytes that a match must have got right to offer a shortcut.
-    gaps: int = 0  # 0, 1 or 3: up to level 3, matches file one place in this many and one.
 
 
 RATES = Menu._fields[1:8]

@@ -83,7 +83,7 @@ def model_class(instruction_set: str) -> type:
             if menu not in self._banks:
                 self._banks[menu] = self.new_bank(recipe)
             self.switch(recipe, self._banks[menu], _spelling_image(run.spelling), run.parameter)
-            self._run = run._replace(length=0, stretch=0)
+            self._setting = run.setting
 
         def plan(self, symbols: Any, breaks: Iterable[int] = (), *, in_order: bool = True) -> bytes:
             self._separate |= any(True for _ in breaks)
@@ -101,19 +101,19 @@ def model_class(instruction_set: str) -> type:
             for run in unpack_plan(plan, block.count) if plan else runs:
                 stop, origin = start + run.length, self.position
                 has_calls = run.kind == ContentKind.X86 and self.alphabet_size == 256
-                if run._replace(length=0, stretch=0) != self._run:
+                if run.setting != self._setting:
                     self._begin(run)
                 if has_calls and not coder.decoding:
                     convert_calls(block.buffer, start, stop, origin, True)
-                self._code_run(coder, block, start, stop, run.stretch)
+                self._code_run(coder, block, start, stop, run)
                 if has_calls and coder.decoding:
                     convert_calls(block.buffer, start, stop, origin, False)
                 start = stop
 
-        def _code_run(self, coder: Any, block: Any, start: int, stop: int, stretch: int) -> None:
-            while stretch and start + stretch < stop:
-                end = min(start + 2 * stretch, stop)
-                self.code_woven(coder, block, start, start + stretch, end)
+        def _code_run(self, coder: Any, block: Any, start: int, stop: int, run: Run) -> None:
+            while run.stretch and start + run.stretch < stop:
+                end = min(start + run.strands * run.stretch, stop)
+                self.code_woven(coder, block, start, end, run.stretch)
                 start = end
             self.prepare()
             self.code_range(coder, block, start, stop)

@@ -10,6 +10,7 @@ from codec._models.mix.recipes import Style
 from codec._models.mix.spelling import PLAIN, Spelling
 
 MAX_RUNS = 1024
+STRANDS = range(2, 5)
 _LAST, _HAS_PARAMETER, _HAS_SPELLING, _WOVEN = 1, 2, 4, 8
 
 
@@ -18,13 +19,19 @@ class Run(NamedTuple):
     kind: ContentKind
     parameter: int = 0  # A stride, a delimiter or a symbol's width, as the recipe needs.
     spelling: Spelling = PLAIN
-    stretch: int = 0  # The length of the stretches that are woven in pairs; 0 for none.
+    stretch: int = 0  # The length of the stretches that are woven; 0 for none.
     edition: int = 0
     separate: bool = False
+    strands: int = 2  # The stretches that are woven at once. The first edition has only pairs.
 
     @property
     def style(self) -> Style:
         return Style(self.kind, self.edition, self.separate)
+
+    @property
+    def setting(self) -> tuple[Style, int, Spelling]:
+        """All that the engine is switched to."""
+        return self.style, self.parameter, self.spelling
 
 
 def pack_plan(runs: list[Run]) -> bytes:
@@ -40,6 +47,7 @@ def pack_plan(runs: list[Run]) -> bytes:
         packed += varint(run.parameter) if run.parameter else b""
         packed += run.spelling.pack() if respelt else b""
         packed += varint(run.stretch) if run.stretch else b""
+        packed += bytes([run.strands]) if run.stretch and run.edition else b""
         spelling = run.spelling
     return bytes(packed)
 
@@ -58,9 +66,12 @@ def unpack_plan(plan: bytes, count: int) -> list[Run]:
         parameter = reader.varint() if flags & _HAS_PARAMETER else 0
         spelling = Spelling.unpack(reader) if flags & _HAS_SPELLING else spelling
         stretch = reader.varint() if flags & _WOVEN else 0
-        if length > count or parameter >= 1 << 16 or stretch > length:
+        strands = reader.byte() if flags & _WOVEN and edition else 2
+        if length > count or parameter >= 1 << 16 or stretch > length or strands not in STRANDS:
             raise reader.damaged("a run is out of range")
-        runs.append(Run(length, ContentKind(kind), parameter, spelling, stretch, edition, separate))
+        runs.append(
+            Run(length, ContentKind(kind), parameter, spelling, stretch, edition, separate, strands)
+        )
         count -= length
         if flags & _LAST:
             reader.finish()

@@ -1,23 +1,25 @@
 """Cuts a block into runs by content. Only encoders plan, so any of this may change."""
 
-from itertools import groupby
+from itertools import groupby, pairwise
 from math import ceil
 
-from codec._models.mix.content import Content, classify
+from codec._models.mix.content import Content, classify, is_wordy
 from codec._models.mix.editions import EDITIONS
 from codec._models.mix.menus import ContentKind
 from codec._models.mix.plan import Run
 from codec._models.mix.spelling import PLAIN, Spelling, spelling_for
-from codec._models.mix.survey import byte_counts, share_of
+from codec._models.mix.survey import byte_counts, likeliest_stride
 
 _WINDOW = 1 << 14
 _SHORTEST_RESPELT = 1 << 16  # Below this a spelling costs more bytes than its speed is worth.
 _LAST_RESPELT_LEVEL = 7  # A spelling saves a third of the time and costs about 0.7% in size.
+_LAST_HASTY_LEVEL = 4  # Up to here all kinds are respelt, though some save less and lose 2%.
 # Prose of these lengths gains up to 5% by a spelling, which stands in for the low orders.
 _SHORT_TEXT = range(500, 1 << 15)
-_SHORTEST_WOVEN = 1 << 18  # Below this the tables fit in the caches, and nobody waits.
-_LAST_WOVEN_LEVEL = 7
-_PRINTABLE = bytes(range(32, 127))
+_BYTES_PER_STRAND = 1 << 18  # The tables of a shorter block fit in the caches, and nobody waits.
+# By level: the strands of a long block. Each hides more of the wait for memory, and costs up to 1%.
+_STRANDS = (4, 4, 4, 3, 3, 3, 2, 2, 1)
+_BINARY = Content(ContentKind.BINARY)
 RESPELT = {
     ContentKind.PROSE,
     ContentKind.SCRIPT,
@@ -25,6 +27,7 @@ RESPELT = {
     ContentKind.LOG,
     ContentKind.TABLE,
     ContentKind.UTF16,
+    ContentKind.BINARY,
 }
 # Kinds that do nearly as well on each other's data, and the windows that a change must last.
 _KINDRED = {
@@ -34,17 +37,16 @@ _KINDRED = {
 _FAMILIES = {kind: (family, windows) for family, windows in _KINDRED.items() for kind in family}
 
 
-def stretch_for(run: Run) -> int:
+def woven(run: Run, strands: int) -> Run:
     """Text and code gain from keeping the strands close, and rows from seldom starting anew."""
     if run.length < _WINDOW:
-        return 0
-    pairs = (
-        1
-        if run.kind in (ContentKind.LOG, ContentKind.TABLE)
-        else max(1, run.length // (4 * _WINDOW))
-    )
+        return run
+    strands = strands if run.edition else 2
+    has_rows = run.kind in (ContentKind.LOG, ContentKind.TABLE)
+    rounds = 1 if has_rows else max(1, run.length // (strands * _WINDOW))
     unit = run.parameter if run.kind in (ContentKind.RECORDS, ContentKind.NUMBERS) else 2
-    return unit * ceil(run.length / (2 * pairs * unit))
+    stretch = unit * ceil(run.length / (strands * rounds * unit))
+    return run._replace(stretch=stretch, strands=strands)
 
 
 def kept_apart(run: Run) -> Run:
@@ -54,9 +56,18 @@ def kept_apart(run: Run) -> Run:
     return run._replace(separate=True)
 
 
-def _is_wordy(binary: bytes) -> bool:
-    """Whether it is long and mostly strings, as a database is. That needs fewer contexts."""
-    return len(binary) > 16 * _WINDOW and share_of(byte_counts(binary), _PRINTABLE) > 0.65
+def _contents(windows: list[bytes]) -> list[Content]:
+    """Each window's, where binary ones with the rhythm of the others' records join those."""
+    contents = [classify(window) for window in windows]
+    widths = {content.parameter for content in contents if content.kind == ContentKind.RECORDS}
+    for index, window in enumerate(windows):
+        if (
+            widths
+            and contents[index] == _BINARY
+            and (width := likeliest_stride(window)[0]) in widths
+        ):
+            contents[index] = Content(ContentKind.RECORDS, width)
+    return contents
 
 
 def _in_latest_edition(run: Run) -> Run:
@@ -89,7 +100,7 @@ class Planner:
     def runs(self, block: bytes) -> list[Run]:
         count = max(1, round(len(block) / _WINDOW))
         edges = [*range(0, count * _WINDOW, _WINDOW), len(block)]
-        contents = self._smoothed([classify(block[edges[n] : edges[n + 1]]) for n in range(count)])
+        contents = self._smoothed(_contents([block[start:stop] for start, stop in pairwise(edges)]))
         is_short_text = not self._has_begun and len(block) in _SHORT_TEXT
         self._has_begun = True
         is_prose = set(contents) == {Content(ContentKind.PROSE)}
@@ -104,13 +115,12 @@ class Planner:
             if content.kind == ContentKind.DNA:
                 runs.append(_bases_run(data))
             else:
-                spelling = self._spelling(content.kind, data, len(block))
-                run = Run(len(data), *content, spelling)
-                # A small table of offsets within other data has little to learn from its columns.
-                is_index = run.kind == ContentKind.RECORDS and run.parameter <= 8
-                is_index &= 2 * len(data) < len(block)
-                if is_index or (run.kind == ContentKind.BINARY and not _is_wordy(data)):
-                    run = run._replace(kind=ContentKind.GENERAL, parameter=0)
+                run = Run(len(data), *content)
+                # Long runs that are mostly strings, as a database is, have a menu of their own.
+                is_long = len(data) > 4 * _WINDOW
+                if content == _BINARY and not (is_long and is_wordy(byte_counts(data))):
+                    run = run._replace(kind=ContentKind.GENERAL)
+                run = run._replace(spelling=self._spelling(run.kind, data, len(block)))
                 runs.append(_in_latest_edition(run))
             first = last
         return runs
@@ -118,9 +128,8 @@ class Planner:
     def woven_runs(self, block: bytes) -> list[Run]:
         """`runs`, woven where the time saved is worth it."""
         runs = self.runs(block)
-        if self._level > _LAST_WOVEN_LEVEL or len(block) < _SHORTEST_WOVEN:
-            return runs
-        return [run._replace(stretch=stretch_for(run)) for run in runs]
+        strands = min(_STRANDS[self._level - 1], 1 + len(block) // _BYTES_PER_STRAND)
+        return runs if strands == 1 else [woven(run, strands) for run in runs]
 
     def numbered_run(self, block: bytes, alphabet_size: int) -> Run:
         """One run for symbols that are numbered from 0 rather than being bytes."""
@@ -156,7 +165,7 @@ class Planner:
 
     def _spelling(self, kind: ContentKind, data: bytes, block_length: int) -> Spelling:
         """A spelling starts its statistics afresh, so an earlier one wins unless much slower."""
-        if kind not in RESPELT or self._level > _LAST_RESPELT_LEVEL:
+        if self._level > (_LAST_RESPELT_LEVEL if kind in RESPELT else _LAST_HASTY_LEVEL):
             return PLAIN
         if not self._spellings and block_length < _SHORTEST_RESPELT:
             return PLAIN

@@ -52,7 +52,7 @@ class Recipe(NamedTuple):
     menu: Menu
 
 
-def _is_late(selector: str) -> bool:
+def is_late(selector: str) -> bool:
     """Whether it is known only within its step."""
     return any(term.feature in ("FOUND", "MATCHES") for term in terms_of(selector))
 
@@ -64,12 +64,13 @@ def recipe_of(style: Style, menu: Menu, items: list[str], level: int) -> Recipe:
         menu = menu._replace(**rates)
     if style.separate:
         menu = menu._replace(timeless=True, patience=max(menu.patience, 3))
+    contexts = [item for item in items if item[0] not in "@="]
     selectors = [item[1:] for item in items if item[0] == "@"]
     return Recipe(
         style,
         level,
-        tuple(item for item in items if item[0] not in "@="),
-        tuple(sorted(selectors, key=_is_late) if menu.tidy else selectors),
+        tuple(sorted(contexts, key=lambda each: each.count("+") == 2) if menu.tied else contexts),
+        tuple(sorted(selectors, key=is_late) if menu.tied else selectors),
         tuple(int(item[1:]) for item in items if item[0] == "="),
         menu,
     )
@@ -101,19 +102,6 @@ def _terms(contexts: tuple[str, ...]) -> dict[str, Any]:
     }
 
 
-def _context_tables(contexts: tuple[str, ...]) -> dict[str, Any]:
-    """FOUND counts the slots found and those with one nibble, and sorts the first sixteen."""
-    indices = range(len(contexts))
-    sorts = [1 << 16 + 2 * index if index < 16 else 0 for index in indices]
-    return {
-        "contexts": _terms(contexts),
-        "single_marks": _padded(sort + 257 for sort in sorts),
-        "mixed_marks": _padded(2 * sort + 1 for sort in sorts),
-        "shelves": _padded(64 * constant("CONTEXT_VECTORS") * index for index in indices[::-1]),
-        "triples": sum(1 << index for index in indices if contexts[index].count("+") == 2),
-    }
-
-
 def scanners_for(recipe: Recipe) -> set[str]:
     terms = [term for each in recipe.contexts + recipe.selectors for term in terms_of(each)]
     scanners = {scanner for term in terms for scanner in scanners_of(term.feature)}
@@ -122,16 +110,10 @@ def scanners_for(recipe: Recipe) -> set[str]:
     return scanners | {"SCAN_NUMBERED"} if recipe.style.kind == ContentKind.NUMBERED else scanners
 
 
-def _row_tables(recipe: Recipe, vectors: int) -> dict[str, Any]:
-    """For rows of `vectors`. Few places keep them in the caches, and rows that meet lose little."""
-    rows = {"selectors": _terms(recipe.selectors), "selector_count": len(recipe.selectors)}
-    if not recipe.menu.tidy:
-        return rows | {"early_count": 0, "row_stride": 1, "row_limit": 1 << 17}
-    return rows | {
-        "early_count": sum(not _is_late(selector) for selector in recipe.selectors),
-        "row_stride": vectors + vectors % 2,
-        "row_limit": 1024 << len(recipe.selectors).bit_length() >> 1,
-    }
+def _form(recipe: Recipe, hints: int) -> str:
+    if not recipe.menu.tied:
+        return "UNTIED"
+    return "LEAN" if hints == len(recipe.matches) == 1 and len(recipe.contexts) < 16 else "TIED"
 
 
 def recipe_tables(recipe: Recipe) -> dict[str, Any]:
@@ -140,23 +122,28 @@ def recipe_tables(recipe: Recipe) -> dict[str, Any]:
     scanners = scanners_for(recipe)
     hints = len(recipe.matches) + 2 * bool(scanners & {"SCAN_LOCAL", "SCAN_REPEATS"})
     inputs = len(recipe.contexts) + len(recipe.matches)
-    weights = inputs * (1 + len(recipe.selectors))
+    # Tied rows learn half as fast as the gains.
+    weights = inputs + inputs * len(recipe.selectors) // (2 if menu.tied else 1)
     rates, odds = count_tables(menu.patience)
     leeway = 1 << 24 >> menu.thrift + THRIFT_OFFSETS[recipe.level - 1] if menu.thrift else 0
     return {
-        **_context_tables(recipe.contexts),
-        **_row_tables(recipe, len(recipe.contexts) + hints + 1),
+        "form": constant(_form(recipe, hints)),
+        "early_count": sum(not is_late(selector) for selector in recipe.selectors),
+        "zero_as": menu.zero_as,
+        "contexts": _terms(recipe.contexts),
+        "selectors": _terms(recipe.selectors),
+        "selector_count": len(recipe.selectors),
+        "pair_count": [*(each.count("+") for each in recipe.contexts), 2].index(2),
         "salt": recipe.style.kind << 40,
         "timeless": menu.timeless,
         "wary": recipe.style.separate,
         "bearable": (1 << 30) // SHORTCUT_ODDS[recipe.level - 1] if menu.shortcuts else 0,
         "shortest_guess": menu.shortest_guess,
-        "gaps": menu.gaps if recipe.level <= 3 else 0,
         "scanners": sum(map(constant, scanners)),
         "context_count": len(recipe.contexts),
         "match_count": len(recipe.matches),
         "hint_count": hints,
-        "linear_count": len(recipe.contexts) if rich and menu.linear else 0,
+        "linear_count": len(recipe.contexts) if rich and not menu.tied else 0,
         "match_shifts": (*recipe.matches, 0, 0, 0, 0)[:MAX_MATCHES],
         "count_rates": rates * 2,
         "count_odds": odds * 2,

@@ -9,11 +9,18 @@ from cython.cimports.libc.string import memset
 
 def byte_counts(data: bytes) -> list[int]:
     """How often each of the 256 bytes occurs."""
+    # Four tallies, since runs would make each count wait for the one before.
+    tallies = cython.declare(uint32_t[1024])
+    memset(tallies, 0, cython.sizeof(tallies))
+    at: cython.p_uchar = data
+    index: cython.Py_ssize_t
+    for index in range(len(data)):
+        tallies[at[index] + 256 * (index & 3)] += 1
     counts = cython.declare(uint32_t[256])
-    memset(counts, 0, cython.sizeof(counts))
-    byte: cython.uchar
-    for byte in data:
-        counts[byte] += 1
+    for index in range(256):
+        counts[index] = (
+            tallies[index] + tallies[256 + index] + tallies[512 + index] + tallies[768 + index]
+        )
     return counts
 
 

@@ -64,7 +64,8 @@ _MASKS: dict[str, dict[str, int]] = {
                "nne": _bytes(6), "n2": _bytes(2, 3), "n3": _bytes(2, 3, 4), "nnn": _bytes(2, 5, 7),
                "nhigh": 0xF0 << 16, "nehigh": 0xF0F0 << 16},
     "GUESSES": {"slope": _bytes(0), "plane": _bytes(1), "curve": _bytes(2), "surprise": _bytes(3),
-                "mean": 0xFC << 32, "same": 0x7 << 40, "same8": _bytes(5)},
+                "mean": 0xFC << 32, "same": 0x7 << 40, "same8": _bytes(5),
+                "tally": _bytes(6)},
     "INSTRUCTION": {"part": _bytes(0), "opcode": _bytes(0, 1, 3), "instruction": _low(4)},
     "OPCODES": {"op1": _bytes(0), "op2": _bytes(0, 2), "op3": _bytes(0, 2, 4), "full1": _low(2),
                 "full2": _low(4), "full3": _low(6)},
@@ -95,6 +96,8 @@ _MASKS: dict[str, dict[str, int]] = {
     "LINE_TEXT": {"line": _low(4), "form": _bytes(4, 5, 6, 7)},
     "NUMBER": {"number": _low(2), "numbers": _low(4), "number2": _bytes(0, 1, 4, 5)},
     "OLDER_FIELDS": {f"text{n + 4}": _bytes(2 * n, 2 * n + 1) for n in range(4)},
+    # Two bits for each of the last steps: how badly it was foreseen.
+    "SURPRISES": {f"miss{n}": 4**n - 1 for n in (1, 2, 3, 4)},
 }  # fmt: skip
 
 # The features that need each scanner. The rest are always kept up.

@@ -54,7 +54,9 @@ def next_history(history, nibble, chance, timeless):
     return 16 * nibble + 8 + 2 * earlier + (last == nibble)
 
 
-class Mixer:
+class Memory:
+    """What both mixers keep."""
+
     def __init__(self, slot_lines, shared_vectors):
         self.slot_lines, self.shared_vectors = slot_lines, shared_vectors
         self.slots = defaultdict(lambda: [0] * 16)
@@ -62,15 +64,31 @@ class Mixer:
         self.steps = defaultdict(int)
         self.noise = 0
 
+
+class Mixer:
+    MATCH_VALUE = 4096
+
+    def __init__(self, memory):
+        self.memory, self.slots, self.numbers = memory, memory.slots, memory.numbers
+        self.steps = memory.steps
+
     def number(self, name, node):
         return self.numbers.get((name, node), self.recipe.first_weight * (name[0] == "weight"))
 
     def nudge(self, name, node, change):
         self.numbers[name, node] = clamp(self.number(name, node) + change)
 
-    def look_up(self, context_hash, salt):
-        spread = (context_hash ^ salt) * ROOTS[3] % U64
-        line, check = (spread >> 32) * self.slot_lines >> 32, spread >> 24 & 255 or 1
+    def begin_byte(self, recipe, spelling, features):
+        """What serves all of a byte's steps."""
+        return [hash_of(each, features) for each in recipe.contexts]
+
+    def lines(self, hashes, spelling, group):
+        """Each context's line and check."""
+        salt = (spelling.salt + group * ROOTS[2]) % U64
+        for spread in [(each ^ salt) * ROOTS[3] % U64 for each in hashes]:
+            yield (spread >> 32) * self.memory.slot_lines >> 32, spread >> 24 & 255 or 1
+
+    def look_up(self, line, check):
         first, second = self.slots[line, 0], self.slots[line, 1]
         for side, slot in enumerate((first, second)):
             if slot[0] >> 8 == check:
@@ -79,9 +97,10 @@ class Mixer:
 
     def prepare(self, recipe, spelling, past, hashes, spelt):
         """Each input is its value at each node, the name of its weight and that of its bias."""
-        self.recipe = recipe
-        salt = (spelling.salt + spelling.groups[spelt] * ROOTS[2]) % U64
-        self.visits = [self.look_up(each, salt) for each in hashes]
+        self.recipe, self.features = recipe, past.features
+        self.visits = [
+            self.look_up(*each) for each in self.lines(hashes, spelling, spelling.groups[spelt])
+        ]
         self.from_slots, self.from_matches, self.linear = [], [], []
         found = 0
         for index, (_, _, slot) in enumerate(self.visits):
@@ -100,22 +119,20 @@ class Mixer:
             nibble = nibbles[len(spelt)] if rating else 0
             if rating:
                 for node, bit in path_of(nibble).items():
-                    values[node] = 4095 if bit else -4096
+                    values[node] = self.MATCH_VALUE - 1 if bit else -self.MATCH_VALUE
                 found += 1 + (rating - 1) % 8 // 2 << 48 + 4 * index
             owner = recipe.bank, index, bool(spelt)
             names = ("match weight", owner, rating), ("match bias", owner, rating, nibble)
             self.from_matches.append((values, *names))
         past.features["found"] = found
+        self.rows = self.chosen_rows(hashes, spelling, past.features, spelt)
+
+    def chosen_rows(self, hashes, spelling, features, spelt):
+        recipe = self.recipe
         salt = spelling.salt + (KINDS.index(recipe.kind) << 40) + 4096 * len(spelt)
         salt += sum(nibble << 4 * place for place, nibble in enumerate(spelt))
-        keys = [(hash_of(each, past.features) + salt) * ROOTS[3] for each in recipe.selectors]
-        stride, places = 1, self.shared_vectors
-        if recipe.tidy:
-            stride = (len(self.from_slots) + len(self.from_matches) + 2) // 2 * 2
-            places = 512 * 2 ** len(keys).bit_length()
-            while places * stride > self.shared_vectors:
-                places //= 2
-        self.rows = [(key % U64 >> 40) % places * stride for key in keys]
+        keys = [(hash_of(each, features) + salt) * ROOTS[3] for each in recipe.selectors]
+        return [(key % U64 >> 40) % self.memory.shared_vectors for key in keys]
 
     def predict(self, node):
         def own_votes(inputs):
@@ -156,15 +173,18 @@ class Mixer:
             width = width - share if bit else share
         self.learn(nibble, ones, width)
 
+    def note_width(self, features, width):
+        """This mixer keeps no feature of it."""
+
     def learn(self, nibble, ones, width):
-        self.noise = (self.noise * ROOTS[3] + ROOTS[0]) % U64
+        self.note_width(self.features, width)
+        self.noise = self.memory.noise = (self.memory.noise * ROOTS[3] + ROOTS[0]) % U64
         is_drawn = self.noise >> 35 & 15 == 0
         if width >= self.recipe.foregone and not is_drawn:
             return
         if width < 2**24 - 2 ** (14 if self.recipe.rich else 18) or is_drawn:
-            hastes = [self.age(row) for row in self.rows]
-            for node, bit in path_of(nibble).items():
-                self.train(node, (16383 if bit else -16384) - (ones[node] >> 1), hastes)
+            targets = {node: 16383 if bit else -16384 for node, bit in path_of(nibble).items()}
+            self.train({node: target - (ones[node] >> 1) for node, target in targets.items()})
             self.steps[self.recipe.bank] = min(self.steps[self.recipe.bank] + 1, 2**30)
         for place, check, slot in self.visits:
             self.slots[place] = self.updated(slot, check, nibble, ones)
@@ -176,12 +196,20 @@ class Mixer:
         self.nudge(bias, 0, age < 3000)
         return 4 if age < 300 else 2 if age < 3000 else 1
 
-    def train(self, node, miss, hastes):
+    def rates(self):
+        """Of the weights and of the biases."""
         recipe = self.recipe
         age = self.steps[recipe.bank] >> 8
         pace = 256 + recipe.boost * recipe.half_life // (recipe.half_life + age)
-        error = scale(miss, min(32767, recipe.weight_rate * pace >> 8))
-        bias_error = scale(miss, min(32767, recipe.bias_rate * pace >> 8))
+        return [min(32767, rate * pace >> 8) for rate in (recipe.weight_rate, recipe.bias_rate)]
+
+    def train(self, misses):
+        hastes = [self.age(row) for row in self.rows]
+        for node, miss in misses.items():
+            self.train_node(node, miss, hastes)
+
+    def train_node(self, node, miss, hastes):
+        error, bias_error = (scale(miss, rate) for rate in self.rates())
         bias_change = clamp(bias_error + (self.noise >> 39 & 255)) >> 8
 
         def change(value):

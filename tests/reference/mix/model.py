@@ -2,11 +2,12 @@
 
 from collections import defaultdict, deque
 
-from tests.reference.mix.mixer import Mixer
+from tests.reference.mix.mixer import Memory, Mixer
 from tests.reference.mix.past import Past
 from tests.reference.mix.recipe import KINDS, Recipe, Spelling, read_plan
 from tests.reference.mix.shortcuts import Trust
 from tests.reference.mix.strand import Strand
+from tests.reference.mix.tied import TiedMixer
 from tests.reference.range_decoder import Damaged
 
 
@@ -47,7 +48,7 @@ class Mix:
         shared = min(unit // 8, 2**22)
         slots = memory - history - candidates - followers - shared
         self.past = Past(history, candidates // 8, followers // 4)
-        self.mixer = Mixer(slots // 64, shared // 32)
+        self.memory = Memory(slots // 64, shared // 32)
         self.trusts = defaultdict(Trust)
 
     def decode_block(self, decoder, count, plan, breaks=()):
@@ -60,13 +61,14 @@ class Mix:
         if plan:
             runs = list(read_plan(plan, len(symbols)))
         elif self.width > 1:
-            runs = [(len(symbols), KINDS.index("SYMBOLS"), self.width, Spelling(), 0)]
+            runs = [(len(symbols), KINDS.index("SYMBOLS"), self.width, Spelling(), 0, 2)]
         else:
             kind = "GENERAL" if self.alphabet_size == 256 else "NUMBERED"
-            runs = [(len(symbols), KINDS.index(kind), 0, Spelling(), 0)]
+            runs = [(len(symbols), KINDS.index(kind), 0, Spelling(), 0, 2)]
         start = 0
-        for length, number, self.parameter, self.spelling, stretch in runs:
+        for length, number, self.parameter, self.spelling, stretch, strands in runs:
             self.recipe = Recipe(self.level, number)
+            self.mixer = (TiedMixer if self.recipe.tied else Mixer)(self.memory)
             self.trust = self.trusts[self.recipe.bank]
             run, origin = slice(start, start + length), self.past.position
             has_calls = (self.recipe.kind, self.alphabet_size) == ("X86", 256)
@@ -75,10 +77,9 @@ class Mix:
             while stretch and start + stretch < run.stop:
                 if breaks or self.alphabet_size != 256:
                     raise Damaged("only one sequence of bytes can be woven")
-                middle, stop = start + stretch, min(start + 2 * stretch, run.stop)
-                self.weave(
-                    decoder, symbols, [deque(range(start, middle)), deque(range(middle, stop))]
-                )
+                stop = min(start + strands * stretch, run.stop)
+                firsts = range(start, stop, stretch)
+                self.weave(decoder, symbols, [deque(range(at, stop)[:stretch]) for at in firsts])
                 start = stop
             self.code_in_order(decoder, symbols, range(start, run.stop), breaks)
             if has_calls:
@@ -101,13 +102,13 @@ class Mix:
             symbols[index] = min(int.from_bytes(coded, "big"), self.alphabet_size - 1)
 
     def weave(self, decoder, symbols, queues):
-        strands = [Strand(self, self.past.ahead(distance)) for distance in (0, len(queues[0]))]
+        strands = [Strand(self, self.past.ahead(queue[0] - queues[0][0])) for queue in queues]
         turn = 0
         while any(queues):
             strand, queue = strands[turn], queues[turn]
             if queue and (byte := strand.step(decoder, symbols[queue[0]])) is not None:
                 symbols[queue.popleft()] = byte
             if not (queue and strand.takes_shortcut):
-                turn = 1 - turn
-        strands[1].consult()
-        self.past = strands[1].past
+                turn = (turn + 1) % len(strands)
+        strands[-1].consult()
+        self.past = strands[-1].past

@@ -55,12 +55,12 @@ class Past:
         spread = [(8 * key + order) * ROOTS[2] % U64 for order, key in enumerate(keys, 1)]
         return [(each >> 40) % self.follower_count for each in spread]
 
-    def place_of(self, match, recipe):
-        return 0 if match.key >> 56 & recipe.gaps else (match.key >> 32) % self.candidate_count
+    def place_of(self, match):
+        return (match.key >> 32) % self.candidate_count
 
     def file(self, byte, recipe):
         for match in self.matches[: len(recipe.shifts)]:
-            place = self.place_of(match, recipe)
+            place = self.place_of(match)
             self.candidates[place] = self.position, match.key >> 8 & 0xFFFFFF, byte
         if "followers" in recipe.scanners:
             for place in self.follower_places():
@@ -99,7 +99,7 @@ class Past:
         return packed(match.expected, 1 + (match.length > 0) + (match.length > 15))
 
     def consult(self, match, shift, recipe):
-        position, check, byte = self.candidates[self.place_of(match, recipe)]
+        position, check, byte = self.candidates[self.place_of(match)]
         offered = position != 0 and check == match.key >> 8 & 0xFFFFFF
         offered &= not recipe.separate or self.features["position"] * shift >= 64
         verdict = 0 if not offered else 2 if byte == match.expected else 1

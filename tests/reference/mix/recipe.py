@@ -13,9 +13,13 @@ ROOTS = [0x6A09E667F3BCC909, 0xBB67AE8584CAA73B, 0x3C6EF372FE94F82B, 0xA54FF53A5
 U64 = 2**64
 
 
-def hash_of(context, features):
+def values_of(context, features):
     terms = [DATA["terms"][name] for name in [*context.split("+"), "o0", "o0"][:3]]
-    first, second, third = (features[feature] & int(mask, 16) for feature, mask in terms)
+    return [features[feature] & int(mask, 16) for feature, mask in terms]
+
+
+def hash_of(context, features):
+    first, second, third = values_of(context, features)
     total = (zlib.crc32(context.encode()) * 2**20 + first * ROOTS[0]) % U64
     total = ((total ^ total >> 32) + second * ROOTS[1] + third * ROOTS[2]) % U64
     return total ^ total >> 32
@@ -23,6 +27,10 @@ def hash_of(context, features):
 
 def features_of(context):
     return {DATA["terms"][name][0] for name in context.split("+")}
+
+
+def is_late(selector):
+    return bool(features_of(selector) & {"found", "matches"})
 
 
 class Recipe:
@@ -38,14 +46,15 @@ class Recipe:
         items = " ".join(menu["levels"][:level]).split()
         self.contexts = [item for item in items if item[0] not in "@="]
         self.selectors = [item[1:] for item in items if item[0] == "@"]
-        self.tidy = menu["tidy"]
-        if self.tidy:
-            self.selectors.sort(key=lambda each: bool(features_of(each) & {"found", "matches"}))
+        self.tied = menu["tied"]
+        if self.tied:
+            self.contexts.sort(key=lambda context: context.count("+") == 2)
+            self.selectors.sort(key=is_late)
         self.shifts = [int(item[1:]) for item in items if item[0] == "="]
-        self.timeless, self.gaps = menu["timeless"], menu["gaps"] * (level <= 3)
+        self.timeless, self.zero_as = menu["timeless"], menu["zero_as"]
         self.overshoot, self.shortest_guess = menu["overshoot"], menu["shortest_guess"]
         self.bearable = 2**30 // DATA["shortcut_odds"][level - 1] if menu["shortcuts"] else 0
-        self.linear = self.rich and menu["linear"]
+        self.linear = self.rich and not self.tied
         thrift = menu["thrift"] + DATA["thrift_offsets"][level - 1]
         self.foregone = 2**24 - (2 ** (24 - thrift) if menu["thrift"] else 0)
         features = set().union(*map(features_of, self.contexts + self.selectors))
@@ -54,7 +63,7 @@ class Recipe:
             self.scanners -= {"followers", "records"}
         inputs = len(self.contexts) + len(self.shifts)
         self.first_weight = menu["first_weight"] // (len(self.contexts) + 1)
-        weights = inputs * (1 + len(self.selectors))
+        weights = inputs + inputs * len(self.selectors) // (2 if self.tied else 1)
         self.weight_rate = menu["weight_rate"] * (48 if self.rich else 64) // (40 + weights)
         self.bias_rate = menu["bias_rate"] * 100 // (36 + inputs**2)
         self.boost, self.half_life = menu["boost"], menu["half_life"]
@@ -92,7 +101,7 @@ class Spelling:
 
 
 def read_plan(plan, count):
-    """Yields each run's length, recipe number, parameter, spelling and stretch."""
+    """Yields each run's length, recipe number, parameter, spelling, stretch and strands."""
     stream = iter(plan)
 
     def byte():
@@ -117,9 +126,10 @@ def read_plan(plan, count):
             listed = bytes([byte() for _ in range(number())])
             spelling = Spelling(listed, byte() if listed else 0)
         stretch = number() if head & 8 else 0
-        if length > count or parameter >= 2**16 or stretch > length:
+        strands = byte() if head & 8 and edition else 2
+        if length > count or parameter >= 2**16 or stretch > length or not 2 <= strands <= 4:
             raise Damaged("a run is out of range")
         count -= length
-        yield length, head >> 4, parameter, spelling, stretch
+        yield length, head >> 4, parameter, spelling, stretch, strands
     if list(stream):
         raise Damaged("the plan has bytes left over")

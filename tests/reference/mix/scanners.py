@@ -42,17 +42,18 @@ class Scanners:
     def scan(self, byte, recipe, parameter):
         self.parameter = parameter
         self.hints = self.past.matches[len(recipe.shifts) :][:2]  # Kept where further matches are.
+        letter = byte or recipe.zero_as
         if "nesting" in recipe.scanners:
             self.nesting(byte)
         if "names" in recipe.scanners:
-            self.names(byte)
+            self.names(letter)
         if recipe.kind == "NUMBERED":
             self.words(32 if byte <= parameter else byte | 128)
         elif "words" in recipe.scanners:
-            self.words(byte)
+            self.words(letter)
         for name in ("chars", "local", "lines", "fields", "records", "x86", "bases", "symbols"):
             if name in recipe.scanners:
-                getattr(self, name)(byte)
+                getattr(self, name)(letter if name in ("lines", "fields") else byte)
 
     def push(self, name, value, bits=8):
         self.features[name] = (self.features[name] << bits | value) % U64
@@ -226,7 +227,9 @@ class Scanners:
         self.same = (2 * self.same + (byte == up(1, -1))) % 256
         plane, curve = byte + up(1) - up(1, -1), 3 * up(1) - 3 * up(2) + up(3)
         mean = (up(1) + up(2) + up(3) + up(4)) // 4
-        self.features["guesses"] = packed(self.slope, plane, curve, surprise, mean, self.same)
+        tally = up(1) + up(1, -4)
+        guesses = self.slope, plane, curve, surprise, mean, self.same, tally
+        self.features["guesses"] = packed(*guesses)
 
     def x86(self, byte):
         if self.phase <= 1:

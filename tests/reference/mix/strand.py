@@ -1,6 +1,5 @@
 """A series of bytes on its way through the model, one step at a time."""
 
-from tests.reference.mix.recipe import hash_of
 from tests.reference.mix.repeats import Repeats
 
 REFUTED = 49
@@ -25,7 +24,9 @@ class Strand:
             self.hash_contexts()
 
     def hash_contexts(self):
-        self.hashes = [hash_of(each, self.past.features) for each in self.model.recipe.contexts]
+        self.hashes = self.model.mixer.begin_byte(
+            self.model.recipe, self.model.spelling, self.past.features
+        )
 
     def consult(self):
         if self.unconsulted:

@@ -56,8 +56,10 @@ def scan_records(context: cython.pointer[Context], tables: cython.pointer[Tables
     surprise: uint64_t = (last - context.features[GUESSES]) & 255
     same: uint64_t = (context.features[GUESSES] >> 40 << 1 | (last == before)) & 255
     mean: uint64_t = (above + second + third + past_byte(tables, at - 3 * stride)) >> 2
+    # In an index of lengths and offsets, an offset is the one above plus its length.
+    tally: uint64_t = (above + past_byte(tables, at - 4)) & 255
     context.features[GUESSES] = (
-        slope | plane << 8 | curve << 16 | surprise << 24 | mean << 32 | same << 40
+        slope | plane << 8 | curve << 16 | surprise << 24 | mean << 32 | same << 40 | tally << 48
     )
 
 

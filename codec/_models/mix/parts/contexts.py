@@ -32,19 +32,6 @@ from cython.cimports.codec._models.mix.parts.layout import (
     Tables,
     Terms,
 )
-from cython.cimports.codec._models.mix.parts.words import (
-    WORDS,
-    Words,
-    every,
-    gather,
-    lowered,
-    masked,
-    plus,
-    read,
-    times,
-    toggled,
-    write,
-)
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 
 if not cython.compiled:
@@ -83,11 +70,12 @@ def learn_byte(
     context: cython.pointer[Context],
     tables: cython.pointer[Tables],
     recipe: cython.pointer[Recipe],
+    matches: cython.size_t,
     byte: uint32_t,
 ) -> cython.void:
     """Records that `byte` followed `context`."""
-    index: uint32_t
-    for index in range(recipe.match_count):
+    index: cython.size_t
+    for index in range(matches):
         remember_match(context.matches + index, tables, context.position, byte)
     if recipe.scanners & SCAN_FOLLOWERS:
         for index in range(1, 5):
@@ -103,6 +91,7 @@ def scan_byte(
     context: cython.pointer[Context],
     tables: cython.pointer[Tables],
     recipe: cython.pointer[Recipe],
+    matches: cython.size_t,
     byte: uint32_t,
 ) -> cython.void:
     """Appends `byte` to `context`."""
@@ -111,35 +100,54 @@ def scan_byte(
     features[POSITION] += 1
     features[OLDER] = features[OLDER] << 8 | features[RECENT] >> 56
     features[RECENT] = features[RECENT] << 8 | byte
-    follow_matches(context, tables, recipe, byte)
-    if recipe.scanners & SCAN_NESTING:
+    follow_matches(context, tables, recipe, matches, byte)
+    if recipe.scanners == SCAN_WORDS:
+        scan_words(context, byte if byte else recipe.zero_as)
+    elif recipe.scanners:
+        run_scanners(context, tables, recipe, byte)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def run_scanners(
+    context: cython.pointer[Context],
+    tables: cython.pointer[Tables],
+    recipe: cython.pointer[Recipe],
+    byte: uint32_t,
+) -> cython.void:
+    scanners: uint32_t = recipe.scanners
+    letter: uint32_t = byte if byte else recipe.zero_as
+    if scanners & SCAN_NESTING:
         scan_nesting(context, byte)
-    if recipe.scanners & SCAN_NAMES:
-        scan_names(context, byte)
-    if recipe.scanners & SCAN_NUMBERED:  # The lowest symbols are blanks, and the rest letters.
+    if scanners & SCAN_NAMES:
+        scan_names(context, letter)
+    if scanners & SCAN_NUMBERED:  # The lowest symbols are blanks, and the rest letters.
         scan_words(context, 32 if byte <= tables.parameter else byte | 128)
-    elif recipe.scanners & SCAN_WORDS:
-        scan_words(context, byte)
-    if recipe.scanners & SCAN_CHARS:
+    elif scanners & SCAN_WORDS:
+        scan_words(context, letter)
+    if scanners & SCAN_CHARS:
         scan_chars(context, byte)
-    if recipe.scanners & SCAN_LOCAL:
-        scan_local(context, context.matches + recipe.match_count, byte)
-    if recipe.scanners & SCAN_LINES:
-        scan_lines(context, tables, byte)
-    if recipe.scanners & SCAN_FIELDS:
-        scan_fields(context, tables, byte)
-    if recipe.scanners & SCAN_RECORDS:
+    if scanners & SCAN_LINES:
+        scan_lines(context, tables, letter)
+    if scanners & SCAN_FIELDS:
+        scan_fields(context, tables, letter)
+    if scanners & SCAN_RECORDS:
         scan_records(context, tables)
-    if recipe.scanners & SCAN_X86:
+    if scanners & SCAN_X86:
         scan_x86(context, byte)
-    if recipe.scanners & SCAN_BASES:
+    if not scanners & (SCAN_LOCAL | SCAN_BASES | SCAN_SYMBOLS | SCAN_FOLLOWERS):
+        return
+    if scanners & SCAN_LOCAL:
+        scan_local(context, context.matches + recipe.match_count, byte)
+    if scanners & SCAN_BASES:
         scan_bases(context, byte)
-    if recipe.scanners & SCAN_SYMBOLS:
+    if scanners & SCAN_SYMBOLS:
         scan_symbols(context, tables, byte)
-    if recipe.scanners & SCAN_FOLLOWERS:
+    if scanners & SCAN_FOLLOWERS:
         order: uint32_t
         for order in range(1, 5):
-            features[FOLLOWERS1 + order - 1] = followers_of(context, tables, order)[0]
+            context.features[FOLLOWERS1 + order - 1] = followers_of(context, tables, order)[0]
 
 
 @cython.cfunc
@@ -151,9 +159,26 @@ def term_of(
     terms: cython.pointer[Terms],
     term: cython.size_t,
     index: cython.size_t,
-) -> Words:
-    features: Words = gather(context.features, terms.features[term] + index)
-    return masked(features, read(terms.masks[term] + index))
+) -> uint64_t:
+    return context.features[terms.features[term][index]] & terms.masks[term][index]
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def hash_of(
+    context: cython.pointer[Context],
+    terms: cython.pointer[Terms],
+    index: cython.size_t,
+    is_triple: cython.bint,
+) -> uint64_t:
+    total: uint64_t = term_of(context, terms, 0, index) * SCATTER1 + terms.salts[index]
+    total ^= total >> 32  # Or terms in the same high bits would overlap.
+    total += term_of(context, terms, 1, index) * SCATTER2
+    if is_triple:
+        total += term_of(context, terms, 2, index) * SCATTER3
+    return total ^ total >> 32
 
 
 @cython.cfunc
@@ -165,32 +190,10 @@ def hash_contexts(
     recipe: cython.pointer[Recipe],
     hashes: cython.pointer[uint64_t],
 ) -> cython.void:
-    terms: cython.pointer[Terms] = cython.address(recipe.contexts)
     count: cython.size_t = recipe.context_count
-    index: cython.size_t = 0
-    while index < count:
-        total: Words = times(term_of(context, terms, 0, index), every(SCATTER1))
-        total = plus(total, read(terms.salts + index))
-        total = toggled(total, lowered(total, 32))  # Or terms in the same high bits would overlap.
-        total = plus(total, times(term_of(context, terms, 1, index), every(SCATTER2)))
-        if recipe.triples >> index & (1 << WORDS) - 1:
-            total = plus(total, times(term_of(context, terms, 2, index), every(SCATTER3)))
-        write(hashes + index, toggled(total, lowered(total, 32)))
-        index += WORDS
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def hash_selector(
-    context: cython.pointer[Context], terms: cython.pointer[Terms], index: cython.size_t
-) -> uint64_t:
-    """As a context is hashed. The mixer waits for this one, and vectors would take longer."""
-    features: cython.pointer[uint64_t] = context.features
-    total: uint64_t = (features[terms.features[0][index]] & terms.masks[0][index]) * SCATTER1
-    total += terms.salts[index]
-    total ^= total >> 32
-    total += (features[terms.features[1][index]] & terms.masks[1][index]) * SCATTER2
-    total += (features[terms.features[2][index]] & terms.masks[2][index]) * SCATTER3
-    return total ^ total >> 32
+    pairs: cython.size_t = recipe.pair_count
+    index: cython.size_t
+    for index in range(pairs):
+        hashes[index] = hash_of(context, cython.address(recipe.contexts), index, False)
+    for index in range(pairs, count):
+        hashes[index] = hash_of(context, cython.address(recipe.contexts), index, True)

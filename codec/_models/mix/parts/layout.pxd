@@ -6,7 +6,8 @@ cpdef enum:
     MAX_CONTEXTS = 40
     MAX_MATCHES = 4
     MAX_INPUTS = 44
-    MAX_SELECTORS = 12
+    INPUT_LANES = 48  # MAX_INPUTS, to whole vectors.
+    MAX_SELECTORS = 16
     GROUPS = 33  # Inner nodes of a spelling, each one 16-way step.
     KEPT_FIELDS = 32
     NESTING = 16
@@ -15,11 +16,16 @@ cpdef enum:
     MATCH_RATINGS = 50
     ROW_INFANCY = 300  # A row of weights learns four times as fast for this many updates,
     ROW_ADULTHOOD = 3000  # and twice as fast up to this many.
-    # A recipe's bank holds its Pace, then each input's own vectors, for first steps and
-    # again for later ones. A context has 16 weights, 16 linear weights and 256 biases; a match
-    # has a weight for each rating, and a bias for each rating and nibble.
+    # A recipe's bank holds its Pace. That of an untied one goes on with each input's own vectors,
+    # for first steps and again for later ones. A context has 16 weights, 16 linear weights and 256
+    # biases; a match has a weight for each rating, and a bias for each rating and nibble.
     CONTEXT_VECTORS = 297  # Nine spare ones keep the inputs out of each other's cache sets.
     MATCH_VECTORS = 851
+    GAINS = 64  # In a tied bank, for each input: by a slot's state, or a match's rating.
+    HISTORY_BIASES = 256
+    MATCH_BIASES = 800
+    MOST_STRANDS = 4
+    AGES = 16
     STREAKS = 65536
     RISKS = 128
 
@@ -32,8 +38,13 @@ cpdef enum:
     ENCLOSING, KEY, RECORD, GUESSES, INSTRUCTION, OPCODES, BASES
     SYMBOL, SYMBOLS, CHARS, OLDER_CHARS, OWED, LOCAL, POSITION, PART, PRIOR
     STRAND, OPPOSITE_STRAND, BASE_COUNT, CODON, REPEATS
-    NAME, NAMES, GAP, TOPICS, LINE_TEXT, NUMBER, OLDER_FIELDS
+    NAME, NAMES, GAP, TOPICS, LINE_TEXT, NUMBER, OLDER_FIELDS, SURPRISES
     FEATURES
+
+cpdef enum:  # The engine has a loop for each form of recipe.
+    UNTIED  # The mixer of mixer.py.
+    TIED  # That of tied.py.
+    LEAN  # The same, with one match, no hints and at most 16 inputs.
 
 # The scanners that a recipe switches on.
 cpdef enum:
@@ -59,11 +70,7 @@ cdef struct Terms:  # A list of contexts, each made of three masked features.
 
 cdef struct Recipe:
     Terms contexts, selectors
-    # What a context adds to the feature FOUND if its slot holds one nibble, or several.
-    uint64_t single_marks[MAX_CONTEXTS]
-    uint64_t mixed_marks[MAX_CONTEXTS]
-    uint64_t shelves[MAX_CONTEXTS]  # Each context's offset in the bank, in bytes; the last is 0.
-    uint64_t triples  # A bit for each context that has a third term.
+    uint32_t pair_count  # The contexts before the first that has a third term.
     uint32_t scanners, context_count, match_count, selector_count, linear_count
     uint32_t hint_count  # The matches, and after them the two hints of a scanner.
     uint32_t match_shifts[MAX_MATCHES]
@@ -76,11 +83,10 @@ cdef struct Recipe:
     uint32_t wary  # 1 if a match waits until its sequence is as long as it looks back.
     uint32_t shortest_guess  # The bytes that a match must have got right to make a guess.
     uint32_t foregone  # A step whose width is at least this writes its slots one time in 16.
-    uint32_t early_count  # The rows of the first so many selectors are fetched a step ahead.
-    uint32_t row_stride  # The vectors from one row's place to the next; at 1, rows overlap.
-    uint32_t gaps  # Only a key with none of these bits has a candidate of its own.
-    uint32_t row_limit  # The most places that rows may have; a power of two.
     uint64_t salt
+    uint32_t form
+    uint32_t zero_as  # The byte that scanners of text take a zero for.
+    uint32_t early_count  # The tied rows of the first so many selectors are fetched a step ahead.
 
 cdef struct Spelling:
     int16_t children[GROUPS * 16]  # A byte, or minus the next group.
@@ -124,46 +130,54 @@ cdef struct Tables:
     uint8_t* history
     uint32_t history_mask
     uint64_t* candidates
-    uint32_t candidate_mask, candidate_gaps
+    uint32_t candidate_mask
     uint32_t* followers
     uint32_t follower_mask
     int16_t* own  # The current recipe's bank.
+    int16_t* gains[2]  # In a tied bank: those of first steps, and of later ones.
+    int16_t* biases[2]
     Trust* trust  # The end of that bank, if the recipe takes shortcuts.
     int16_t* shared
-    uint32_t shared_mask  # Of the current recipe's rows.
+    uint64_t tied_rows  # How many of the current recipe's fit there, less one for each group.
+    uint32_t shared_mask
     uint32_t parameter  # The run's stride or delimiter.
 
 cdef struct Places:  # Where the contexts of one step lie in the slot table.
-    uint64_t lines[MAX_CONTEXTS]  # Addresses.
-    uint64_t checks[MAX_CONTEXTS]  # Times 256.
-    int16_t* rows[MAX_SELECTORS]  # Of the early selectors.
+    uint16_t checks[INPUT_LANES]  # In their high bytes.
+    int16_t* lines[INPUT_LANES]  # Past the last context, a blank line.
+    int16_t* rows[MAX_SELECTORS]  # Of the selectors, in the tied mixer.
 
 cdef struct Strand:  # A series of bytes on its way through the coder, between two steps.
-    uint64_t hashes[MAX_CONTEXTS]
     Places places
+    uint64_t hashes[MAX_CONTEXTS]
     Context* context
     uint32_t group, spelt, depth  # The inner node reached, by `depth` nibbles `spelt`.
     uint32_t unconsulted  # 1 if a byte has ended, and its candidates have yet to be read.
     Guess guess
     uint64_t padding[6]  # To whole cache lines.
 
-cdef struct Step:  # What predicting leaves for learning. Lists of addresses go by input.
-    int16_t inputs[(MAX_INPUTS + 2) * 16]
+cdef struct Step:  # What predicting leaves for learning. Lists go by input.
+    int16_t inputs[INPUT_LANES * 16]
     int16_t seen[MAX_CONTEXTS * 16]  # The slots as they were read; zeros for the absent.
-    uint64_t sources[MAX_CONTEXTS]  # Where they were read.
-    uint64_t slots[MAX_CONTEXTS]  # Where they will be written.
-    uint64_t heads[MAX_CONTEXTS]  # Their checks over their histories.
-    uint64_t linear_weights[MAX_CONTEXTS]
-    uint64_t weights[MAX_INPUTS + 4]
-    uint64_t biases[MAX_INPUTS + 4]
     int16_t ones[16]  # Each node's probability of a 1, less one half, times 2**16.
+    int16_t present[INPUT_LANES]  # -1 if the slot was found, else 0.
+    uint16_t sides[INPUT_LANES]  # The slot's place in its line: 0 or 16.
+    uint16_t heads[INPUT_LANES]  # Its check over its history.
+    int16_t* slots[MAX_CONTEXTS]  # Where they will be written.
     int16_t* rows[MAX_SELECTORS]
-    uint64_t found
+    # Of the tied mixer:
+    uint16_t gain_places[INPUT_LANES]
+    uint16_t bias_places[INPUT_LANES]  # In quarters of a vector.
+    int16_t gains[INPUT_LANES]
+    int16_t tied_weights[INPUT_LANES]
+    # Of the untied one:
+    int16_t* linear_weights[MAX_CONTEXTS]
+    int16_t* weights[MAX_INPUTS]
+    int16_t* biases[MAX_INPUTS]
 
 cdef struct Workbench:  # All that the engine uses from step to step, but for the tables.
-    Strand strands[3]  # The first codes in order, and the others weave.
+    Strand strands[1 + MOST_STRANDS]  # The first codes in order, and the others weave.
     Step step
-    uint64_t padding[7]  # To whole cache lines.
     Recipe recipe
     Spelling spelling
     Tables tables
@@ -174,6 +188,10 @@ cdef struct Interval:  # A node, or from 16 on a leaf, and its share of the code
 cdef struct Pace:  # The head of a recipe's bank.
     uint32_t steps
     int16_t weight_rate, bias_rate
+
+cdef struct TiedBank:  # Follows the Pace. Then come the gains, and then the biases.
+    int16_t row_rates[AGES]  # Of a row's bias, by its age.
+    int16_t row_hastes[AGES]  # Of its weights: how much faster than the gains, times 2**13.
 
 cdef struct Progress:  # The coder's own context, and its source of chance.
     Context context

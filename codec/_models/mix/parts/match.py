@@ -39,10 +39,7 @@ _fill_octaves()
 def candidate_of(
     match: cython.pointer[Match], tables: cython.pointer[Tables]
 ) -> cython.pointer[uint64_t]:
-    """Keys in the gaps share the first, which spares them a cache miss and finds repeats later."""
-    key: uint64_t = match_key(match)
-    filed: uint32_t = -cython.cast(uint32_t, key >> 56 & tables.candidate_gaps == 0)
-    return tables.candidates + (key >> 32 & tables.candidate_mask & filed)
+    return tables.candidates + (match_key(match) >> 32 & tables.candidate_mask)
 
 
 @cython.cfunc
@@ -85,12 +82,13 @@ def follow_matches(
     context: cython.pointer[Context],
     tables: cython.pointer[Tables],
     recipe: cython.pointer[Recipe],
+    count: cython.size_t,
     byte: uint32_t,
 ) -> cython.void:
     """Moves each match past `byte`, and starts to fetch its next candidate."""
     expected: uint64_t = 0
-    index: uint32_t
-    for index in range(recipe.match_count):
+    index: cython.size_t
+    for index in range(count):
         match: cython.pointer[Match] = context.matches + index
         roll_hash(match, recipe.match_shifts[index], byte)
         prefetch(candidate_of(match, tables))
@@ -110,12 +108,15 @@ def follow_matches(
 @cython.nogil
 @cython.exceptval(check=False)
 def consult_candidates(
-    context: cython.pointer[Context], tables: cython.pointer[Tables], recipe: cython.pointer[Recipe]
+    context: cython.pointer[Context],
+    tables: cython.pointer[Tables],
+    recipe: cython.pointer[Recipe],
+    count: cython.size_t,
 ) -> cython.void:
     """Replaces matches that have lately been wrong, and rates each from 0 (none) to 48."""
     summary: uint64_t = 0
-    index: uint32_t
-    for index in range(recipe.match_count):
+    index: cython.size_t
+    for index in range(count):
         match: cython.pointer[Match] = context.matches + index
         candidate: uint64_t = candidate_of(match, tables)[0]
         offered: uint32_t = cython.cast(uint32_t, candidate ^ match_key(match)) < 256

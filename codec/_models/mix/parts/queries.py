@@ -6,7 +6,9 @@ from cython.cimports.codec._models.mix.parts.layout import (
     MAX_CONTEXTS,
     Context,
     Places,
+    Recipe,
     Step,
+    Tables,
 )
 from cython.cimports.libc.stdint import int32_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memcpy, memset
@@ -17,6 +19,7 @@ if not cython.compiled:
     from codec._models.mix.parts.engine import locate
     from codec._models.mix.parts.match import consult_candidates
     from codec._models.mix.parts.mixer import predict_step
+    from codec._models.mix.parts.slots import blank_places
     from codec._models.mix.parts.weave import WeavingEngine
 
 
@@ -49,12 +52,10 @@ class Engine(WeavingEngine):
     @cython.nogil
     @cython.exceptval(check=False)
     def advance_byte(self, context: cython.pointer[Context], byte: uint32_t) -> cython.void:
-        scan_byte(
-            context, cython.address(self.bench.tables), cython.address(self.bench.recipe), byte
-        )
-        consult_candidates(
-            context, cython.address(self.bench.tables), cython.address(self.bench.recipe)
-        )
+        tables: cython.pointer[Tables] = cython.address(self.bench.tables)
+        recipe: cython.pointer[Recipe] = cython.address(self.bench.recipe)
+        scan_byte(context, tables, recipe, recipe.match_count, byte)
+        consult_candidates(context, tables, recipe, recipe.match_count)
 
     @cython.final
     @cython.cfunc
@@ -71,7 +72,7 @@ class Engine(WeavingEngine):
     ) -> cython.void:
         """The probabilities of one step's nibbles. `context` must be the query's own copy."""
         places = cython.declare(Places)
-        memset(places.rows, 0, cython.sizeof(places.rows))  # No frozen recipe fetches any ahead.
+        blank_places(cython.address(places))
         step = cython.declare(Step)
         locate(self.bench, cython.address(places), hashes, group)
         predict_step(

@@ -15,18 +15,15 @@ High counts and states advance by chance, which makes them logarithmic.
 
 import cython
 from cython.cimports.codec._models.lanes import (
-    ABREAST,
     Lanes,
     add,
     both,
+    equal,
     excess,
     flip,
     greater,
-    lanes_at,
-    last_of,
     left,
     load,
-    load_all,
     magnitude,
     pick,
     prefetch,
@@ -37,24 +34,14 @@ from cython.cimports.codec._models.lanes import (
     sub,
     with_sign,
 )
-from cython.cimports.codec._models.mix.parts.layout import SCATTER4, Places, Recipe, Step, Tables
-from cython.cimports.codec._models.mix.parts.words import (
-    WORDS,
-    Outcome,
-    Words,
-    choose,
-    every,
-    less,
-    lowered,
-    masked,
-    pairs_at,
-    plus,
-    raised,
-    read,
-    times,
-    times32,
-    toggled,
-    write,
+from cython.cimports.codec._models.mix.parts.across import heads_of, signs_of
+from cython.cimports.codec._models.mix.parts.layout import (
+    INPUT_LANES,
+    SCATTER4,
+    Places,
+    Recipe,
+    Step,
+    Tables,
 )
 from cython.cimports.libc.stdint import int16_t, uint8_t, uint32_t, uint64_t
 
@@ -62,7 +49,7 @@ if not cython.compiled:
     from codec._models.mix.parts.paths import ON_PATH, TURNS
 
 
-ABSENT = cython.declare(int16_t[16])
+BLANK_LINE = cython.declare(int16_t[32])
 # The next history byte, by `timeless`, how far luck lets a state rise, the nibble and the history.
 NEXT_HISTORY = cython.declare(uint8_t[2 * 4 * 16 * 256])
 
@@ -91,6 +78,17 @@ _fill_histories()
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
+def blank_places(places: cython.pointer[Places]) -> cython.void:
+    """Lines are read eight at a time, so those that no context sets must be safe to read."""
+    index: cython.int
+    for index in range(INPUT_LANES):
+        places.lines[index], places.checks[index] = BLANK_LINE, 0
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
 def locate_slots(
     places: cython.pointer[Places],
     tables: cython.pointer[Tables],
@@ -99,18 +97,76 @@ def locate_slots(
     salt: uint64_t,
 ) -> cython.void:
     """Finds each context's cache line and starts to fetch it. `salt` tells steps apart."""
-    slots: Words = every(cython.cast(cython.size_t, tables.slots))
-    lines: Words = every(tables.slot_lines)
-    index: cython.size_t = 0
-    while index < count:
-        spread: Words = times(toggled(read(hashes + index), every(salt)), every(SCATTER4))
-        line: Words = lowered(times32(lowered(spread, 32), lines), 32)
-        write(places.lines + index, plus(slots, raised(line, 6)))
-        check: Words = masked(lowered(spread, 16), every(0xFF00))
-        write(places.checks + index, choose(less(check, every(256)), every(256), check))
-        index += WORDS
+    slots: cython.pointer[int16_t] = tables.slots
+    lines: uint64_t = tables.slot_lines
+    index: cython.size_t
     for index in range(count):
-        prefetch(lanes_at(places.lines[index]))
+        spread: uint64_t = (hashes[index] ^ salt) * SCATTER4
+        line: cython.pointer[int16_t] = slots + 32 * ((spread >> 32) * lines >> 32)
+        prefetch(line)
+        places.lines[index] = line
+        places.checks[index] = spread >> 16
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def count_bits(bits: uint32_t) -> uint32_t:
+    """Compilers know this form, and use one instruction where there is one."""
+    bits -= bits >> 1 & cython.cast(uint32_t, 0x55555555)
+    bits = (bits & cython.cast(uint32_t, 0x33333333)) + (
+        bits >> 2 & cython.cast(uint32_t, 0x33333333)
+    )
+    bits = bits + (bits >> 4) & cython.cast(uint32_t, 0x0F0F0F0F)
+    return bits * cython.cast(uint32_t, 0x01010101) >> 24
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def find_sixteen(
+    step: cython.pointer[Step],
+    places: cython.pointer[Places],
+    start: cython.size_t,
+    count: cython.size_t,
+) -> Lanes:
+    """Looks for the contexts from `start` on, a lane for each, and returns their histories.
+
+    An absent one has 0, and will replace the slot of its line with the lower state.
+    """
+    high: Lanes = splat(-256)
+    check: Lanes = both(load(cython.cast(cython.pointer[int16_t], places.checks + start)), high)
+    check = flip(check, both(equal(check, splat(0)), splat(256)))
+    # Below 256 if the check is right, and then the history.
+    first: Lanes = flip(heads_of(places.lines + start, 0, count - start), check)
+    second: Lanes = flip(heads_of(places.lines + start, 16, count - start), check)
+    in_first: Lanes = equal(both(first, high), splat(0))
+    in_second: Lanes = both(equal(both(second, high), splat(0)), flip(in_first, splat(-1)))
+    present: Lanes = flip(in_first, in_second)
+    lower: Lanes = greater(both(first, splat(15)), both(second, splat(15)))
+    side: Lanes = flip(in_second, flip(lower, both(lower, present)))
+    history: Lanes = flip(both(first, in_first), both(second, in_second))
+    store(step.present + start, present)
+    store(cython.cast(cython.pointer[int16_t], step.sides + start), both(side, splat(16)))
+    store(cython.cast(cython.pointer[int16_t], step.heads + start), flip(check, history))
+    return history
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def found_among(history: Lanes, start: cython.size_t) -> uint64_t:
+    """What those sixteen add to the feature FOUND."""
+    state: Lanes = both(history, splat(15))
+    # Two bits for each: 1 if its slot saw one nibble, and 2 if several.
+    sorts: uint32_t = signs_of(
+        flip(both(greater(state, splat(0)), splat(255)), greater(state, splat(7)))
+    )
+    counts: uint64_t = count_bits(sorts) + 256 * count_bits(sorts & 0x55555555)
+    return counts if start else counts + (cython.cast(uint64_t, sorts) << 16)
 
 
 @cython.cfunc
@@ -118,29 +174,32 @@ def locate_slots(
 @cython.nogil
 @cython.exceptval(check=False)
 def find_slots(
-    step: cython.pointer[Step], places: cython.pointer[Places], index: cython.size_t
-) -> Words:
-    """Looks for WORDS contexts from `index` on, and returns their histories, 0 for the absent.
+    step: cython.pointer[Step], places: cython.pointer[Places], count: cython.size_t
+) -> uint64_t:
+    """Returns the slots' part of the feature FOUND."""
+    found: uint64_t = 0
+    start: cython.size_t = 0
+    while start < count:
+        found += found_among(find_sixteen(step, places, start, count), start)
+        start += 16
+    return found
 
-    An absent one will replace the slot of its line with the lower state. Nothing here may branch,
-    since no processor could predict it.
-    """
-    check: Words = read(places.checks + index)
-    heads: Words = pairs_at(places.lines + index)
-    # Below 256 if the check is right, and then the history.
-    first: Words = toggled(masked(heads, every(0xFFFF)), check)
-    second: Words = toggled(masked(lowered(heads, 32), every(0xFFFF)), check)
-    in_first: Outcome = less(first, every(256))
-    in_second: Outcome = less(second, every(256))
-    lower: Outcome = less(masked(second, every(15)), masked(first, every(15)))
-    side: Words = choose(in_second, every(32), choose(lower, every(32), every(0)))
-    slot: Words = plus(read(places.lines + index), choose(in_first, every(0), side))
-    absent: Words = every(cython.cast(cython.size_t, cython.address(ABSENT[0])))
-    history: Words = choose(in_first, first, choose(in_second, second, every(0)))
-    write(step.slots + index, slot)
-    write(step.sources + index, choose(in_first, slot, choose(in_second, slot, absent)))
-    write(step.heads + index, plus(check, history))
-    return history
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def read_slot(
+    step: cython.pointer[Step], places: cython.pointer[Places], index: cython.size_t
+) -> Lanes:
+    """A context's input, after `find_slots`."""
+    slot: cython.pointer[int16_t] = places.lines[index] + step.sides[index]
+    step.slots[index] = slot
+    seen: Lanes = both(load(slot), splat(step.present[index]))
+    value: Lanes = stretch(seen)
+    store(step.seen + 16 * index, seen)
+    store(step.inputs + 16 * index, value)
+    return value
 
 
 @cython.cfunc
@@ -176,29 +235,14 @@ def update_slots(
         64 * recipe.timeless + 16 * luck + nibble
     )
     contexts: cython.size_t = recipe.context_count
-    index: cython.size_t = 0
-    while index < contexts:
-        old: Lanes = load_all(step.seen + 16 * index)
+    index: cython.size_t
+    for index in range(contexts):
+        old: Lanes = load(step.seen + 16 * index)
         count: Lanes = both(old, splat(7))
-        rate: Lanes = pick(rates, count)
+        rate: Lanes = both(pick(rates, count), on_path)
         move: Lanes = scale(sub(target, right(old, 1)), rate)
         moved: Lanes = both(add(flip(old, count), add(add(move, move), dither)), splat(-8))
-        new: Lanes = flip(moved, add(count, both(rate, splat(1))))
-        new = flip(old, both(flip(old, new), on_path))
-        write_slot(step, index, new, histories)
-        if ABREAST == 2 and index + 1 < contexts:
-            write_slot(step, index + 1, last_of(new), histories)
-        index += ABREAST
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def write_slot(
-    step: cython.pointer[Step], index: cython.size_t, new: Lanes, histories: cython.pointer[uint8_t]
-) -> cython.void:
-    slot: cython.pointer[int16_t] = lanes_at(step.slots[index])
-    head: uint64_t = step.heads[index]
-    store(slot, new)
-    slot[0] = head & 0xFF00 | histories[head & 255]
+        slot: cython.pointer[int16_t] = step.slots[index]
+        head: cython.size_t = step.heads[index]
+        store(slot, flip(moved, add(count, both(rate, splat(1)))))
+        slot[0] = head & 0xFF00 | histories[head & 255]

@@ -5,14 +5,19 @@ from typing import Any
 import cython
 from cython.cimports.codec._models.mix.parts.layout import (
     CONTEXT_VECTORS,
+    GROUPS,
     MATCH_RATINGS,
     MATCH_VECTORS,
     MAX_INPUTS,
     MAX_MATCHES,
+    MOST_STRANDS,
+    SCATTER4,
+    UNTIED,
     Context,
     Match,
     Progress,
     Recipe,
+    TiedBank,
     Trust,
     Workbench,
 )
@@ -24,6 +29,8 @@ from cython.cimports.libc.string import memcpy, memset
 if not cython.compiled:
     from codec._models.mix.parts.match import candidate_of, remember_match, roll_hash
     from codec._models.mix.parts.mixer import set_first_weights
+    from codec._models.mix.parts.slots import blank_places
+    from codec._models.mix.parts.tied import bias_count, gain_count, row_length_of, set_first_gains
 
 
 @cython.cclass
@@ -40,7 +47,6 @@ class TableOwner(Predictor):
     bench: cython.pointer[Workbench]
     progress: cython.pointer[Progress]
     width: uint32_t
-    shared_vectors: uint32_t
 
     def __init__(self, alphabet_size: int, sizes: Any) -> None:
         Predictor.__init__(self, alphabet_size)
@@ -67,7 +73,7 @@ class TableOwner(Predictor):
         self.bench.tables.followers = cython.cast(cython.pointer[uint32_t], followers.data)
         self.bench.tables.follower_mask = sizes.followers // 4 - 1
         self.bench.tables.shared = cython.cast(cython.pointer[int16_t], shared.data)
-        self.shared_vectors = sizes.shared // 32
+        self.bench.tables.shared_mask = sizes.shared // 32 - 1
 
     @property
     def position(self) -> int:
@@ -80,9 +86,17 @@ class TableOwner(Predictor):
         recipe = cython.declare(Recipe)
         memcpy(cython.address(recipe), cython.cast(cython.p_char, image), cython.sizeof(Recipe))
         vectors = recipe.context_count * CONTEXT_VECTORS + recipe.hint_count * MATCH_VECTORS
-        bank: Region = Region(32 * (1 + 2 * vectors) + cython.sizeof(Trust) * (recipe.bearable > 0))
+        size = 64 * vectors
+        if recipe.form != UNTIED:
+            size = cython.sizeof(TiedBank) + 4 * (
+                gain_count(cython.address(recipe)) + bias_count(cython.address(recipe))
+            )
+        bank: Region = Region(32 + size + cython.sizeof(Trust) * (recipe.bearable > 0))
         own: cython.pointer[int16_t] = cython.cast(cython.pointer[int16_t], bank.data + 32)
-        set_first_weights(own, cython.address(recipe))
+        if recipe.form == UNTIED:
+            set_first_weights(own, cython.address(recipe))
+        else:
+            set_first_gains(own + cython.sizeof(TiedBank) // 2, cython.address(recipe))
         return bank
 
     def is_sound(self) -> bool:
@@ -120,11 +134,33 @@ class TableOwner(Predictor):
             self.bench.recipe.bearable > 0
         )
         self.bench.tables.parameter = parameter
-        self.bench.tables.candidate_gaps = self.bench.recipe.gaps
-        places: uint32_t = min(self.shared_vectors, self.bench.recipe.row_limit)
-        while places * self.bench.recipe.row_stride > self.shared_vectors:
-            places //= 2
-        self.bench.tables.shared_mask = places - 1
+        if self.bench.recipe.form != UNTIED:
+            self._lay_out_tied()
+        index: cython.int
+        for index in range(1 + MOST_STRANDS):
+            blank_places(cython.address(self.bench.strands[index].places))
+
+    def _lay_out_tied(self) -> None:
+        recipe: cython.pointer[Recipe] = cython.address(self.bench.recipe)
+        gains: cython.pointer[int16_t] = self.bench.tables.own + cython.sizeof(TiedBank) // 2
+        index: cython.size_t
+        for index in range(2):
+            self.bench.tables.gains[index] = gains + index * gain_count(recipe)
+            self.bench.tables.biases[index] = (
+                gains + 2 * gain_count(recipe) + index * bias_count(recipe)
+            )
+        row_length = row_length_of((recipe.context_count + recipe.hint_count + 15) // 16)
+        self.bench.tables.tied_rows = (
+            16 * (self.bench.tables.shared_mask + 1) // row_length - GROUPS
+        )
+        for index in range(recipe.context_count):
+            recipe.contexts.salts[index] = (
+                recipe.contexts.salts[index] + self.bench.spelling.salt
+            ) * SCATTER4
+        for index in range(recipe.selector_count):
+            salt: uint64_t = recipe.selectors.salts[index] + self.bench.spelling.salt + recipe.salt
+            recipe.selectors.salts[index] = salt * SCATTER4
+        memset(self.bench.step.inputs, 0, cython.sizeof(self.bench.step.inputs))  # Past the last.
 
     @cython.final
     @cython.cfunc

@@ -1,0 +1,81 @@
+"""The mixer of `tied` menus, whose weights are the same at every node."""
+
+import zlib
+
+from tests.reference.mix.mixer import Mixer, clamp, scale, squash, total
+from tests.reference.mix.recipe import KINDS, ROOTS, U64, is_late, values_of
+
+EVERY_NODE = None
+
+
+def spread_of(item, features, salt, places):
+    """One of all but the last 33 `places`, and a check."""
+    key = (zlib.crc32(item.encode()) * 2**20 + salt) * ROOTS[3]
+    key += sum(value * root for value, root in zip(values_of(item, features), ROOTS, strict=False))
+    spread = (key % U64 >> 32) * (places - 33)
+    return spread >> 32, spread >> 24 & 255 or 1
+
+
+def weight_place(row, index):
+    return ("row", row + 1 + index // 16), index % 16
+
+
+class TiedMixer(Mixer):
+    MATCH_VALUE = 8192
+
+    def begin_byte(self, recipe, spelling, features):
+        return features.copy()
+
+    def lines(self, first_features, spelling, group):
+        for context in self.recipe.contexts:
+            line, check = spread_of(context, first_features, spelling.salt, self.memory.slot_lines)
+            yield line + group, check
+
+    def chosen_rows(self, first_features, spelling, features, spelt):
+        self.inputs = self.from_slots + self.from_matches
+        size = 2 if len(self.inputs) <= 16 else 4
+        salt = spelling.salt + (KINDS.index(self.recipe.kind) << 40)
+        rows = []
+        for selector in self.recipe.selectors:
+            seen = features if is_late(selector) else first_features
+            place, _ = spread_of(selector, seen, salt, self.memory.shared_vectors // size)
+            rows.append(size * (place + spelling.groups[spelt]))
+        return rows
+
+    def predict(self, node):
+        def vote(index):
+            values, gain, bias = self.inputs[index]
+            in_rows = [self.number(*weight_place(row, index)) for row in self.rows]
+            weight = total([self.number(gain, EVERY_NODE), *in_rows])
+            return clamp(scale(values[node], weight) + self.number(bias, node))
+
+        contexts = len(self.from_slots)
+        votes = map(vote, [*range(contexts, len(self.inputs)), *range(contexts)])
+        return squash(total([*(self.number(("row", row), node) for row in self.rows), *votes]))
+
+    def train(self, misses):
+        weight_rate, bias_rate = self.rates()
+        errors = {node: scale(miss, min(weight_rate, 11000)) for node, miss in misses.items()}
+        dither = self.noise >> 39 & 255
+        gradients = []
+        for values, gain, bias in self.inputs:
+            gradients.append(sum(scale(values[node], error) for node, error in errors.items()))
+            self.nudge(gain, EVERY_NODE, gradients[-1] + (dither >> 3) >> 5)
+            for node, miss in misses.items():
+                self.nudge(bias, node, clamp(scale(miss, bias_rate) + dither) >> 8)
+        luck = next(n for n in range(15) if n == 14 or self.noise >> 20 + n & 1)
+        for row in self.rows:
+            stamp = self.number(("row", row), 0)
+            self.nudge(("row", row), 0, stamp <= luck)
+            visits = 2 ** (stamp % 16)
+            haste = 256 + 768 * 1024 // (1024 + visits)
+            rate = min(32000, (bias_rate * haste >> 10) + 112_000 // (8 + visits))
+            for node, miss in misses.items():
+                self.nudge(("row", row), node, scale(miss, rate) + (dither >> 2) >> 6)
+            for index, gradient in enumerate(gradients):
+                change = scale(gradient, 16 * haste) + (dither >> 5) >> 3
+                self.nudge(*weight_place(row, index), change)
+
+    def note_width(self, features, width):
+        grade = sum(width >> 20 < edge for edge in (1, 6, 15))
+        features["surprises"] = (4 * features["surprises"] + grade) % U64
