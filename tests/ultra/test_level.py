@@ -43,8 +43,8 @@ def test_memory_follows_the_length_and_stays_under_the_default_limit():
 @pytest.mark.parametrize("mebibytes", [1, 3, 100, 2048, 65536])
 def test_the_tables_fill_the_memory(mebibytes):
     lengths = lengths_for(mebibytes << 20)
-    entry_sizes = (32, 64, 1, 4, 4, 1280, 64, 260)
-    assert 0 <= (mebibytes << 20) - 64 * 256 - np.dot(lengths, entry_sizes) < 192
+    entry_sizes = (64, 64, 1, 4, 4, 832, 64, 260)
+    assert 0 <= (mebibytes << 20) - 64 * 256 - np.dot(lengths, entry_sizes) < 384
     assert min(lengths) > 0
     assert max(lengths) < 1 << 32
 
@@ -67,6 +67,32 @@ def test_the_opposite_strand_costs_little():
     bases = bytes(random.Random(2).choices(b"ACGT", k=6000))
     opposite = bases[::-1].translate(bytes.maketrans(b"ACGT", b"TGCA"))
     assert len(codec.compress(bases + opposite, 10)) < 1.1 * len(codec.compress(bases, 10))
+
+
+def rows_size(rows):
+    return len(codec.compress("".join(",".join(map(str, row)) + "\n" for row in rows).encode(), 10))
+
+
+def test_a_column_that_a_distant_one_decides_costs_little():
+    rng = random.Random(3)
+    rows = [[rng.randrange(16), *rng.choices("abcd", k=20)] for _ in range(1500)]
+    rows = [[row[1], *row] for row in rows]
+    names = rng.sample(range(10, 100), 16)
+    extra = rows_size([*row, names[row[1]]] for row in rows) - rows_size(rows)
+    assert 8 * extra < 1.5 * len(rows)  # Alone it takes 4 bits a row.
+
+
+def test_a_copy_within_a_record_costs_little():
+    rng = random.Random(4)
+    rows = [[rng.randrange(10**4, 10**5) for _ in range(4)] for _ in range(800)]
+    extra = rows_size([*row, f"id{row[1]}"] for row in rows) - rows_size(rows)
+    assert 8 * extra < 1.5 * len(rows)
+
+
+def test_a_column_with_a_steady_step_costs_little():
+    rows = [[digit, "on"] for digit in random.Random(5).choices(range(10), k=800)]
+    extra = rows_size([10**6 + 4793 * n, *row] for n, row in enumerate(rows)) - rows_size(rows)
+    assert 8 * extra < 1.5 * len(rows)
 
 
 @pytest.mark.parametrize(

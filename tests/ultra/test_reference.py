@@ -45,6 +45,15 @@ def test_every_menu_for_bytes(first):
     check(256, b"".join(pieces.values()), plan, breaks=[5, 6])
 
 
+def test_a_table_with_steps_copies_and_partners():
+    rng = random.Random(0)
+    towns = rng.choices(["Ely,95", "Ayr,1207", "Bath,88"], k=14)
+    table = "".join(
+        f"{980 + 7 * n},{town},x{980 + 7 * n}\n" for n, town in enumerate(towns)
+    ).encode()
+    check(256, table, pack_passages([passage_for(UltraKind.TABLE, table)]))
+
+
 @pytest.mark.parametrize("size", [1, 2, 5, 40, 300, 70_000])
 def test_numbered_symbols_with_breaks(size):
     rng = random.Random(size)

@@ -1,8 +1,8 @@
 """What the engine looks at for each kind of content.
 
 An item joins up to four features with `+`; parts/layout.pxd lists them. Of the contexts, the first
-eight are orders, and the next twelve are those whose presence the selectors `sorts2` and `sorts3`
-tell. Frames depend on all of this for ever: add kinds, and never change one.
+eight are orders, and the next six are those whose presence the selector `sorts2` tells.
+Frames depend on all of this for ever: add kinds, and never change one.
 """
 
 from enum import IntEnum
@@ -51,8 +51,9 @@ class UltraMenu(NamedTuple):
     stages: str  # 3, likewise.
     clues: str  # 10, likewise.
     matches: str = "o16 flat6 o3 word+w1"  # Or >N for N bases, and <N for them on the other strand.
+    sites: str = "key+tokens names1+mark2+class1"  # One for each link.
     long_quotes: bool = False
-    row_rate: float = 0.013
+    row_rate: float = 0.018
     stage_rate: float = 0.025
     tolerance: float = 1e-5
 
@@ -64,22 +65,23 @@ class UltraMenu(NamedTuple):
             "stages": f"{_STAGES} {self.stages}".split(),
             "clues": f"{_CLUES} {self.clues}".split(),
             "matches": self.matches.split(),
+            "sites": self.sites.split(),
         }
 
 
-_SELECTORS = "node found+depth sorts1 sorts2 sorts3 hints+m1 o1+pending node+misses"
+_SELECTORS = "node found+depth sorts1 sorts2 misses+class1+letters hints+m1 o1+pending node+misses"
 _STAGES = "node+o1+partial node+e1 node+o2+partial"
 _CLUES = "c1 c2 c3 c4 o2 o3 e1+m1 e3 e4 class4"
 
 _ORDERS = "o1 o2 o3 o4 o5 o6 o8 o12 "
 _PROSE = UltraMenu(
     CharacterCoding.UTF8,
-    _ORDERS + """word word+w1 word+w1+w2 word+w2 word+gap word+ending1
-    e1+m1 e3+o1 after2+o1 class8 none room+class2
-    word+stem word+longword word+ending1+ending2 word+mark1+clause word+proper word+successor
-    afterword+letters flat3 flat5 flat7 flat10 after3+o1 afterlong e2+e4 shape8 mark4+class2
-    column+class1 room+word first+indent+class2+edges up+o1 line quote+opener+o1 vowels+o1 c2+c3
-    name+names1 number+numbers1+class1 outline word+w3""",
+    _ORDERS + """word word+w1 word+w1+w2 word+w2 word+gap word+ending1 e1+m1 e3+o1 after2+o1
+    class8 none room+class2 word+stem word+longword word+mark1+clause word+proper word+successor
+    afterword+letters flat5 flat7 shape8 mark4+class2 column+class1 room+word
+    first+indent+class2+edges up+o1 line quote+opener+o1 vowels+o1 name+names1
+    number+numbers1+class1 outline flat2 word+w2+w3 word+shape5 letters+o2 word+quote+class2
+    aftershape+o1 ending1+letters+o1 room+column+class1""",
     "class2+depth letters+room shape3 e1+depth quote+mark1 node+o1",
     "node+o3+partial node+word+partial node+word+w1+partial",
     "word w1 w2 ending1 ending2 mark1 quote room shape5 clause",
@@ -114,42 +116,43 @@ MENUS = {
     UltraKind.PROSE: _PROSE,
     UltraKind.SOURCE: UltraMenu(
         CharacterCoding.UTF8,
-        _ORDERS + """word word+w1 name+names1 cell+key line name+mark2
-        e1+m1 e3+o1 after2+o1 echo+agree+key none shape8
-        word+w1+w2 word+w2 word+gap name+o1 name+names2+o1 name+caller+commas+o1 name+lead+o1
-        line+parent outline outline+indent+edges flat4 flat7 o20 after3+o1 afterword+letters e2+e4
-        shape5+o1 class8 mark4+o1 column+class1+indented+edges up+upnext+column quote+opener+o1
-        key+offset+class2 c2+c3 number+numbers1+class1 closed+caller+name+mark1 word+longword
-        room+class2""",
+        _ORDERS + """word word+w1 name+names1 cell+key line name+mark2 e1+m1 e3+o1 after2+o1
+        echo+agree+key none shape8 word+w1+w2 word+w2 word+gap name+o1 name+caller+commas+o1
+        name+lead+o1 line+parent outline outline+indent+edges flat7 afterword+letters shape5+o1
+        class8 mark4+o1 column+class1+indented+edges up+upnext+column quote+opener+o1
+        number+numbers1+class1 closed+caller+name+mark1 room+class2 count+steady e5+e6
+        name+parent+lead word+successor name+opener+mark1 indent+parent+outline aftershape+o1
+        e6+m6+class1""",
         "class2+depth node+class1 shape3 e1+depth quote+opener+class1 node+o1",
         "node+o3+partial node+word+partial node+word+w1+partial",
         "word names1 names2 w1 caller opener+quote up lead mark2 shape5",
     ),
     UltraKind.MARKUP: UltraMenu(
         CharacterCoding.UTF8,
-        _ORDERS + """word word+w1 name+names1 cell+key line cell+key+v2
-        e1+m1 e3+o1 after2+o1 echo+agree+key none shape8
-        word+w1+w2 word+w2 name+o1 name+names2+o1 name+caller+commas+o1 outline+indent+edges flat4
-        o20 after3+o1 afterword+letters e2+e4 shape5+o1 key+class8 column+class1+indented+edges
-        up+upnext+column tag+closed+o2 tag+name+mark1 cell+key+upper cell+key+v4 cell+key+v6
-        cell+key+v8 cell+oldkey key+offset+class2 key+o2 echo+echonext+o1 cell+v1+v2
-        number+numbers1+class1 number+numbers2+class1""",
-        "class2+depth agree+echo shape3 e1+depth quote+opener+class1 key",
+        _ORDERS + """word word+w1 name+names1 cell+key line cell+key+v2 e1+m1 e3+o1 after2+o1
+        echo+agree+key none shape8 name+o1 name+names2+o1 name+caller+commas+o1
+        outline+indent+edges flat4 after3+o1 afterword+letters shape5+o1 key+class8
+        column+class1+indented+edges up+upnext+column tag+closed+o2 tag+name+mark1 cell+key+upper
+        cell+key+v4 key+offset+class2 echo+echonext+o1 cell+v1+v2 number+numbers1+class1
+        number+numbers2+class1 count+steady+key key+drift+echo+offset e5+m5+key e5+e6+o1
+        cell+key+partners2 cell+key+partners3 e6+m6+class1 quote+opener+o1""",
+        "class2+depth agree+echo shape3 cues+m5+steady quote+opener+class1 key",
         "node+key+offset node+word+partial node+cell+key",
         "word names1 names2 key echo+agree opener+quote up v2 mark2 shape5",
     ),
     UltraKind.TABLE: UltraMenu(
         CharacterCoding.UTF8,
         _ORDERS + """cell+key cell+key+v1 cell+key+v2 cell+key+v3 cell+key+upper cell+key+head
-        e1+m1 e3+o1 cell+key+v1+v2 echo+agree+key none key+offset
-        cell+key+v4 cell+key+v5 cell+key+v6 cell+key+v7 cell+key+v2+v3 cell+key+head+v1
-        cell+key+upper+upperupper cell+key+same cell+key+upper+same line cell key+o1 key+o2
-        key+offset+o1 key+echo+echonext+agree key+echo+o1 key+class8 outline word+o1 word+w1 word+w2
-        name+names1 number+numbers1+class1 number+numbers2+class1 after2+o1 e2+e4 up+upnext+column
-        o20""",
-        "key+depth agree+echo key+offset e1+depth key+node same+agree+key",
+        e1+m1 e3+o1 cell+key+v1+v2 echo+agree+key none key+offset cell+key+v4 cell+key+v5
+        cell+key+v7 cell key+o1 key+o2 key+offset+o1 key+echo+echonext+agree key+class8 outline
+        word+o1 word+w1 word+w2 number+numbers1+class1 number+numbers2+class1 after2+o1 e2+e4
+        up+upnext+column count+steady+key key+drift+echo+offset e5+m5+key e5+e6+o1
+        cell+key+partners1 cell+key+partners2 cell+key+partners3 cell+key+partners1+partners2
+        cell+key+partners1+partners3 cell+key+partners1+upper""",
+        "key+depth agree+echo key+offset cues+m5+steady key+node same+agree+key",
         "node+key+offset node+word+partial node+cell+key",
-        "v1+key v2+key v3+key v4+key v5+key head+key upper+key cell+key echo+agree key+offset",
+        "v1+key v2+key v3+key partners1+key partners2+key head+key upper+key cell+key"
+        " echo+agree key+offset",
         "o16 flat6 o3 line",
     ),
     UltraKind.NUMBERS: _BINARY._replace(
@@ -172,10 +175,12 @@ MENUS = {
         """o1 o2 o3 o4 bases6 bases9 bases11 bases12 e1+m1 e2+m2 e3+m3 e4+m4 e1+e2+e3+e4 bases14
         bases16 bases22 none bases3+codon line4+o1 line4+o2 line4+column line4+column+o1 line4+upup
         line4+upup+o1 line4+high4 line4 line4+high2+column line+line4 up+o1 column+up+upup o6 o8
-        bases8 o16 number+numbers1+class1 outline+line4 echo+agree+class1""",
+        bases8 o16 number+numbers1+class1 outline+line4 echo+agree+class1
+        line4+level+o1 line4+level+jitter line4+jitter+o2 count+steady+key line4+level+column
+        key+drift+echo+offset""",
         "line4+node m2+m4+e2 m3+e3 line4+column class4+line4 edges+depth",
         "node+bases6 node+line4+upup node+e2+e3+e4",
-        "line4+column upup e2+m2 line4 b5 b6 b7 b8 bases5 codon",
+        "line4+column upup e2+m2 line4 b5 b6 jitter level bases5 codon",
         "o20 <20 >12 <12",
         row_rate=0.006,
         stage_rate=0.007,

@@ -22,7 +22,7 @@ class TableLengths(NamedTuple):
     """Entries in each table. All but the first two are powers of two."""
 
     buckets: int
-    lines: int
+    slots: int
     history: int
     candidates: int
     followers: int
@@ -35,13 +35,13 @@ def lengths_for(memory: int) -> TableLengths:
     """Shares out `memory`, a whole number of MiB. The kinds' banks come on top."""
     unit = 1 << min(memory.bit_length() - 1, 32)
     history, candidates, followers = unit >> 5, unit >> 6, min(unit >> 8, 1 << 20)
-    rows, curves = min(unit >> 13, 1 << 15), min(unit >> 10, 1 << 20)
+    rows, curves = min(unit >> 12, 1 << 15), min(unit >> 10, 1 << 20)
     embeddings = min(unit >> 12, 1 << 17)
     rest = memory - history - 4 * (candidates + followers)
-    rest -= 1280 * rows + 64 * curves + 260 * embeddings
+    rest -= 832 * rows + 64 * curves + 260 * embeddings
     return TableLengths(
-        rest // 128,
-        rest // 128 * 3 // 2 - 256,
+        rest // 160,
+        rest // 320 * 3 // 2 * 2 - 256,
         history,
         candidates,
         followers,

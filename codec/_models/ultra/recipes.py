@@ -43,11 +43,11 @@ def _pace(rate: float, damping: float) -> dict[str, float]:
 
 def rates_for(menu: UltraMenu) -> dict[str, Any]:
     return {
-        "base_pace": _pace(0.007, 10),
+        "base_pace": _pace(0.005, 10),
         "row_pace": _pace(menu.row_rate, 10),
-        "final_pace": _pace(0.02, 0.3),
+        "final_pace": _pace(0.02, 1.5),
         "stage_rate": menu.stage_rate,
-        "clue_rate": 0.27,
+        "clue_rate": 0.22,
         "readout_rate": 0.08,
         "tolerance": menu.tolerance,
     }
@@ -67,6 +67,7 @@ def recipe_for(kind: UltraKind) -> dict[str, Any]:
         "reading": menu.reading,
         "salt": kind << 27,
         "long_quotes": menu.long_quotes,
+        "has_partners": "partners" in menu.contexts,
         "classes": class_table(),
         "forms": list(opcode_forms()),
     }

@@ -1,7 +1,8 @@
-"""Heads, slots and nodes. A node is a chance, a count and the last bits."""
+"""Heads, slots and nodes. A node is a chance, a count and the last bits; a residual is two sums."""
 
 from collections import defaultdict
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from tests.reference.ultra.reals import F, stretch
 
 MIXED = 128
 UNSEEN = (0, 0, 0)
+EMPTY = (UNSEEN, (0, 0))  # A node and its residual.
 
 
 def stepped(chance, target, count, start):
@@ -32,6 +34,17 @@ def cell_after(cell, bit):
     return stepped(chance, 2**22 - 129 if bit else 128, count, 3.5), min(count + 1, 1023)
 
 
+def residual_after(residual, error):
+    errors, variances = residual
+    errors = int(F(errors) * F(0.97) + error * F(2048))
+    variances = int(F(variances) * F(0.97) + abs(error) * (F(1) - abs(error)) * F(2048))
+    return min(max(errors, -32000), 32000), variances
+
+
+def counted(entry, bit, error):
+    return node_after(entry[0], bit), residual_after(entry[1], error)
+
+
 def chances_of(cells):
     return (np.array([chance for chance, _ in cells], F) + F(0.5)) * F(2**-22)
 
@@ -42,6 +55,10 @@ def first_cells(nodes):
     return cells, stretch(chances_of(cells))
 
 
+def level_of(logit):
+    return min(max(int(logit * F(1.5) + F(8)), 0), 15)
+
+
 def state_of(node, logit, is_run, depth):
     _, count, bits = node
     if is_run:
@@ -49,41 +66,81 @@ def state_of(node, logit, is_run, depth):
         return "run", min(depth, 3), length, bits
     if count < 6:
         return "young", count, bits % 2**count
-    level = min(max(int(logit * F(1.5) + F(8)), 0), 15)
-    return "old", count > 12, count > 40, level, bits % 4
+    return "old", count > 12, count > 40, level_of(logit), bits % 4
+
+
+def ballot_of(head, logit, bit, depth, now):
+    age = sum((now - head.time) % 2**16 > bound for bound in (1, 6, 18, 62, 250, 1000, 4000))
+    if head.run != MIXED:
+        return "run vote", age, sum(head.run > bound for bound in (1, 2, 3, 5, 9, 19)), depth > 0
+    lean = level_of(logit) if bit else 15 - level_of(logit)
+    return "mixed vote", age, min(max(lean, 5), 12), head.trail % 4
+
+
+def grade_of(trail, depth):
+    return trail // 4**depth % 4
+
+
+class Head(NamedTuple):
+    check: int = 0
+    run: int = 0
+    rank: int = 0
+    time: int = 0
+    trail: int = 0
+
+    def after(self, rank, errors, now):
+        if self.run == MIXED:
+            return Head(self.check, MIXED, rank, now, self.trail % 2 * 2 + (rank == self.rank))
+        if self.run and rank != self.rank:
+            return Head(self.check, MIXED, rank, now, 2)
+        grades = [sum(bool(abs(e) > F(bound)) for bound in (0.12, 0.42, 0.75)) for e in errors]
+        trail = 0
+        for depth, grade in enumerate([*grades, *[0] * 8][:8]):
+            trail += 4**depth * ((grade + grade_of(self.trail, depth)) // 2 if self.run else grade)
+        return Head(self.check, min(self.run + 1, 127), rank, now, trail)
 
 
 class Counts:
-    def __init__(self, buckets, lines):
-        self.bucket_count, self.line_count = buckets, lines
-        self.buckets = defaultdict(lambda: [{"check": 0, "run": 0, "rank": 0} for _ in range(8)])
-        self.lines = defaultdict(lambda: [[0] + [UNSEEN] * 7 for _ in range(2)])
+    def __init__(self, buckets, slots):
+        self.bucket_count, self.slot_count = buckets, slots
+        self.buckets = defaultdict(lambda: [Head()] * 8)
+        self.slots = defaultdict(lambda: [0] + [EMPTY] * 7)
 
-    def head(self, hashed):
+    def find_head(self, hashed):
+        """Its bucket, and its way there."""
         bucket = self.buckets[(hashed >> 32) * self.bucket_count >> 32]
         check, turn = hashed >> 16 & 0xFFFF | 1, hashed >> 8
-        for head in bucket:
-            if head["check"] == check:
-                return head
-        head = bucket[min(range(8), key=lambda way: (bucket[way]["run"], (way + turn) % 8))]
-        head.update(check=check, run=0, rank=0)
-        return head
+        for way, head in enumerate(bucket):
+            if head.check == check:
+                return bucket, way
+        way = min(range(8), key=lambda way: (bucket[way].run, (way + turn) % 8))
+        bucket[way] = Head(check)
+        return bucket, way
 
     def slot(self, hashed, node):
-        """A check, then the nodes at places 1 to 7."""
-        first, second = self.lines[((hashed >> 32) * self.line_count >> 32) + node]
+        """A check, then a node and its residual at each of the places 1 to 7."""
+        home = ((hashed >> 32) * self.slot_count >> 32) + node
         check = (hashed + 2 * node) % 2**32 | 1
-        for slot in (second, first):
+        choices = [self.slots[home]]
+        if choices[0][0]:
+            choices.append(self.slots[home ^ 1])
+        for slot in choices:
             if slot[0] == check:
                 return slot
-        slot = second if second[1][1] < first[1][1] else first
-        slot[:] = [check] + [UNSEEN] * 7
+        slot = min(choices, key=lambda slot: slot[1][0][1])
+        slot[:] = [check] + [EMPTY] * 7
         return slot
 
-    def write_path(self, hashed, tree, rank, run):
+    def walk(self, hashed, tree, rank):
         for depth, node in enumerate(tree.path(rank)):
             if depth % 3 == 0:
                 slot, place = self.slot(hashed, node), 1
-            bit = int(rank >= node)
-            slot[place] = node_of_run(run, bit) if run else node_after(slot[place], bit)
-            place = 2 * place + bit
+            yield slot, place, depth, int(rank >= node)
+            place = 2 * place + (rank >= node)
+
+    def open_slots(self, hashed, tree, head, rank, errors):
+        for slot, place, depth, bit in self.walk(hashed, tree, head.rank):
+            error = F(grade_of(head.trail, depth) * (2 * bit - 1)) * F(0.3)
+            slot[place] = node_of_run(head.run, bit), residual_after((0, 0), error)
+        for slot, place, depth, bit in self.walk(hashed, tree, rank):
+            slot[place] = counted(slot[place], bit, errors[depth])

@@ -1,4 +1,4 @@
-"""The four matches."""
+"""The four matches that look for copies."""
 
 from tests.reference.ultra.past import U32, blend
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from tests.reference.mix.model import with_calls
 from tests.reference.range_decoder import Damaged
-from tests.reference.ultra import counts
+from tests.reference.ultra import counts, mixer
 from tests.reference.ultra.addresses import with_addresses
 from tests.reference.ultra.mixer import Bank, Mixer, Network, shared
 from tests.reference.ultra.past import Past, blend
@@ -21,14 +21,12 @@ class Ultra:
         self.width = sum(alphabet_size > bound for bound in (0, 2**8, 2**16))
         unit = min(2 ** (memory.bit_length() - 1), 2**32)
         history, candidates, followers = unit // 32, unit // 64, min(unit // 256, 2**20)
-        rows, curves = min(unit // 2**13, 2**15), min(unit // 2**10, 2**20)
+        rows, curves = min(unit // 2**12, 2**15), min(unit // 2**10, 2**20)
         embeddings = min(unit // 2**12, 2**17)
-        taken = history + 4 * candidates + 4 * followers + 1280 * rows + 64 * curves
-        buckets = (memory - taken - 260 * embeddings) // 128
-        self.past, self.counts = (
-            Past(history, candidates, followers),
-            counts.Counts(buckets, buckets * 3 // 2 - 256),
-        )
+        taken = history + 4 * candidates + 4 * followers + 832 * rows + 64 * curves
+        rest = memory - taken - 260 * embeddings
+        self.past = Past(history, candidates, followers)
+        self.counts = counts.Counts(rest // 160, rest // 320 * 3 // 2 * 2 - 256)
         self.mixer, self.network = Mixer(rows, curves), Network(embeddings)
         self.banks, self.openings = defaultdict(Bank), defaultdict(lambda: [0, 0])
         self.kinds = ["NUMBERED", "FEW"] if alphabet_size < 256 else ["WIDE"]
@@ -100,90 +98,103 @@ class Ultra:
 
     def code_byte(self, known, salt):
         seen, hashes = self.past.seen, self.hashes("contexts", salt)
-        heads, found = [], []  # One context may take another's head, so `found` has copies.
+        homes, self.heads = [], []  # One context may take another's head, so these are copies.
         for hashed in hashes:
-            heads.append(self.counts.head(hashed))
-            found.append((heads[-1]["run"], heads[-1]["rank"]))
-        mixed = [index for index, (run, _) in enumerate(found) if run == counts.MIXED]
+            bucket, way = self.counts.find_head(hashed)
+            homes.append((bucket, way))
+            self.heads.append(bucket[way])
+        mixed = [index for index, head in enumerate(self.heads) if head.run == counts.MIXED]
         self.network.wake(self.hashes("clues", salt + self.kind_salt))
         seen.depth, seen.misses = 0, 2 * seen.misses % 16
-        low, high = 0, self.tree.size
+        self.now = self.past.position // 16 % 2**16
+        low, high, errors = 0, self.tree.size, []
         while node := self.tree.splits.get((low, high)):
             if seen.depth % 3 == 0:
                 slots, place = {index: self.counts.slot(hashes[index], node) for index in mixed}, 1
             seen.node = node
             # The last leaf stands for all ranks from its own up.
             ranks = range(low, 256 if high == self.tree.size else high)
-            runs = {
-                index: counts.node_of_run(run, rank >= node)
-                for index, (run, rank) in enumerate(found)
-                if 0 < run < counts.MIXED and rank in ranks
-            }
-            nodes = runs | {index: slot[place] for index, slot in slots.items()}
-            bit = self.code_decision(nodes, runs, ranks, known >= node)
+            entries = {index: slot[place] for index, slot in slots.items()}
+            bit, error = self.code_decision(entries, ranks, known >= node)
+            errors.append(error)
             for index, slot in slots.items():
-                slot[place] = counts.node_after(nodes[index], bit)
+                slot[place] = counts.counted(entries[index], bit, error)
             low, high = (node, high) if bit else (low, node)
             seen.depth, place = seen.depth + 1, 2 * place + bit
-        self.learn_byte(hashes, heads, found, low)
+        for hashed, (bucket, way), head in zip(hashes, homes, self.heads, strict=True):
+            bucket[way] = head.after(low, errors, self.now)
+            if head.run != counts.MIXED == bucket[way].run:
+                self.counts.open_slots(hashed, self.tree, head, low, errors)
+        self.network.train_embeddings(self.menu["rates"]["clue_rate"])
         return low
 
-    def learn_byte(self, hashes, heads, found, coded):
-        for hashed, head, (run, rank) in zip(hashes, heads, found, strict=True):
-            run %= counts.MIXED
-            is_broken = run and rank != coded
-            is_mixed = is_broken or head["run"] == counts.MIXED
-            head.update(run=counts.MIXED if is_mixed else min(run + 1, 127), rank=coded)
-            if is_broken:
-                self.counts.write_path(hashed, self.tree, rank, run)
-                self.counts.write_path(hashed, self.tree, coded, 0)
-        self.network.train_embeddings(self.menu["rates"]["clue_rate"])
-
-    def code_decision(self, nodes, runs, ranks, known):
-        seen, bank, rates, inputs = self.past.seen, self.bank, self.menu["rates"], zeros(160)
-        cells = self.context_inputs(inputs, nodes, runs) | self.match_inputs(inputs, ranks)
-        guess = squash(logit := self.network.logit(bank, seen.node))
-        inputs[[152, 153, 159]] = logit, (guess - F(0.5)) * F(2), 1
+    def code_decision(self, entries, ranks, known):
+        """The bit, and the error that the whole model made."""
+        seen, bank, rates = self.past.seen, self.bank, self.menu["rates"]
+        inputs = zeros(mixer.INPUTS)
+        present, cells = self.context_inputs(inputs, entries, ranks)
+        cells |= self.match_inputs(inputs, ranks)
+        inputs[mixer.NETWORK], inputs[mixer.CONSTANT] = self.network.logit(bank, seen.node), 1
         salt = self.kind_salt + self.tree.salt
         selectors, stages = self.hashes("selectors", salt), self.hashes("stages", salt)
-        width = self.mixer.width_of_one(bank, inputs, selectors, stages, seen)
+        width = self.mixer.width_of_one(bank, inputs, present, selectors, stages, seen)
         bit = self.decide(2**24 - width, known)
-        if (error := self.mixer.learn(bank, bit, rates)) is not None:
-            error = shared(F(bit) - guess, error)
+        final_error = self.mixer.learn_curves(bit, rates["stage_rate"])
+        if (error := self.mixer.learn_weights(bank, bit, rates)) is not None:
+            error = shared(F(bit) - squash(inputs[mixer.NETWORK]), error, 0.6)
             self.network.train_readout(bank, seen.node, error, rates["readout_rate"])
-        bank.cells |= {key: counts.cell_after(cell, bit) for key, cell in cells.items()}
+        for key, (cell, claim) in cells.items():
+            bank.cells[key] = counts.cell_after(cell, bit == claim)
         seen.misses |= bit != self.mixer.favourite
-        return bit
+        return bit, final_error
 
-    def context_inputs(self, inputs, nodes, runs):
-        """Fills in inputs 0 to 143, and returns the cells that it read."""
+    def context_inputs(self, inputs, entries, ranks):
+        """Returns the contexts that have a node, and the cells read with the bit of each."""
         seen, cells = self.past.seen, {}
-        known = [index for index, node in nodes.items() if node[1]]
-        fresh, logits = counts.first_cells([nodes[index] for index in known])
+        votes = {
+            n: head.rank >= seen.node for n, head in enumerate(self.heads) if head.rank in ranks
+        }
+        runs = [index for index in votes if 0 < self.heads[index].run < counts.MIXED]
+        nodes = {index: counts.node_of_run(self.heads[index].run, votes[index]) for index in runs}
+        for index in runs:
+            grade = counts.grade_of(self.heads[index].trail, seen.depth)
+            inputs[mixer.RESIDUALS + index] = grade * (0.75 if votes[index] else -0.75)
+        for index, (node, (errors, variances)) in entries.items():
+            inputs[mixer.RESIDUALS + index] = F(errors) / F(2048 + variances) * F(4)
+            if node[1]:
+                nodes[index] = node
+        known, voters = list(nodes), [index for index in nodes if index in votes]
+        fresh, logits = counts.first_cells(nodes.values())
+        ballots = {}
         for index, cell, logit in zip(known, fresh, logits, strict=True):
             key = index, counts.state_of(nodes[index], logit, index in runs, seen.depth)
-            cells[key] = self.bank.cells.get(key, cell)
-        chances = counts.chances_of(cells.values())
-        inputs[known], inputs[48:][known] = stretch(chances), (chances - F(0.5)) * F(3)
-        inputs[96:][known] = logits
-        sorts = "".join("1" if n in runs else "2" if n in known else "0" for n in range(20))
+            chance, _ = cell = self.bank.cells.get(key, cell)
+            cells[key] = cell, 1
+            if (bit := votes.get(index)) is not None:
+                key = index, counts.ballot_of(self.heads[index], logit, bit, seen.depth, self.now)
+                unused = chance if bit else 2**22 - 1 - chance, 0
+                ballots[key] = self.bank.cells.get(key, unused), bit
+        inputs[mixer.NODES :][known] = logits
+        inputs[mixer.STATES :][known] = stretch(counts.chances_of(c for c, _ in cells.values()))
+        repeats = stretch(counts.chances_of(cell for cell, _ in ballots.values()))
+        inputs[mixer.VOTES :][voters] = repeats * [1 if votes[index] else -1 for index in voters]
+        sorts = "".join("1" if n in runs else "2" if n in nodes else "0" for n in range(14))
         seen.found = 8 - sorts[:8].count("0")
-        seen.sorts1, seen.sorts2, seen.sorts3 = (int(sorts[n : n + 6], 3) for n in (1, 8, 14))
-        return cells
+        seen.sorts1, seen.sorts2 = int(sorts[1:7], 3), int(sorts[8:], 3)
+        return known, cells | ballots
 
     def match_inputs(self, inputs, ranks):
-        """The same for inputs 144 to 151."""
-        seen, cells = self.past.seen, {}
-        seen.hints = 0
-        for index in range(4):
+        """Returns the cells read, likewise."""
+        seen, cells, hints = self.past.seen, {}, ["0"] * 6
+        for index in range(6):
             expected = seen[f"e{index + 1}"]
-            seen.hints *= 3
             if expected and (rank := self.tree.order.index(expected - 256)) in ranks:
                 bit = rank >= seen.node
                 key = "match", index, seen[f"m{index + 1}"], bit, seen.depth > 0
-                cells[key] = self.bank.cells.get(key, ((0xB3 if bit else 0x4D) * 2**14, 0))
-                (chance,) = counts.chances_of([cells[key]])
-                inputs[144 + index] = stretch(counts.chances_of([cells[key]]))[0]
-                inputs[148 + index] = (chance - F(0.5)) * F(6)
-                seen.hints += 1 + bit
+                cell = self.bank.cells.get(key, ((0xB3 if bit else 0x4D) * 2**14, 0))
+                cells[key], chances = (cell, 1), counts.chances_of([cell])
+                inputs[mixer.MATCHES + index] = stretch(chances)[0]
+                inputs[mixer.MATCHES + 6 + index] = (chances[0] - F(0.5)) * F(6)
+                hints[index] = "12"[bit]
+        seen.hints, seen.cues = int("".join(hints[:4]), 3), int("".join(hints[4:]), 3)
         return cells

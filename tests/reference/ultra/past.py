@@ -73,6 +73,8 @@ class Past:
         self.start = self.position
         self.seen, self.notes = Values(), Values()
         self.matches = [Values() for _ in range(4)]
+        self.links, self.rivals = [Values(), Values()], [0] * 32
+        self.drift = 0
         self.brackets, self.tags, self.leads = {}, {}, {}
         self.seen_at, self.gaps = defaultdict(int), defaultdict(int)
         self.strand = self.opposite = 0

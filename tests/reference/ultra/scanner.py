@@ -4,6 +4,7 @@ from tests.reference.mix.recipe import DATA as MIX
 from tests.reference.ultra.matches import BASES, scan_matches
 from tests.reference.ultra.past import U64, blend
 from tests.reference.ultra.text import scan_character
+from tests.reference.ultra.tokens import DIGITS, scan_tokens
 
 FORMS = bytes.fromhex("".join(MIX["x86_forms"]))
 OPCODE, MODRM, SIB, DISPLACEMENT, IMMEDIATE = range(5)
@@ -16,10 +17,15 @@ def scan(past, byte, menu, parameter):
     if seen.agree != 1 or byte != seen.echo:
         seen.agree = 2 + seen.agree % 2 * 4 + (byte == seen.echo)
     notes.echo += notes.echo != 0
+    if byte in DIGITS and seen.echo in DIGITS:
+        past.drift = min(max(10 * past.drift + byte - seen.echo, -4), 4)
+    elif byte != seen.echo:
+        past.drift = 4
+    seen.drift = past.drift and past.drift + 8
     seen.partial, seen.pending = gathered(seen.partial, seen.pending, byte, reading, parameter)
     if not seen.pending:
         delimiter = parameter if reading == "UTF8" else 0
-        scan_character(past, seen.partial, delimiter, menu["long_quotes"])
+        scan_character(past, seen.partial, delimiter, menu)
         seen.partial = 0
     above(past)
     seen.push("b", 8, byte)
@@ -27,6 +33,7 @@ def scan(past, byte, menu, parameter):
     seen.high2, seen.high1 = seen.high4 % 256, byte // 16
     seen.zeros = seen.zeros % 4**7 * 4 + {0: 0, 255: 1}.get(byte, 2 + (32 <= byte < 128))
     seen.mod8, seen.mod4 = past.offset % 8, past.offset % 4
+    levels(seen, notes, byte)
     records(past, byte, parameter if reading == "BYTES" else 0)
     instructions(seen, notes, byte)
     if byte in BASES:
@@ -36,6 +43,7 @@ def scan(past, byte, menu, parameter):
         seen.extend("bases", 24, base)
         seen.codon = (seen.codon + 1) % 3
     scan_matches(past, byte, menu["matches"])
+    scan_tokens(past, byte, menu["sites"])
 
 
 def gathered(partial, pending, byte, reading, parameter):
@@ -66,6 +74,16 @@ def above(past):
     seen.upup = at(notes.line3, notes.line2)
     seen.echo = past.history[notes.echo] if 0 < notes.echo < past.position else 0
     seen.echonext = past.history[notes.echo + 1] if 0 < notes.echo < past.position - 1 else 0
+
+
+def levels(seen, notes, byte):
+    if seen.column <= 1:
+        notes.level, notes.jitter = 16 * byte, 0
+    else:
+        notes.level += 2 * byte - notes.level // 8
+        notes.jitter += abs(byte - seen.b2) - notes.jitter // 16
+    seen.level = notes.level // 32
+    seen.jitter = (notes.jitter > 0) + (notes.jitter > 7) + min(notes.jitter // 16, 6)
 
 
 def records(past, byte, given):

@@ -1,5 +1,6 @@
 """The features that move with each character."""
 
+from tests.reference.ultra.partners import choose_partners, score_rivals
 from tests.reference.ultra.past import blend
 from tests.reference.ultra.plans import NUMBERS, class_of
 
@@ -14,7 +15,7 @@ FOLLOWED = {
 }
 
 
-def scan_character(past, character, delimiter, long_quotes):
+def scan_character(past, character, delimiter, menu):
     seen = past.seen
     for purpose, context in enumerate(FOLLOWED):
         entry = blend(purpose, seen[context])
@@ -27,7 +28,7 @@ def scan_character(past, character, delimiter, long_quotes):
         names(seen, character, kind)
         brackets(past, character, kind)
         tags(past, character, kind)
-        cells(past, character, kind, delimiter, long_quotes)
+        cells(past, character, kind, delimiter, menu)
         lines(past, character, kind)
         classes(seen, character, NUMBERS[kind])
         past.notes.last = character
@@ -114,7 +115,7 @@ def tags(past, character, kind):
         notes.closing = False
 
 
-def cells(past, character, kind, delimiter, long_quotes):
+def cells(past, character, kind, delimiter, menu):
     seen, notes, table = past.seen, past.notes, past.followers
 
     def note(purpose):
@@ -126,18 +127,25 @@ def cells(past, character, kind, delimiter, long_quotes):
         ends = character == ord(">") or (character in list(b",:=") and not seen.quote)
     if character == ord('"') and notes.last != ord("\\"):
         seen.quote = not seen.quote
-    elif kind == "newline" and (not long_quotes or notes.last == 10):
+    elif kind == "newline" and (not menu["long_quotes"] or notes.last == 10):
         seen.quote = False
     if not ends and kind != "newline":
         if seen.cell or kind != "blank":
             seen.cell = blend(seen.cell, character)
+        goes_on = seen.class1 in [
+            NUMBERS[name] for name in (LETTERS if kind in LETTERS else [kind])
+        ]
+        seen.tokens += not (kind in ALPHANUMERIC and goes_on and seen.offset)
         seen.offset = min(seen.offset + 1, 255)
         return
+    has_partners = any("partners" in item for item in menu["contexts"])
     if seen.cell or delimiter:
         seen.same = seen.same % 8 * 2 + (seen.cell == seen.upper)
         table[note(8)] = seen.upper
         table[note(7)] = seen.cell
         seen.push("v", 8, seen.cell)
+        if has_partners and (delimiter or kind != "binder"):
+            score_rivals(past)
     if delimiter:
         seen.head = seen.head if seen.key else seen.cell
         seen.oldkey, seen.key = seen.key, 0 if kind == "newline" else seen.key + 1
@@ -148,8 +156,11 @@ def cells(past, character, kind, delimiter, long_quotes):
     elif seen.cell:
         seen.key = blend(seen.key, character)
     seen.cell, seen.offset, seen.agree = 0, 0, 1
+    seen.tokens = seen.drift = past.drift = 0
     seen.upper, seen.upperupper, notes.echo = table[note(7)], table[note(8)], table[note(9)]
     table[note(9)] = past.position
+    if has_partners:
+        choose_partners(past)
 
 
 def lines(past, character, kind):

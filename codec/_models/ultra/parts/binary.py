@@ -9,7 +9,7 @@ from cython.cimports.codec._models.ultra.parts.layout import (
     Past,
     State,
 )
-from cython.cimports.libc.stdint import uint32_t, uint64_t
+from cython.cimports.libc.stdint import int32_t, uint32_t, uint64_t
 
 if not cython.compiled:
     from codec._models.ultra.parts.hashing import blend, byte_back, extend_orders, push
@@ -29,6 +29,23 @@ def scan_bytes(state: cython.pointer[State], byte: uint32_t) -> cython.void:
     seen.zeros = (seen.zeros << 2 | sort) & 0xFFFF
     seen.mod8 = seen.mod8 + 1 & 7
     seen.mod4 = seen.mod8 & 3
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def scan_levels(past: cython.pointer[Past], byte: uint32_t) -> cython.void:
+    """For the qualities of reads. Both sums are 16 times what they follow."""
+    seen: cython.pointer[Features] = cython.address(past.features)
+    if seen.column <= 1:
+        past.level, past.jitter = 16 * byte, 0
+    else:
+        jump: int32_t = byte - seen.b[1]
+        past.level += 2 * byte - (past.level >> 3)
+        past.jitter += (jump if jump > 0 else -jump) - (past.jitter >> 4)
+    seen.level = past.level >> 5
+    seen.jitter = (past.jitter > 0) + (past.jitter > 7) + min(past.jitter >> 4, 6)
 
 
 @cython.cfunc

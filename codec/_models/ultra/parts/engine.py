@@ -7,6 +7,7 @@ from cython.cimports.codec._coding.range_coder import Coder
 from cython.cimports.codec._models.block_model import Block, BlockModel
 from cython.cimports.codec._models.region import Region
 from cython.cimports.codec._models.ultra.parts.layout import (
+    CONSTANT_INPUT,
     HIDDEN,
     INPUTS,
     OPENINGS,
@@ -27,20 +28,18 @@ if not cython.compiled:
         find_slots,
         hash_contexts,
         learn_heads,
-        learn_nodes,
         open_slots,
-        read_maps,
-        read_nodes,
     )
     from codec._models.ultra.parts.hashing import blend, byte_salt
-    from codec._models.ultra.parts.mixing import (
-        choose_rows,
-        learn_decision,
-        mix_inputs,
+    from codec._models.ultra.parts.inputs import (
+        gather_cells,
+        gather_nodes,
+        learn_inputs,
+        read_maps,
         read_matches,
-        refine,
-        seed_mixers,
+        read_nodes,
     )
+    from codec._models.ultra.parts.mixing import learn_decision, seed_mixers, width_of_one
     from codec._models.ultra.parts.network import (
         hash_clues,
         read_network,
@@ -73,29 +72,27 @@ def code_byte(state: cython.pointer[State], coder: Coder, byte: uint32_t) -> uin
     hash_contexts(state)
     hash_clues(state)
     find_heads(state)
-    fetch_slots(state, state.tree.root)
     wake_network(state)
     seen.node, seen.depth = state.tree.root, 0
     seen.misses = seen.misses << 1 & 15
-    step.low, step.high = 0, 256
+    step.low, step.high, step.trail = 0, 256, 0
     place: uint32_t = 8
     while seen.node:
         if place >= 8:
             find_slots(state, seen.node)
             place = 1
-        read_nodes(state, place)
-        read_matches(state)
+        gather_nodes(step, place)
+        read_matches(state)  # Between the steps, as vectors are slow to load from fresh stores.
+        read_nodes(state)
+        gather_cells(state)
         read_network(state)
-        choose_rows(state)
-        read_maps(state)
-        bit: uint32_t = coder.code_bit(
-            (1 << 24) - refine(state, mix_inputs(state)), rank >= seen.node
-        )
+        read_maps(step)
+        bit: uint32_t = coder.code_bit((1 << 24) - width_of_one(state), rank >= seen.node)
         child: uint32_t = state.tree.children[2 * seen.node + bit]
         if place >= 4 and child:
             fetch_slots(state, child)
         learn_decision(state, bit)
-        learn_nodes(state, place, bit)
+        learn_inputs(state, place, bit)
         step.low, step.high = (seen.node if bit else step.low), (step.high if bit else seen.node)
         seen.node = child
         seen.depth += 1
@@ -147,12 +144,12 @@ class UltraEngine(BlockModel):
         self.width = width
         self.regions, self.banks = [], {}
         self.state = cython.cast(cython.pointer[State], self.allocate(cython.sizeof(State)))
-        self.state.step.inputs[INPUTS - 1] = 1
+        self.state.step.inputs[CONSTANT_INPUT] = 1
         self.is_opening = True
         tables: cython.pointer[Tables] = cython.address(self.state.tables)
-        tables.heads = cython.cast(cython.pointer[uint32_t], self.allocate(32 * sizes.buckets))
+        tables.heads = cython.cast(cython.pointer[uint32_t], self.allocate(64 * sizes.buckets))
         tables.slots = cython.cast(
-            cython.pointer[uint32_t], self.allocate(64 * (sizes.lines + 256))
+            cython.pointer[uint32_t], self.allocate(64 * (sizes.slots + 256))
         )
         tables.history = self.allocate(sizes.history)
         tables.candidates = cython.cast(
@@ -161,7 +158,7 @@ class UltraEngine(BlockModel):
         tables.followers = cython.cast(cython.pointer[uint32_t], self.allocate(4 * sizes.followers))
         tables.openings = cython.cast(cython.pointer[uint32_t], self.allocate(8 * OPENINGS))
         tables.rows = cython.cast(
-            cython.pointer[cython.float], self.allocate(8 * INPUTS * sizes.rows)
+            cython.pointer[cython.float], self.allocate(4 * INPUTS * sizes.rows)
         )
         tables.curves = cython.cast(cython.pointer[cython.float], self.allocate(64 * sizes.curves))
         tables.embeddings = cython.cast(
@@ -170,7 +167,7 @@ class UltraEngine(BlockModel):
         tables.embedding_squares = cython.cast(
             cython.pointer[cython.float], self.allocate(4 * sizes.embeddings)
         )
-        tables.buckets, tables.lines = sizes.buckets, sizes.lines
+        tables.buckets, tables.slot_count = sizes.buckets, sizes.slots
         tables.history_mask = sizes.history - 1
         tables.candidate_mask = sizes.candidates - 1
         tables.follower_mask = sizes.followers - 1
@@ -207,7 +204,7 @@ class UltraEngine(BlockModel):
         state.parameter = parameter
         if reading != state.recipe.reading:
             state.past.features.partial = state.past.features.pending = 0
-        memset(state.step.runs, 0, cython.sizeof(state.step.runs))
+        memset(state.step.found, 0, cython.sizeof(state.step.found))
 
     @cython.cfunc
     @cython.nogil

@@ -5,19 +5,33 @@ from codec._models.ultra.parts.reals cimport Pace
 
 cdef enum:
     CONTEXTS = 48
-    MATCHES = 4
+    COPIES = 4
+    LINKS = 2
+    MATCHES = COPIES + LINKS
     SELECTORS = 14  # With the base mixer and their mean, they fill the second layer's 16 inputs.
     STAGES = 6
     CLUES = 20
     HIDDEN = 64
-    OTHER_INPUTS = 144  # Where those start that follow the three of each context.
-    INPUTS = 160
     STATES = 336  # 320, and spare ones that keep the contexts out of each other's cache sets.
+    BALLOTS = 400  # Likewise 369.
     MIXED = 128  # In place of a head's run, once its context has seen two different bytes.
+    RIVALS = 32
     NESTING = 32
     OPENINGS = 65536
     MODRM_FORM = 8  # As in mix/x86.py.
     PREFIX_FORM = 32
+
+# Where each group of inputs starts.
+cdef enum:
+    STATE_INPUTS = 0
+    RESIDUAL_INPUTS = CONTEXTS
+    NODE_INPUTS = 2 * CONTEXTS
+    VOTE_INPUTS = 3 * CONTEXTS
+    MATCH_INPUTS = 4 * CONTEXTS
+    NETWORK_INPUT = MATCH_INPUTS + 2 * MATCHES
+    CONSTANT_INPUT, BASE_INPUT
+    NO_INPUT  # Always 0, so a row can keep its sum of squared errors in place of that weight.
+    INPUTS
 
 # How bytes make characters.
 cdef enum:
@@ -60,6 +74,11 @@ cdef struct Features:
     uint32_t quote, opener, caller, commas, tag, closed
     uint32_t key, oldkey, cell, offset, head, upper, upperupper, same, echo, echonext, agree
     uint32_t v[8]  # Finished cells.
+    uint32_t partners[3]  # Earlier cells that have foretold those with this key.
+    uint32_t drift  # How far the cell's digits so far are from its echo's.
+    uint32_t tokens  # Runs of letters, runs of digits and other characters in the cell so far.
+    uint32_t count, steady  # The next digit if numbers here keep their step, and whether they did.
+    uint32_t level, jitter  # The mean of the line's latest bytes, and how much they jump.
     uint32_t b[8]  # Single bytes.
     uint32_t high1, high2, high4, zeros, mod4, mod8
     uint32_t stride, phase, n, nn, nw, ne, nhigh, plane, slope, curve, mean, step, surprise, trend
@@ -71,8 +90,8 @@ cdef struct Features:
     uint32_t e[MATCHES]  # 256 + the byte that each match expects, or 0,
     uint32_t m[MATCHES]  # and its rating, below 32.
     # These change with each decision.
-    uint32_t node, depth, found, hints, misses
-    uint32_t sorts[3]
+    uint32_t node, depth, found, hints, cues, misses
+    uint32_t sorts[2]
 
 cdef struct Bracket:
     uint32_t opener, caller, commas
@@ -81,6 +100,14 @@ cdef struct Match:
     uint32_t at  # The position of the byte that it expects, or 0.
     uint32_t length
     uint32_t misses  # A bit for each recent byte.
+
+# What is known of the last token at a site. Its fields are entries of `followers`.
+cdef struct Site:
+    uint32_t start, token
+    uint32_t source  # The site whose token it repeated,
+    uint32_t hits  # and a bit for each of the last two times that this held.
+    uint32_t value, step, digits
+    uint32_t steady  # A bit for each of the last three times that the step held.
 
 # What a break forgets.
 cdef struct Past:
@@ -99,6 +126,11 @@ cdef struct Past:
     uint32_t part, left, immediate, escaped, modrm
     uint64_t strand, opposite
     Match matches[MATCHES]
+    uint32_t token, token_sort, token_start, value, digits, level, jitter
+    int32_t drift
+    uint32_t rivals[RIVALS]  # The latest cells.
+    uint32_t sites[LINKS]  # Where a token would start now,
+    uint32_t token_sites[LINKS]  # and where the present one did.
 
 cdef struct Terms:
     uint32_t salt
@@ -114,9 +146,11 @@ cdef struct Recipe:
     Terms selectors[SELECTORS]
     Terms stages[STAGES]
     Terms clues[CLUES]
-    Finder finders[MATCHES]
+    Finder finders[COPIES]
+    Terms sites[LINKS]
     uint32_t context_count, reading, salt
     uint32_t long_quotes  # Whether a quotation goes on in the next line.
+    uint32_t has_partners  # They take time, so they are 0 unless the recipe names one.
     Pace base_pace, row_pace, final_pace
     float stage_rate, clue_rate, readout_rate
     float tolerance  # The mixers learn nothing from a smaller squared error.
@@ -133,14 +167,17 @@ cdef struct Tree:
 # What each kind of content learns for itself.
 cdef struct Bank:
     float base[2 * INPUTS]
+    float moments[INPUTS]  # Fading sums of each centred input's squared gradients.
     float finals[256 + 10][32]  # By node, then by `found`; the last is common.
     float readouts[256][HIDDEN]
     float readout_squares[256]
     uint32_t maps[CONTEXTS * STATES]
+    uint32_t vote_maps[CONTEXTS * BALLOTS]
     uint32_t match_maps[MATCHES * 128 + 1]  # The last is for a match that is out.
     float tallies[15 * 32][2]  # By confidence and rating: misses that came, and those foretold.
+    float squared_errors  # A fading sum, like `moments`.
 
-# Masks and counts are in entries: a bucket of 8 heads, a line of 2 slots, a row, and so on.
+# Masks and counts are in entries: a bucket of 8 heads, a slot, a row, and so on.
 cdef struct Tables:
     uint32_t* heads
     uint32_t* slots
@@ -152,19 +189,28 @@ cdef struct Tables:
     float* curves
     float* embeddings
     float* embedding_squares
-    uint64_t buckets, lines
+    uint64_t buckets, slot_count
     uint32_t history_mask, candidate_mask, follower_mask, row_mask, curve_mask, embedding_mask
 
 # The work on one byte and one decision. Its arrays come first, to start on cache lines.
 cdef struct Step:
     float inputs[INPUTS]
+    float centred[INPUTS]  # What the rows see.
     float hidden[HIDDEN]
     float blame[HIDDEN]
     float logits[16]
     float opinions[16]
     uint32_t nodes[CONTEXTS]
+    uint32_t residuals[CONTEXTS]
     uint32_t states[CONTEXTS]
+    uint32_t ballots[CONTEXTS]
+    uint32_t vote_cells[CONTEXTS]
+    int32_t votes[CONTEXTS]  # 1 or -1 for the bit of the last byte, or 0 if that is out.
+    uint32_t found[CONTEXTS]  # The heads as they were. One context may take another's.
+    uint32_t notes[CONTEXTS]
+    uint32_t ages[CONTEXTS]
     uint32_t cells[CONTEXTS]
+    uint32_t learned[CONTEXTS]
     uint32_t sorts[CONTEXTS]
     uint32_t last_ranks[CONTEXTS]
     uint32_t runs[CONTEXTS]  # 0 for a context that is new or mixed.
@@ -176,10 +222,10 @@ cdef struct Step:
     float* rows[SELECTORS]
     float* finals[3]
     float* curves[STAGES]
-    float shares[STAGES]
+    float errors[256]  # Of this byte's decisions, by depth.
     uint32_t clues[CLUES]
-    uint32_t mixed_count, low, high, favourite, sureness
-    float guess, mixed_chance, doubt
+    uint32_t mixed_count, low, high, favourite, sureness, trail, is_easy
+    float guess, mixed_chance, doubt, share
 
 cdef struct State:
     Step step

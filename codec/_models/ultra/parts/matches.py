@@ -7,8 +7,8 @@ opposite strand.
 
 import cython
 from cython.cimports.codec._models.ultra.parts.layout import (
+    COPIES,
     COPY,
-    MATCHES,
     OPPOSITE_STRAND,
     Features,
     Match,
@@ -144,13 +144,13 @@ def scan_matches(state: cython.pointer[State], byte: uint32_t) -> cython.void:
     seen: cython.pointer[Features] = cython.address(state.past.features)
     entries = cython.declare(cython.pointer[uint32_t][4])
     index: cython.int
-    for index in range(MATCHES):
+    for index in range(COPIES):
         key: uint64_t = hash_of(
             state, cython.address(state.recipe.finders[index].key), seen.partial
         )
         entries[index] = state.tables.candidates + (key >> 32 & state.tables.candidate_mask)
         prefetch(entries[index])
-    for index in range(MATCHES):
+    for index in range(COPIES):
         match: cython.pointer[Match] = state.past.matches + index
         follows: uint32_t = state.recipe.finders[index].follows
         opposite: cython.bint = follows == OPPOSITE_STRAND

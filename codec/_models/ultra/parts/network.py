@@ -9,7 +9,7 @@ import cython
 from cython.cimports.codec._models.ultra.parts.layout import (
     CLUES,
     HIDDEN,
-    OTHER_INPUTS,
+    NETWORK_INPUT,
     Bank,
     State,
     Step,
@@ -86,8 +86,7 @@ def read_network(state: cython.pointer[State]) -> cython.void:
         dot(step.hidden, state.bank.readouts[state.past.features.node], HIDDEN), 12
     )
     step.guess = squash(logit)
-    step.inputs[OTHER_INPUTS + 8] = logit
-    step.inputs[OTHER_INPUTS + 9] = (step.guess - single(0.5)) * single(2)
+    step.inputs[NETWORK_INPUT] = logit
 
 
 @cython.cfunc

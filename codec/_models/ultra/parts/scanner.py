@@ -16,6 +16,7 @@ if not cython.compiled:
         scan_bases,
         scan_bytes,
         scan_instruction,
+        scan_levels,
         scan_records,
     )
     from codec._models.ultra.parts.hashing import extend_orders, follower, push
@@ -28,6 +29,7 @@ if not cython.compiled:
         scan_lines,
         scan_tags,
     )
+    from codec._models.ultra.parts.tokens import scan_tokens
     from codec._models.ultra.parts.words import class_of, scan_classes, scan_names, scan_words
 
 
@@ -115,7 +117,9 @@ def scan(state: cython.pointer[State], byte: uint32_t) -> cython.void:
         seen.partial = 0
     look_above(state)
     scan_bytes(state, byte)
+    scan_levels(cython.address(state.past), byte)
     scan_records(state, byte)
     scan_instruction(state, byte)
     scan_bases(cython.address(state.past), byte)
     scan_matches(state, byte)
+    scan_tokens(state, byte)

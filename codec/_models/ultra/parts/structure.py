@@ -21,11 +21,12 @@ from cython.cimports.codec._models.ultra.parts.layout import (
     Past,
     State,
 )
-from cython.cimports.libc.stdint import uint32_t
+from cython.cimports.libc.stdint import int32_t, uint32_t
 from cython.cimports.libc.string import memset
 
 if not cython.compiled:
     from codec._models.ultra.parts.hashing import blend, byte_at, follower, push
+    from codec._models.ultra.parts.partners import choose_partners, score_rivals
 
 
 @cython.cfunc
@@ -96,6 +97,8 @@ def finish_cell(
         key_note(state, 8)[0] = seen.upper
         key_note(state, 7)[0] = seen.cell
         push(seen.v, 8, seen.cell)
+        if state.recipe.has_partners and (delimiter or kind != BINDER):
+            score_rivals(state)
     if delimiter:
         if not seen.key:
             seen.head = seen.cell
@@ -106,12 +109,15 @@ def finish_cell(
         seen.oldkey, seen.key = seen.key, blend(seen.tag, seen.closed)
     elif seen.cell:
         seen.key = blend(seen.key, character)
-    seen.cell = seen.offset = 0
+    seen.cell = seen.offset = seen.tokens = 0
     seen.upper = key_note(state, 7)[0]
     seen.upperupper = key_note(state, 8)[0]
     state.past.echo_at = key_note(state, 9)[0]
     key_note(state, 9)[0] = state.position
     seen.agree = 1
+    if state.recipe.has_partners:
+        choose_partners(state)
+    seen.drift = state.past.drift = 0
 
 
 @cython.cfunc
@@ -136,6 +142,8 @@ def scan_cells(state: cython.pointer[State], character: uint32_t, kind: uint32_t
         return
     if seen.cell or kind != BLANK:
         seen.cell = blend(seen.cell, character)
+    goes_on: cython.bint = seen.class1 <= CAPITAL if kind <= CAPITAL else kind == seen.class1
+    seen.tokens += not (kind <= DIGIT and goes_on and seen.offset)
     seen.offset += seen.offset < 255
 
 
@@ -204,6 +212,12 @@ def follow_echo(past: cython.pointer[Past], byte: uint32_t) -> cython.void:
     if seen.agree != 1 or byte != seen.echo:
         seen.agree = 2 | (seen.agree & 1) << 2 | (byte == seen.echo)
     past.echo_at += past.echo_at != 0
+    if byte - 48 < 10 and seen.echo - 48 < 10:
+        gap: int32_t = byte - seen.echo
+        past.drift = min(max(10 * past.drift + gap, -4), 4)
+    elif byte != seen.echo:
+        past.drift = 4
+    seen.drift = past.drift + 8 if past.drift else 0
 
 
 @cython.cfunc
