@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, Self
 
 from codec._binary import FieldReader, varint
-from codec._language.kinds import SymbolKind
+from codec._language.kinds import Letters, SymbolKind
 from codec._language.learner import Passage
 from codec._language.reading import Reading
 from codec._language.spelled import EACH_LINE, Spelled, Speller, read_kind, read_reading
@@ -15,7 +15,7 @@ from codec._language.texts import TextPart
 from codec._models.block_model import BlockModel
 from codec._models.counts import storage
 from codec._models.counts.corpus import Corpus, lines_follow_on, lines_in, scrambled
-from codec._models.counts.fitting import MOST_SAMPLED, Advance, Fitted, engine, fit
+from codec._models.counts.indexing import BYTES, LETTERS, UTF8, Advance, Fitted, engine
 from codec._models.counts.spec import Counts
 from codec._models.registry import unpack_spec
 from codec._models.spec import MIN_MEMORY
@@ -26,7 +26,7 @@ from codec._transforms.shorthand import Shorthand
 
 _BYTES_PER_CODE = 11  # At the peak of training, which is the sort.
 _ALWAYS_REFITTED = 1 << 15  # Codes. A larger model waits until it has grown by `_GROWTH`.
-_GROWTH = 1 / 24
+_GROWTH = 1 / 12
 _RECENT = 1 << 25  # Bytes for what a copy of the model learns as it goes.
 _WHOLE_SHARE = 1 << 32
 
@@ -153,19 +153,22 @@ class Counted(Spelled):
         self._taught, self._outgrown = len(self._added.codes), False
 
     def _refit(self, advance: Advance) -> None:
+        from codec._models.counts.fitting import fit  # It needs NumPy, which loading does not.
+
         corpus = self._whole_corpus()
         units = corpus.sequences
+        script = UTF8 if self.kind.shortens or self.reading.utf8 else BYTES
         lines = self.spec.lines == "apart" or (
             self.spec.lines == "auto" and not lines_follow_on(units)
         )
+        if isinstance(self.kind, Letters):  # Its code 10 is a letter.
+            script, lines = LETTERS, False
         tail = units[-1] if units and self.reading.tail else b""
         if lines:
             tail = tail[tail.rfind(b"\n") + 1 :]
         saved = int(corpus.share * _WHOLE_SHARE), zlib.crc32(tail) + 1 if tail else 0
         units = scrambled((line for unit in units for line in lines_in(unit)) if lines else units)
-        utf8 = self.kind.shortens or self.reading.utf8
-        fitted = fit(units, lines, utf8, min(MOST_SAMPLED, self._memory >> 8), advance)
-        self._stand_on(fitted)
+        self._stand_on(fit(units, lines, script, self.spec.effort, self._memory >> 7, advance))
         self._saved = saved
 
     def _stand_on(self, fitted: Fitted) -> None:

@@ -96,7 +96,9 @@ def score_parts(
                 surprisal = place.advance(symbols, measure=True)
                 new = {symbol for symbol in set(symbols) if symbol not in backing.known}
             if starts or symbols:
-                unseen = sum(map(new.__contains__, symbols)) if new else 0
+                # In a string, a search for each of a few is quicker than a lookup per symbol.
+                few = len(new) < (2 if isinstance(symbols, list) else 50)
+                unseen = sum(map(symbols.count, new) if few else map(new.__contains__, symbols))
                 yield ScoredPart(symbols, surprisal, starts, unseen)
 
 

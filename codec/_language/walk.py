@@ -146,12 +146,16 @@ class Walk:
                 raise ValueError(f"code {data[index]} is outside the alphabet")
         start: cython.Py_ssize_t = 0
         while start < count:
+            stop: cython.Py_ssize_t = min(count, start + SPAN)
             with cython.nogil:
-                for index in range(start, min(count, start + SPAN)):
+                if measuring:
+                    out = cython.address(surprisal[start])
+                    self.predictor.score(self.context, data + start, stop - start, out)
+                for index in range(start, stop):
                     if measuring:
-                        probability = self.predictor.probability(self.context, data[index])
-                        surprisal[index] = 0.0 - log2(max(probability, TINY))
-                    self.predictor.advance(self.context, data[index])
+                        surprisal[index] = 0.0 - log2(max(surprisal[index], TINY))
+                    else:
+                        self.predictor.advance(self.context, data[index])
             PyErr_CheckSignals()
             start += SPAN
 

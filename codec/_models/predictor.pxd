@@ -1,4 +1,4 @@
-from libc.stdint cimport uint32_t
+from libc.stdint cimport uint8_t, uint32_t
 
 from codec._coding.range_coder cimport Coder
 from codec._models.block_model cimport Block, BlockModel
@@ -12,4 +12,5 @@ cdef class Predictor(BlockModel):
     cdef void start(self, void* context) noexcept nogil
     cdef void advance(self, void* context, uint32_t symbol) noexcept nogil
     cdef double probability(self, void* context, uint32_t symbol) noexcept nogil
+    cdef void score(self, void* context, uint8_t* codes, uint32_t count, double* out) noexcept nogil
     cdef void distribution(self, void* context, double* out, double floor) noexcept nogil

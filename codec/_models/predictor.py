@@ -8,8 +8,8 @@ The probability contract:
 - Widths depend only on the spec and on earlier symbols, breaks and plans. They are bit-identical
   on every machine: no libm call, fused multiply-add, reassociation or denormal touches them.
 - When decoding, `code` returns a symbol of the alphabet whatever the words are.
-- Queries (`start`, `advance`, `probability`, `distribution`) write nothing but the caller's
-  context, so any number of threads may run them while none is coding. A context is
+- Queries (`start`, `advance`, `probability`, `score`, `distribution`) write nothing but the
+  caller's context, so any number of threads may run them while none is coding. A context is
   `context_size` bytes without pointers: copying the bytes copies it.
 - Queries agree with each other to float rounding, and with `code` but for its 24 bits and what it
   learns between a symbol's steps. They are positive for every symbol and sum to at most 1; the
@@ -24,7 +24,7 @@ from typing import Any
 import cython
 from cython.cimports.codec._coding.range_coder import Coder
 from cython.cimports.codec._models.block_model import Block, BlockModel
-from cython.cimports.libc.stdint import uint32_t
+from cython.cimports.libc.stdint import uint8_t, uint32_t
 
 
 @cython.cclass
@@ -59,6 +59,22 @@ class Predictor(BlockModel):
     def probability(self, context: cython.p_void, symbol: uint32_t) -> cython.double:
         """The probability that `symbol` follows `context`."""
         return 1.0 / self.alphabet_size
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def score(
+        self,
+        context: cython.p_void,
+        codes: cython.pointer[uint8_t],
+        count: uint32_t,
+        out: cython.p_double,
+    ) -> cython.void:
+        """`probability` and then `advance` for each code. Override it to share their work."""
+        index: uint32_t
+        for index in range(count):
+            out[index] = self.probability(context, codes[index])
+            self.advance(context, codes[index])
 
     @cython.cfunc
     @cython.nogil

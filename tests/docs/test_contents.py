@@ -77,6 +77,11 @@ def test_generated_tables_are_filled(page):
     assert not re.findall(r"<!-- generated:(\S+) -->\s*<!-- /generated", text_of(page))
 
 
+@each_page(lambda page: "format" in (page.stem, page.parent.name))
+def test_formats_leave_nothing_to_the_code(page):
+    assert not re.findall(r"\b(?:tests|codec|parts)/\S*|\w+\.(?:py|pyx|pxd|h)\b", text_of(page))
+
+
 def test_the_readme_has_the_measured_figures():
     assert headlines() in text_of(README), "run `python -m tools.headlines`"
 

@@ -4,6 +4,7 @@ import os
 import random
 import subprocess
 import sys
+from collections import Counter
 from contextlib import suppress
 
 import numpy as np
@@ -15,11 +16,15 @@ import codec
 from codec._builds.dispatch import available_instruction_sets
 from codec._errors import LimitError
 from codec._language import counted
-from codec._models.counts import fitting, storage
-from codec._models.counts.corpus import scrambled
-from tests.language.texts import file_bytes, prose, trained
-from tests.reference.counts import Counts
+from codec._models.counts import fitting, indexing, storage
+from tests.language.texts import file_bytes, prose, riddles, trained
+from tests.reference import counts as plain
 
+ODD_TEXT = (
+    'The cat sat on 小猫. «Кошка» "Them" 7.\nZq!? ΑΩ 猫 语 '
+    + "a" * 30
+    + " the moon 🌙. The cat sat"
+)
 DOORS = "the door is open\n" * 1900 + "the door is shut\n" * 100
 
 
@@ -27,23 +32,91 @@ def reloaded(model):
     return codec.Model._unpack(file_bytes(model), None)
 
 
-def test_the_kernel_equals_the_plain_version(monkeypatch):
-    monkeypatch.setattr(fitting, "slot_count", lambda _: 1 << 18)  # No context is crowded out.
-    text = prose(24).encode("ascii", "ignore").replace(b"them", b'"Them" 7')
-    model = trained(text, "counts:lines=apart", "bytes")
+def plain_tables(model):
     model.predict()
-    units = scrambled(text.splitlines(keepends=True))
-    plain = Counts(units, model._state._fitted.tables.weight_changes())
-    line = b'The cat sat on the mat. A dog sat on "Them" 7. Zq!'
-    expected = [plain.probability(line[:at], symbol) for at, symbol in enumerate(line)]
-    assert 2 ** -model.score(line).surprisal == pytest.approx(expected, rel=0.01)
+    return plain.Tables(storage.dump(model._state._fitted))
+
+
+@pytest.fixture(scope="module")
+def recurrent():
+    model = trained(riddles(1200) + prose(60), "counts:lines=apart,memory=8M")
+    model.predict()
+    return model
+
+
+def assert_scores_as_the_plain_version(model, text):
+    tables, symbols = plain_tables(model), model._state.kind.split(text)
+    spellings = [model._state.kind.spell_one(symbol) for symbol in symbols]
+    for adaptive in (False, True):
+        reader = plain.Reader(tables, adaptive and model._state._recent)
+        chances = [[c for code in codes for c in reader.read(code)] for codes in spellings]
+        expected = [-np.log2(each).sum() for each in chances]
+        surprisal = model.score(text, adaptive=adaptive).surprisal
+        assert surprisal == pytest.approx(expected, rel=1e-9, abs=1e-6 if adaptive else 1e-12)
+
+
+@pytest.mark.parametrize("kind", ["bytes", "chars", "letters27", "words"])
+def test_the_kernel_equals_the_plain_version(kind):
+    model = trained(prose(60), "counts:lines=joined,memory=1M", kind)
+    assert_scores_as_the_plain_version(model, ODD_TEXT)
+
+
+def test_the_recurrent_kernel_equals_the_plain_version(recurrent):
+    assert len(plain_tables(recurrent).vectors) > 259
+    assert_scores_as_the_plain_version(recurrent, riddles(2, 1) + ODD_TEXT)
+
+
+def test_the_index_and_the_lexicons_count_the_text():
+    lines = prose(40).encode().splitlines(keepends=True)
+    tables = plain_tables(trained(codec.Sequences([line[:60] for line in lines]), None, "bytes"))
+    text = b"".join(b"\0" + line[:60] for line in lines)
+    tallies = Counter()
+    for line in lines:
+        reader = plain.Reader(tables)
+        for at, code in enumerate(line[:60]):
+            node, key = tables.roots[reader.last], reader.wording.keys(reader.last)[0]
+            while node.sides:
+                bit = code in node.sides[1].symbols
+                tallies[key, tables.ranks.get(node.number), bit] += 1
+                node = node.sides[bit]
+            reader.read(code)
+            begun = b"\0" + line[: at + 1]
+            if code != 10:
+                rows = sum(text.startswith(begun, start) for start in range(len(text)))
+                assert reader.spans[-1].high - reader.spans[-1].low == rows
+    common = {key for key, _, _ in tallies if tallies[key, 0, 0] + tallies[key, 0, 1] >= 2}
+    listed = [(key, rank) for key, rank, _ in tallies if key in common and rank is not None]
+    assert tables.lexicons[0] == {at: (tallies[*at, 0], tallies[*at, 1]) for at in listed}
+
+
+def test_the_recurrent_network_learns_what_counts_cannot_see(recurrent):
+    counted_only = trained(riddles(1200), "counts:effort=0")
+    question = "Dogs wet 7 red old Odd wet so "
+    assert counted_only.predict(question)["b"] < 0.7
+    assert recurrent.predict(question)["b"] > 0.9
+    assert reloaded(recurrent).predict(question).top(3) == recurrent.predict(question).top(3)
+
+
+def test_a_recurrent_network_that_does_not_help_is_left_out():
+    model = trained(bytes(random.Random(0).choices(b"acgt", k=40_000)), None, "bytes")
+    assert len(plain_tables(model).vectors) == 1
+
+
+def test_stretches_of_a_large_model_score_as_their_lines_do():
+    """Such a model scores several stretches in turn."""
+    rng = random.Random(0)
+    noise = rng.randbytes(1_200_000).replace(b"\xfe", b"")
+    model = trained(noise, "counts:effort=0,lines=apart,memory=64M", "bytes")
+    lines = [b"ab\xfe\xfe" + rng.randbytes(n).replace(b"\n", b"") + b"\n" for n in range(0, 90, 7)]
+    expected = np.concatenate([model.score(line).surprisal for line in lines])
+    assert list(model.score(b"".join(lines)).surprisal) == list(expected)
 
 
 @settings(max_examples=25)
 @given(st.lists(st.binary(min_size=1, max_size=30), max_size=5), st.booleans())
 def test_the_index_gives_its_text_back(units, every_byte):
     units += [bytes(range(256))] * every_byte
-    fitted = fitting.fit(list(units), False, False, 1000, lambda _: None)
+    fitted = fitting.fit(list(units), False, 0, 0, 1000, lambda _: None)
     loaded = storage.restore(memoryview(storage.dump(fitted)), 256, lambda _: None)
     assert sorted(loaded.units()) == sorted(units)
 
@@ -66,9 +139,13 @@ def test_a_rare_continuation_gets_its_share(kind, around):
 
 
 def test_a_frozen_score_learns_nothing_from_its_line():
-    bits = trained(prose(300), None).score("buy now " * 15).surprisal.reshape(15, 8)
-    assert bits[-1].sum() == pytest.approx(bits[2].sum())
-    assert bits[-1].mean() > 4
+    model = trained(prose(300), None)
+    frozen, adaptive = (
+        model.score("buy now " * 15, adaptive=each).surprisal.reshape(15, 8).sum(1)
+        for each in (False, True)
+    )
+    assert frozen[-1] == pytest.approx(frozen[2], rel=0.02)
+    assert adaptive[-1] < frozen[-1] / 10
 
 
 def test_lines_are_joined_where_one_foretells_the_next():
@@ -121,24 +198,24 @@ def test_progress_covers_the_fit_and_can_stop_it():
 
 def test_a_sort_on_its_own_thread_gives_the_same_model(monkeypatch):
     expected = file_bytes(trained(prose(50), None))
-    monkeypatch.setattr(fitting, "_SORTED_PER_SECOND", 10)
+    monkeypatch.setattr(indexing, "_SORTED_PER_SECOND", 10)
     assert file_bytes(trained(prose(50), None)) == expected
 
 
 def test_every_build_trains_and_codes_the_same():
     script = (
-        "import codec; from tests.language.texts import prose, trained;"
-        "model = trained(prose(200), None);"
+        "import codec; from tests.language.texts import prose, riddles, trained;"
+        "model = trained(riddles(900), 'counts:effort=1');"
         "print(model.digest, codec.compress(prose(99, 1).encode() + b'\\xff?', prime=model).hex())"
     )
     command = [sys.executable, "-c", script]
-    builds = {available_instruction_sets()[0], "baseline"}
+    builds = available_instruction_sets()
     outputs = {subprocess.check_output(command, env=os.environ | {"CODEC_ISA": b}) for b in builds}
     assert len(outputs) == 1
 
 
 def test_a_changed_state_is_refused_or_safe():
-    state = bytearray(storage.dump(fitting.fit([b"abracadabra", b"cab"] * 9, True, True, 999, int)))
+    state = bytearray(storage.dump(fitting.fit([b"abracadabra", b"cab"] * 9, True, 1, 0, 999, int)))
     rng, refused = random.Random(0), 0
     for _ in range(150):
         changed = bytearray(state)
@@ -147,14 +224,14 @@ def test_a_changed_state_is_refused_or_safe():
         refused += 1
         with suppress(codec.CodecError):
             fitted = storage.restore(memoryview(changed), 256, lambda _: None)
-            predictor = fitting.engine().CountsPredictor(fitted.tables, 256, 1 << 12)
+            predictor = indexing.engine().CountsPredictor(fitted.tables, 256, 1 << 12)
             assert np.sum(predictor.predict(b"abrac")) == pytest.approx(1)
             refused -= 1
     assert 30 < refused < 150
 
 
 def test_loading_heeds_the_memory_that_the_tables_take():
-    data = file_bytes(trained(prose(1500), None))
+    data = file_bytes(trained(random.Random(0).randbytes(150_000), "counts:effort=0", "bytes"))
     assert codec.Model._unpack(data, "16M").length
     with pytest.raises(LimitError):
         codec.Model._unpack(data, "1M")

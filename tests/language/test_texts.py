@@ -55,7 +55,7 @@ def test_a_model_remembers_that_lines_are_apart():
     model = codec.Model(each_line=True, symbols="words")
     model.update("\n".join(SENT))
     model = pickle.loads(pickle.dumps(model))
-    assert model.score("we met\r\n\nat noon").bits == (
+    assert model.score("we met\r\n\nat noon").bits == pytest.approx(
         model.score("we met").bits + model.score("at noon").bits
     )
     assert model.predict("at noon\nwe") == model.predict("we")

@@ -20,6 +20,13 @@ def prose(sentences, seed=0):
     return "".join(" ".join(map(rng.choice, _CHOICES)) + " " for _ in range(sentences))
 
 
+def riddles(lines, seed=0):
+    """Each line's first word fixes its last, past more words than any count can see across."""
+    rng, fillers = random.Random(seed), ["red", "old", "wet", "Odd", "шар", "小", '"big"', "7"]
+    pairs = rng.choices([("Cats", "purr"), ("Dogs", "bark"), ("Cows", "low")], k=lines)
+    return "".join(f"{a} {' '.join(rng.choices(fillers, k=6))} so {b}.\n" for a, b in pairs)
+
+
 def trained(text, spec="mix:memory=2M", symbols="chars"):
     model = codec.Model(spec, symbols=symbols)
     model.update(text)

@@ -1,162 +1,340 @@
-"""The frozen probabilities of `counts` for ASCII text, by searching the text itself.
-
-It follows docs/format/counts.md, but keeps word counts in a dictionary and works in doubles.
-"""
+"""`counts` as docs/format/counts.md describes it, from the bytes of a model's state."""
 
 import math
-from bisect import bisect_right
-from collections import Counter
-from itertools import pairwise
+import struct
+from collections import Counter, defaultdict
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from tests.reference.counts_words import Wording, mixed
 
 BREAK, ESCAPE = 256, 257
-LEVELS = (0, 1, 2, 3, 4, 6, 9, 14, 24, 48, 100, 256, 1000, 4000)
-ORDERS = (0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 19, 24, 32, 48)
-LEAN, WORD, CHANGE, REACH, BLEND, NODE = 1, 4481, 4929, 6721, 7745, 7809
+ROWS, VERDICT = 10_465, 10_369
+ORDERS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 19, 24, 32, 48)
+single = np.float32
+_ODDS = list(accumulate([1.0] + [1.0317434074991028] * 512, float.__mul__))
+LOGISTIC = single([1 / (1 + q) for q in _ODDS[:0:-1]] + [q / (1 + q) for q in [*_ODDS, _ODDS[-1]]])
 
 
-def level(count):
-    return bisect_right(LEVELS, count) - 1
+def held(value, low, high):
+    return min(max(value, low), high)
 
 
-def order_class(order):
-    return bisect_right(ORDERS, order) - 1
+def magnitude(count):
+    return (int((single(count) + single(0.4)).view(np.int32)) >> 13) - 127 * 1024
 
 
-def mixed(first, second):
-    both = (first * 0x2C9277B5 ^ (second + 1) * 0x9E3779B1) % 2**32
-    return both ^ both >> 15
+def logistic(logit):
+    at, rest = divmod(int(held(float(single(logit)), -16, 16) * 8192) + 131072, 256)
+    return float(LOGISTIC[at] + (LOGISTIC[at + 1] - LOGISTIC[at]) / single(256) * single(rest))
+
+
+def log(value):
+    rest, power = math.frexp(value)
+    if rest < 1.4140625 / 2:
+        rest, power = 2 * rest, power - 1
+    ratio = (rest - 1) / (rest + 1)
+    square = ratio * ratio
+    return power * 0.69314718 + ratio * (2 + square * (2 / 3 + square * 0.4))
 
 
 def first_weight(row, lane):
-    if row == 0:
-        return 512 if lane % 2 else -512
+    if row >= VERDICT:
+        return 200 * (lane in (1, 2))
     if lane == 0:
-        return 0
-    return mixed(mixed(row, lane), 0) % 101 - 50
+        return 2048 * (row == 0)
+    return mixed(mixed(row, lane), 0) % 101 - 50 if row else 512 * (-1) ** (lane + 1)
 
 
-def log_odds(zeros, ones):
-    return math.log((ones + 0.4 * (ones < 1024)) / (zeros + 0.4 * (zeros < 1024)))
+class Bytes:
+    def __init__(self, data):
+        self.data, self.at = data, 0
+
+    def take(self, count):
+        self.at += count
+        return self.data[self.at - count : self.at]
+
+    def number(self):
+        byte = self.take(1)[0]
+        return byte if byte < 128 else byte - 128 + 128 * self.number()
+
+    def counted(self):
+        return self.take(self.number())
 
 
-def word_contexts(text):
-    """The four contexts after `text`, and whether it ends inside a word."""
-    words, word, gap, shape, quoted = ["", ""], "", "", "", False
-    for char in bytes(text).decode():
-        if char.isalnum():
-            shape += "" if word else "A" if char.isupper() else "0" if char.isdigit() else "a"
-            word += char.lower()
-            continue
-        if word:
-            words, word, gap = [*words, word], "", ""
-        if char == '"':
-            quoted = gap.endswith(" ") or not shape
-        gap, shape = gap + char, shape + char.strip(" ")
-    here = word or gap[-4:]
-    return [(here,), (words[-1], here), (words[-2], here), (shape[-2:], quoted, here)], bool(word)
+class Node(NamedTuple):
+    rows: int
+    number: int
+    symbols: frozenset
+    sides: tuple = ()
 
 
-class Counts:
-    """`units` are in the order of the index, and `changes` are the file's weights."""
+class Span(NamedTuple):
+    low: int
+    high: int
+    order: int
+    origin: int
+    anchored: bool
 
-    def __init__(self, units, changes):
-        self.changes = changes
-        text = [symbol for unit in units for symbol in (BREAK, *unit)]
-        places = sorted(range(len(text)), key=lambda at: [(s + 1) % 257 for s in text[at::-1]])
-        self.rows = [(text[: at + 1], text[(at + 1) % len(text)]) for at in places]
-        self.pairs = Counter((before[-1], symbol) for before, symbol in self.rows)
-        self.forks, self.roots = [], {}
-        for last in (BREAK, *range(256)):
-            self.roots[last] = self._tree(last)
-        self.words = Counter()
-        for unit in units:
-            for at, symbol in enumerate(unit):
-                for index, context in enumerate(word_contexts(unit[:at])[0]):
-                    self.words[index, context, unit[at - 1] if at else BREAK, symbol] += 1
+
+class Tables:
+    """What the file holds."""
+
+    def __init__(self, state):
+        fields = Bytes(state)
+        self.script, self.apart = divmod(fields.number(), 2)
+        self.pairs, at = Counter(), -1
+        for _ in range(fields.number()):
+            at += fields.number() + 1
+            self.pairs[divmod(at, 257)] = fields.number() + 1
+        moved = fields.take(ROWS)
+        self.changes = [struct.unpack("<16h", fields.take(32)) if m else [0] * 16 for m in moved]
+        self.index, self.ones, self.ranks = Bytes(fields.counted()), [], {}
+        self.roots = {last: self._tree(last) for last in (BREAK, *range(256))}
+        self.listed = 259
+        self.lexicons = [self._lexicon(Bytes(fields.counted()), each < 2) for each in range(6)]
+        vectors = np.frombuffer(bytes(64) + fields.counted(), np.int8)
+        self.vectors = vectors.astype(int).reshape(-1, 64)
 
     def _tree(self, last):
-        """A node is its weight, its number and its leaves."""
-        nodes = [(self.pairs[last, s], -1 - s, {s}) for s in range(256) if self.pairs[last, s]]
-        nodes.append((0, -1 - ESCAPE, {ESCAPE}))
+        counts = {s: self.pairs[last, s] for s in range(256) if self.pairs[last, s]}
+        counts |= {ESCAPE: 0} if len(counts) < 256 else {}
+        nodes = [Node(count, -1 - s, frozenset([s])) for s, count in counts.items()]
         while len(nodes) > 1:
             lighter, heavier, *nodes = sorted(nodes)
-            nodes.append((lighter[0] + heavier[0], len(self.forks), lighter[2] | heavier[2]))
-            self.forks.append((heavier, lighter))
-        if self.pairs[last, BREAK]:
-            self.forks.append(None)
-        return nodes[0]
+            self.ranks[len(self.ones)] = len(nodes)
+            nodes.append(self._fork(heavier, lighter))
+        breaks = Node(self.pairs[last, BREAK], -1 - BREAK, frozenset([BREAK]))
+        return self._fork(nodes[0], breaks) if breaks.rows else nodes[0]
 
-    def _following(self, context):
-        return [symbol for before, symbol in self.rows if before[-len(context) :] == context]
+    def _fork(self, *sides):
+        rows = sides[0].rows + sides[1].rows
+        packed = np.frombuffer(self.index.take(4 * (rows // 32 + 1)), np.uint8)
+        self.ones.append([0, *accumulate(np.unpackbits(packed, bitorder="little").tolist())])
+        return Node(rows, len(self.ones) - 1, sides[0].symbols | sides[1].symbols, sides)
 
-    def _lengths(self, text):
-        """Those of the contexts that are kept after `text`."""
-        kept = [(1, True)]
-        for stop in range(2, len(text) + 1):
-            size = {n: len(self._following(text[stop - n - 1 : stop])) for n, _ in kept}
-            grown = [(n + 1, anchored, size[n]) for n, anchored in kept if size[n]]
-            kept, last_size = [(1, text[stop - 1] == 32)], None
-            for index, (n, anchored, count) in enumerate(grown):
-                if count == last_size and kept[-1][0] > 5:
-                    anchored |= kept.pop()[1]
-                if n <= 5 or anchored or index == len(grown) - 1:
-                    kept, last_size = [*kept[:11], (n, anchored)], count
-        return [n for n, _ in kept]
+    def _lexicon(self, fields, tallied):
+        items, key = {}, -1
+        while fields.at < len(fields.data):
+            key += fields.number() + 1
+            forks = fields.number()
+            for rank in (rank for rank in range(64) if forks >> rank & 1):
+                items[key, rank] = (fields.number(), fields.number()) if tallied else self.listed
+                self.listed += not tallied
+        return items
 
-    def probability(self, history, symbol):
-        """`history` holds no line feed, and the units are short, so it follows a break."""
-        text, probability = [BREAK, *history], 1.0
-        lengths, node = self._lengths(text), self.roots[text[-1]]
-        leaf = symbol if self.pairs[text[-1], symbol] else ESCAPE
-        while node[1] >= 0:
-            zero, one = self.forks[node[1]]
-            chance = 1 / (1 + math.exp(-self._logit(text, lengths, node[1], zero[2], one[2])))
-            node = one if leaf in one[2] else zero
-            probability *= chance if node is one else 1 - chance
-        if leaf == ESCAPE:
-            lasts = Counter(s for _, s in +self.pairs)
-            novel = {s: 0.02 + lasts[s] for s in range(256) if not self.pairs[text[-1], s]}
-            probability *= novel[symbol] / sum(novel.values())
-        return probability
+    def row(self, number):
+        changes = enumerate(self.changes[number])
+        return single([(first_weight(number, lane) + change) / 1024 for lane, change in changes])
 
-    def _logit(self, text, lengths, fork, zero_side, one_side):
-        inputs, seen, longer, above, longest = [], [], (0, 0), 0, 0
-        for length in reversed(lengths):
-            bits = [
-                s in one_side for s in self._following(text[-length:]) if s in zero_side | one_side
-            ]
-            zeros, ones = bits.count(False), bits.count(True)
-            if (zeros, ones) == longer:
-                continue
-            changes, fewer = sum(a != b for a, b in pairwise(bits)), min(zeros, ones)
-            lean = log_odds(zeros - longer[0], ones - longer[1])
-            scatter = sum(2 * changes > times * fewer for times in range(4))
-            state = 14 * (4 * order_class(length) + above)
-            inputs.append((LEAN + 5 * (state + level(len(bits))) + scatter, lean / 4))
-            if changes:
-                inputs.append((CHANGE + 2 * (state + level(changes)) + (lean > 0), 1))
-            seen.append((zeros, ones))
-            longest = max(longest, order_class(length))
-            longer, above = (zeros, ones), 1 + (changes > 0) + (above > 1)
-        contexts, in_word = word_contexts(text[1:])
-        depth = (longest > 0) + (longest > 4) + (longest > 7)
-        for index, context in enumerate(contexts):
-            zeros, ones = (
-                sum(self.words[index, context, text[-1], s] for s in side)
-                for side in (zero_side, one_side)
+    def opening(self):
+        breaks, rows = self.roots[BREAK].rows, self.pairs.total()
+        if breaks >= 16 or rows < 1000 * breaks:
+            return BREAK
+        followed = (s for s in (10, 32, 0) if self.roots[s].rows - self.pairs[s, BREAK] >= 16)
+        return next(followed, BREAK)
+
+    def side(self, fork, spans, bit):
+        ones = self.ones[fork.number]
+        moved = ones.__getitem__ if bit else lambda row: row - ones[row]
+        return [span._replace(low=moved(span.low), high=moved(span.high)) for span in spans]
+
+    def ending(self, last, fork):
+        ends = [sum(self.pairs[last, s] for s in side.symbols & {10, 0xFE}) for side in fork.sides]
+        bit = ends[1] > ends[0]
+        count, rows = ends[bit], fork.sides[bit].rows
+        return count and 1 + 3 * bit + (count < rows) + (16 * count < rows)
+
+    def novelty(self, last):
+        """The weight of each byte past the escape."""
+        kinds = [s >> 6 if 128 <= s < 256 else 0 for s in range(257)]
+        seen = Counter(s for before, s in +self.pairs if kinds[before] == kinds[last])
+        return [0 if self.pairs[last, s] else 1 + 50 * seen[s] for s in range(256)]
+
+
+class Reader:
+    """Goes through one sequence. `recent` is the bytes of the table under the empty plan."""
+
+    def __init__(self, tables, recent=None):
+        self.tables, self.history = tables, 0
+        self.recent = recent and Recent(recent // 16)
+        self._start()
+
+    def _start(self):
+        self.wording, self.state = Wording(self.tables.script), np.zeros(64, int)
+        self._take_token()
+        self._move_to(self.tables.opening(), [], False)
+
+    def _take_token(self):
+        vectors, keys = self.tables.vectors, self.wording.token
+        if len(vectors) == 1 or keys is None:
+            return
+        token = sum(vectors[self.tables.lexicons[5].get((key, 0), 0)] for key in keys)
+        inputs = np.concatenate([32 * token, self.state])
+        sums = [2048 * vectors[1 + g] + inputs @ vectors[3 + 128 * g :][:128] for g in (0, 1)]
+        v = np.clip(single(sums) / single(65536), single(-3), single(3))
+        v = v * (single(27) + v * v) / (single(27) + single(9) * (v * v))
+        gate, candidate = 512 + (v[0] * single(512)).astype(int), (v[1] * single(1024)).astype(int)
+        self.state = self.state + ((gate * (candidate - self.state) + 512) >> 10)
+
+    def _move_to(self, symbol, spans, after_half):
+        tables, self.last = self.tables, symbol
+        order = int(not (tables.script == 1 and 0x80 <= symbol < 0xC0))
+        anchored = symbol in (BREAK, 0 if tables.script == 2 else 32)
+        origin = magnitude(tables.pairs.total() // 3)
+        spans = [s._replace(order=min(s.order + order, 48)) for s in spans if s.low < s.high]
+        spans.insert(0, Span(0, tables.roots[symbol].rows, order, origin, anchored))
+        sizes = [magnitude(span.high - span.low) for span in spans]
+        if after_half:
+            del spans[1:2]
+        elif len(spans) == 7:
+            losses = [(sizes[k - 1] - sizes[k + 1]) * (1 + spans[k].anchored) for k in range(1, 6)]
+            del spans[1 + losses.index(min(losses))]
+        if not self.wording.owed:
+            spans = [span._replace(origin=magnitude(span.high - span.low)) for span in spans]
+        self.spans = spans
+
+    def read(self, symbol):
+        """The chance of each choice that leads to `symbol`."""
+        tables, spans, node, chances = self.tables, self.spans, self.tables.roots[self.last], []
+        if BREAK in node.symbols:
+            spans, node = tables.side(node, spans, 0), node.sides[0]
+        leaf = symbol if symbol in node.symbols else ESCAPE
+        while node.sides:
+            bit = leaf in node.sides[1].symbols
+            logit, top = self._logit(node, spans)
+            chances.append(self._choose(len(chances), node.number, logit, top, None, bit))
+            spans, node = tables.side(node, spans, bit), node.sides[bit]
+        weights = tables.novelty(self.last) if leaf == ESCAPE else []
+        for shift in range(7, -1, -1) if weights else ():
+            first = symbol >> shift + 1 << shift + 1
+            zero, one = (sum(weights[first + (b << shift) :][: 1 << shift]) for b in (0, 1))
+            share, number = one / (zero + one), 2**32 - 1 - ((256 + symbol) >> shift + 1)
+            logit, forced = (log(share / (1 - share)), None) if zero and one else (0, share)
+            chances.append(
+                self._choose(len(chances), number, logit, 0, forced, symbol >> shift & 1)
             )
-            state = 2 * (14 * (4 * index + depth) + level(zeros + ones)) + (zeros * ones > 0)
-            inputs.append((WORD + state, log_odds(zeros, ones) / 4))
-        inputs.append((REACH + 4 * (16 * order_class(lengths[-1]) + longest) + in_word, 1))
-        inputs.append((NODE + fork % 4096, 1))
-        blend = 0.5
-        for zeros, ones in reversed(seen):
-            blend = (ones + 3 * blend) / (zeros + ones + 3)
-        plain = math.log(blend / (1 - blend))
-        inputs.append((BLEND + 4 * longest + above, plain / 4))
-        sums = [sum(scale * self._weight(row, lane) for row, scale in inputs) for lane in range(8)]
-        hidden = sum(self._weight(0, lane) * max(sums[lane], 0) for lane in range(1, 8))
-        return plain + 2 * sums[0] + hidden
+        self._advance(symbol, spans)
+        return chances
 
-    def _weight(self, row, lane):
-        return (first_weight(row, lane) + self.changes[8 * row + lane]) / 1024
+    def _choose(self, depth, node, logit, top, forced, bit):
+        if self.recent:
+            if depth % 3 == 0:
+                self.recent.take_slots(self.history, self.wording, self.last, node)
+            logit = self.recent.revise(logit, top)
+        chance = logistic(logit) if forced is None else forced
+        if self.recent:
+            self.recent.learn(int(bit), bit - chance)
+            chance = int(chance * 2**24) / 2**24
+        return chance if bit else 1 - chance
+
+    def _advance(self, symbol, spans):
+        self.history = self.history << 8 | symbol
+        if self.tables.apart and symbol == 10:
+            self._start()
+            return
+        earlier = (BREAK, *range(self.last)) if self.last != BREAK else ()
+        base = sum(self.tables.pairs[before, symbol] for before in earlier)
+        spans = [span._replace(low=base + span.low, high=base + span.high) for span in spans]
+        self.wording.read(symbol)
+        self._take_token()
+        self._move_to(symbol, spans, self.spans[0].order == 0)
+
+    def _logit(self, fork, spans):
+        tables, wording, row = self.tables, self.wording, self.tables.row
+        keys = [(key, tables.ranks[fork.number]) for key in wording.keys(self.last)]
+        sides = ([s.high - s.low for s in tables.side(fork, spans, bit)] for bit in (0, 1))
+        counts = [*zip(*sides, strict=True), *[(0, 0)] * 6][:6]
+        counts += [tables.lexicons[each].get(keys[each], (0, 0)) for each in (0, 1)]
+        phase = 1 + min(wording.owed, 2) if wording.owed else int(wording.word != 0)
+        classes = [sum(span.order >= order for order in ORDERS) for span in spans]
+        reach, classes = max(classes), [*(classes + [0] * 6)[:6], 16 + phase, 20 + phase]
+        levels = [held((3 * magnitude(sum(pair)) + 1024) >> 11, 0, 15) for pair in counts]
+        odds = [single(magnitude(o) - magnitude(z)) * single(11 / 16384) for z, o in counts]
+        drifts = [magnitude(sum(counts[k])) - span.origin for k, span in enumerate(spans)]
+        base = drifts[len(spans) > 1 and spans[0].order == 0 and wording.owed > 0]
+        top = max((k for k in range(6) if sum(counts[k])), default=0)
+
+        first = np.zeros(16, single)
+        second = row(4353 + 16 * (4 * reach + phase) + classes[top])
+        second += row(5377 + 7 * wording.column + tables.ending(self.last, fork))
+        second += row(6273 + fork.number % 4096)
+        for k, (zeros, ones) in enumerate(counts):
+            longer, state = counts[k + 1] if k < 5 else (0, 0), 16 * classes[k] + levels[k]
+            lean = single((magnitude(ones - longer[1]) - magnitude(zeros - longer[0])) / 4096)
+            first += row(1 + 6 * state + 2 * sum(map(bool, longer)) + (zeros * ones > 0)) * lean
+            if k < len(spans):
+                lift = held((5 * (drifts[k] - base) + 16384) >> 13, 0, 7)
+                balance = single(ones - zeros) / (single(zeros + ones) + single(0.5))
+                second += row(2305 + 8 * state + lift) * balance
+        lanes = first + second
+        lanes[1:] = np.maximum(lanes[1:], 0)
+        lanes *= row(0)
+        while len(lanes) > 1:
+            lanes = lanes[: len(lanes) // 2] + lanes[len(lanes) // 2 :]
+        x = odds[0] + lanes[0]
+        if len(tables.vectors) == 1:
+            return float(x), classes[top]
+
+        vectors = [tables.lexicons[each].get(keys[each], 0) for each in (2, 3, 4)]
+        hint = single(self.state @ tables.vectors[vectors].sum(0)) / single(32768)
+        offset = x * single(0.35) + odds[6 if levels[6] else 0] * single(0.45)
+        w = row(VERDICT + 4 * classes[top] + (levels[top] >> 2))
+        w += row(10433 + min(int(abs(x)), 7) + 8 * (vectors[0] > 0))
+        w += row(10449 + levels[6])
+        return float(x + w[0] * (x / single(4)) + w[1] * hint + w[2] * (offset - x)), classes[top]
+
+
+class Recent:
+    """The contexts of the empty plan."""
+
+    LIKE = 1, 2, 3, 4, 6, 12, 4, 9
+    FIRST = 0.05, 0.08, 0.1, 0.12, 0.2, 0.3, 0.22, 0.2, 0
+
+    def __init__(self, slots):
+        self.count, self.weights, self.sums = slots, {}, Counter()
+        self.checks, self.pairs = Counter(), defaultdict(lambda: defaultdict(lambda: [0, 0]))
+
+    def take_slots(self, history, wording, last, node):
+        a, b, c = (history >> 32 * group & 0xFFFFFFFF for group in range(3))
+        word = wording.keys(last)[0]
+        keys = [a % 2**8, a % 2**16, a % 2**24, a, mixed(a, b % 2**16), mixed(mixed(a, b), c)]
+        self.taken, self.way = [], ()
+        for k, key in enumerate([*keys, word, mixed(wording.previous, word)]):
+            g = (2**32 * mixed(key, k) + node) * 0x9E3779B97F4A7C15 % 2**64
+            h = (g ^ g >> 32) * 0xBF58476D1CE4E5B9 % 2**64
+            check, four = (h >> 16 | 1) % 2**16, [(h >> 34) % self.count & ~3 | n for n in range(4)]
+            found = [slot for slot in four if self.checks[slot] == check]
+            slot = found[-1] if found else min(four, key=lambda slot: sum(self.pairs[slot][()]))
+            if not found:
+                self.checks[slot] = check
+                self.pairs[slot].clear()
+            self.taken.append(slot)
+
+    def revise(self, logit, top):
+        p, self.inputs = logistic(logit), []
+        for k, slot in enumerate(self.taken):
+            z, o = self.pairs[slot][self.way]
+            if z or o:
+                name = k, sum(z + o >= n for n in (2, 3, 4, 6, 9)), z * o > 0, top > self.LIKE[k]
+                odds = (1 + o / (2 * p + 0.001)) / (1 + z / (2 * (1 - p) + 0.001))
+                self.inputs.append((name, log(odds)))
+        self.inputs.append(((8, len(self.inputs)), logit))
+        for name, value in self.inputs:
+            logit += self.weights.setdefault(name, self.FIRST[name[0]]) * value
+        return logit
+
+    def learn(self, bit, error):
+        for name, value in self.inputs if abs(error) > 0.001 else ():
+            step = error * value
+            self.sums[name] += step * step
+            self.weights[name] += step * (0.06 / math.sqrt(self.sums[name] + 16) + 0.001)
+        for slot in self.taken:
+            pair = self.pairs[slot][self.way]
+            if pair[bit] == 255:
+                pair[:] = [(count + 1) // 2 for count in pair]
+            pair[bit] += 1
+            pair[1 - bit] -= pair[1 - bit] // 8 * (pair[1 - bit] > 8)
+        self.way += (bit,)

@@ -11,6 +11,7 @@ from tools.tables import DOCS, rewrite, table
 
 PARTS = {
     "bits": (quality.BITS, quality.bits_rows),
+    "effort": (speed.EFFORT, speed.effort_rows),
     "order": (quality.ORDER, quality.order_rows),
     "messages": (quality.MESSAGES, quality.messages_rows),
     "speed": (speed.SPEED, speed.speed_rows),

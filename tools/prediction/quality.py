@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 import codec
-from tools.prediction.cases import CASES, MB, NOVELS, read_lines, trained
+from tools.prediction.cases import CASES, MB, NOVELS, Case, read_lines, trained
 from tools.prediction.kenlm import best_peer
 
 if sys.version_info >= (3, 14):
@@ -40,12 +40,17 @@ MESSAGES = (
 )
 
 
+def rate_on_test(model: codec.Model, case: Case) -> float:
+    """Without the characters that training lacks."""
+    seen = set("".join(case.train)) | {"\n"}
+    counted = np.array([char in seen for line in case.test for char in line + "\n"])
+    return float(model.score(codec.Sequences(case.test)).surprisal[counted].mean())
+
+
 def bits_rows(spec: str | None) -> Rows:
     for case in CASES:
         model, peer = trained(case.train, spec, ends=True), best_peer(case)
-        seen = set("".join(case.train)) | {"\n"}
-        counted = np.array([char in seen for line in case.test for char in line + "\n"])
-        ours = model.score(codec.Sequences(case.test)).surprisal[counted].mean()
+        ours = rate_on_test(model, case)
         model.save(file := io.BytesIO())
         rates = f"{ours:.3f}", f"{peer.test:.3f}", peer.order, f"{ours / peer.test:.3f}"
         sizes = f"{file.tell() / MB:.2f}", f"{peer.size / MB:.1f}", f"{file.tell() / peer.size:.2f}"

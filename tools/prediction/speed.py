@@ -1,5 +1,6 @@
 """How fast a model trains, loads, scores and suggests, in processor time."""
 
+import io
 import statistics
 import tempfile
 import time
@@ -10,9 +11,10 @@ from typing import Any
 
 import codec
 from tools.prediction.cases import CASES, MB, NOVELS, Case, read_lines, trained
-from tools.prediction.quality import Rows
+from tools.prediction.quality import Rows, rate_on_test
 
 SPEED = ("Training text", "Train, s", "Load, s", "Score, MB/s", "Line by line", "Level 6", "Ratio")
+EFFORT = ("`effort`", "Bits a character", "Train, s", "File, MB")
 WORDS = ("Call", "Median, ms", "Slowest, ms")
 VOCABULARY = 100_000
 
@@ -21,6 +23,17 @@ def seconds(work: Callable[[], object]) -> float:
     start = time.process_time()
     work()
     return time.process_time() - start
+
+
+def effort_rows(_: str | None) -> Rows:
+    case = CASES[0]
+    for effort in (0, 1, 2, 4):
+        lines, start = case.train, time.process_time()
+        model = trained(lines, f"counts:effort={effort}", ends=True)
+        training = time.process_time() - start
+        model.save(file := io.BytesIO())
+        rate = rate_on_test(model, case)
+        yield [effort, f"{rate:.3f}", f"{training:.1f}", f"{file.tell() / MB:.2f}"]
 
 
 def speed_rows(spec: str | None) -> Rows:

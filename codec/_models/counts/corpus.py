@@ -5,8 +5,11 @@ import zlib
 from collections.abc import Iterable, Iterator
 from itertools import islice, pairwise
 
+from codec._models.counts.forest import BREAK
+
 _UNIT_COST = 16  # What a unit takes beside its codes, in the memory of that many codes.
 _CHUNK = 1 << 9  # What is kept or dropped as one, once there is too much.
+_PIECE = 1 << 11  # What the networks learn from with no break in its context.
 _JUDGED_LINES = 20_000
 _BUCKETS = 256  # So that no single sort holds off Ctrl-C.
 
@@ -63,12 +66,12 @@ def _cost(codes: bytes | bytearray) -> int:
     return len(codes) + _UNIT_COST * (1 + codes.count(b"\n"))
 
 
-def _chunks(codes: bytes) -> Iterator[bytes]:
+def _chunks(codes: bytes, size: int = _CHUNK) -> Iterator[bytes]:
     """Cut after a line or a word, where one ends near."""
     start = 0
     while start < len(codes):
-        stop = start + _CHUNK
-        ends = (codes.find(mark, stop, stop + _CHUNK) + 1 for mark in (b"\n", b" "))
+        stop = start + size
+        ends = (codes.find(mark, stop, stop + size) + 1 for mark in (b"\n", b" "))
         stop = next(filter(None, ends), stop)
         yield codes[start:stop]
         start = stop
@@ -113,3 +116,20 @@ def scrambled(units: Iterable[bytes]) -> list[bytes]:
     ordered = [unit for bucket in buckets for unit in sorted(bucket)]
     random.Random(0).shuffle(ordered)
     return ordered
+
+
+def pieces_of(units: list[bytes], most: int) -> list[tuple[int, bytes]]:
+    """Up to `most` codes from all over `units`, shuffled. Each piece has the symbol before it."""
+    size, pieces = sum(map(len, units)), []
+    length = max(64, min(_PIECE, size >> 7, most >> 7))
+    passed = taken = 0
+    for unit in units:
+        last = BREAK
+        for piece in _chunks(unit, length):
+            passed += len(piece)
+            if (taken + len(piece)) * size <= passed * most:
+                pieces.append((last, piece))
+                taken += len(piece)
+            last = piece[-1]
+    random.Random(0).shuffle(pieces)
+    return pieces

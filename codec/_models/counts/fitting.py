@@ -1,155 +1,120 @@
-"""From units of text to trained tables: sort, index, count the words, and fit the network."""
+"""From units of text to trained tables: index, take a census, and fit the two networks."""
 
-import math
-import sys
-import threading
 from array import array
-from bisect import bisect_right
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack
-from dataclasses import dataclass
-from itertools import accumulate, compress
+from bisect import bisect_left
+from collections.abc import Iterator
+from functools import partial
+from itertools import product
 from typing import Any
 
-from codec._builds.dispatch import kernel_module
-from codec._models.counts.forest import BREAK, PairTrees
-from codec._suffixes import sorted_suffixes
+from codec._models.counts.census import take_census
+from codec._models.counts.corpus import pieces_of
+from codec._models.counts.indexing import TALLIES, TOKENS, Advance, Fitted, engine, indexed
 
-MOST_SAMPLED = 1 << 22  # Codes from which words are counted and the network learns.
+_MOST_SAMPLED = 24 << 20  # Codes from which the lexicons are made and the networks learn.
+_MOST_PRACTICE = 3 << 20  # Of those, the ones that the network of counts needs.
 _LEAST_PRACTICE = 1 << 14  # A shorter text is gone through up to `_MOST_ROUNDS` times.
 _MOST_ROUNDS = 3
-_RATE = 0.1
-_SORTED_PER_SECOND = 4e6  # Only for the progress bar.
-_PRACTICE_COST = 8  # The time that a sampled code takes, in that of indexing one.
+_LEAST_RECURRENT = 1 << 15  # Codes. On fewer, vectors gain nothing.
+_LEAST_GAIN = 0.003  # Of the bits, for which vectors are worth their time and room.
+_MOST_HELD_OUT = 200_000
+_BATCH = 1 << 14  # Codes between two reports of progress.
+# The time that a code takes in each stage, for the progress bar.
+_INDEXING, _CENSUS, _PRACTICE, _OFFSETS, _TEACHING = 2, 2, 8, 4, 5
 
-Advance = Callable[[float], object]  # Told each further fraction of the work.
-
-
-def engine() -> Any:
-    return kernel_module("codec._models.counts.engine")
-
-
-@dataclass(frozen=True)
-class Fitted:
-    """`lines` and `utf8` say how contexts are formed. `sampled` codes had their words counted."""
-
-    forest: PairTrees
-    lines: bool
-    utf8: bool
-    sampled: int
-    tables: Any
-
-    @classmethod
-    def empty(cls, forest: PairTrees, lines: bool, utf8: bool, sampled: int) -> "Fitted":
-        tables = engine().Tables(forest, lines, utf8, slot_count(sampled))
-        return cls(forest, lines, utf8, sampled, tables)
-
-    @property
-    def size(self) -> int:
-        """In codes."""
-        return sum(self.forest.sizes[:BREAK])
-
-    def units(self) -> Iterator[bytes]:
-        """The text again, in some order."""
-        return map(self.tables.unit, range(self.forest.sizes[BREAK]))
-
-    def read_sample(self, rate: Callable[[int], float], told: Callable[[int], object]) -> None:
-        """Goes through pieces from all over the text, at a `rate` for the codes done so far."""
-        sizes = self.forest.sizes
-        spacing = 1 << min(max(self.size.bit_length() - 12, 5), 10)
-        starts = [0, *accumulate(-(-size // spacing) for size in sizes[:BREAK])]
-        pieces = starts[BREAK] + sizes[BREAK]
-        stride = pieces * 618_034 // 10**6
-        while math.gcd(stride, pieces) > 1:
-            stride += 1
-        done = 0
-        for turn in range(pieces):
-            if done >= self.sampled:
-                break
-            number = turn * stride % pieces
-            last = bisect_right(starts, number) - 1
-            row = (number - starts[last]) * (1 if last == BREAK else spacing)
-            used = self.tables.read_piece(last, row, spacing, self.sampled - done, rate(done))
-            done += used
-            told(used)
-
-    def count_words(self, told: Callable[[int], object] = int) -> None:
-        self.read_sample(lambda _: 0, told)
+_NETWORK_RATE, _VERDICT_RATE = 0.1, 0.04
+# A left-out place still has its neighbours in the counts, and new text has not. So the verdict's
+# three weights are moved away from the counts by this much, in 1024ths.
+_CAUTION = -120, 40, 60
 
 
-def slot_count(sampled: int) -> int:
-    return 1 << min(max(2 * sampled, 1 << 8).bit_length(), 23)
-
-
-def fit(units: list[bytes], lines: bool, utf8: bool, most_sampled: int, advance: Advance) -> Fitted:
+def fit(
+    units: list[bytes], lines: bool, script: int, effort: int, most_sampled: int, advance: Advance
+) -> Fitted:
     """Empties `units`, for the sake of memory."""
-    size = sum(map(len, units))
-    sampled = min(size, most_sampled)
-    rounds = min(_MOST_ROUNDS, -(-_LEAST_PRACTICE // max(size, 1)))
-    step = 1 / max(1, 2 * size + (1 + rounds * _PRACTICE_COST) * sampled)
-    text, width, meaning = _backwards(units)
-    counts = engine().count_pairs(text, width, meaning)
-    pairs = {divmod(at, 257): counts[at] for at in compress(range(len(counts)), counts)}
-    fitted = Fitted.empty(PairTrees(pairs), lines, utf8, sampled)
-    if not size:
-        return fitted
-    with ExitStack() as stack:
-        order = _sort(text, stack, lambda share: advance(share * size * step))
-        fitted.tables.fill(text, width, meaning, order, lambda done: advance(done * step))
-    del text
-    fitted.count_words(lambda done: advance(done * step))
-    for finished in range(rounds):
-        fitted.read_sample(
-            lambda done: _RATE * (1.02 - (finished + done / sampled) / rounds),  # noqa: B023
-            lambda done: advance(done * _PRACTICE_COST * step),
-        )
-    fitted.tables.load_weights(fitted.tables.weight_changes())  # Rounded, as a file holds them.
+    size, pieces = sum(map(len, units)), pieces_of(units, min(most_sampled, _MOST_SAMPLED))
+    sampled = sum(len(codes) for _, codes in pieces)
+    passes = _passes(sampled, effort)
+    rounds = min(_MOST_ROUNDS, -(-_LEAST_PRACTICE // max(sampled, 1)))
+    costs = [_INDEXING * size, _CENSUS * sampled, _PRACTICE * rounds * min(sampled, _MOST_PRACTICE)]
+    costs.append(sampled * (_OFFSETS + _TEACHING * passes) * (passes > 0))
+    stages = [partial(_tell, advance, cost / max(1, sum(costs))) for cost in costs]
+
+    fitted = indexed(units, lines, script, stages[0])
+    sample = engine().Sample(fitted.tables, pieces)
+    del pieces
+    lexicons, uses, least = take_census(sample, passes > 0, stages[1])
+    fitted.take_lexicons(lexicons)
+    practice = engine().Practice(sample, least[:TALLIES])
+    practised = _piece_at(sample, _MOST_PRACTICE)
+    for start, stop, done in _batches(sample, 0, practised, rounds, stages[2]):
+        practice.run(engine().FIT_NETWORK, start, stop, _NETWORK_RATE * (1.02 - done))
+    _round_weights(fitted)
+    if passes:
+        _fit_recurrent(fitted, sample, practice, uses, passes, stages[3])
     return fitted
 
 
-def _backwards(units: list[bytes]) -> tuple[bytearray, int, array]:
-    """The units, each after a break, reversed and in bytes that sort breaks first."""
-    unused = bytes(range(256))
-    for unit in units:
-        unused = unused.translate(None, unit)
-    text = bytearray()
-    if not unused:  # Each symbol takes two bytes: 1 and itself, or two zeros.
-        while units:
-            unit = units.pop()
-            pairs = bytearray(b"\1" * (2 * len(unit)))
-            pairs[1::2] = unit[::-1]
-            text += pairs + b"\0\0"
-        return text, 2, array("H", [0])
-    others = bytes(range(256)).replace(unused[:1], b"")
-    table = bytes.maketrans(unused[:1] + others, bytes(range(256)))
-    while units:
-        text += units.pop()[::-1].translate(table) + b"\0"
-    return text, 1, array("H", [BREAK, *others])
+def _tell(advance: Advance, share: float, fraction: float) -> None:
+    advance(share * fraction)
 
 
-def _sort(text: bytearray, stack: ExitStack, advance: Advance) -> memoryview:
-    """The library takes no signals, so a long sort runs on a thread that can be left behind."""
-    sorting = sorted_suffixes(memoryview(text))
-    if len(text) < _SORTED_PER_SECOND / 2:
-        advance(1)
-        return stack.enter_context(sorting)
-    outcome: list[Any] = []
+def _passes(sampled: int, effort: int) -> int:
+    """A long text needs fewer, since its words come up more often in each."""
+    if sampled < _LEAST_RECURRENT:
+        return 0
+    return -(-effort * (7 - sum(sampled >> bits > 0 for bits in (21, 22, 23, 24))) // 2)
 
-    def work() -> None:
-        try:
-            outcome.append(sorting.__enter__())
-        except Exception:
-            outcome.append(sys.exception())
 
-    thread = threading.Thread(target=work, daemon=True)
-    thread.start()
-    left = 1.0
-    while not outcome:
-        thread.join(0.1)
-        advance(share := left * min(0.5, 0.2 * _SORTED_PER_SECOND / len(text)))
-        left -= share
-    advance(left)
-    if isinstance(outcome[0], Exception):
-        raise outcome[0]
-    stack.push(sorting)
-    return outcome[0]
+def _piece_at(sample: Any, codes: int) -> int:
+    """The first piece that starts there or later."""
+    return bisect_left(range(sample.count), codes, key=sample.start_of)
+
+
+def _batches(
+    sample: Any, first: int, end: int, rounds: int, advance: Advance
+) -> Iterator[tuple[int, int, float]]:
+    """Ranges of pieces, each with the fraction of all rounds that is done by its middle."""
+    origin, size = sample.start_of(first), sample.start_of(end) - sample.start_of(first)
+    for finished in range(rounds):
+        start = first
+        while start < end:
+            before = sample.start_of(start)
+            stop = min(end, _piece_at(sample, before + min(_BATCH, size // 32 + 1)))
+            length = sample.start_of(stop) - before
+            yield start, stop, (finished + (before - origin + length / 2) / size) / rounds
+            advance(length / size / rounds)
+            start = stop
+
+
+def _fit_recurrent(
+    fitted: Fitted, sample: Any, practice: Any, uses: list[array], passes: int, advance: Advance
+) -> None:
+    """Keeps the network only if it helps on the pieces that it was not shown."""
+    sampled = sample.start_of(sample.count)
+    taught = _piece_at(sample, sampled - min(sampled // 32, _MOST_HELD_OUT))
+    share = _OFFSETS / (_OFFSETS + _TEACHING * passes)
+    for start, stop, _ in _batches(sample, 0, taught, 1, partial(_tell, advance, share)):
+        practice.run(engine().NOTE_OFFSETS, start, stop, 0)
+    offsets = memoryview(practice.offsets).cast("b")
+    teacher = engine().Teacher(sample, offsets, sum(uses, array("I")), len(uses[TOKENS]))
+    for start, stop, done in _batches(
+        sample, 0, taught, passes, partial(_tell, advance, 1 - share)
+    ):
+        teacher.run(start, stop, 1.02 - done)
+    fitted.take_vectors(teacher.rounded())
+    for start, stop, done in _batches(sample, taught, sample.count, 2, int):
+        practice.run(engine().FIT_VERDICT, start, stop, _VERDICT_RATE * (1.02 - done))
+    weights = fitted.tables.weight_changes()
+    for row, (lane, change) in product(engine().SUPPORT_ROWS, enumerate(_CAUTION)):
+        weights[engine().ALL_LANES * row + lane] += change
+    fitted.tables.load_weights(weights)
+    by_counts, by_both = practice.losses
+    if by_both >= (1 - _LEAST_GAIN) * by_counts:
+        fitted.take_vectors(b"")
+        fitted.take_lexicons(fitted.lexicons[:TALLIES] + [b""] * (TOKENS + 1 - TALLIES))
+
+
+def _round_weights(fitted: Fitted) -> None:
+    """As a file holds them."""
+    fitted.tables.load_weights(fitted.tables.weight_changes())

@@ -3,9 +3,22 @@
 from collections.abc import Mapping
 from heapq import heapify, heappop, heapreplace
 from itertools import groupby
+from typing import NamedTuple
 
 BREAK, ESCAPE = 256, 257
 Pairs = Mapping[tuple[int, int], int]  # How often the second symbol follows the first.
+_Node = tuple[int, int, int]
+_LINE_ENDS = 10, 0xFE  # The second is how END is spelled.
+
+
+class Fork(NamedTuple):
+    """`start` is in words of 32 bits. The other fields are those of the engine's `Fork`."""
+
+    start: int
+    sizes: tuple[int, int]
+    children: tuple[int, int]
+    ending: int
+    flag: int
 
 
 class PairTrees:
@@ -13,12 +26,12 @@ class PairTrees:
 
     def __init__(self, pairs: Pairs) -> None:
         self.pairs = pairs
-        self.forks: list[tuple[int, int, int, int]] = []  # First bit, bits, and the children.
-        self.ones: list[int] = []  # For each fork, the rows that go to its second child.
+        self.forks: list[Fork] = []
         self.leaves: list[tuple[int, int, int, int, int]] = []  # Last, symbol, path, count, base.
         self.roots = [-1 - ESCAPE] * 257
+        self.tops = [-1 - ESCAPE] * 257  # Below the fork that splits off breaks.
         self.sizes = [0] * 257
-        self.bits = 0
+        self.words = 0
         self._arrived = [0] * 257
         # The rows that end in one symbol are sorted by the symbol before, with BREAK first.
         ordered = sorted(pairs, key=lambda pair: ((pair[0] + 1) % 257, pair[1]))
@@ -40,19 +53,24 @@ class PairTrees:
         return next((last for last, rows in going_on.items() if rows >= 16), BREAK)
 
     def _plant(self, last: int, counts: dict[int, int]) -> None:
-        heap = [(count, -1 - symbol) for symbol, count in counts.items() if symbol != BREAK]
-        heap += [(0, -1 - ESCAPE)] * (len(heap) < 256)
+        """A node is its rows, its number, and the rows of it that end a line."""
+        heap = [(n, -1 - symbol, n * (symbol in _LINE_ENDS)) for symbol, n in counts.items()]
+        heap = [node for node in heap if node[1] != -1 - BREAK]
+        heap += [(0, -1 - ESCAPE, 0)] * (len(heap) < 256)
         heapify(heap)
         while len(heap) > 1:
             lighter = heappop(heap)
-            heapreplace(heap, self._join(heap[0], lighter))
-        top = self._join(heap[0], (counts[BREAK], -1 - BREAK)) if BREAK in counts else heap[0]
-        self.sizes[last], self.roots[last] = top
-        pending = [(top[1], 0, 1)]
+            heapreplace(heap, self._join(heap[0], lighter, rank=len(heap) - 1))
+        root = heap[0]
+        self.tops[last] = root[1]
+        if BREAK in counts:
+            root = self._join(root, (counts[BREAK], -1 - BREAK, 0), rank=64)
+        self.sizes[last], self.roots[last], _ = root
+        pending = [(root[1], 0, 1)]
         while pending:
             node, path, bit = pending.pop()
             if node >= 0:
-                _, _, first, second = self.forks[node]
+                first, second = self.forks[node].children
                 pending += (first, path, 2 * bit), (second, path | bit, 2 * bit)
             elif (symbol := -1 - node) == ESCAPE:
                 self.leaves.append((last, ESCAPE, path, 0, 1))
@@ -60,9 +78,13 @@ class PairTrees:
                 self.leaves.append((last, symbol, path, counts[symbol], self._arrived[symbol]))
                 self._arrived[symbol] += counts[symbol]
 
-    def _join(self, first: tuple[int, int], second: tuple[int, int]) -> tuple[int, int]:
-        size = first[0] + second[0]
-        self.forks.append((self.bits, size, first[1], second[1]))
-        self.ones.append(second[0])
-        self.bits += size
-        return size, len(self.forks) - 1
+    def _join(self, first: _Node, second: _Node, rank: int) -> _Node:
+        """`rank` counts the forks of the tree that are yet to be made, which are the heavier."""
+        sizes, children, ends = zip(first, second, strict=True)
+        side = ends[1] > ends[0]
+        ending = ends[side] and 1 + 3 * side + (ends[side] < sizes[side]) + (
+            16 * ends[side] < sizes[side]
+        )
+        self.forks.append(Fork(self.words, sizes, children, ending, (1 << rank) % (1 << 64)))
+        self.words += sum(sizes) // 32 + 1
+        return sum(sizes), len(self.forks) - 1, sum(ends)

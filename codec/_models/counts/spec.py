@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
 from codec._models.contract import Shape
-from codec._models.spec import Choice, ModelSpec, key
+from codec._models.spec import Choice, ModelSpec, Whole, key
 
 if TYPE_CHECKING:
     from codec._models.block_model import BlockModel
@@ -16,13 +16,15 @@ DEFAULT_MEMORY = 3 << 30
 class Counts(ModelSpec):
     """The default of `codec.Model`: counts over a whole corpus, in which order does not matter.
 
-    `lines` says whether a context may reach across a line feed. `memory` bounds training.
+    `lines` says whether a context may reach across a line feed. `effort` scales the time that the
+    recurrent network trains for, and 0 does without it. `memory` bounds training.
     """
 
     name = "counts"
     _number = 11
 
     lines: str = key(Choice(("auto", "apart", "joined")), "auto")
+    effort: int = key(Whole(0, 20), 2)
 
     def _resolve(self, alphabet_size: int, length: int | None, *, generous: bool = False) -> Self:
         return replace(self, memory=self.memory or DEFAULT_MEMORY)

@@ -6,18 +6,16 @@ from collections.abc import Callable
 from itertools import compress
 
 from codec._binary import FieldReader, counted, varint
-from codec._models.counts.fitting import MOST_SAMPLED, Fitted, engine, slot_count
 from codec._models.counts.forest import PairTrees
+from codec._models.counts.indexing import LETTERS, TALLIES, TOKENS, Fitted, engine, listings_of
 from codec._suffixes import MAX_LENGTH
 
-_LINES, _UTF8 = 1, 2
-_ROW = 16  # Bytes.
+_ROW = 32  # Bytes.
 _STILL = bytes(_ROW)
 
 
 def dump(fitted: Fitted) -> bytes:
-    fields = [varint(_LINES * fitted.lines | _UTF8 * fitted.utf8), varint(fitted.sampled)]
-    fields.append(varint(len(fitted.forest.pairs)))
+    fields = [varint(fitted.lines + 2 * fitted.script), varint(len(fitted.forest.pairs))]
     before = -1
     for (first, second), count in sorted(fitted.forest.pairs.items()):
         fields += varint(257 * first + second - before - 1), varint(count - 1)
@@ -26,37 +24,48 @@ def dump(fitted: Fitted) -> bytes:
     rows = [weights[at : at + _ROW] for at in range(0, len(weights), _ROW)]
     moved = bytes(row != _STILL for row in rows)
     fields += moved, *compress(rows, moved), counted(fitted.tables.index_bytes())
-    return b"".join(fields)
+    return b"".join([*fields, *map(counted, fitted.lexicons), counted(fitted.vectors)])
 
 
 def restore(state: memoryview, alphabet_size: int, check_memory: Callable[[int], None]) -> Fitted:
     """Trusts nothing. Tables that pass here keep every span inside its fork."""
     reader = FieldReader(state, "model")
-    flags, sampled, pairs, at = reader.varint(), reader.varint(), {}, -1
+    script, lines = divmod(reader.varint(), 2)
+    if script > LETTERS:
+        raise reader.damaged("its script is unknown")
+    forest = _read_forest(reader, alphabet_size)
+    moved = reader.take(engine().ALL_ROWS)
+    weights = array("h", b"".join(reader.take(_ROW) if each else _STILL for each in moved))
+    index, *lexicons, vectors = (reader.counted() for _ in range(TOKENS + 3))
+    reader.finish()
+    if len(index) != 4 * forest.words:
+        raise reader.damaged("its index has the wrong size")
+    listings = listings_of(lexicons)
+    listed = sum(listing.items for listing in listings[TALLIES:])
+    expected = engine().VECTOR_BYTES * (engine().ALL_FIXED_VECTORS - 1 + listed)
+    if (vectors or listed) and len(vectors) != expected:
+        raise reader.damaged("its vectors are not those that its lexicons list")
+    check_memory(2 * len(state) + len(index) + sum(listing.memory for listing in listings))
+    fitted = Fitted(forest, bool(lines), script)
+    if not fitted.tables.load_index(index):
+        raise reader.damaged("its index contradicts its counts")
+    fitted.tables.load_weights(_little_endian(weights))
+    fitted.take_lexicons(lexicons)
+    fitted.take_vectors(vectors)
+    return fitted
+
+
+def _read_forest(reader: FieldReader, alphabet_size: int) -> PairTrees:
+    pairs, at = {}, -1
     for _ in range(min(reader.varint(), 257**2 + 1)):
         at += reader.varint() + 1
         pair = divmod(at, 257)
         pairs[pair] = reader.varint() + 1
         if not all(symbol < alphabet_size or symbol == 256 for symbol in pair):
             raise reader.damaged("a counted symbol is outside the alphabet")
-    if flags > _LINES | _UTF8 or not sampled <= min(MOST_SAMPLED, sum(pairs.values())):
-        raise reader.damaged("its counts contradict themselves")
     if sum(pairs.values()) > MAX_LENGTH or not (forest := PairTrees(pairs)).is_closed:
         raise reader.damaged("its counts are those of no text")
-    moved = reader.take(engine().ALL_ROWS)
-    weights = array("h", b"".join(reader.take(_ROW) if each else _STILL for each in moved))
-    index = reader.counted()
-    reader.finish()
-    if len(index) != 8 * (forest.bits // 64 + 1):
-        raise reader.damaged("its index has the wrong size")
-    check_memory(3 * len(index) + 16 * slot_count(sampled))
-    fitted = Fitted.empty(forest, bool(flags & _LINES), bool(flags & _UTF8), sampled)
-    fitted.tables.load_index(index)
-    if [fitted.tables.ones_in(start, size) for start, size, _, _ in forest.forks] != forest.ones:
-        raise reader.damaged("its index contradicts its counts")
-    fitted.tables.load_weights(_little_endian(weights))
-    fitted.count_words()
-    return fitted
+    return forest
 
 
 def _little_endian(numbers: array) -> array:

@@ -4,11 +4,12 @@ import json
 from pathlib import Path
 
 import codec
-from tests.language.texts import prose
+from tests.language.texts import prose, riddles
 
 FOLDER = Path(__file__).parent
 SAMPLES = {
     "counts-chars": (None, "chars"),
+    "counts-recurrent": (None, "chars"),
     "counts-words": ("counts:lines=joined", "words"),
     "mix-chars": ("mix", "chars"),
     "mix-bytes": ("mix:level=1,memory=1M", "bytes"),
@@ -30,6 +31,8 @@ def write_sample(name):
     model.update(codec.Sequences([prose(8), prose(4, seed=1)]))
     if name.endswith("shorthand"):  # Only a longer text gets one.
         model.update(prose(8) * 300)
+    if name.endswith("recurrent"):  # The same goes for this network.
+        model.update(riddles(900))
     model.save(FOLDER / f"{name}.sgm")
     expected = {"top": model.predict(CONTEXT).top(3)}
     if model._state.kind.primes:

@@ -8,81 +8,50 @@ span's ones gives both the odds at the fork and the span in the fork below.
 
 import cython
 from cython.cimports.codec._models.counts.parts.layout import (
-    BREAK,
-    DENSE_ORDERS,
     ESCAPE,
     SPANS,
     Context,
     Descent,
-    Fork,
     Leaf,
     Lore,
     Part,
     Spans,
-    Trail,
     Word,
-    count_ones,
+    ones_before,
+    prefetch_line,
+    rank_rows,
+    take_side,
 )
-from cython.cimports.libc.stdint import int32_t, uint8_t, uint32_t, uint64_t
-from cython.cimports.libc.string import memcpy
+from cython.cimports.libc.stdint import int32_t, uint32_t, uint64_t
 
 if not cython.compiled:
-    from codec._models.counts.parts.arithmetic import ORDER_OF
+    from codec._models.counts.parts.arithmetic import logistic, logit_of
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def bit_at(lore: cython.pointer[Lore], place: uint64_t) -> uint32_t:
-    return lore.words[place >> 6].bits >> (place & 63) & 1
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def below(place: uint64_t) -> uint64_t:
-    return (cython.cast(uint64_t, 1) << (place & 63)) - 1
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def ones_before(lore: cython.pointer[Lore], place: uint64_t) -> uint32_t:
-    word: cython.pointer[Word] = lore.words + (place >> 6)
-    return word.ones + count_ones(word.bits & below(place))
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def changes_within(word: cython.pointer[Word], mask: uint64_t) -> uint32_t:
-    """How many bits differ from the one before, up to the end of `mask`."""
-    return word.changes + 2 * count_ones((word.bits ^ (word.bits << 1 | word.changes & 1)) & mask)
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def measure(
-    lore: cython.pointer[Lore], descent: cython.pointer[Descent], with_changes: cython.bint
-) -> cython.void:
+def measure(lore: cython.pointer[Lore], descent: cython.pointer[Descent]) -> cython.void:
     """Counts the ones up to both ends of each span."""
-    fork: cython.pointer[Fork] = lore.forks + descent.fork
-    index: uint32_t
-    for index in range(descent.spans.count):
-        low: uint64_t = fork.start + descent.spans.low[index]
-        high: uint64_t = fork.start + descent.spans.high[index]
-        descent.ones_low[index] = ones_before(lore, low) - fork.ones_before
-        descent.ones_high[index] = ones_before(lore, high) - fork.ones_before
-        if with_changes:
-            first: uint32_t = changes_within(lore.words + (low >> 6), 2 * below(low) + 1)
-            last: uint32_t = changes_within(lore.words + (high >> 6), below(high))
-            descent.changes[index] = ((last | 1) - (first | 1)) >> 1
+    words: cython.pointer[Word] = lore.words + lore.forks[descent.fork].start
+    rank_rows(descent.ranks.low, words, descent.spans.low)
+    rank_rows(descent.ranks.high, words, descent.spans.high)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def fetch_spans(
+    lore: cython.pointer[Lore], fork: int32_t, spans: cython.pointer[Spans]
+) -> cython.void:
+    """Starts to load what `measure` will need. The two shortest spans are seldom far away."""
+    words: cython.pointer[Word] = lore.words + lore.forks[max(fork, 0)].start
+    index: cython.int
+    for index in range(2, SPANS):
+        prefetch_line(words + (cython.cast(uint32_t, spans.low[index]) >> 5))
+        prefetch_line(words + (cython.cast(uint32_t, spans.high[index]) >> 5))
 
 
 @cython.cfunc
@@ -92,22 +61,8 @@ def measure(
 def descend(
     lore: cython.pointer[Lore], descent: cython.pointer[Descent], bit: uint32_t
 ) -> cython.void:
-    """Takes one side of a fork that has been measured, or of an escaped byte."""
-    descent.local = 2 * descent.local + bit if descent.local < 4 else 1
-    if descent.escaped:
-        descent.escaped = 2 * descent.escaped + bit
-        return
-    spans: cython.pointer[Spans] = cython.address(descent.spans)
-    kept: uint32_t = 0
-    zero: uint32_t = bit - 1
-    index: uint32_t
-    for index in range(spans.count):
-        low: uint32_t = descent.ones_low[index]
-        high: uint32_t = descent.ones_high[index]
-        spans.low[index] = low + (zero & (spans.low[index] - 2 * low))
-        spans.high[index] = high + (zero & (spans.high[index] - 2 * high))
-        kept += spans.low[index] < spans.high[index]
-    spans.count = kept
+    """Takes one side of a fork that has been measured."""
+    take_side(cython.address(descent.spans), cython.address(descent.ranks), bit)
     descent.fork = lore.forks[descent.fork].child[bit]
     descent.escaped = descent.fork == -1 - ESCAPE
 
@@ -129,6 +84,7 @@ def arrival(descent: cython.pointer[Descent]) -> uint32_t:
 
 
 @cython.cfunc
+@cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
 def begin(
@@ -136,25 +92,32 @@ def begin(
 ) -> cython.void:
     """Rows after which a unit ends are split off at the root, where nothing is predicted."""
     part: cython.pointer[Part] = lore.parts + context.last
-    descent.fork = part.root
+    descent.fork, descent.spans = part.root, context.spans
     descent.escaped = descent.fork == -1 - ESCAPE
-    descent.spans, descent.local = context.spans, 1
-    descent.reach = ORDER_OF[context.orders[context.spans.count - 1]]
-    if part.leaves[BREAK].count:
-        measure(lore, descent, False)
+    if part.root != part.top:
+        measure(lore, descent)
         descend(lore, descent, 0)
-        descent.local = 1
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def way_to(lore: cython.pointer[Lore], last: uint32_t, symbol: uint32_t) -> uint64_t:
-    """The path from where `begin` leaves off."""
-    part: cython.pointer[Part] = lore.parts + last
-    leaf: cython.pointer[Leaf] = part.leaves + (symbol if part.leaves[symbol].count else ESCAPE)
-    return leaf.path >> (part.leaves[BREAK].count > 0)
+def way_to(part: cython.pointer[Part], symbol: uint32_t, least: uint32_t) -> uint64_t:
+    """The path from where `begin` leaves off: to the escape, for a symbol of under `least` rows."""
+    leaf: cython.pointer[Leaf] = part.leaves + (
+        symbol if part.leaves[symbol].count >= least else ESCAPE
+    )
+    return leaf.path >> (part.root != part.top)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def least_rows(part: cython.pointer[Part], left_out: cython.bint) -> uint32_t:
+    """A pair that only the row left out has seen counts as new, where there is an escape."""
+    return 1 + left_out * part.leaves[ESCAPE].base
 
 
 @cython.cfunc
@@ -176,75 +139,50 @@ def next_bit(
 
 
 @cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def follow(
-    lore: cython.pointer[Lore], last: uint32_t, row: uint32_t, trail: cython.pointer[Trail]
-) -> cython.void:
-    """Reads the symbol that follows a row."""
-    part: cython.pointer[Part] = lore.parts + last
-    at: int32_t = part.root
-    trail.depth = 0
-    while at >= 0:
-        fork: cython.pointer[Fork] = lore.forks + at
-        trail.places[trail.depth] = row
-        trail.depth += 1
-        bit: uint32_t = bit_at(lore, fork.start + row)
-        ones: uint32_t = ones_before(lore, fork.start + row) - fork.ones_before
-        row = ones if bit else row - ones
-        at = fork.child[bit]
-    trail.symbol = -1 - at
-    trail.row = part.leaves[trail.symbol].base + row
-
-
-@cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def restart_spans(
-    lore: cython.pointer[Lore], context: cython.pointer[Context], last: uint32_t
-) -> cython.void:
-    context.last = last
-    context.ahead = -1
-    context.spans.count = 1
-    context.spans.low[0] = 0
-    context.spans.high[0] = lore.parts[last].size
-    context.orders[0] = not (lore.utf8 and last >> 6 == 2)
-    context.anchored[0] = last == 32 or last == BREAK
+def follow(lore: cython.pointer[Lore], last: uint32_t, row: cython.pointer[uint32_t]) -> uint32_t:
+    """The symbol that follows a row, which becomes the next among those that end in it."""
+    part: cython.pointer[Part] = lore.parts + last
+    at: int32_t = part.root
+    while at >= 0:
+        words: cython.pointer[Word] = lore.words + lore.forks[at].start
+        bit: uint32_t = words[row[0] >> 5].bits >> (row[0] & 31) & 1
+        ones: uint32_t = ones_before(words, row[0])
+        row[0] = ones if bit else row[0] - ones
+        at = lore.forks[at].child[bit]
+    row[0] += part.leaves[-1 - at].base
+    return -1 - at
 
 
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def extend_spans(
-    lore: cython.pointer[Lore],
-    context: cython.pointer[Context],
-    narrowed: cython.pointer[Spans],
-    symbol: uint32_t,
-) -> cython.void:
-    """Each context that `symbol` has followed grows by it. Orders count characters."""
-    orders = cython.declare(uint8_t[SPANS])
-    anchored = cython.declare(uint8_t[SPANS])
-    memcpy(orders, context.orders, SPANS)
-    memcpy(anchored, context.anchored, SPANS)
-    base: uint32_t = lore.parts[context.last].leaves[symbol].base
-    restart_spans(lore, context, symbol)
-    spans: cython.pointer[Spans] = cython.address(context.spans)
-    count: uint32_t = 1
-    index: uint32_t
-    for index in range(orders[0] == 0, narrowed.count):
-        order: uint32_t = min(orders[index] + context.orders[0], 255)
-        size: uint32_t = narrowed.high[index] - narrowed.low[index]
-        anchor: uint32_t = anchored[index]
-        same: cython.bint = size == spans.high[count - 1] - spans.low[count - 1]
-        if same and context.orders[count - 1] > DENSE_ORDERS:
-            count -= 1
-            anchor |= context.anchored[count]
-        if order > DENSE_ORDERS and not anchor and index + 1 < narrowed.count:
-            continue
-        count = min(count, SPANS - 1)
-        spans.low[count] = base + narrowed.low[index]
-        spans.high[count] = base + narrowed.high[index]
-        context.orders[count], context.anchored[count] = order, anchor
-        count += 1
-    spans.count = count
+def escape_chance(lore: cython.pointer[Lore], last: uint32_t, escaped: uint32_t) -> cython.double:
+    """Of side 1, among the bytes that never followed `last`. It may be 0 or 1."""
+    novelty: cython.pointer[uint32_t] = lore.novelty[(last >> 7 == 1) + (last >> 6 == 3)]
+    width: uint32_t = 1
+    while escaped < 256:
+        escaped, width = 2 * escaped, 2 * width
+    sides = cython.declare(cython.double[2], [0, 0])
+    byte: uint32_t
+    for byte in range(escaped - 256, escaped - 256 + width):
+        if not lore.parts[last].leaves[byte].count:
+            sides[2 * byte & width > 0] += novelty[byte]
+    return sides[1] / (sides[0] + sides[1])
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def escaped_chance(lore: cython.pointer[Lore], last: uint32_t, symbol: uint32_t) -> cython.double:
+    """Of a byte, once past the escape."""
+    product: cython.double = 1
+    shift: cython.int
+    for shift in range(7, -1, -1):
+        chance: cython.double = escape_chance(lore, last, (256 | symbol) >> shift + 1)
+        if 0 < chance < 1:
+            chance = logistic(logit_of(chance))
+        product *= chance if symbol >> shift & 1 else 1 - chance
+    return product

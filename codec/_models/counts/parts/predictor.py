@@ -7,42 +7,49 @@ from cython.cimports.codec._models.block_model import Block
 from cython.cimports.codec._models.counts.parts.layout import (
     RECENT_CONTEXTS,
     Context,
-    Descent,
+    Evidence,
     Lore,
+    Query,
     Recall,
+    Recollection,
     Revision,
+    Scene,
     Slot,
-    SlotTable,
     Thought,
     prefetch_line,
 )
 from cython.cimports.codec._models.predictor import Predictor
 from cython.cimports.codec._models.region import Region
-from cython.cimports.libc.stdint import uint32_t, uint64_t
+from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memset
 
 from codec._errors import DamagedError
 
 if not cython.compiled:
-    from codec._models.counts.parts.arithmetic import logistic, natural_log
+    from codec._models.counts.parts.arithmetic import logistic, logit_of
+    from codec._models.counts.parts.contexts import (
+        advance_context,
+        end_symbol,
+        observe,
+        read_symbol,
+        read_tallies,
+        set_scene,
+        start_context,
+    )
     from codec._models.counts.parts.index import (
         arrival,
         begin,
         descend,
+        escape_chance,
         has_arrived,
         next_bit,
         way_to,
     )
-    from codec._models.counts.parts.network import escape_chance, ponder
+    from codec._models.counts.parts.network import pick_rows, ponder, verdict
     from codec._models.counts.parts.recent import recent_hashes, remember, reset_weights, revise
+    from codec._models.counts.parts.scoring import score_run
+    from codec._models.counts.parts.slots import claim_slot, find_slot, line_of
     from codec._models.counts.parts.tables import Tables
-    from codec._models.counts.parts.words import (
-        advance_context,
-        claim_slot,
-        find_slot,
-        line_of,
-        start_context,
-    )
 
 FROZEN = b"\1"  # The plan under which a block is coded by the tables alone, and teaches nothing.
 JOURNAL = cython.declare(cython.size_t, 1 << 16)
@@ -73,10 +80,10 @@ class CountsPredictor(Predictor):
         """Forgets all but the tables."""
         index: cython.size_t
         if self.claimed > JOURNAL:
-            memset(self.recall.table.slots, 0, self.recent)
+            memset(self.recall.slots, 0, self.recent)
         else:
             for index in range(self.claimed):
-                memset(self.recall.table.slots + self.journal[index], 0, cython.sizeof(Slot))
+                memset(self.recall.slots + self.journal[index], 0, cython.sizeof(Slot))
         self.claimed, self.recalls = 0, False
         reset_weights(cython.address(self.recall))
         self.forget()
@@ -88,8 +95,8 @@ class CountsPredictor(Predictor):
         if not (self.frozen or self.regions):
             region: Region = Region(self.recent + 4 * JOURNAL)
             self.regions.append(region)
-            self.recall.table.slots = cython.cast(cython.pointer[Slot], region.data)
-            self.recall.table.mask = self.recent // cython.sizeof(Slot) - 1
+            self.recall.slots = cython.cast(cython.pointer[Slot], region.data)
+            self.recall.mask = self.recent // cython.sizeof(Slot) - 1
             self.journal = cython.cast(cython.pointer[uint32_t], region.data + self.recent)
         self.recalls |= not self.frozen
         self.code_range(coder, block, 0, block.count)
@@ -98,13 +105,13 @@ class CountsPredictor(Predictor):
     @cython.nogil
     @cython.exceptval(check=False)
     def forget(self) -> cython.void:
-        start_context(self.lore, cython.address(self.context))
+        self.start(cython.address(self.context))
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def start(self, context: cython.p_void) -> cython.void:
-        start_context(self.lore, cython.cast(cython.pointer[Context], context))
+        start_context(self.lore, cython.cast(cython.pointer[Context], context), self.lore.opening)
 
     @cython.cfunc
     @cython.nogil
@@ -115,57 +122,91 @@ class CountsPredictor(Predictor):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def chance(
+    def set_out(
         self,
         context: cython.pointer[Context],
-        descent: cython.pointer[Descent],
-        revision: cython.pointer[Revision],
-    ) -> cython.float:
+        scene: cython.pointer[Scene],
+        query: cython.pointer[Query],
+    ) -> cython.void:
+        set_scene(self.lore, context, scene)
+        begin(self.lore, context, cython.address(query.descent))
+        query.context, query.scene, query.recollection.local = context, scene, 1
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def turn(self, query: cython.pointer[Query], bit: uint32_t) -> cython.void:
+        local: uint32_t = query.recollection.local
+        query.recollection.local = 2 * local + bit if local < 4 else 1
+        if query.descent.escaped:
+            query.descent.escaped = 2 * query.descent.escaped + bit
+        else:
+            descend(self.lore, cython.address(query.descent), bit)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def chance(
+        self, query: cython.pointer[Query], revision: cython.pointer[Revision]
+    ) -> cython.double:
         """Of side 1; exactly 0 or 1 only where there is no choice. With `revision`, it learns."""
+        evidence = cython.declare(Evidence)
         thought = cython.declare(Thought)
         unused = cython.declare(Revision)
         hashes = cython.declare(uint64_t[RECENT_CONTEXTS])
-        table: cython.pointer[SlotTable] = cython.address(self.recall.table)
+        recall: cython.pointer[Recall] = cython.address(self.recall)
+        recollection: cython.pointer[Recollection] = cython.address(query.recollection)
         recalls: cython.bint = self.recalls and not self.frozen
         index: cython.int
-        if recalls and descent.local == 1:
-            recent_hashes(context, descent, hashes)
+        if recalls and recollection.local == 1:
+            recent_hashes(query.context, cython.address(query.descent), hashes)
             for index in range(RECENT_CONTEXTS):
-                prefetch_line(line_of(table, hashes[index]))
-        logit: cython.float = 0
-        chance: cython.float = 0.5
-        if descent.escaped:
-            chance, thought.order = escape_chance(self.lore, context.last, descent.escaped), 0
+                prefetch_line(line_of(recall, hashes[index]))
+        logit: cython.double = 0
+        chance: cython.double = 0.5
+        order: uint32_t = 0
+        if query.descent.escaped:
+            chance = escape_chance(self.lore, query.context.last, query.descent.escaped)
             if 0 < chance < 1:
-                logit = natural_log(chance / (1 - chance))
+                logit = logit_of(chance)
         else:
-            logit = ponder(self.lore, context, descent, cython.address(thought), -1)
+            observe(self.lore, query.scene, cython.address(query.descent), cython.address(evidence))
+            read_tallies(self.lore, cython.address(evidence))
+            pick_rows(self.lore, query.scene, cython.address(evidence), cython.address(thought))
+            ponder(self.lore, cython.address(thought))
+            logit = verdict(
+                self.lore,
+                query.scene,
+                cython.address(query.context.state),
+                cython.address(evidence),
+                cython.address(thought),
+            )
+            order = query.scene.classes[thought.longest]
         if recalls:
-            for index in range(RECENT_CONTEXTS * (descent.local == 1)):
+            for index in range(RECENT_CONTEXTS * (recollection.local == 1)):
                 if revision == cython.NULL:
-                    descent.recent[index] = find_slot(table, hashes[index])
+                    recollection.slots[index] = find_slot(recall, hashes[index])
                 else:
-                    descent.recent[index] = claim_slot(table, hashes[index])
-                    self.journal[self.claimed % JOURNAL] = descent.recent[index] - table.slots
+                    recollection.slots[index] = claim_slot(recall, hashes[index])
+                    self.journal[self.claimed % JOURNAL] = recollection.slots[index] - recall.slots
                     self.claimed += 1
             if revision == cython.NULL:
                 revision = cython.address(unused)
-            logit = revise(cython.address(self.recall), descent, revision, logit, thought.order)
+            logit = revise(recall, recollection, revision, logit, order)
         return logistic(logit) if 0 < chance < 1 else chance
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def code(self, coder: Coder, symbol: uint32_t) -> uint32_t:
-        descent = cython.declare(Descent)
+        scene = cython.declare(Scene)
+        query = cython.declare(Query)
         revision = cython.declare(Revision)
-        way: uint64_t = way_to(self.lore, self.context.last, symbol)
-        begin(self.lore, cython.address(self.context), cython.address(descent))
-        while not has_arrived(cython.address(descent)):
-            chance: cython.float = self.chance(
-                cython.address(self.context), cython.address(descent), cython.address(revision)
-            )
-            bit: uint32_t = next_bit(cython.address(descent), cython.address(way), symbol)
+        way: uint64_t = way_to(self.lore.parts + self.context.last, symbol, 1)
+        self.set_out(cython.address(self.context), cython.address(scene), cython.address(query))
+        while not has_arrived(cython.address(query.descent)):
+            chance: cython.double = self.chance(cython.address(query), cython.address(revision))
+            bit: uint32_t = next_bit(cython.address(query.descent), cython.address(way), symbol)
             if 0 < chance < 1:
                 bit = coder.code_bit(TOTAL - cython.cast(uint32_t, chance * TOTAL), bit)
             else:
@@ -173,34 +214,51 @@ class CountsPredictor(Predictor):
             if not self.frozen:
                 remember(
                     cython.address(self.recall),
-                    cython.address(descent),
+                    cython.address(query.recollection),
                     cython.address(revision),
                     bit,
                     bit - chance,
                 )
-            descend(self.lore, cython.address(descent), bit)
-        symbol = arrival(cython.address(descent))
-        self.context.narrowed, self.context.ahead = descent.spans, symbol
-        advance_context(self.lore, cython.address(self.context), symbol)
+            self.turn(cython.address(query), bit)
+        symbol = arrival(cython.address(query.descent))
+        read_symbol(self.lore, cython.address(self.context), symbol)
+        end_symbol(self.lore, cython.address(self.context), cython.address(query.descent), symbol)
         return symbol
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def probability(self, context: cython.p_void, symbol: uint32_t) -> cython.double:
-        """It leaves in the context what `advance` would have to find again."""
-        descent = cython.declare(Descent)
-        here: cython.pointer[Context] = cython.cast(cython.pointer[Context], context)
-        way: uint64_t = way_to(self.lore, here.last, symbol)
+        scene = cython.declare(Scene)
+        query = cython.declare(Query)
+        self.set_out(
+            cython.cast(cython.pointer[Context], context),
+            cython.address(scene),
+            cython.address(query),
+        )
+        way: uint64_t = way_to(self.lore.parts + query.context.last, symbol, 1)
         product: cython.double = 1
-        begin(self.lore, here, cython.address(descent))
-        while not has_arrived(cython.address(descent)):
-            chance: cython.double = self.chance(here, cython.address(descent), cython.NULL)
-            bit: uint32_t = next_bit(cython.address(descent), cython.address(way), symbol)
+        while not has_arrived(cython.address(query.descent)):
+            chance: cython.double = self.chance(cython.address(query), cython.NULL)
+            bit: uint32_t = next_bit(cython.address(query.descent), cython.address(way), symbol)
             product *= chance if bit else 1 - chance
-            descend(self.lore, cython.address(descent), bit)
-        here.narrowed, here.ahead = descent.spans, symbol
+            self.turn(cython.address(query), bit)
         return product
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def score(
+        self,
+        context: cython.p_void,
+        codes: cython.pointer[uint8_t],
+        count: uint32_t,
+        out: cython.p_double,
+    ) -> cython.void:
+        if self.recalls:
+            Predictor.score(self, context, codes, count, out)
+        else:
+            score_run(self.lore, cython.cast(cython.pointer[Context], context), codes, count, out)
 
     @cython.cfunc
     @cython.nogil
@@ -208,34 +266,36 @@ class CountsPredictor(Predictor):
     def distribution(
         self, context: cython.p_void, out: cython.p_double, floor: cython.double
     ) -> cython.void:
-        descent = cython.declare(Descent)
+        scene = cython.declare(Scene)
+        query = cython.declare(Query)
         memset(out, 0, self.alphabet_size * cython.sizeof(cython.double))
-        begin(self.lore, cython.cast(cython.pointer[Context], context), cython.address(descent))
-        self.spread(
-            cython.cast(cython.pointer[Context], context), cython.address(descent), 1, out, floor
+        self.set_out(
+            cython.cast(cython.pointer[Context], context),
+            cython.address(scene),
+            cython.address(query),
         )
+        self.spread(cython.address(query), 1, out, floor)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def spread(
         self,
-        context: cython.pointer[Context],
-        descent: cython.pointer[Descent],
+        query: cython.pointer[Query],
         mass: cython.double,
         out: cython.p_double,
         floor: cython.double,
     ) -> cython.void:
-        side = cython.declare(Descent)
+        side = cython.declare(Query)
         while mass > 0 and mass >= floor:
-            if has_arrived(descent):
-                if arrival(descent) < self.alphabet_size:
-                    out[arrival(descent)] = mass
+            if has_arrived(cython.address(query.descent)):
+                if arrival(cython.address(query.descent)) < self.alphabet_size:
+                    out[arrival(cython.address(query.descent))] = mass
                 return
-            chance: cython.double = self.chance(context, descent, cython.NULL)
+            chance: cython.double = self.chance(query, cython.NULL)
             if mass * chance >= floor:
-                side = descent[0]
-                descend(self.lore, cython.address(side), 1)
-                self.spread(context, cython.address(side), mass * chance, out, floor)
-            descend(self.lore, descent, 0)
+                side = query[0]
+                self.turn(cython.address(side), 1)
+                self.spread(cython.address(side), mass * chance, out, floor)
+            self.turn(query, 0)
             mass *= 1 - chance

@@ -7,19 +7,21 @@ from cython.cimports.codec._models.counts.parts.layout import (
     Context,
     Descent,
     Recall,
+    Recollection,
     Revision,
 )
-from cython.cimports.libc.math import sqrtf
+from cython.cimports.libc.math import sqrt
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memset
 
 if not cython.compiled:
-    from codec._models.counts.parts.arithmetic import LEVEL_OF, logistic, mixed, natural_log
-    from codec._models.counts.parts.words import count_bit, slot_hash, word_keys
+    from codec._models.counts.parts.arithmetic import logistic, mixed, natural_log
+    from codec._models.counts.parts.slots import count_bit, slot_hash
 
 # For each context: the class of order that it is like, and its first weight.
 RECENT_ORDERS = cython.declare(uint8_t[8], [1, 2, 3, 4, 6, 12, 4, 9])
-FIRST_SHARES = cython.declare(cython.float[8], [0.05, 0.08, 0.1, 0.12, 0.2, 0.3, 0.22, 0.2])
+FIRST_SHARES = cython.declare(cython.double[8], [0.05, 0.08, 0.1, 0.12, 0.2, 0.3, 0.22, 0.2])
+RECENT_LEVELS = cython.declare(uint8_t[10], [0, 0, 1, 2, 3, 3, 4, 4, 4, 5])  # By count.
 
 
 @cython.cfunc
@@ -31,7 +33,7 @@ def reset_weights(recall: cython.pointer[Recall]) -> cython.void:
         recall.weights[index] = FIRST_SHARES[index // 24]
     for index in range(RECENT_CONTEXTS * 24, RECENT_WEIGHTS):
         recall.weights[index] = 0
-    memset(recall.effort, 0, 4 * RECENT_WEIGHTS)
+    memset(recall.effort, 0, cython.sizeof(recall.effort))
 
 
 @cython.cfunc
@@ -43,13 +45,14 @@ def recent_hashes(
     descent: cython.pointer[Descent],
     hashes: cython.pointer[uint64_t],
 ) -> cython.void:
-    keys = cython.declare(uint32_t[10])
+    keys = cython.declare(uint32_t[RECENT_CONTEXTS])
     last: uint32_t = context.history[0]
     before: uint32_t = context.history[0] >> 32
     keys[0], keys[1], keys[2], keys[3] = last & 255, last & 0xFFFF, last & 0xFFFFFF, last
     keys[4] = mixed(last, before & 0xFFFF)
     keys[5] = mixed(mixed(last, before), context.history[1])
-    word_keys(cython.address(context.wording), keys + 6)
+    keys[6] = context.keys[0]
+    keys[7] = mixed(context.wording.previous, keys[6])
     index: cython.int
     for index in range(RECENT_CONTEXTS):
         hashes[index] = slot_hash(mixed(keys[index], index), descent)
@@ -61,25 +64,23 @@ def recent_hashes(
 @cython.exceptval(check=False)
 def revise(
     recall: cython.pointer[Recall],
-    descent: cython.pointer[Descent],
+    recollection: cython.pointer[Recollection],
     revision: cython.pointer[Revision],
-    logit: cython.float,
+    logit: cython.double,
     order: uint32_t,
-) -> cython.float:
+) -> cython.double:
     """Each context's input is how far its counts would move the odds, were it alone."""
-    chance: cython.float = logistic(logit)
-    revised: cython.float = logit
+    chance: cython.double = logistic(logit)
+    revised: cython.double = logit
     revision.count = 0
     index: cython.int
     for index in range(RECENT_CONTEXTS):
-        counts: cython.pointer[uint8_t] = descent.recent[index].counts[descent.local - 1]
+        counts: cython.pointer[uint8_t] = recollection.slots[index].counts[recollection.local - 1]
         if counts[0] | counts[1]:
-            state: uint32_t = min(LEVEL_OF[counts[0] + counts[1]] - 1, 5)
+            state: uint32_t = RECENT_LEVELS[min(counts[0] + counts[1], 9)]
             state = 4 * state + 2 * (counts[0] * counts[1] > 0) + (order > RECENT_ORDERS[index])
-            ones: cython.float = 1 + counts[1] / (2 * chance + cython.cast(cython.float, 0.001))
-            zeros: cython.float = 1 + counts[0] / (
-                2 * (1 - chance) + cython.cast(cython.float, 0.001)
-            )
+            ones: cython.double = 1 + counts[1] / (2 * chance + 0.001)
+            zeros: cython.double = 1 + counts[0] / (2 * (1 - chance) + 0.001)
             revision.weights[revision.count] = 24 * index + state
             revision.inputs[revision.count] = natural_log(ones / zeros)
             revision.count += 1
@@ -97,23 +98,20 @@ def revise(
 @cython.exceptval(check=False)
 def remember(
     recall: cython.pointer[Recall],
-    descent: cython.pointer[Descent],
+    recollection: cython.pointer[Recollection],
     revision: cython.pointer[Revision],
     bit: uint32_t,
-    error: cython.float,
+    error: cython.double,
 ) -> cython.void:
     index: cython.int
     if abs(error) > 0.001:
         for index in range(cython.cast(cython.int, revision.count)):
             at: uint32_t = revision.weights[index]
-            step: cython.float = error * revision.inputs[index]
+            step: cython.double = error * revision.inputs[index]
             recall.effort[at] += step * step
-            recall.weights[at] += step * (
-                cython.cast(cython.float, 0.06) / sqrtf(recall.effort[at] + 16)
-                + cython.cast(cython.float, 0.001)
-            )
+            recall.weights[at] += step * (0.06 / sqrt(recall.effort[at] + 16) + 0.001)
     for index in range(RECENT_CONTEXTS):
-        counts: cython.pointer[uint8_t] = descent.recent[index].counts[descent.local - 1]
+        counts: cython.pointer[uint8_t] = recollection.slots[index].counts[recollection.local - 1]
         count_bit(counts, bit)
         if counts[1 - bit] > 8:
             counts[1 - bit] -= counts[1 - bit] >> 3

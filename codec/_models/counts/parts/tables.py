@@ -1,4 +1,4 @@
-"""All that `counts` knows of a corpus, and the passes that build it."""
+"""All that `counts` knows of a corpus, and how it gets there and back."""
 
 from array import array
 from typing import Any
@@ -6,39 +6,52 @@ from typing import Any
 import cython
 from cython.cimports.codec._models.counts.parts.layout import (
     BREAK,
+    FIXED_VECTORS,
     LANES,
+    MATRIX_VECTORS,
     ROWS,
-    Context,
+    TALLIES,
+    TOKENS,
+    VERDICT_ROWS,
+    WIDTH,
     Fork,
     Leaf,
     Lore,
     Part,
     Row,
-    Slot,
-    Trail,
+    State,
+    Tally,
     Word,
+    Wording,
     count_ones,
+    magnitude,
+    ones_before,
     prefetch_line,
 )
 from cython.cimports.codec._models.region import Region
 from cython.cimports.cpython.exc import PyErr_CheckSignals
-from cython.cimports.libc.stdint import int32_t, uint8_t, uint16_t, uint32_t, uint64_t
+from cython.cimports.libc.stdint import (
+    int8_t,
+    int16_t,
+    int32_t,
+    uint8_t,
+    uint16_t,
+    uint32_t,
+    uint64_t,
+)
+from cython.cimports.libc.string import memcpy, memset
 
 from codec._progress import Poll
 
 if not cython.compiled:
-    from codec._models.counts.parts.index import changes_within, follow, ones_before, restart_spans
-    from codec._models.counts.parts.network import first_weight, practise
-    from codec._models.counts.parts.words import (
-        advance_context,
-        count_words,
-        read_byte,
-        start_context,
-    )
+    from codec._models.counts.parts.index import follow
+    from codec._models.counts.parts.lexicon import Listing
+    from codec._models.counts.parts.network import first_weight
+    from codec._models.counts.parts.recurrent import step_state
+    from codec._models.counts.parts.words import start_wording
 
-ALL_ROWS = ROWS
-WARM_UP = cython.declare(uint32_t, 48)  # Codes that a piece reads before it learns.
-COLD = cython.declare(uint32_t, 16)  # But for these, which teach how to do with a short history.
+ALL_ROWS, ALL_LANES, ALL_FIXED_VECTORS, VECTOR_BYTES = ROWS, LANES, FIXED_VECTORS, WIDTH
+SUPPORT_ROWS = range(VERDICT_ROWS, VERDICT_ROWS + 64)  # Each verdict takes one of these.
 SPAN = cython.declare(cython.size_t, 1 << 16)
 
 
@@ -79,18 +92,18 @@ def count_pairs(text: bytearray, width: cython.size_t, meaning: uint16_t[::1]) -
 @cython.final
 @cython.cclass
 class Tables:
-    """Built from a `PairTrees`. Once it is filled, counted and trained, nothing writes to it."""
+    """Built from a `PairTrees`. Once it is filled and trained, nothing writes to it."""
 
     lore: Lore
     regions: list
     fork_count: cython.size_t
     word_count: cython.size_t
-    effort: cython.pointer[cython.float]
+    vector_count: cython.size_t
 
-    def __init__(self, forest: Any, lines: bool, utf8: bool, slots: int) -> None:
+    def __init__(self, forest: Any, lines: bool, script: int) -> None:
         lore: cython.pointer[Lore] = cython.address(self.lore)
         self.regions = []
-        self.fork_count, self.word_count = len(forest.forks), forest.bits // 64 + 1
+        self.fork_count, self.word_count = len(forest.forks), forest.words
         lore.words = cython.cast(
             cython.pointer[Word], self._memory(self.word_count * cython.sizeof(Word))
         )
@@ -99,27 +112,26 @@ class Tables:
         )
         lore.parts = cython.cast(cython.pointer[Part], self._memory(257 * cython.sizeof(Part)))
         lore.rows = cython.cast(cython.pointer[Row], self._memory(ROWS * cython.sizeof(Row)))
-        lore.counted.slots = cython.cast(
-            cython.pointer[Slot], self._memory(slots * cython.sizeof(Slot))
-        )
-        self.effort = cython.cast(cython.pointer[cython.float], self._memory(4 * ROWS))
-        lore.counted.mask, lore.lines, lore.utf8 = slots - 1, lines, utf8
-        lore.opening = forest.opening
+        lore.lines, lore.script, lore.opening = lines, script, forest.opening
+        lore.large = self.word_count * cython.sizeof(Word) > 1 << 21
+        lore.everywhere = magnitude(sum(forest.sizes) // 3)
         index: cython.size_t
         for index in range(self.fork_count):
             fork: cython.pointer[Fork] = lore.forks + index
-            fork.start, _, fork.child[0], fork.child[1] = forest.forks[index]
+            fork.start, sizes, children, fork.ending, fork.flag = forest.forks[index]
+            fork.sizes[0], fork.sizes[1] = sizes
+            fork.child[0], fork.child[1] = children
         for index in range(257):
-            lore.parts[index].root = forest.roots[index]
+            lore.parts[index].root, lore.parts[index].top = forest.roots[index], forest.tops[index]
         for index in range(3 * 256):
-            lore.novelty[index >> 8][index & 255] = 0.02
+            lore.novelty[index >> 8][index & 255] = 1
         last: uint32_t
         symbol: uint32_t
         for last, symbol, path, count, base in forest.leaves:
             lore.parts[last].leaves[symbol] = Leaf(path, count, base)
             lore.parts[last].size += count
             if symbol < 256:
-                lore.novelty[(last >> 7 == 1) + (last >> 6 == 3)][symbol] += 1
+                lore.novelty[(last >> 7 == 1) + (last >> 6 == 3)][symbol] += 50
         self.load_weights(array("h", bytes(2 * ROWS * LANES)))
 
     @cython.cfunc
@@ -138,7 +150,9 @@ class Tables:
     ) -> None:
         """Writes the index from the sorted suffixes of what `count_pairs` took."""
         lore: cython.pointer[Lore] = cython.address(self.lore)
-        counters = array("Q", [lore.forks[at].start for at in range(self.fork_count)] + [0])
+        counters = array(
+            "Q", [32 * int(lore.forks[at].start) for at in range(self.fork_count)] + [0]
+        )
         ends: uint64_t[::1] = counters
         codes: cython.p_uchar = text
         total: cython.size_t = len(order)
@@ -159,48 +173,84 @@ class Tables:
             ].path
             fork: int32_t = part.root
             while fork >= 0:
-                lore.words[ends[fork] >> 6].bits |= (way & 1) << (ends[fork] & 63)
+                lore.words[ends[fork] >> 5].bits |= (way & 1) << (ends[fork] & 31)
                 ends[fork] += 1
                 fork = lore.forks[fork].child[way & 1]
                 way >>= 1
         poll(total % SPAN // width)
         self._add_up()
 
-    def _add_up(self) -> None:
-        words: cython.pointer[Word] = self.lore.words
+    def _add_up(self) -> bool:
+        """Whether each fork has as many ones as its second child has rows."""
         index: cython.size_t
-        for index in range(1, self.word_count):
-            word: cython.pointer[Word] = words + index - 1
-            words[index].ones = word.ones + count_ones(word.bits)
-            changes: uint32_t = changes_within(word, ~cython.cast(uint64_t, 0))
-            words[index].changes = changes >> 1 << 1 | word.bits >> 63
+        at: uint32_t
         for index in range(self.fork_count):
             fork: cython.pointer[Fork] = self.lore.forks + index
-            fork.ones_before = ones_before(cython.address(self.lore), fork.start)
-
-    def ones_in(self, start: uint64_t, size: uint64_t) -> int:
-        ones: uint32_t = ones_before(cython.address(self.lore), start + size) - ones_before(
-            cython.address(self.lore), start
-        )
-        return ones
+            words: cython.pointer[Word] = self.lore.words + fork.start
+            size: uint32_t = fork.sizes[0] + fork.sizes[1]
+            for at in range(size >> 5):
+                words[at + 1].ones = words[at].ones + count_ones(words[at].bits)
+            if ones_before(words, size) != fork.sizes[1]:
+                return False
+        return True
 
     def index_bytes(self) -> bytearray:
-        packed = bytearray(8 * self.word_count)
+        packed = bytearray(4 * self.word_count)
         out: cython.p_uchar = packed
         at: cython.size_t
-        for at in range(8 * self.word_count):
-            out[at] = self.lore.words[at >> 3].bits >> 8 * (at & 7) & 255
+        for at in range(4 * self.word_count):
+            out[at] = self.lore.words[at >> 2].bits >> 8 * (at & 3) & 255
         return packed
 
-    def load_index(self, packed: bytes) -> None:
-        """The caller checks every fork with `ones_in`, before anything else is done."""
-        if cython.cast(cython.size_t, len(packed)) != 8 * self.word_count:
-            raise ValueError("its index has the wrong size")
+    def load_index(self, packed: bytes) -> bool:
+        """Unless this returns True, the tables are not safe to use."""
+        if cython.cast(cython.size_t, len(packed)) != 4 * self.word_count:
+            return False
         octets: cython.p_uchar = packed
         at: cython.size_t
-        for at in range(8 * self.word_count):
-            self.lore.words[at >> 3].bits |= cython.cast(uint64_t, octets[at]) << 8 * (at & 7)
-        self._add_up()
+        for at in range(4 * self.word_count):
+            self.lore.words[at >> 2].bits |= cython.cast(uint32_t, octets[at]) << 8 * (at & 3)
+        return self._add_up()
+
+    def load_lexicons(self, listings: list) -> None:
+        """They number the tallies and the vectors, so this comes before `load_vectors`."""
+        if len(listings) != TOKENS + 1:
+            raise ValueError("it has the wrong number of lexicons")
+        tallies: cython.size_t = 1 + listings[0].items + listings[1].items
+        self.lore.tallies = cython.cast(
+            cython.pointer[Tally], self._memory(tallies * cython.sizeof(Tally))
+        )
+        first: cython.size_t = 1
+        index: cython.int
+        for index in range(TOKENS + 1):
+            listing: Listing = listings[index]
+            first = FIXED_VECTORS if index == TALLIES else first
+            self.regions.append(listing.build(self.lore.lexicons + index, self.lore.tallies, first))
+            first += listing.items
+        self.vector_count = first
+
+    def load_vectors(self, packed: bytes) -> None:
+        """All but the first, which is 0. With none, there is no recurrent network."""
+        lore: cython.pointer[Lore] = cython.address(self.lore)
+        lore.vectors = cython.NULL
+        memset(cython.address(lore.first_state), 0, cython.sizeof(State))
+        if not packed:
+            return
+        if cython.cast(cython.size_t, len(packed)) != WIDTH * (self.vector_count - 1):
+            raise ValueError("its vectors have the wrong size")
+        lore.matrix = cython.cast(cython.pointer[int16_t], self._memory(8 * WIDTH * WIDTH))
+        lore.vectors = cython.cast(cython.pointer[int8_t], self._memory(WIDTH * self.vector_count))
+        memcpy(lore.vectors + WIDTH, cython.cast(cython.p_char, packed), len(packed))
+        source: cython.int
+        target: cython.int
+        for source in range(2 * WIDTH):
+            for target in range(2 * WIDTH):
+                vector: cython.int = MATRIX_VECTORS + 2 * WIDTH * (target // WIDTH) + source
+                at: cython.int = 4 * WIDTH * (source // 2) + 2 * target + source % 2
+                lore.matrix[at] = lore.vectors[WIDTH * vector + target % WIDTH]
+        wording = cython.declare(Wording)
+        start_wording(cython.address(wording))
+        step_state(lore, cython.address(lore.first_state), cython.address(wording.token))
 
     def weight_changes(self) -> array:
         """How far training has moved each weight, in 1024ths."""
@@ -226,64 +276,11 @@ class Tables:
         """The text that starts at one of the rows after a break."""
         if row >= self.lore.parts[BREAK].size:
             raise IndexError(row)
-        trail = cython.declare(Trail)
-        chunk = cython.declare(uint8_t[4096])
-        chunks = []
-        length: cython.size_t = 0
-        follow(cython.address(self.lore), BREAK, row, cython.address(trail))
-        while trail.symbol != BREAK:
-            chunk[length] = trail.symbol
-            length += 1
-            if length == 4096:
-                chunks.append(chunk[:length])
-                length = 0
+        text = bytearray()
+        symbol: uint32_t = follow(cython.address(self.lore), BREAK, cython.address(row))
+        while symbol != BREAK:
+            text.append(symbol)
+            if len(text) % SPAN == 0:
                 PyErr_CheckSignals()
-            follow(cython.address(self.lore), trail.symbol, trail.row, cython.address(trail))
-        chunks.append(chunk[:length])
-        return b"".join(chunks)
-
-    def read_piece(
-        self,
-        last: uint32_t,
-        row: uint32_t,
-        spacing: uint32_t,
-        room: cython.size_t,
-        rate: cython.float,
-    ) -> int:
-        """Trains the network at `rate` or, if that is 0, counts words. Returns the codes used.
-
-        A piece runs from a row to the next whose number `spacing` divides. Its part that counts
-        is shifted by WARM_UP, except at the start of a unit.
-        """
-        lore: cython.pointer[Lore] = cython.address(self.lore)
-        if last > BREAK or row >= lore.parts[last].size or not spacing:
-            raise IndexError(row)
-        context = cython.declare(Context)
-        trail = cython.declare(Trail)
-        first: cython.size_t = 0 if last == BREAK else WARM_UP
-        stop: cython.size_t = first + min(room, 64 * cython.cast(cython.size_t, spacing))
-        at: cython.size_t = 0
-        with cython.nogil:
-            start_context(lore, cython.address(context))
-            restart_spans(lore, cython.address(context), last)
-            while at < stop:
-                follow(lore, last, row, cython.address(trail))
-                if trail.symbol == BREAK:
-                    break
-                if rate:
-                    if at >= first or at < COLD:
-                        practise(
-                            lore, cython.address(context), cython.address(trail), self.effort, rate
-                        )
-                    advance_context(lore, cython.address(context), trail.symbol)
-                else:
-                    if at >= first:
-                        count_words(lore, last, cython.address(context.wording), trail.symbol)
-                    read_byte(cython.address(context.wording), trail.symbol, lore.utf8)
-                last, row = trail.symbol, trail.row
-                at += 1
-                if lore.lines and last == 10:
-                    break
-                if row & (spacing - 1) == 0:
-                    stop = min(stop, at + WARM_UP)
-        return at - min(at, first)
+            symbol = follow(cython.address(self.lore), symbol, cython.address(row))
+        return bytes(text)
