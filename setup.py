@@ -120,12 +120,19 @@ def extensions() -> list[Extension]:
 
 
 class IncrementalBuild(build_ext):
-    """An editable install would start from an empty folder, and so compile every kernel again."""
-
     def finalize_options(self) -> None:
         super().finalize_options()
-        if self.editable_mode:
+        if self.editable_mode:  # It would start from an empty folder, and compile all again.
             self.build_lib = f"build/lib.{self.plat_name}-{sys.implementation.cache_tag}"
+
+    def run(self) -> None:
+        """Removes what an earlier build made and this one does not, or it would still be loaded."""
+        made = {Path(self.get_ext_filename(kernel.name)) for kernel in self.extensions}
+        for root in map(Path, [self.build_lib, "."] if self.inplace else [self.build_lib]):
+            for path in (root / PACKAGE).rglob(f"*{sysconfig.get_config_var('EXT_SUFFIX')}"):
+                if path.relative_to(root) not in made:
+                    path.unlink()
+        super().run()
 
 
 if __name__ == "__main__":  # Cython's worker processes may import this file.
