@@ -126,6 +126,8 @@ MENUS = {
         "class2+depth node+class1 shape3 e1+depth quote+opener+class1 node+o1",
         "node+o3+partial node+word+partial node+word+w1+partial",
         "word names1 names2 w1 caller opener+quote up lead mark2 shape5",
+        "o16 flat6 o2 word+w1",
+        "lead+mark2+class1 names1+mark2+class1",
     ),
     UltraKind.MARKUP: UltraMenu(
         CharacterCoding.UTF8,
@@ -149,7 +151,7 @@ MENUS = {
         up+upnext+column count+steady+key key+drift+echo+offset e5+m5+key e5+e6+o1
         cell+key+partners1 cell+key+partners2 cell+key+partners3 cell+key+partners1+partners2
         cell+key+partners1+partners3 cell+key+partners1+upper""",
-        "key+depth agree+echo key+offset cues+m5+steady key+node same+agree+key",
+        "key+depth node+class1 key+offset cues+m5+steady key+node same+agree+key",
         "node+key+offset node+word+partial node+cell+key",
         "v1+key v2+key v3+key partners1+key partners2+key head+key upper+key cell+key"
         " echo+agree key+offset",
