@@ -162,6 +162,12 @@ def test_any_recipe_round_trips_any_bytes(pieces, menu, parameter, level, stretc
     assert models(level)[-1].decode(same_words(level, data, plan), len(data), plan) == data
 
 
+def test_no_tied_selector_has_a_third_term():
+    """The engine would pass over it."""
+    items = " ".join(menu.items for menu in EDITIONS[1].values() if menu.tied).split()
+    assert [item for item in items if item[0] == "@" and item.count("+") > 1] == []
+
+
 def test_the_published_tables_are_the_engines():
     assert json.loads(publish.PUBLISHED.read_text()) == json.loads(json.dumps(publish.tables()))
 

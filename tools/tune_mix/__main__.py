@@ -17,7 +17,7 @@ from tools.tune_mix.candidates import CANDIDATES
 from tools.tune_mix.search import Sample, Search
 
 # Each level's time, in contexts.
-BUDGETS = (3.6, 4.8, 6.0, 7.2, 8.6, 10.2, 16.5, 28.0, 50.0)
+BUDGETS = (4.0, 5.2, 6.6, 8.0, 9.4, 11.0, 18.0, 30.0, 50.0)
 
 
 def tuned_levels(search: Search, budgets: list[float], rich_share: float) -> list[list[str]]:

@@ -17,6 +17,7 @@ from tools.corpora import locate
 
 LEAST_GAIN = 0.0003
 _RANGES = {"patience": range(5), "overshoot": range(300, 9000)}
+# What a scanner costs, in contexts, if not 0.4.
 _SCANNING = {"SCAN_FOLLOWERS": 1.4, "SCAN_NAMES": 0.6, "SCAN_LINES": 0.6, "SCAN_RECORDS": 0.6}
 
 
@@ -105,7 +106,7 @@ class Search:
                     break
                 worths[best] = self.worth(items, best)
                 fresh.append(best)
-            if worths.pop(best) < LEAST_GAIN / 2:
+            if worths.pop(best) < LEAST_GAIN / 4:
                 continue
             items.append(best)
             self.report(f"+ {best}", items)

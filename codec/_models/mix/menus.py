@@ -46,6 +46,7 @@ class Menu(NamedTuple):
     thrift: int = 0  # Steps that miss under 2**-this seldom write their slots; 0 for none.
     tied: bool = False  # Whether the mixer is that of parts/tied.py.
     zero_as: int = 0  # What scanners of text take a zero for. At 10 it ends a line.
+    boldness: int = 1  # A shortcut may fail this many times as often as the level says.
     shortest_guess: int = 1  # The bytes that a match must have got right to offer a shortcut.
 
 

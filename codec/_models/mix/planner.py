@@ -18,7 +18,7 @@ _LAST_HASTY_LEVEL = 4  # Up to here all kinds are respelt, though some save less
 _SHORT_TEXT = range(500, 1 << 15)
 _BYTES_PER_STRAND = 1 << 18  # The tables of a shorter block fit in the caches, and nobody waits.
 # By level: the strands of a long block. Each hides more of the wait for memory, and costs up to 1%.
-_STRANDS = (4, 4, 4, 3, 3, 3, 2, 2, 1)
+_STRANDS = (4, 4, 4, 4, 3, 3, 2, 2, 1)
 _BINARY = Content(ContentKind.BINARY)
 RESPELT = {
     ContentKind.PROSE,
@@ -28,6 +28,7 @@ RESPELT = {
     ContentKind.TABLE,
     ContentKind.UTF16,
     ContentKind.BINARY,
+    ContentKind.X86,
 }
 # Kinds that do nearly as well on each other's data, and the windows that a change must last.
 _KINDRED = {
@@ -57,15 +58,12 @@ def kept_apart(run: Run) -> Run:
 
 
 def _contents(windows: list[bytes]) -> list[Content]:
-    """Each window's, where binary ones with the rhythm of the others' records join those."""
+    """Each window's. A binary one that has the stride of another's records is taken for those."""
     contents = [classify(window) for window in windows]
     widths = {content.parameter for content in contents if content.kind == ContentKind.RECORDS}
     for index, window in enumerate(windows):
-        if (
-            widths
-            and contents[index] == _BINARY
-            and (width := likeliest_stride(window)[0]) in widths
-        ):
+        width = likeliest_stride(window)[0] if widths and contents[index] == _BINARY else 0
+        if width in widths:
             contents[index] = Content(ContentKind.RECORDS, width)
     return contents
 
@@ -171,8 +169,9 @@ class Planner:
             return PLAIN
         counts = byte_counts(data)
         best = spelling_for(counts)
+        bearable = min(1.25 * best.steps(counts), PLAIN.steps(counts))
         for earlier in self._spellings:
-            if earlier.steps(counts) <= 1.25 * best.steps(counts):
+            if earlier.steps(counts) <= bearable:
                 return earlier
         if best.steps(counts) > 0.9 * PLAIN.steps(counts):
             best = PLAIN

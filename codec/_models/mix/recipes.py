@@ -18,7 +18,7 @@ MAX_SELECTORS = constant("MAX_SELECTORS")
 MAX_MATCHES = constant("MAX_MATCHES")
 FIRST_RICH_LEVEL = 8
 # By level: what is added to a menu's `thrift`.
-THRIFT_OFFSETS = (0, 0, 0, 0, 0, 0, 1, 3, 4)
+THRIFT_OFFSETS = (0, 0, 0, 0, 0, 0, 1, 2, 3)
 # By level: a shortcut is taken if fewer than one in this many fail.
 SHORTCUT_ODDS = (40, 50, 60, 80, 100, 120, 250, 500, 1000)
 # How far a lane moves towards each of its first three bits, of 2**15: 1/1.5, 1/2.5 and 1/3.5.
@@ -113,7 +113,8 @@ def scanners_for(recipe: Recipe) -> set[str]:
 def _form(recipe: Recipe, hints: int) -> str:
     if not recipe.menu.tied:
         return "UNTIED"
-    return "LEAN" if hints == len(recipe.matches) == 1 and len(recipe.contexts) < 16 else "TIED"
+    is_small = hints == len(recipe.matches) == 1 and len(recipe.contexts) < 16
+    return "LEAN" if is_small and recipe.level < FIRST_RICH_LEVEL else "TIED"
 
 
 def recipe_tables(recipe: Recipe) -> dict[str, Any]:
@@ -129,6 +130,7 @@ def recipe_tables(recipe: Recipe) -> dict[str, Any]:
     return {
         "form": constant(_form(recipe, hints)),
         "early_count": sum(not is_late(selector) for selector in recipe.selectors),
+        "nodewise": rich and menu.tied,
         "zero_as": menu.zero_as,
         "contexts": _terms(recipe.contexts),
         "selectors": _terms(recipe.selectors),
@@ -137,7 +139,9 @@ def recipe_tables(recipe: Recipe) -> dict[str, Any]:
         "salt": recipe.style.kind << 40,
         "timeless": menu.timeless,
         "wary": recipe.style.separate,
-        "bearable": (1 << 30) // SHORTCUT_ODDS[recipe.level - 1] if menu.shortcuts else 0,
+        "bearable": (menu.boldness << 30) // SHORTCUT_ODDS[recipe.level - 1]
+        if menu.shortcuts
+        else 0,
         "shortest_guess": menu.shortest_guess,
         "scanners": sum(map(constant, scanners)),
         "context_count": len(recipe.contexts),

@@ -53,7 +53,9 @@ class Recipe:
         self.shifts = [int(item[1:]) for item in items if item[0] == "="]
         self.timeless, self.zero_as = menu["timeless"], menu["zero_as"]
         self.overshoot, self.shortest_guess = menu["overshoot"], menu["shortest_guess"]
-        self.bearable = 2**30 // DATA["shortcut_odds"][level - 1] if menu["shortcuts"] else 0
+        self.bearable = (
+            2**30 * menu["boldness"] // DATA["shortcut_odds"][level - 1] * menu["shortcuts"]
+        )
         self.linear = self.rich and not self.tied
         thrift = menu["thrift"] + DATA["thrift_offsets"][level - 1]
         self.foregone = 2**24 - (2 ** (24 - thrift) if menu["thrift"] else 0)

@@ -33,6 +33,10 @@ class TiedMixer(Mixer):
 
     def chosen_rows(self, first_features, spelling, features, spelt):
         self.inputs = self.from_slots + self.from_matches
+        self.nodewise = [
+            (values, ("node weight", self.recipe.bank, index, spelling.groups[spelt]))
+            for index, (values, _, _) in enumerate(self.inputs if self.recipe.rich else [])
+        ]
         size = 2 if len(self.inputs) <= 16 else 4
         salt = spelling.salt + (KINDS.index(self.recipe.kind) << 40)
         rows = []
@@ -50,8 +54,10 @@ class TiedMixer(Mixer):
             return clamp(scale(values[node], weight) + self.number(bias, node))
 
         contexts = len(self.from_slots)
-        votes = map(vote, [*range(contexts, len(self.inputs)), *range(contexts)])
-        return squash(total([*(self.number(("row", row), node) for row in self.rows), *votes]))
+        votes = [self.number(("row", row), node) for row in self.rows]
+        votes += map(vote, [*range(contexts, len(self.inputs)), *range(contexts)])
+        votes += [scale(values[node], self.number(name, node)) for values, name in self.nodewise]
+        return squash(total(votes))
 
     def train(self, misses):
         weight_rate, bias_rate = self.rates()
@@ -63,6 +69,9 @@ class TiedMixer(Mixer):
             self.nudge(gain, EVERY_NODE, gradients[-1] + (dither >> 3) >> 5)
             for node, miss in misses.items():
                 self.nudge(bias, node, clamp(scale(miss, bias_rate) + dither) >> 8)
+        for values, name in self.nodewise:
+            for node, error in errors.items():
+                self.nudge(name, node, scale(values[node], error) + (dither >> 3) >> 5)
         luck = next(n for n in range(15) if n == 14 or self.noise >> 20 + n & 1)
         for row in self.rows:
             stamp = self.number(("row", row), 0)

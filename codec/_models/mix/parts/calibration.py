@@ -23,7 +23,7 @@ from cython.cimports.codec._models.lanes import (
     sub,
 )
 from cython.cimports.codec._models.mix.parts.layout import Interval
-from cython.cimports.libc.stdint import int16_t, uint32_t, uint64_t
+from cython.cimports.libc.stdint import int16_t, int64_t, uint32_t, uint64_t
 
 # 2**16 / (1 + 2**n) less 1 for n = 0 to 15, and its drop to the next n. Each row is one `pick`.
 TAILS = cython.declare(int16_t[32])
@@ -77,9 +77,9 @@ def pick_of_sixteen(table: cython.pointer[int16_t], index: Lanes, near: Lanes) -
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def zero_share(width: uint32_t, one: int16_t) -> uint32_t:
+def zero_share(width: uint64_t, one: int64_t) -> uint64_t:
     """The part of `width` that a node gives to its 0 side."""
-    return cython.cast(uint64_t, width) * (32768 - one) >> 16
+    return width * (32768 - one) >> 16
 
 
 @cython.cfunc
@@ -93,15 +93,7 @@ def code_nibble(
 
     The tree shares out TOTAL - 16, and each leaf gets one unit more.
     """
-    at: Interval = Interval(node=1, low=0, width=TOTAL - 16)
-    height: cython.int
-    if coder.decoding:
-        for height in range(3, -1, -1):
-            share: uint32_t = zero_share(at.width, ones[at.node])
-            at = descend(at, share, height, point >= at.low + share + (1 << height))
-    else:
-        for height in range(3, -1, -1):
-            at = descend(at, zero_share(at.width, ones[at.node]), height, nibble >> height & 1)
+    at: Interval = leaf_at(ones, point) if coder.decoding else leaf_of(ones, nibble)
     coder.narrow(at.low, at.width + 1)
     return at
 
@@ -110,11 +102,40 @@ def code_nibble(
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def descend(at: Interval, share: uint32_t, height: cython.int, bit: uint32_t) -> Interval:
-    at.low += (share + (1 << height)) & -bit
-    at.width = share + ((at.width - 2 * share) & -bit)
-    at.node = 2 * at.node + bit
-    return at
+def leaf_of(ones: cython.pointer[int16_t], nibble: uint32_t) -> Interval:
+    leaf: cython.size_t = 16 + nibble
+    low: uint64_t = nibble
+    width: uint64_t = TOTAL - 16
+    height: cython.int
+    for height in range(3, -1, -1):
+        share: uint64_t = zero_share(width, ones[leaf >> height + 1])
+        if_one: uint64_t = -(leaf >> height & 1)
+        low += share & if_one
+        width = share ^ (share ^ width - share) & if_one
+    return Interval(node=leaf, low=low, width=width)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def leaf_at(ones: cython.pointer[int16_t], point: uint32_t) -> Interval:
+    """A decoder waits for this, so both children are read while their parent is being decided."""
+    node: cython.size_t = 1
+    rest: int64_t = point
+    width: int64_t = TOTAL - 16
+    zeros: int64_t = 32768 - ones[1]
+    height: cython.int
+    for height in range(3, -1, -1):
+        share: int64_t = width * zeros >> 16
+        if_one: int64_t = share - (rest - (1 << height) + 1) >> 63
+        rest -= share + (1 << height) & if_one
+        width = share ^ (share ^ width - share) & if_one
+        if height:
+            zeros = 32768 - ones[2 * node]
+            zeros ^= (zeros ^ 32768 - ones[2 * node + 1]) & if_one
+        node = 2 * node - if_one
+    return Interval(node=node, low=point - rest, width=width)
 
 
 @cython.cfunc

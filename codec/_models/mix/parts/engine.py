@@ -34,7 +34,7 @@ from cython.cimports.libc.string import memset
 if not cython.compiled:
     from codec._models.mix.parts.calibration import code_nibble
     from codec._models.mix.parts.contexts import hash_contexts, learn_byte, scan_byte
-    from codec._models.mix.parts.match import consult_candidates
+    from codec._models.mix.parts.match import consult_candidates, fetch_candidates
     from codec._models.mix.parts.mixer import keep_pace, predict_step, train_mixer
     from codec._models.mix.parts.repeats import scan_repeats
     from codec._models.mix.parts.shortcut import code_guess, judge_guess, make_guess
@@ -90,7 +90,11 @@ def vectors_of(recipe: cython.pointer[Recipe], form: uint32_t) -> cython.size_t:
 def prepare_nibbles(
     bench: cython.pointer[Workbench], strand: cython.pointer[Strand], form: uint32_t
 ) -> cython.void:
+    """Fetches that start together wait for their pages together."""
     strand.group = strand.spelt = strand.depth = 0
+    fetch_candidates(
+        strand.context, cython.address(bench.tables), matches_of(cython.address(bench.recipe), form)
+    )
     if form == UNTIED:
         hash_contexts(strand.context, cython.address(bench.recipe), strand.hashes)
         locate(bench, cython.address(strand.places), strand.hashes, 0)
@@ -176,7 +180,7 @@ def mix_nibble(
             bench, cython.address(bench.step), places, strand.context, strand.spelt, strand.depth
         )
     else:
-        predict_tied(bench, strand, hints_of(recipe, form), vectors_of(recipe, form))
+        predict_tied(bench, strand, hints_of(recipe, form), vectors_of(recipe, form), form == LEAN)
     nibble: uint32_t = bench.spelling.nibbles[byte] >> 4 * strand.depth & 15
     return code_nibble(coder, bench.step.ones, nibble, point)
 
@@ -203,7 +207,13 @@ def learn_step(
         train_mixer(step, recipe, pace, leaf.node - 16, noise)
     elif width < recipe.settled:
         train_tied(
-            bench, later, leaf.node - 16, noise, hints_of(recipe, form), vectors_of(recipe, form)
+            bench,
+            later,
+            leaf.node - 16,
+            noise,
+            hints_of(recipe, form),
+            vectors_of(recipe, form),
+            form == LEAN,
         )
     index: uint32_t
     if engine.forked:

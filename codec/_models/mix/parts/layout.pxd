@@ -14,7 +14,7 @@ cpdef enum:
     LOCAL_ENTRIES = 8192
     REFUTED = 49  # The rating of a match whose byte a shortcut has just ruled out.
     MATCH_RATINGS = 50
-    ROW_INFANCY = 300  # A row of weights learns four times as fast for this many updates,
+    ROW_INFANCY = 300  # An untied row learns four times as fast for this many updates,
     ROW_ADULTHOOD = 3000  # and twice as fast up to this many.
     # A recipe's bank holds its Pace. That of an untied one goes on with each input's own vectors,
     # for first steps and again for later ones. A context has 16 weights, 16 linear weights and 256
@@ -24,8 +24,8 @@ cpdef enum:
     GAINS = 64  # In a tied bank, for each input: by a slot's state, or a match's rating.
     HISTORY_BIASES = 256
     MATCH_BIASES = 800
+    AGES = 16  # Of a tied row.
     MOST_STRANDS = 4
-    AGES = 16
     STREAKS = 65536
     RISKS = 128
 
@@ -44,7 +44,7 @@ cpdef enum:
 cpdef enum:  # The engine has a loop for each form of recipe.
     UNTIED  # The mixer of mixer.py.
     TIED  # That of tied.py.
-    LEAN  # The same, with one match, no hints and at most 16 inputs.
+    LEAN  # The same, with one match, at most 16 inputs, and no hints or node weights.
 
 # The scanners that a recipe switches on.
 cpdef enum:
@@ -85,6 +85,7 @@ cdef struct Recipe:
     uint32_t foregone  # A step whose width is at least this writes its slots one time in 16.
     uint64_t salt
     uint32_t form
+    uint32_t nodewise  # 1 if a tied mixer's inputs also have a weight for each node.
     uint32_t zero_as  # The byte that scanners of text take a zero for.
     uint32_t early_count  # The tied rows of the first so many selectors are fetched a step ahead.
 
@@ -136,9 +137,10 @@ cdef struct Tables:
     int16_t* own  # The current recipe's bank.
     int16_t* gains[2]  # In a tied bank: those of first steps, and of later ones.
     int16_t* biases[2]
+    int16_t* node_weights  # By group and input.
     Trust* trust  # The end of that bank, if the recipe takes shortcuts.
     int16_t* shared
-    uint64_t tied_rows  # How many of the current recipe's fit there, less one for each group.
+    uint64_t tied_rows  # How many of the current recipe's rows fit there, less GROUPS.
     uint32_t shared_mask
     uint32_t parameter  # The run's stride or delimiter.
 
@@ -170,6 +172,7 @@ cdef struct Step:  # What predicting leaves for learning. Lists go by input.
     uint16_t bias_places[INPUT_LANES]  # In quarters of a vector.
     int16_t gains[INPUT_LANES]
     int16_t tied_weights[INPUT_LANES]
+    int16_t* node_weights
     # Of the untied one:
     int16_t* linear_weights[MAX_CONTEXTS]
     int16_t* weights[MAX_INPUTS]
@@ -189,7 +192,7 @@ cdef struct Pace:  # The head of a recipe's bank.
     uint32_t steps
     int16_t weight_rate, bias_rate
 
-cdef struct TiedBank:  # Follows the Pace. Then come the gains, and then the biases.
+cdef struct TiedBank:  # Follows the Pace. Then come the gains, biases and any node weights.
     int16_t row_rates[AGES]  # Of a row's bias, by its age.
     int16_t row_hastes[AGES]  # Of its weights: how much faster than the gains, times 2**13.
 

@@ -85,13 +85,12 @@ def follow_matches(
     count: cython.size_t,
     byte: uint32_t,
 ) -> cython.void:
-    """Moves each match past `byte`, and starts to fetch its next candidate."""
+    """Moves each match past `byte`."""
     expected: uint64_t = 0
     index: cython.size_t
     for index in range(count):
         match: cython.pointer[Match] = context.matches + index
         roll_hash(match, recipe.match_shifts[index], byte)
-        prefetch(candidate_of(match, tables))
         hit: uint32_t = match.expected == byte
         match.length = (match.length + (match.length < 255)) & -hit
         match.misses += hit ^ 1
@@ -101,6 +100,18 @@ def follow_matches(
         strength: uint32_t = (1 + (match.length > 0) + (match.length > 15)) & alive
         expected |= cython.cast(uint64_t, match.expected | strength << 8) << 16 * index
     context.features[EXPECTED] = expected
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def fetch_candidates(
+    context: cython.pointer[Context], tables: cython.pointer[Tables], count: cython.size_t
+) -> cython.void:
+    index: cython.size_t
+    for index in range(count):
+        prefetch(candidate_of(context.matches + index, tables))
 
 
 @cython.cfunc

@@ -30,7 +30,13 @@ if not cython.compiled:
     from codec._models.mix.parts.match import candidate_of, remember_match, roll_hash
     from codec._models.mix.parts.mixer import set_first_weights
     from codec._models.mix.parts.slots import blank_places
-    from codec._models.mix.parts.tied import bias_count, gain_count, row_length_of, set_first_gains
+    from codec._models.mix.parts.tied import (
+        bias_count,
+        gain_count,
+        node_weight_count,
+        row_length_of,
+        set_first_gains,
+    )
 
 
 @cython.cclass
@@ -91,6 +97,7 @@ class TableOwner(Predictor):
             size = cython.sizeof(TiedBank) + 4 * (
                 gain_count(cython.address(recipe)) + bias_count(cython.address(recipe))
             )
+            size += 2 * node_weight_count(cython.address(recipe))
         bank: Region = Region(32 + size + cython.sizeof(Trust) * (recipe.bearable > 0))
         own: cython.pointer[int16_t] = cython.cast(cython.pointer[int16_t], bank.data + 32)
         if recipe.form == UNTIED:
@@ -149,6 +156,7 @@ class TableOwner(Predictor):
             self.bench.tables.biases[index] = (
                 gains + 2 * gain_count(recipe) + index * bias_count(recipe)
             )
+        self.bench.tables.node_weights = self.bench.tables.biases[1] + bias_count(recipe)
         row_length = row_length_of((recipe.context_count + recipe.hint_count + 15) // 16)
         self.bench.tables.tied_rows = (
             16 * (self.bench.tables.shared_mask + 1) // row_length - GROUPS

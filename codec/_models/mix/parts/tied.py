@@ -3,6 +3,7 @@
 That learns sooner, and fits a selector's row in one cache line: a vector of biases, and then a lane
 for each input's weight. An input's weight is the sum of those lanes and of a *gain*, which its
 confidence chooses. Lane 0 of a row's biases is the row's age, about the log2 of its updates.
+At the highest levels an input also has a weight for each node of the spelling.
 """
 
 import cython
@@ -25,6 +26,7 @@ from cython.cimports.codec._models.mix.parts.layout import (
     AGES,
     FOUND,
     GAINS,
+    GROUPS,
     HISTORY_BIASES,
     INPUT_LANES,
     MATCH_BIASES,
@@ -150,6 +152,7 @@ def predict_tied(
     strand: cython.pointer[Strand],
     hints: cython.size_t,
     vectors: cython.size_t,
+    is_lean: cython.bint,
 ) -> cython.void:
     """Fills the bench's step. The inputs' weights take so many `vectors`."""
     recipe: cython.pointer[Recipe] = cython.address(bench.recipe)
@@ -183,7 +186,23 @@ def predict_tied(
             logit,
             vote_of(step, biases, index, read_slot(step, cython.address(strand.places), index)),
         )
+    if not is_lean and recipe.nodewise:
+        logit = with_node_votes(bench, strand.group, logit)
     store(step.ones, squash(logit))
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def with_node_votes(bench: cython.pointer[Workbench], group: cython.size_t, logit: Lanes) -> Lanes:
+    inputs: cython.size_t = bench.recipe.context_count + bench.recipe.hint_count
+    weights: cython.pointer[int16_t] = bench.tables.node_weights + 16 * inputs * group
+    bench.step.node_weights = weights
+    index: cython.size_t
+    for index in range(inputs):
+        logit = add(logit, scale(load(bench.step.inputs + 16 * index), load(weights + 16 * index)))
+    return logit
 
 
 @cython.cfunc
@@ -221,6 +240,7 @@ def train_tied(
     noise: uint64_t,
     hints: cython.size_t,
     vectors: cython.size_t,
+    is_lean: cython.bint,
 ) -> cython.void:
     """Learns from the four nodes on the path of `nibble`."""
     step: cython.pointer[Step] = cython.address(bench.step)
@@ -251,6 +271,10 @@ def train_tied(
         for vector in range(vectors):
             change = scale(load(gradients + 16 * vector), splat(bank.row_hastes[age]))
             nudge(row + 16 + 16 * vector, right(add(change, right(dither, 5)), 3))
+    if not is_lean and bench.recipe.nodewise:
+        for index in range(inputs):
+            change = add(scale(load(step.inputs + 16 * index), error), right(dither, 3))
+            nudge(step.node_weights + 16 * index, right(change, 5))
     gains: cython.pointer[int16_t] = bench.tables.gains[later]
     biases: cython.pointer[int16_t] = bench.tables.biases[later]
     bias: Lanes = right(add(scale(miss, splat(pace.bias_rate)), dither), 8)
@@ -275,6 +299,14 @@ def gain_count(recipe: cython.pointer[Recipe]) -> cython.size_t:
 def bias_count(recipe: cython.pointer[Recipe]) -> cython.size_t:
     """The numbers in the biases of one kind of step."""
     return 16 * (HISTORY_BIASES * recipe.context_count + MATCH_BIASES * recipe.hint_count)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def node_weight_count(recipe: cython.pointer[Recipe]) -> cython.size_t:
+    return 16 * GROUPS * (recipe.context_count + recipe.hint_count) * recipe.nodewise
 
 
 @cython.cfunc
