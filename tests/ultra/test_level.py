@@ -43,7 +43,7 @@ def test_memory_follows_the_length_and_stays_under_the_default_limit():
 @pytest.mark.parametrize("mebibytes", [1, 3, 100, 2048, 65536])
 def test_the_tables_fill_the_memory(mebibytes):
     lengths = lengths_for(mebibytes << 20)
-    entry_sizes = (64, 64, 1, 4, 4, 832, 64, 260)
+    entry_sizes = (64, 64, 1, 4, 4, 832, 64, 516)
     assert 0 <= (mebibytes << 20) - 64 * 256 - np.dot(lengths, entry_sizes) < 384
     assert min(lengths) > 0
     assert max(lengths) < 1 << 32

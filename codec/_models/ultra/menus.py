@@ -54,7 +54,7 @@ class UltraMenu(NamedTuple):
     sites: str = "key+tokens names1+mark2+class1"  # One for each link.
     long_quotes: bool = False
     row_rate: float = 0.018
-    stage_rate: float = 0.025
+    stage_rate: float = 0.015
     tolerance: float = 1e-5
 
     def items(self) -> dict[str, list[str]]:
@@ -82,7 +82,7 @@ _PROSE = UltraMenu(
     first+indent+class2+edges up+o1 line quote+opener+o1 vowels+o1 name+names1
     number+numbers1+class1 outline flat2 word+w2+w3 word+shape5 letters+o2 word+quote+class2
     aftershape+o1 ending1+letters+o1 room+column+class1""",
-    "class2+depth letters+room shape3 e1+depth quote+mark1 node+o1",
+    "node+class2 letters+room shape3 node+vowels quote+mark1 node+o1",
     "node+o3+partial node+word+partial node+word+w1+partial",
     "word w1 w2 ending1 ending2 mark1 quote room shape5 clause",
     long_quotes=True,
@@ -101,10 +101,10 @@ _BINARY = UltraMenu(
 _X86 = _BINARY._replace(
     contexts=_ORDERS + """instruction instruction+ops1 instruction+instructions1
     instruction+ops1+ops2 role+op b2+b3 e1+m1 e3+o1 after2+o1 after1+o1 none zeros+mod4
-    b3 b1+b4 b2+b3+b4 b4+b8 b5+b6+b7+b8 high4 mod4+b1 n+nn b2 b1+b3 b3+b4 role+b1
+    b3 b1+b4 b2+b3+b4 b4+b8 role+ops1+ops2 high4 mod4+b1 n+nn b2 b1+b3 b3+b4 role+b1
     instruction+ops2 instruction+instructions2 instruction+ops1+ops2+ops3 instruction+ops3
     instruction+instructions1+instructions2 role+op+ops1 role+e3 role+e1+op role+op+b1 afterlong
-    after3+o1 e2+e4 word+o1 name+o1 class8 e1+o2""",
+    after3+o1 role+ops1 word+o1 name+o1 class8 e1+o2""",
     selectors="role+node op high2+depth e1+depth role+ops1 mod4+zeros",
     stages="node+instruction node+instruction+ops1 node+o3",
     clues="role op ops1 ops2 ops3 instruction instructions1 instructions2 mod4 b8",
@@ -123,7 +123,7 @@ MENUS = {
         number+numbers1+class1 closed+caller+name+mark1 room+class2 count+steady e5+e6
         name+parent+lead word+successor name+opener+mark1 indent+parent+outline aftershape+o1
         e6+m6+class1""",
-        "class2+depth node+class1 shape3 e1+depth quote+opener+class1 node+o1",
+        "node+class2 node+class1 shape3 node+vowels quote+opener+class1 node+o1",
         "node+o3+partial node+word+partial node+word+w1+partial",
         "word names1 names2 w1 caller opener+quote up lead mark2 shape5",
         "o16 flat6 o2 word+w1",
@@ -134,11 +134,11 @@ MENUS = {
         _ORDERS + """word word+w1 name+names1 cell+key line cell+key+v2 e1+m1 e3+o1 after2+o1
         echo+agree+key none shape8 name+o1 name+names2+o1 name+caller+commas+o1
         outline+indent+edges flat4 after3+o1 afterword+letters shape5+o1 key+class8
-        column+class1+indented+edges up+upnext+column tag+closed+o2 tag+name+mark1 cell+key+upper
-        cell+key+v4 key+offset+class2 echo+echonext+o1 cell+v1+v2 number+numbers1+class1
-        number+numbers2+class1 count+steady+key key+drift+echo+offset e5+m5+key e5+e6+o1
+        column+class1+indented+edges up+upnext+column tag+closed+o2 tag+name+mark1 name+lead+o1
+        cell+key+v4 key+offset+class2 echo+echonext+o1 word+successor number+numbers1+class1
+        word+w1+w2 count+steady+key key+drift+echo+offset e5+m5+key e5+e6+o1
         cell+key+partners2 cell+key+partners3 e6+m6+class1 quote+opener+o1""",
-        "class2+depth agree+echo shape3 cues+m5+steady quote+opener+class1 key",
+        "node+class1 agree+echo shape3 cues+m5+steady quote+opener+class1 key",
         "node+key+offset node+word+partial node+cell+key",
         "word names1 names2 key echo+agree opener+quote up v2 mark2 shape5",
     ),

@@ -38,10 +38,10 @@ def lengths_for(memory: int) -> TableLengths:
     rows, curves = min(unit >> 12, 1 << 15), min(unit >> 10, 1 << 20)
     embeddings = min(unit >> 12, 1 << 17)
     rest = memory - history - 4 * (candidates + followers)
-    rest -= 832 * rows + 64 * curves + 260 * embeddings
+    rest -= 832 * rows + 64 * curves + 516 * embeddings
     return TableLengths(
-        rest // 160,
-        rest // 320 * 3 // 2 * 2 - 256,
+        rest // 208,
+        rest // 208 * 9 // 8 * 2 - 256,
         history,
         candidates,
         followers,

@@ -48,7 +48,7 @@ def rates_for(menu: UltraMenu) -> dict[str, Any]:
         "final_pace": _pace(0.02, 1.5),
         "stage_rate": menu.stage_rate,
         "clue_rate": 0.22,
-        "readout_rate": 0.08,
+        "readout_rate": 0.1,
         "tolerance": menu.tolerance,
     }
 

@@ -19,7 +19,7 @@ def stepped(chance, target, count, start):
 
 def node_after(node, bit):
     chance, count, bits = node
-    chance = stepped(chance if count else 32768, 65535 * bit, count, 1.5)
+    chance = stepped(chance if count else 32768, 65535 * bit, count, 1.25)
     return chance, min(count + 1, 255), (2 * bits + bit) % 256
 
 
@@ -36,8 +36,8 @@ def cell_after(cell, bit):
 
 def residual_after(residual, error):
     errors, variances = residual
-    errors = int(F(errors) * F(0.97) + error * F(2048))
-    variances = int(F(variances) * F(0.97) + abs(error) * (F(1) - abs(error)) * F(2048))
+    errors = int(F(errors) * F(0.95) + error * F(2048))
+    variances = int(F(variances) * F(0.95) + abs(error) * (F(1) - abs(error)) * F(2048))
     return min(max(errors, -32000), 32000), variances
 
 

@@ -18,16 +18,16 @@ STATES, RESIDUALS, NODES, VOTES, MATCHES, NETWORK, CONSTANT, BASE = (
     205,
     206,
 )
-INPUTS = 208
+INPUTS, HIDDEN = 208, 128
 
 
 @cache
 def first_readouts():
     noise, draws = 1, []
-    for _ in range(256 * 64):
+    for _ in range(256 * HIDDEN):
         noise = (noise * 1664525 + 1013904223) % 2**32
         draws.append(noise // 2**24 - 128)
-    return np.array(draws, F).reshape(256, 64) * F(0.0012)
+    return np.array(draws, F).reshape(256, HIDDEN) * F(0.0012)
 
 
 class Bank:
@@ -45,14 +45,14 @@ class Bank:
 class Network:
     def __init__(self, size):
         self.size = size
-        self.embeddings, self.squares = defaultdict(lambda: zeros(64)), defaultdict(F)
+        self.embeddings, self.squares = defaultdict(lambda: zeros(HIDDEN)), defaultdict(F)
 
     def wake(self, hashes):
         self.clues = [(hashed >> 32) % self.size for hashed in hashes]
-        total = zeros(64) + F(0.1)
+        total = zeros(HIDDEN) + F(0.1)
         for clue in self.clues:
             total += self.embeddings[clue]
-        self.hidden, self.blame = clamp(total - F(8), 8) + F(8), zeros(64)
+        self.hidden, self.blame = clamp(total - F(8), 8) + F(8), zeros(HIDDEN)
 
     def logit(self, bank, node):
         return clamp(dot(self.hidden, bank.readouts[node]), 12)

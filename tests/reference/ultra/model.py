@@ -24,9 +24,9 @@ class Ultra:
         rows, curves = min(unit // 2**12, 2**15), min(unit // 2**10, 2**20)
         embeddings = min(unit // 2**12, 2**17)
         taken = history + 4 * candidates + 4 * followers + 832 * rows + 64 * curves
-        rest = memory - taken - 260 * embeddings
+        rest = memory - taken - 516 * embeddings
         self.past = Past(history, candidates, followers)
-        self.counts = counts.Counts(rest // 160, rest // 320 * 3 // 2 * 2 - 256)
+        self.counts = counts.Counts(rest // 208, rest // 208 * 9 // 8 * 2 - 256)
         self.mixer, self.network = Mixer(rows, curves), Network(embeddings)
         self.banks, self.openings = defaultdict(Bank), defaultdict(lambda: [0, 0])
         self.kinds = ["NUMBERED", "FEW"] if alphabet_size < 256 else ["WIDE"]
@@ -174,7 +174,8 @@ class Ultra:
                 key = index, counts.ballot_of(self.heads[index], logit, bit, seen.depth, self.now)
                 unused = chance if bit else 2**22 - 1 - chance, 0
                 ballots[key] = self.bank.cells.get(key, unused), bit
-        inputs[mixer.NODES :][known] = logits
+        visits = F([nodes[index][1] + 1 for index in known])
+        inputs[mixer.NODES :][known] = logits * (F(1) + F(2.5) / visits)
         inputs[mixer.STATES :][known] = stretch(counts.chances_of(c for c, _ in cells.values()))
         repeats = stretch(counts.chances_of(cell for cell, _ in ballots.values()))
         inputs[mixer.VOTES :][voters] = repeats * [1 if votes[index] else -1 for index in voters]

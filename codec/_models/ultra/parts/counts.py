@@ -41,6 +41,15 @@ def home_of(tables: cython.pointer[Tables], hashed: uint64_t, node: uint32_t) ->
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
+def fetch_pair(tables: cython.pointer[Tables], home: uint64_t) -> cython.void:
+    prefetch(tables.slots + 16 * home)
+    prefetch(tables.slots + 16 * (home ^ 1))
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
 def find_head(tables: cython.pointer[Tables], hashed: uint64_t) -> cython.pointer[uint32_t]:
     """A new context replaces the shortest run, and the hash breaks ties."""
     bucket: cython.pointer[uint32_t] = bucket_of(tables, hashed)
@@ -105,7 +114,7 @@ def find_heads(state: cython.pointer[State]) -> cython.void:
         step.mixed[count] = index
         count += head >> 15 & 1
         home: uint64_t = home_of(cython.address(state.tables), step.hashes[index], state.tree.root)
-        prefetch(state.tables.slots + 16 * home * (head >> 15 & 1))
+        fetch_pair(cython.address(state.tables), home * (head >> 15 & 1))  # Saves a branch.
         step.notes[index] = step.heads[index][8]
     step.mixed_count = count
     now: uint32_t = state.position >> 4
@@ -125,7 +134,9 @@ def fetch_slots(state: cython.pointer[State], node: uint32_t) -> cython.void:
     index: uint32_t
     for index in range(state.step.mixed_count):
         hashed: uint64_t = state.step.hashes[state.step.mixed[index]]
-        prefetch(state.tables.slots + 16 * home_of(cython.address(state.tables), hashed, node))
+        fetch_pair(
+            cython.address(state.tables), home_of(cython.address(state.tables), hashed, node)
+        )
 
 
 @cython.cfunc

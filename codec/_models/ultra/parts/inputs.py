@@ -75,7 +75,9 @@ def read_nodes(state: cython.pointer[State]) -> cython.void:
         step.votes[index] = 2 * bit - 1 & -(known & is_in)
         step.cells[index] = node >> 16 << 16 | 0x8000
         logit: cython.float = stretch(chance_of(step.cells[index]))
-        step.inputs[NODE_INPUTS + index] = logit * cython.cast(cython.float, known)
+        # A young node's logit is small, and this lets one weight suit young and old.
+        boost: cython.float = single(1) + single(2.5) / cython.cast(cython.float, count + 1)
+        step.inputs[NODE_INPUTS + index] = logit * boost * cython.cast(cython.float, known)
         trail: int32_t = step.notes[index] & 0xFFFF
         size: int32_t = (trail >> 2 * depth & 3 & -(run != 0)) * step.votes[index]
         step.inputs[RESIDUAL_INPUTS + index] = shift_of(step.residuals[index]) * single(

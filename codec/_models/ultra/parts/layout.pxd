@@ -11,7 +11,7 @@ cdef enum:
     SELECTORS = 14  # With the base mixer and their mean, they fill the second layer's 16 inputs.
     STAGES = 6
     CLUES = 20
-    HIDDEN = 64
+    HIDDEN = 128
     STATES = 336  # 320, and spare ones that keep the contexts out of each other's cache sets.
     BALLOTS = 400  # Likewise 369.
     MIXED = 128  # In place of a head's run, once its context has seen two different bytes.

@@ -70,7 +70,7 @@ def choose_rows(state: cython.pointer[State]) -> cython.void:
     for index in range(SELECTORS):
         hashed: uint64_t = hash_of(state, state.recipe.selectors + index, salt)
         step.rows[index] = state.tables.rows + INPUTS * (hashed >> 32 & state.tables.row_mask)
-        for line in range(0, 64, 16):
+        for line in range(0, INPUTS, 16):
             prefetch(step.rows[index] + line)
     for index in range(STAGES):
         hashed = hash_of(state, state.recipe.stages + index, salt)

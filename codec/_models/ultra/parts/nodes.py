@@ -51,7 +51,8 @@ def node_after(node: uint32_t, bit: uint32_t) -> uint32_t:
     chance: int32_t = (node >> 16) + 32768 * (count == 0)
     error: int32_t = 65535 * cython.cast(int32_t, bit) - chance
     chance += cython.cast(
-        int32_t, cython.cast(cython.float, error) / (cython.cast(cython.float, count) + single(1.5))
+        int32_t,
+        cython.cast(cython.float, error) / (cython.cast(cython.float, count) + single(1.25)),
     )
     return (
         cython.cast(uint32_t, chance) << 16 | count + (count < 255) << 8 | (node << 1 | bit) & 255
@@ -90,11 +91,11 @@ def cell_after(cell: uint32_t, bit: uint32_t) -> uint32_t:
 def residual_after(residual: int32_t, error: cython.float) -> uint32_t:
     size: cython.float = error if error > single(0) else -error
     errors: int32_t = cython.cast(
-        int32_t, cython.cast(cython.float, residual >> 16) * single(0.97) + error * single(2048)
+        int32_t, cython.cast(cython.float, residual >> 16) * single(0.95) + error * single(2048)
     )
     variances: int32_t = cython.cast(
         int32_t,
-        cython.cast(cython.float, residual & 65535) * single(0.97)
+        cython.cast(cython.float, residual & 65535) * single(0.95)
         + size * (single(1) - size) * single(2048),
     )
     return cython.cast(uint32_t, within(errors, -32000, 32000)) << 16 | variances
