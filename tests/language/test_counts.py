@@ -131,11 +131,11 @@ def test_the_order_of_lines_changes_nothing(wrap):
     assert first == second
 
 
-@pytest.mark.parametrize("around", ["", prose(1500)], ids=["alone", "among other text"])
+@pytest.mark.parametrize("around", ["", riddles(1200)], ids=["alone", "among other text"])
 @pytest.mark.parametrize("kind", ["chars", "words"])
 def test_a_rare_continuation_gets_its_share(kind, around):
     model = trained(around + "\n" + DOORS, None, kind)
-    assert 0.035 < 2 ** -model.score("shut", context="the door is ").bits < 0.07
+    assert 0.04 < 2 ** -model.score("shut", context="the door is ").bits < 0.06
 
 
 def test_a_frozen_score_learns_nothing_from_its_line():

@@ -11,7 +11,7 @@ import numpy as np
 from tests.reference.counts_words import Wording, mixed
 
 BREAK, ESCAPE = 256, 257
-ROWS, VERDICT = 10_465, 10_369
+ROWS, VERDICT = 10_497, 10_369
 ORDERS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 19, 24, 32, 48)
 single = np.float32
 _ODDS = list(accumulate([1.0] + [1.0317434074991028] * 512, float.__mul__))
@@ -41,6 +41,8 @@ def log(value):
 
 
 def first_weight(row, lane):
+    if lane == 3 and row >= 10_465:
+        return 1024 if row >= 10_481 else 700
     if row >= VERDICT:
         return 200 * (lane in (1, 2))
     if lane == 0:
@@ -275,16 +277,20 @@ class Reader:
         while len(lanes) > 1:
             lanes = lanes[: len(lanes) // 2] + lanes[len(lanes) // 2 :]
         x = odds[0] + lanes[0]
-        if len(tables.vectors) == 1:
-            return float(x), classes[top]
 
         vectors = [tables.lexicons[each].get(keys[each], 0) for each in (2, 3, 4)]
-        hint = single(self.state @ tables.vectors[vectors].sum(0)) / single(32768)
-        offset = x * single(0.35) + odds[6 if levels[6] else 0] * single(0.45)
+        cover = 2 if spans[top].order > wording.column + (wording.owed > 0) else classes[top] >= 10
         w = row(VERDICT + 4 * classes[top] + (levels[top] >> 2))
         w += row(10433 + min(int(abs(x)), 7) + 8 * (vectors[0] > 0))
-        w += row(10449 + levels[6])
-        return float(x + w[0] * (x / single(4)) + w[1] * hint + w[2] * (offset - x)), classes[top]
+        w += row(10449 + 16 * cover + levels[6])
+        y = x
+        if len(tables.vectors) > 1:
+            hint = single(self.state @ tables.vectors[vectors].sum(0)) / single(32768)
+            offset = x * single(0.35) + odds[6 if levels[6] else 0] * single(0.45)
+            y = x + w[0] * (x / single(4)) + w[1] * hint + w[2] * (offset - x)
+        alike = max(sum(counts[top]) - 4, 0) * bool(odds[top] * (odds[top] - y) > 0)
+        proof = single(min(counts[top]) or alike)
+        return float(y + w[3] * (proof / (proof + single(4)) * (odds[top] - y))), classes[top]
 
 
 class Recent:

@@ -205,8 +205,11 @@ def set_scene(
     for index in range(TOKENS):
         scene.entries[index] = look_up(lore.lexicons + index, context.keys[index])
     reach: int32_t = 0
+    begun: int32_t = wording.column + (wording.owed > 0)
+    scene.whole = 0
     for index in range(SPANS):
         scene.classes[index] = ORDER_OF[context.traits[index] >> 1]
+        scene.whole |= (context.traits[index] >> 1 > begun) << index
         reach = max(reach, scene.classes[index])
     phase: uint32_t = 1 + min(wording.owed, 2) if wording.owed else wording.word != 0
     for index in range(TALLIES):

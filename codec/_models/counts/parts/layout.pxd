@@ -82,7 +82,8 @@ cdef enum:
     COLUMN_ROWS = REACH_ROWS + ORDERS * ORDERS * 4
     FORK_ROWS = COLUMN_ROWS + 7 * 128
     VERDICT_ROWS = FORK_ROWS + 4096
-    ROWS = VERDICT_ROWS + 64 + 16 + 16
+    COVER_ROWS = VERDICT_ROWS + 64 + 16
+    ROWS = COVER_ROWS + 3 * 16
 
     # The recurrent network. Its first vectors are 0, two biases and two matrices.
     WIDTH = 64
@@ -185,6 +186,7 @@ cdef struct Scene:
     int32_t classes[8]
     int32_t origins[8]
     uint32_t shortest  # The span that holds no more than the character so far.
+    uint32_t whole  # A bit for each span whose context reaches the start of the line.
     uint32_t reach_row
     uint32_t column_row
     Entry entries[TOKENS]
@@ -214,7 +216,7 @@ cdef struct Thought:
     float logit  # By the counts alone.
     float offset  # What the recurrent network adds its hint to.
     uint32_t verdict_rows[3]
-    float verdict_inputs[3]
+    float verdict_inputs[4]
 
 cdef enum:
     STREAMS = 4

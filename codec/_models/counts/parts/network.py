@@ -6,6 +6,7 @@ also reaches the output as it is. The output corrects the odds of the shortest c
 
 import cython
 from cython.cimports.codec._models.counts.parts.layout import (
+    COVER_ROWS,
     FORK_ROWS,
     LANES,
     LEAN_ROWS,
@@ -86,25 +87,36 @@ def verdict(
     evidence: cython.pointer[Evidence],
     thought: cython.pointer[Thought],
 ) -> cython.float:
-    """Weighs the two networks, by how sure the counts are and how much they rest on."""
-    if lore.vectors == cython.NULL:
-        return thought.logit
+    """Weighs the two networks, by how sure the counts are and how much they rest on.
+
+    The result is then drawn towards the longest span's own odds, as far as those are certain.
+    """
     rows: cython.pointer[uint32_t] = thought.verdict_rows
     inputs: cython.pointer[cython.float] = thought.verdict_inputs
-    inputs[0] = thought.logit * cython.cast(cython.float, 0.25)
-    inputs[1] = hint_at(lore, state, evidence)
-    inputs[2] = thought.offset - thought.logit
-    support: int32_t = 4 * scene.classes[thought.longest] + (
-        thought.inputs.levels[thought.longest] >> 2
-    )
+    top: uint32_t = thought.longest
+    support: int32_t = 4 * scene.classes[top] + (thought.inputs.levels[top] >> 2)
     sureness: int32_t = min(cython.cast(int32_t, abs(thought.logit)), 7) + 8 * (
         evidence.vectors[0] > 0
     )
+    cover: int32_t = max(
+        2 * (scene.whole >> top & 1), cython.cast(int32_t, scene.classes[top] >= 10)
+    )
     rows[0], rows[1] = LANES * support, LANES * (64 + sureness)
-    rows[2] = LANES * (80 + thought.inputs.levels[SPANS])
+    rows[2] = LANES * (COVER_ROWS - VERDICT_ROWS + 16 * cover + thought.inputs.levels[SPANS])
     weights = cython.declare(cython.float[LANES])
     sum_three(weights, lore.rows[VERDICT_ROWS].lanes, rows)
-    return thought.logit + weights[0] * inputs[0] + weights[1] * inputs[1] + weights[2] * inputs[2]
+    logit: cython.float = thought.logit
+    if lore.vectors != cython.NULL:
+        inputs[0], inputs[2] = logit * cython.cast(cython.float, 0.25), thought.offset - logit
+        inputs[1] = hint_at(lore, state, evidence)
+        logit = logit + weights[0] * inputs[0] + weights[1] * inputs[1] + weights[2] * inputs[2]
+    odds: cython.float = thought.inputs.odds[top]
+    fewer: int32_t = min(evidence.zeros[top], evidence.ones[top])
+    # Rows that are all of one mind can make the logit surer, but never less so.
+    alike: int32_t = max(evidence.zeros[top] + evidence.ones[top] - 4, 0)
+    proof: cython.float = fewer + alike * ((fewer == 0) & (odds * (odds - logit) > 0))
+    inputs[3] = proof / (proof + cython.cast(cython.float, 4)) * (odds - logit)
+    return logit + weights[3] * inputs[3]
 
 
 @cython.cfunc
@@ -112,6 +124,8 @@ def verdict(
 @cython.exceptval(check=False)
 def first_weight(row: uint32_t, lane: uint32_t) -> cython.int:
     """In 1024ths."""
+    if row >= COVER_ROWS + 16 and lane == 3:
+        return 700 if row < COVER_ROWS + 32 else 1024
     if row >= VERDICT_ROWS:
         return 200 * (lane == 1 or lane == 2)
     if lane == 0:

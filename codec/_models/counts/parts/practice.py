@@ -269,4 +269,4 @@ class Practice:
             row: uint32_t = VERDICT_ROWS + thought.verdict_rows[index] // LANES
             self.effort[row] += error * error
             step: cython.float = error * rate / sqrtf(self.effort[row] + 10)
-            add_scaled(self.lore.rows[row].lanes, thought.verdict_inputs, step, 3)
+            add_scaled(self.lore.rows[row].lanes, thought.verdict_inputs, step, 4)
