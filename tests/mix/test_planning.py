@@ -1,5 +1,6 @@
 """Recipes follow the content."""
 
+import base64
 import random
 import struct
 from itertools import accumulate
@@ -31,6 +32,11 @@ def test_strings_that_end_in_zeros_are_text(kind):
     words = content(kind, 1 << 14).split()
     strings = b"\0".join(b" ".join(words[at : at + 2]) for at in range(0, len(words), 2))
     assert classify(strings).kind == ContentKind[kind]
+
+
+def test_base64_of_noise_costs_little_more_than_the_noise():
+    noise = random.Random(1).randbytes(60_000)
+    assert len(codec.compress(base64.encodebytes(noise))) < 1.015 * len(noise)
 
 
 def test_offsets_cost_little_beside_the_lengths_that_imply_them():

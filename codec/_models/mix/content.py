@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from math import gcd
+from math import gcd, log2
 from typing import NamedTuple
 
 from codec._models.mix.menus import ContentKind
@@ -72,6 +72,9 @@ def _is_utf16(window: bytes) -> bool:
 def _classify_text(window: bytes, counts: list[int]) -> Content:
     if share_of(counts, b"ACGTUNacgtun\r\n") > 0.9:
         return Content(ContentKind.DNA)
+    used = 256 - counts.count(0)
+    if used >= 64 and entropy_of(counts) > log2(used) - 0.1:  # As base64 is, of compressed data.
+        return Content(ContentKind.NOISE)
     lines = (window if counts[10] >= counts[0] else window.replace(b"\0", b"\n")).split(b"\n", 41)[
         1:-1
     ]

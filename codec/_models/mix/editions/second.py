@@ -8,13 +8,14 @@ _tied = partial(Menu, tied=True, thrift=4, zero_as=10, boldness=4)
 
 MENUS = {
     ContentKind.PROSE: _tied(
-        """o2 o4 =8 | word+o1 @shape2+length | word+stem1 @o3 | @room+shape2 @o1 | @stem1+length
-        word+shape4 | above+column @shape3 | @sounds3 word+word2 letters7 o3 @shape4 room+shape2
-        @word bracket+shape2+mark | o5 o1 marks3+shape1 expected+expected2 @first4 @shape2+standing
-        @o0 | o8+older4 sounds6+o2 word+word1+o1 number+numbers openings+word o0
-        afterwordx1+stem+length word+word1+word2 after2x4 =13 word+topic name+gap""",
+        """o2 o4 =11 | word+o1 @shape2+length | word+stem1 @o3 | @room+shape2 @o1 | @stem1+length
+        word+word1+word2 | above+column @shape4 | word+shape4 @sounds3 word+word2 letters7 o3
+        @shape3 room+shape2 @word | o5 o1 marks3+shape1 expected+expected2 @first4 @shape2+standing
+        @o0 bracket+shape2+mark | o8+older4 sounds6+o2 word+word1+o1 number+numbers openings+word o0
+        afterwordx1+stem+length after2x4 =5 word+topic name+gap""",
         weight_rate=1700, bias_rate=930, boost=1600,
-        rich_rates=(1700, 800, 1600, 220, 30000, 4500, 2),
+        rich_rates=(1700, 800, 1600, 220, 30000, 4500, 2), boldness=2, shortest_guess=8,
+        overshoot=4500,
     ),
     ContentKind.SCRIPT: _tied(
         """c0 c1 c3 =8 | @shape2+length | word+o1 | @o3 @shape4 | c3+e2 | c2 | shape3+length
@@ -26,13 +27,13 @@ MENUS = {
     ),
     ContentKind.MARKUP: _tied(
         """o3 =8 word+o1 | @shape3 | @shape2+length @o2 letters5 | @openings+shape2 above2+o1 |
-        word+word1+word2 | marks3+shape1 | o4 o6 word+word1+o1 word+word2 word+gap shape3+length |
-        @word @shape4 inner+word+o1 inner+closed+o2 key+word+o1 @bracket form o2 expected+expected2
+        word+word1+word2 | inner+closed+o2 | marks3+shape1 o4 o6 word+word1+o1 word+word2 word+gap
+        shape3+length | @word @shape4 inner+word+o1 key+word+o1 @bracket form o2 expected+expected2
         inner+outer+o1 @o0 @above+column @expected+o1 after3x2+o1 | marks6+o1 line number2+key o0
         word+stem1 openings+shape2 o8+older4 =16 expected+o3 opening+word+o1 above+column =4
         after2x2+o1 numbers+gap name+keys""",
         weight_rate=3400, bias_rate=1900, overshoot=4800, patience=1,
-        rich_rates=(3400, 2800, 1200, 220, 30000, 4800, 1),
+        rich_rates=(3400, 2800, 1200, 220, 30000, 4800, 1), thrift=5,
     ),
     ContentKind.LOG: _tied(
         """=8 field+cell+o1 o5 @shape2+length | word+o1 | @field+changed @o3 | keys+o2 |
@@ -59,7 +60,7 @@ MENUS = {
         mod8+h4 b234 | shape3+length o5 o0 after1x1+o1 @matched mod4+o2 sounds10 mod4+b4 expected+o2
         b3+o1 word+o1 h4 gap =16 name+gap after2x1+o2 b2""",
         weight_rate=3900, bias_rate=1700, half_life=240, first_weight=19000, patience=1,
-        rich_rates=(2600, 3900, 1200, 360, 19000, 4500, 1),
+        rich_rates=(2600, 3900, 1200, 360, 19000, 4500, 1), shortest_guess=8,
     ),
     ContentKind.RECORDS: _tied(
         """=11 n+nn o2 @o1 | @same | place+tally o5 | @n | b23 | expected+o1 | o1 @o2 n2+o1 n2+nn
@@ -109,5 +110,9 @@ MENUS = {
         expected+o2 mod4+b4+o1 =16 b34 mod8+o1 mod4+o2""",
         weight_rate=3900, bias_rate=1700, half_life=240, first_weight=28000, overshoot=4500,
         patience=0, rich_rates=(1700, 1700, 1200, 540, 28000, 4500, 0),
+    ),
+    ContentKind.NOISE: _tied(
+        """o0 =8 @column | | | | | | o1 | | o2""",
+        weight_rate=300, bias_rate=30, boost=2000, first_weight=20000, patience=4, shortest_guess=8,
     ),
 }  # fmt: skip
