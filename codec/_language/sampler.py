@@ -154,6 +154,9 @@ class Sampler(Walk):
         last: cython.size_t = 0
         while last + 1 < self.found_count and found[last].probability < self.top_p * total:
             last += 1
+        # A poll lists a symbol once for each draw, and the cut must not fall among those.
+        while last + 1 < self.found_count and found[last + 1].node == found[last].node:
+            last += 1
         point: cython.double = self.uniform() * found[last].probability
         index = 0
         while index < last and found[index].probability <= point:

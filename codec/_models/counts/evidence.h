@@ -1,7 +1,7 @@
 /* The counts at a fork, turned into the network's inputs eight contexts at a time. */
 #include "codec/_models/counts/spans.h"
 
-/* For each context: where its two rows are among those of their kind, in floats, and their scales. */
+/* For each context: where its two rows start among their kind, in floats, and their scales. */
 typedef struct {
     uint32_t lean_rows[8], lift_rows[8];
     float leans[8], balances[8];

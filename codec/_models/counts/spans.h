@@ -43,6 +43,9 @@ static inline uint32_t ones_before(const Word *words, uint32_t row) {
     return words[row >> 5].ones + count_ones(words[row >> 5].bits & ((1u << (row & 31)) - 1));
 }
 
+/* `rank_rows` is `ones_before` for each lane. `shift_in` moves the lanes before `dropped` up by
+ * one, and puts `first` in front.
+ */
 #if defined(__AVX2__)
 static inline __m128 two_words(const Word *words, const int32_t *rows) {
     __m128i first = _mm_loadl_epi64((const __m128i *)(words + ((uint32_t)rows[0] >> 5)));
@@ -56,7 +59,8 @@ static inline void rank_rows(int32_t *ranks, const Word *words, const int32_t *r
     __m256i ones = _mm256_castps_si256(_mm256_shuffle_ps(outer, inner, 0xDD));
     __m256i above = _mm256_andnot_si256(_mm256_loadu_si256((__m256i *)rows), _mm256_set1_epi32(31));
     bits = _mm256_sllv_epi32(_mm256_add_epi32(bits, bits), above);
-    __m256i table = _mm256_broadcastsi128_si256(_mm_set_epi64x(0x0403030203020201, 0x0302020102010100));
+    __m128i ones_in_nibble = _mm_set_epi64x(0x0403030203020201, 0x0302020102010100);
+    __m256i table = _mm256_broadcastsi128_si256(ones_in_nibble);
     __m256i nibble = _mm256_set1_epi8(15);
     __m256i bytes = _mm256_add_epi8(
         _mm256_shuffle_epi8(table, _mm256_and_si256(bits, nibble)),
@@ -95,8 +99,9 @@ static inline void count_sides(
 
 static inline void take_side(Spans *__restrict spans, const Spans *__restrict ranks, int32_t bit) {
     EACH_LANE(8) {
-        spans->low[k] = ranks->low[k] + ((bit - 1) & (spans->low[k] - ranks->low[k] - ranks->low[k]));
-        spans->high[k] = ranks->high[k] + ((bit - 1) & (spans->high[k] - ranks->high[k] - ranks->high[k]));
+        int32_t low = ranks->low[k], high = ranks->high[k];
+        spans->low[k] = low + ((bit - 1) & (spans->low[k] - low - low));
+        spans->high[k] = high + ((bit - 1) & (spans->high[k] - high - high));
     }
 }
 

@@ -1,6 +1,6 @@
 /* Arithmetic on the rows of both networks. Every build gives the same bits. */
 #include "codec/_models/counts/spans.h"
-#include "codec/_models/ultra/reals.h"
+#include "codec/_models/reals.h"
 
 #define ROW_PARTS (16 / REALS_WIDTH)
 #define VECTOR_PARTS (64 / REALS_WIDTH)
@@ -65,7 +65,8 @@ static inline void nudge(float *vector, float kept, const float *direction, floa
 /* About tanh of each of 128, which reaches 1 at 3. The clamp is apart so that both vectorise. */
 static inline void saturate(float *x) {
     for (int k = 0; k < 128; k++) x[k] = reals_clamp(x[k], 3.0f);
-    for (int k = 0; k < 128; k++) x[k] = x[k] * (27.0f + x[k] * x[k]) / (27.0f + 9.0f * (x[k] * x[k]));
+    for (int k = 0; k < 128; k++)
+        x[k] = x[k] * (27.0f + x[k] * x[k]) / (27.0f + 9.0f * (x[k] * x[k]));
 }
 
 /* The product of a state with the sum of three vectors. */
@@ -81,7 +82,8 @@ static inline int32_t agreement(
 #if defined(__AVX2__)
 #if defined(__AVX512VNNI__)
 #define SUMS __m512i
-#define add_products(sums, weights, pair) _mm512_dpwssd_epi32(sums, weights, _mm512_set1_epi32(pair))
+#define add_products(sums, weights, pair) \
+    _mm512_dpwssd_epi32(sums, weights, _mm512_set1_epi32(pair))
 #else
 #define SUMS __m256i
 #define add_products(sums, weights, pair) \
@@ -101,7 +103,9 @@ static inline void transform(int32_t *out, const int16_t *matrix, const int16_t 
     }
 }
 #else
-static inline void transform(int32_t *__restrict out, const int16_t *matrix, const int16_t *inputs) {
+static inline void transform(
+    int32_t *__restrict out, const int16_t *matrix, const int16_t *inputs
+) {
     for (int i = 0; i < 64; i++)
         for (int k = 0; k < 128; k++)
             out[k] += matrix[256 * i + 2 * k] * inputs[2 * i]

@@ -1,4 +1,4 @@
-cdef extern from "codec/_models/ultra/reals.h" nogil:
+cdef extern from "codec/_models/reals.h" nogil:
     ctypedef struct Pace "reals_pace":
         float rate
         float damping
