@@ -57,6 +57,18 @@ static inline void release_pages(void *start, size_t size) {
     oldest_spare = (oldest_spare + 1) % SPARES;
 }
 
+/* AddressSanitizer knows only the bounds of an allocation, so it is told of the padding inside. */
+#ifdef __has_feature
+#if __has_feature(address_sanitizer)
+#include <sanitizer/asan_interface.h>
+#define mark_padding(start, size, fenced) \
+    ((fenced) ? __asan_poison_memory_region : __asan_unpoison_memory_region)(start, size)
+#endif
+#endif
+#ifndef mark_padding
+#define mark_padding(start, size, fenced) ((void)(start), (void)(size), (void)(fenced))
+#endif
+
 static inline void prefer_huge_pages(void *start, size_t size) {
 #ifdef MADV_HUGEPAGE
     madvise(start, size, MADV_HUGEPAGE); /* Only advice: failure changes nothing but speed. */

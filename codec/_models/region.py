@@ -8,6 +8,7 @@ from cython.cimports.codec._models.pages import (
     HUGE_PAGE,
     allocate_pages,
     avoid_huge_pages,
+    mark_padding,
     prefer_huge_pages,
     release_pages,
 )
@@ -20,6 +21,15 @@ from codec._models.pace import hold_back
 
 LINE = cython.declare(cython.size_t, 64)
 JOURNAL_LINES = cython.declare(cython.size_t, 1 << 20)
+
+
+@cython.cfunc
+def fence(region: Region, fenced: cython.bint) -> cython.void:
+    """Lets the fuzzer see an access before the data, or more than a cache line past them."""
+    before: cython.size_t = region.data - cython.cast(cython.pointer[uint8_t], region.allocation)
+    after: cython.size_t = region.allocated - before - region.size - LINE
+    mark_padding(region.allocation, before, fenced)
+    mark_padding(region.data + region.size + LINE, after, fenced)
 
 
 @cython.cclass
@@ -42,6 +52,7 @@ class Region:
         self.data += alignment - cython.cast(cython.size_t, self.allocation) % alignment
         self.size = self.used = size
         self.journalled = journalled
+        fence(self, True)
         if size >= HUGE_PAGE:
             if hold_back(self):
                 avoid_huge_pages(self.data, size)
@@ -49,6 +60,8 @@ class Region:
                 prefer_huge_pages(self.data, size)
 
     def __dealloc__(self) -> None:
+        if self.allocation != cython.NULL:
+            fence(self, False)
         release_pages(self.allocation, self.allocated)
         free(self.journal)
 

@@ -71,6 +71,16 @@ def _kernels() -> Iterator[bytes]:
 
 
 def _trained() -> Iterator[bytes]:
+    for model in _models():
+        with model._state.settled():
+            description, learned = model._state.contents()
+        yield counted(varint(model._state.family) + description) + learned
+
+
+def _models() -> Iterator[codec.Model]:
+    # Only the stored samples have the parts that a longer text brings, such as a network.
+    for path in sorted((ROOT / "tests").rglob("*.sgm")):
+        yield codec.Model.load(path)
     for spec in SPECS + TRAINED_ONLY:
         for kind in ("bytes", "chars", "words"):
             try:
@@ -78,6 +88,4 @@ def _trained() -> Iterator[bytes]:
             except ValueError:  # Not every model predicts.
                 continue
             model.update(prose(40) if kind == "bytes" else prose(40).decode())
-            with model._state.settled():
-                description, learned = model._state.contents()
-            yield counted(varint(model._state.family) + description) + learned
+            yield model

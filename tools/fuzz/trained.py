@@ -6,6 +6,7 @@ from zlib import crc32
 import codec
 from codec._binary import FieldReader, counted, varint
 from codec._language import sgm
+from codec._language.backing import Adapting, Teachable
 
 _TEXT = "the tide came in"
 
@@ -30,7 +31,7 @@ def _sealed(body: bytes) -> bytes:
 
 
 def _load(file: bytes) -> codec.Model:
-    return codec.Model._unpack(file, "64M")
+    return codec.Model._unpack(file, "1G")  # A pretrained network sets most of that aside.
 
 
 def _use(model: codec.Model) -> None:
@@ -43,11 +44,13 @@ def _use(model: codec.Model) -> None:
         cursor = model.cursor(text)
         cursor.predict()
         model.score(text)
-        model.score(text, adaptive=True)
+        if isinstance(model._state, Adapting):
+            model.score(text, adaptive=True)
         if model._state.kind.primes:
             message = _TEXT.encode() * 3
             if codec.decompress(codec.compress(message, prime=model), prime=model) != message:
                 raise AssertionError("a primed frame gave other bytes back")
-        model.update(text)
+        if isinstance(model._state, Teachable):
+            model.update(text)
         cursor.top(3)
         model._pack()
