@@ -150,6 +150,18 @@ def test_a_sparse_matrix_with_an_index_out_of_range_is_refused(sound, damaged):
         read(data.replace(np.int32(sound).tobytes(), np.int32(damaged).tobytes()), column=1)
 
 
+@pytest.mark.parametrize(
+    "value",
+    [np.array([A, B[:3], B], object), np.zeros(3, [("a", "i2")]), "abc"],
+    ids=["cell", "struct", "text"],
+)
+def test_a_matlab_shape_beyond_its_file_is_refused(value):
+    """scipy would first fill gigabytes."""
+    data = written(lambda file: scipy.io.savemat(file, {"x": value}))
+    with pytest.raises(CodecError, match="fewer elements"):
+        read(data.replace(np.int32([1, 3]).tobytes(), np.int32([1, 1 << 29]).tobytes(), 1))
+
+
 def test_hdf5_names_texts_and_other_files(tmp_path):
     (tmp_path / "private").write_bytes(bytes(8))
 

@@ -22,6 +22,7 @@ from codec._readers.wrappers import check_unpacked_size
 
 _MATRIX, _COMPRESSED = 14, 15
 _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
+_MOST_UNSTORED = 1 << 16  # Elements that take no bytes, as those of a struct without fields do.
 
 
 class MatlabReader(VariableReader):
@@ -80,6 +81,10 @@ def _check_matrix(kind: int, body: memoryview, order: str) -> None:
     plain = (6 if family == 5 else 4) + (flags >> 11 & 1) if 4 <= family <= 15 else 0
     if len(parts) < plain or len(parts[0][1]) != 8:
         raise ValueError("a matrix lacks some of its parts")
+    if 1 <= family <= 4:  # scipy fills in cells, structs and text before it reads them.
+        shape = np.frombuffer(parts[1][1], f"{order}u4").tolist()
+        if byte_size(shape, 1) > max(len(body), _MOST_UNSTORED):
+            raise ValueError("a matrix has fewer elements than its shape says")
     for index, (inner, part) in enumerate(parts):
         if inner not in _PLAIN_TYPES:
             _check_matrix(inner if index >= plain else 0, part, order)
