@@ -20,6 +20,7 @@ from tools.tables import ROOT
 
 WORK = ROOT / "build/arm"
 SYSTEM = WORK / "system"
+PACKAGES = ("python3", "libpython3-dev", "python3-xxhash")
 ENGINE = "codec._models.mix.engine_baseline"
 BUILDS = {"NEON": [], "plain loops": ["-march=armv8-a+nosimd"]}
 
@@ -41,7 +42,7 @@ def unpack_python() -> Path:
         apt = ["apt-get", "-qq", *(f"-o{name}={value}" for name, value in settings.items())]
         subprocess.run([*apt, "update"], check=True)
         fetch = ["install", "--download-only", "--no-install-recommends"]
-        subprocess.run([*apt, *fetch, "python3", "libpython3-dev"], check=True)
+        subprocess.run([*apt, *fetch, *PACKAGES], check=True)
         for package in (WORK / "archives").glob("*.deb"):
             subprocess.run(["dpkg-deb", "--extract", package, SYSTEM], check=True)
     return SYSTEM / "usr/bin/python3"

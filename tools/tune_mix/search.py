@@ -29,7 +29,7 @@ class Sample:
         offset, length = span or ("0", str(1 << 20))
         path = Path(name) if Path(name).exists() else locate(name)
         self.data = path.read_bytes()[int(offset) :][: int(length)]
-        runs = planner.Planner(1).runs(self.data)
+        runs = planner.Planner(6).runs(self.data)
         run = max(runs, key=lambda run: (run.kind == style.kind, run.length))
         run = run._replace(length=len(self.data), **style._asdict())
         self._rich_run = run

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 # By level: the bytes of table that a byte of input can use, and the default ceiling in MiB. Just
 # under a power of two, the slots get their largest share.
 _MEMORY = {
-    1: (16, 31), 2: (20, 31), 3: (36, 63), 4: (48, 96), 5: (64, 112),
+    1: (16, 31), 2: (20, 48), 3: (36, 63), 4: (48, 96), 5: (64, 112),
     6: (80, 127), 7: (192, 320), 8: (320, 512), 9: (560, 1024),
 }  # fmt: skip
 

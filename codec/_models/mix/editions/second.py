@@ -8,7 +8,7 @@ _tied = partial(Menu, tied=True, thrift=4, zero_as=10, boldness=4)
 
 MENUS = {
     ContentKind.PROSE: _tied(
-        """o2 o4 =11 | word+o1 @shape2+length | word+stem1 @o3 | @room+shape2 @o1 | @stem1+length
+        """o2 o4 =11 | word+o1 @shape2+length @o3 | word+stem1 @o1 | @room+shape2 @stem1+length |
         word+word1+word2 | above+column @shape4 | word+shape4 @sounds3 word+word2 letters7 o3
         @shape3 room+shape2 @word | o5 o1 marks3+shape1 expected+expected2 @first4 @shape2+standing
         @o0 bracket+shape2+mark | o8+older4 sounds6+o2 word+word1+o1 number+numbers openings+word o0
@@ -18,7 +18,7 @@ MENUS = {
         overshoot=4500,
     ),
     ContentKind.SCRIPT: _tied(
-        """c0 c1 c3 =8 | @shape2+length | word+o1 | @o3 @shape4 | c3+e2 | c2 | shape3+length
+        """c0 c1 c3 =8 | @shape2+length word+o1 | @o3 | @shape4 | c3+e2 | c2 | shape3+length
         above+o1 marks3+shape1 @word @owed sounds6+o2 word+word1+o1 skip1 | c3+e1 =16 @miss2+o1
         after2x2+o1 @first4 @c0 | word+word1 word+word2 c3+e3 word+mark+o1 expected+o1 word+topic
         word+ending1 name+gap o0 word+stem1""",

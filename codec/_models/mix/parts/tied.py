@@ -55,7 +55,7 @@ if not cython.compiled:
     from codec._models.mix.parts.tied_places import place_rows
 
 FASTEST = cython.declare(int32_t, 11000)  # Above this rate, an input's gradient could overflow.
-NOVELTY = cython.declare(int32_t, 14000)
+NOVELTY = cython.declare(int32_t, 14000)  # The rate of a new row's biases, of 2**15.
 # By a number n: n + 1 in lane 0, and in the rest what no lane is below.
 AGE_LIMITS = cython.declare(int16_t[256])
 # By input: where its gains start; and a context's biases, shuffled to spread them over the cache.
@@ -218,7 +218,7 @@ def row_length_of(vectors: cython.size_t) -> cython.size_t:
 @cython.nogil
 @cython.exceptval(check=False)
 def set_tied_rates(pace: cython.pointer[Pace], bank: cython.pointer[TiedBank]) -> cython.void:
-    """A young row learns up to four times as fast, and its biases at a rate near NOVELTY."""
+    """A young row learns up to four times as fast, and its biases faster still."""
     pace.weight_rate = min(pace.weight_rate, FASTEST)
     age: int32_t
     for age in range(AGES):
