@@ -9,6 +9,8 @@ from codec._language import sgm
 from codec._language.backing import Adapting, Teachable
 
 _TEXT = "the tide came in"
+# Saving after an update trains any recurrent network anew, for many seconds under the sanitizers.
+_MOST_REFITTED = 100_000
 
 
 def check(data: bytes) -> None:
@@ -24,6 +26,9 @@ def check(data: bytes) -> None:
     except codec.CodecError:
         return
     _use(model)
+    if len(data) < _MOST_REFITTED:
+        with suppress(codec.CodecError):
+            model._pack()
 
 
 def _sealed(body: bytes) -> bytes:
@@ -50,7 +55,7 @@ def _use(model: codec.Model) -> None:
             message = _TEXT.encode() * 3
             if codec.decompress(codec.compress(message, prime=model), prime=model) != message:
                 raise AssertionError("a primed frame gave other bytes back")
+        model._pack()
         if isinstance(model._state, Teachable):
             model.update(text)
         cursor.top(3)
-        model._pack()
