@@ -11,7 +11,7 @@ from codec._estimation.extrapolation.rotations import ROTATIONS, Rotations
 from codec._format.reader import read_symbol_frame
 from codec._models.auto.spec import Auto
 from codec._models.ensemble.recipe import MAX_PERIOD, FeatureKind, Lineup, pack_machine
-from codec._models.ensemble.sample import Sample
+from codec._models.ensemble.sample import PlanningSample
 from codec._models.ensemble.spec import Ensemble
 from codec._models.spec import ModelSpec
 from codec._stream.symbol_frames.frames import Written, model_for
@@ -88,7 +88,7 @@ def rotate(symbols: Symbols, written: Written) -> Rotations | None:
     # A cut must keep the phase of every period. Among many trials it falls between two.
     between = len(starts) >= 4 * ROTATIONS
     period = min(math.lcm(*choices.periods), count) if not between else count
-    ages = Sample(symbols.codes, symbols.breaks, len(symbols.alphabet)).ages()
+    ages = PlanningSample(symbols.codes, symbols.breaks, len(symbols.alphabet)).ages()
     places = np.flatnonzero(ages % period == 0)
     cuts = places[places.searchsorted(np.arange(ROTATIONS) * count // ROTATIONS, "right") - 1]
     skipped = 0 if between else choices.reach

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from codec._models.contract import Shape
-from codec._models.ensemble.sample import Sample
+from codec._models.ensemble.sample import PlanningSample
 from codec._models.numeric.spec import Numeric
 from codec._models.numeric.values import are_ordered
 from codec._models.spec import ModelSpec
@@ -20,13 +20,13 @@ SHORT = 1 << 10  # Of few kinds, mix cannot make up for its slow start in so man
 class Runner:
     """A candidate with its plan for the whole block, and its bits so far."""
 
-    def __init__(self, spec: ModelSpec, whole: Sample, shape: Shape) -> None:
+    def __init__(self, spec: ModelSpec, whole: PlanningSample, shape: Shape) -> None:
         enough = replace(spec, memory=None)._resolve(shape.alphabet_size, len(whole))
         self._model: Any = min(spec, enough, key=lambda it: it.memory or 0)._build(shape)
         self.plan: bytes = spec._build(shape).plan(whole.codes, whole.breaks.tolist())
         self.total = self.lap = 0
 
-    def run(self, lap: Sample) -> None:
+    def run(self, lap: PlanningSample) -> None:
         first = self._model.plans_once and not self.total
         plan = self.plan if first else self._model.plan(lap.codes, lap.breaks.tolist())
         self.lap = lap.cost(self._model, plan)
@@ -43,7 +43,7 @@ def race(
     candidates: list[ModelSpec], symbols: Any, breaks: Iterable[int], shape: Shape
 ) -> tuple[int, bytes]:
     """The position of the winner among `candidates`, and its plan."""
-    whole = Sample.of(symbols, breaks, shape.alphabet_size)
+    whole = PlanningSample.of(symbols, breaks, shape.alphabet_size)
     if not len(whole) or shape.alphabet_size == 1:
         return 0, b""
     runners = {

@@ -7,7 +7,7 @@ from scipy import fft
 
 from codec._models.ensemble.contexts import Contexts
 from codec._models.ensemble.recipe import MAX_LAG
-from codec._models.ensemble.sample import Sample
+from codec._models.ensemble.sample import PlanningSample
 
 PAIRS_SURVEYED = 1 << 13
 SIGNIFICANT = 5.0  # Standard deviations; chance gives that once in two million lags.
@@ -15,7 +15,7 @@ WINDOWS = 1 << 14
 CONFIRMING_BITS = 14
 
 
-def as_signals(sample: Sample) -> list[np.ndarray]:
+def as_signals(sample: PlanningSample) -> list[np.ndarray]:
     """The symbols as numbers. The first keeps sums modulo the alphabet visible."""
     size = sample.alphabet_size
     used, places = np.unique(sample.codes, return_inverse=True)
@@ -63,7 +63,7 @@ def lag_pair(signal: np.ndarray) -> tuple[int, ...]:
     return (near + 1, far) if scores.max() > SIGNIFICANT + 1 else ()
 
 
-def periods(sample: Sample) -> set[int]:
+def periods(sample: PlanningSample) -> set[int]:
     """Guesses from the strongest repeats and from the strongest spectral line."""
     guesses: set[int] = set()
     for signal in as_signals(sample)[:2]:
@@ -76,7 +76,7 @@ def periods(sample: Sample) -> set[int]:
     return {period for period in guesses if 2 <= period <= len(sample) // 4}
 
 
-def parity_checks(sample: Sample) -> list[int]:
+def parity_checks(sample: PlanningSample) -> list[int]:
     """Sets of lags below 64, as masks, whose low bits may sum to the next one's.
 
     Noise spares a window here and there. The Berlekamp-Massey algorithm, run on many windows at

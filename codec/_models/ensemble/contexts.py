@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.special import gammaln
 
-from codec._models.ensemble.sample import Sample
+from codec._models.ensemble.sample import PlanningSample
 
 
 class Contexts:
@@ -28,7 +28,7 @@ class Contexts:
         self.bits = round(nats / np.log(2))
 
     @classmethod
-    def none(cls, sample: Sample) -> "Contexts":
+    def none(cls, sample: PlanningSample) -> "Contexts":
         _, codes, counts = np.unique(sample.codes, return_inverse=True, return_counts=True)
         return cls(codes, counts / len(codes), np.zeros(len(codes), np.int64))
 

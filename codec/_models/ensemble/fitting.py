@@ -11,7 +11,7 @@ import numpy as np
 
 from codec._models.ensemble.machine import expect_moves
 from codec._models.ensemble.recipe import MAX_STATES, Edge, pack_machine, weight_of
-from codec._models.ensemble.sample import Sample
+from codec._models.ensemble.sample import PlanningSample
 
 BATCH = 2048
 # States, and the most batches to train them on. Few states cost little to describe.
@@ -24,7 +24,9 @@ LEAST_FLOWS = (2e-5, 2e-4, 2e-3)  # Tried in turn: edges used less often, per sy
 WEIGHTS = np.array([weight_of(code) for code in range(256)])
 
 
-def fit_machines(sample: Sample, probe: slice, rival_bits: float) -> Iterator[tuple[Edge, ...]]:
+def fit_machines(
+    sample: PlanningSample, probe: slice, rival_bits: float
+) -> Iterator[tuple[Edge, ...]]:
     """A machine of each size, unless it is clearly worse on `probe` than `rival_bits`."""
     crowded = False
     for states, batches in SIZES:
@@ -41,7 +43,7 @@ def fit_machines(sample: Sample, probe: slice, rival_bits: float) -> Iterator[tu
 
 
 def _trained(
-    sample: Sample, states: int, batches: int, probe: np.ndarray, rival_bits: float
+    sample: PlanningSample, states: int, batches: int, probe: np.ndarray, rival_bits: float
 ) -> np.ndarray:
     """The chance of each edge, by symbol, state and target. A hopeless fit is cut short."""
     batches = min(batches, PASSES * len(sample) // BATCH)
@@ -86,7 +88,7 @@ def _step(chances: np.ndarray, uses: np.ndarray, bold: bool) -> np.ndarray:
     return _normalised(chances * (ratios * ratios if bold else 0.7 + 0.3 * ratios) + 1e-7)
 
 
-def _smallest_description(sample: Sample, chances: np.ndarray) -> tuple[Edge, ...]:
+def _smallest_description(sample: PlanningSample, chances: np.ndarray) -> tuple[Edge, ...]:
     """Drops rare edges for as long as that saves more in the plan than it costs in the data."""
     best: tuple[Edge, ...] = ()
     least = math.inf

@@ -15,7 +15,7 @@ from codec._models.ensemble.recipe import (
     Part,
     pack_machine,
 )
-from codec._models.ensemble.sample import Sample
+from codec._models.ensemble.sample import PlanningSample
 from codec._models.ensemble.survey import (
     best_difference,
     lag_chains,
@@ -39,7 +39,7 @@ class Cost(NamedTuple):
 
 
 def make_plan(symbols: Any, breaks: Iterable[int], alphabet_size: int, memory: int) -> bytes:
-    sample = Sample.of(symbols, breaks, alphabet_size)
+    sample = PlanningSample.of(symbols, breaks, alphabet_size)
     if sample.codes.min() == sample.codes.max():
         return b""
     chains = lag_chains(sample)
@@ -61,7 +61,7 @@ def make_plan(symbols: Any, breaks: Iterable[int], alphabet_size: int, memory: i
 class Trials:
     """Runs recipes on the start of the data."""
 
-    def __init__(self, whole: Sample, memory: int) -> None:
+    def __init__(self, whole: PlanningSample, memory: int) -> None:
         self._whole = whole
         levels = (whole.alphabet_size - 1).bit_length()
         self._length = min(len(whole), TRIAL_LENGTH // min(levels, 2))

@@ -10,7 +10,7 @@ from codec._models.block_model import BlockModel
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class PlanningSample:
     codes: np.ndarray
     breaks: np.ndarray
     alphabet_size: int

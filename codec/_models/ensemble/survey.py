@@ -11,7 +11,7 @@ import numpy as np
 from codec._models.ensemble import clues
 from codec._models.ensemble.contexts import Contexts
 from codec._models.ensemble.recipe import MAX_PERIOD, Chain, Feature, FeatureKind, lags
-from codec._models.ensemble.sample import Sample
+from codec._models.ensemble.sample import PlanningSample
 
 SURVEYED = 1 << 18
 NEAR_LAGS = 6  # Always candidates.
@@ -22,7 +22,7 @@ WORD_LENGTHS = (*range(2, 17), 24, 32)
 WORDS_SURVEYED = 1 << 16
 
 
-def lag_chains(whole: Sample) -> list[Chain]:
+def lag_chains(whole: PlanningSample) -> list[Chain]:
     """Chains through the lags that tell most, if those beat the nearest lags."""
     sample = whole.part(0, SURVEYED)
     none = Contexts.none(sample)
@@ -42,7 +42,7 @@ def lag_chains(whole: Sample) -> list[Chain]:
     return chains
 
 
-def order_chains(whole: Sample) -> list[Chain]:
+def order_chains(whole: PlanningSample) -> list[Chain]:
     """A chain that leaps to the best order, if the last symbol of that context tells the most."""
     sample = whole.part(0, SURVEYED)
     bits = []
@@ -57,7 +57,7 @@ def order_chains(whole: Sample) -> list[Chain]:
     return [(Feature(FeatureKind.SYMBOLS, 1, order),)]
 
 
-def _nearest_lags(sample: Sample, contexts: Contexts) -> Iterator[Contexts]:
+def _nearest_lags(sample: PlanningSample, contexts: Contexts) -> Iterator[Contexts]:
     """The contexts of order 0, 1, 2 and on, until they are clearly too thin."""
     ages, least = sample.ages(), contexts.bits
     yield contexts
@@ -68,7 +68,7 @@ def _nearest_lags(sample: Sample, contexts: Contexts) -> Iterator[Contexts]:
         least = min(least, contexts.bits)
 
 
-def _best_parity(sample: Sample, none: Contexts) -> tuple[tuple[int, ...], int]:
+def _best_parity(sample: PlanningSample, none: Contexts) -> tuple[tuple[int, ...], int]:
     """The lags of the parity that tells most, if any does, and the bits given that parity."""
     best: tuple[int, ...] = ()
     least = none.bits - NAMING_BITS
@@ -81,7 +81,7 @@ def _best_parity(sample: Sample, none: Contexts) -> tuple[tuple[int, ...], int]:
 
 
 def _greedy_lags(
-    sample: Sample, contexts: Contexts, parity: tuple[int, ...]
+    sample: PlanningSample, contexts: Contexts, parity: tuple[int, ...]
 ) -> tuple[list[int], int]:
     """Adds the lag, or the group of lags, that saves most, while one does; also gives the bits."""
     ages, signals = sample.ages(), clues.as_signals(sample)
@@ -102,7 +102,7 @@ def _greedy_lags(
     return chosen, contexts.bits
 
 
-def best_difference(sample: Sample, chains: list[Chain]) -> int:
+def best_difference(sample: PlanningSample, chains: list[Chain]) -> int:
     """The lag to subtract, or 0. Steps of a walk are soon learned; its levels are not."""
     ages, none = sample.ages(), Contexts.none(sample)
     lag = chains[0][0].a if chains and chains[0][0].kind == FeatureKind.SYMBOLS else 1
@@ -114,7 +114,7 @@ def best_difference(sample: Sample, chains: list[Chain]) -> int:
     return lag if steps.bits + 4 * len(steps.shares) < 0.995 * plain else 0
 
 
-def phase_chains(whole: Sample) -> list[Chain]:
+def phase_chains(whole: PlanningSample) -> list[Chain]:
     """A chain on the phase of the best period, and one on the time since a trial began."""
     sample = whole.part(0, SURVEYED)
     ages, none = sample.ages(), Contexts.none(sample)
@@ -137,7 +137,7 @@ def phase_chains(whole: Sample) -> list[Chain]:
     return chains
 
 
-def word_chains(whole: Sample) -> list[Chain]:
+def word_chains(whole: PlanningSample) -> list[Chain]:
     """A chain on the place in words of one length, such as the bits of bytes, or codons.
 
     The place may tell nothing by itself, and yet change what the last symbols mean.

@@ -47,7 +47,7 @@ def unused_bytes(data: bytes) -> bytes:
 
 @cython.final
 @cython.cclass
-class Census:
+class WordCensus:
     """The words of `data`. Once the table is half full, new ones are passed over."""
 
     data: bytes
@@ -187,7 +187,7 @@ def small(letter: uint8_t) -> uint8_t:
 
 
 def expanded(data: bytes, words: dict, capital: uint8_t, length: cython.Py_ssize_t) -> bytes:
-    """Undoes `Census.replaced`, whose text had `length` bytes. `words` is keyed by code."""
+    """Undoes `WordCensus.replaced`, whose text had `length` bytes. `words` is keyed by code."""
     # A byte that begins a pair has a page of 256 meanings. Page 0 is for bytes on their own.
     pages = cython.declare(uint8_t[256])
     memset(pages, 0, 256)

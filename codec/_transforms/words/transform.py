@@ -21,12 +21,12 @@ class CommonWords(Transform):
     number = 4
 
     def attempt(self, data: bytes, position: int) -> bytes | None:
-        from codec._transforms.words.spotting import Census, unused_bytes
+        from codec._transforms.words.spotting import WordCensus, unused_bytes
 
         free = unused_bytes(data)
         if len(free) < _FEWEST_FREE:
             return None
-        census = Census(data)
+        census = WordCensus(data)
         ranked = census.commonest(_LEAST_COUNT)
         singles = min(len(ranked), _MOST_SINGLES, len(free) // 2)
         room = len(_codes(free, singles, len(ranked))) - singles
