@@ -31,8 +31,15 @@ _RECENT = 1 << 25  # Bytes for what a copy of the model learns as it goes.
 _WHOLE_SHARE = 1 << 32
 
 
+def _add_steadily(passage: Passage, predictor: Any) -> None:
+    if passage.codes:
+        predictor.keep_steady(True)
+        passage.teach(predictor)
+        predictor.keep_steady(False)
+
+
 class Counted(Spelled):
-    """Between fits, what little has been added is learned as a compressor would learn it."""
+    """Between fits, what little has been added is counted apart, and revises the odds."""
 
     family = 1
     spec: Counts
@@ -149,7 +156,7 @@ class Counted(Spelled):
             return
         start, self._outgrown = self._taught, True  # An interrupt leaves it to be fitted again.
         breaks = [index - start for index in self._added.breaks if index >= start]
-        Passage(self._added.codes[start:], breaks).teach(self.speller.predictor)
+        _add_steadily(Passage(self._added.codes[start:], breaks), self.speller.predictor)
         self._taught, self._outgrown = len(self._added.codes), False
 
     def _refit(self, advance: Advance) -> None:
@@ -191,7 +198,7 @@ class Counted(Spelled):
             except IndexError:
                 predictor = self._predictor()
             predictor.rewind()
-            self._added.teach(predictor)
+            _add_steadily(self._added, predictor)
         predictor.forget_context()
         yield Speller(predictor)
         copies.append(predictor)

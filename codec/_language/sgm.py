@@ -40,8 +40,9 @@ def pack(backing: Backing) -> list[Any]:
         padding = -(sum(map(len, parts)) + len(head) + 1) % _ALIGNMENT
         parts += [head + counted(bytes(padding)), learned]
     else:
+        worthwhile = 0.9 if backing.family else 0.6  # Only the first family's states are huge.
         for start in range(0, len(learned), _SECTION):
-            parts += _section(learned[start : start + _SECTION])
+            parts += _section(learned[start : start + _SECTION], worthwhile)
     checksum = 0
     for part in parts:
         checksum = zlib.crc32(part, checksum)
@@ -104,11 +105,11 @@ def _hash(description: bytes, learned: Any) -> bytes:
     return hashed.digest()
 
 
-def _section(content: Any) -> tuple[bytes, Any]:
+def _section(content: Any, worthwhile: float = 0.6) -> tuple[bytes, Any]:
     """Inflating is the slowest part of loading, so a sample must show that it earns its time."""
     starts = range(0, len(content), max(_SAMPLE, len(content) // 4))
     sample = b"".join(content[start : start + _SAMPLE] for start in starts)
-    if len(zlib.compress(sample, 1)) < 0.6 * len(sample):
+    if len(zlib.compress(sample, 1)) < worthwhile * len(sample):
         packed = zlib.compress(content, 1, wbits=-15)
         return varint(_DEFLATED) + varint(len(content)) + varint(len(packed)), packed
     return varint(_STORED) + varint(len(content)), content

@@ -170,6 +170,32 @@ def test_a_little_more_text_counts_before_the_next_fit(monkeypatch):
     assert file_bytes(model) == file_bytes(trained(text + more, None))
 
 
+def test_a_little_more_text_is_counted_in_any_order():
+    model = trained(prose(3000), "counts:effort=0")
+    before = model.score(prose(20, 1)).bits
+    model.update("the door is open\n" * 190 + "the door is shut\n" * 10)
+    assert 0.03 < model.predict("the door is ")["s"] < 0.07
+    assert model.score(prose(20, 1)).bits < 1.1 * before
+    assert model._state._added.codes
+
+
+@pytest.mark.parametrize("values", [64, 256])
+def test_noise_costs_little_more_than_guessing(values):
+    noise = bytes(random.Random(0).choices(range(values), k=32_000))
+    rate = trained(noise[:30_000], None, "bytes").score(noise[30_000:]).rate
+    assert rate == pytest.approx(np.log2(values), rel=0.02)
+
+
+def test_a_text_given_twice_is_not_trusted_more():
+    rng = random.Random(0)
+    words = ["".join(rng.choices("abcdefgh", k=4)) for _ in range(40)]
+    text, unseen = (
+        "".join(" ".join(rng.choices(words, k=9)) + "\n" for _ in range(n)) for n in (300, 30)
+    )
+    once, twice = (trained(text * times, None).score(unseen).bits for times in (1, 2))
+    assert twice < 1.04 * once
+
+
 def test_a_text_past_the_memory_is_sampled_evenly():
     model = trained("a line of this\n" * 6000 + "a line of that\n" * 2000, "counts:memory=1M")
     assert model.predict("a line of th")["a"] == pytest.approx(0.25, abs=0.12)

@@ -40,6 +40,10 @@ def log(value):
     return power * 0.69314718 + ratio * (2 + square * (2 / 3 + square * 0.4))
 
 
+def symbol_class(symbol):
+    return symbol >> 6 if 128 <= symbol < 256 else 0
+
+
 def first_weight(row, lane):
     if lane == 3 and row >= 10_465:
         return 1024 if row >= 10_481 else 700
@@ -67,8 +71,9 @@ class Bytes:
 
 
 class Node(NamedTuple):
-    rows: int
+    weight: int
     number: int
+    rows: int
     symbols: frozenset
     sides: tuple = ()
 
@@ -91,6 +96,9 @@ class Tables:
         for _ in range(fields.number()):
             at += fields.number() + 1
             self.pairs[divmod(at, 257)] = fields.number() + 1
+        self.pooled = defaultdict(Counter)
+        for (last, symbol), count in self.pairs.items():
+            self.pooled[symbol_class(last)][symbol] += count
         moved = fields.take(ROWS)
         self.changes = [struct.unpack("<16h", fields.take(32)) if m else [0] * 16 for m in moved]
         self.index, self.ones, self.ranks = Bytes(fields.counted()), [], {}
@@ -101,21 +109,25 @@ class Tables:
         self.vectors = vectors.astype(int).reshape(-1, 64)
 
     def _tree(self, last):
-        counts = {s: self.pairs[last, s] for s in range(256) if self.pairs[last, s]}
-        counts |= {ESCAPE: 0} if len(counts) < 256 else {}
-        nodes = [Node(count, -1 - s, frozenset([s])) for s, count in counts.items()]
+        weights = +Counter({s: self.pairs[last, s] for s in range(257)})
+        if weights.total() < 100 * len(weights):
+            weights = self.pooled[symbol_class(last)]
+        leaves = [s for s in weights if s != BREAK]
+        leaves += [ESCAPE] * (len(leaves) < 256)
+        nodes = [Node(weights[s], -1 - s, self.pairs[last, s], frozenset([s])) for s in leaves]
         while len(nodes) > 1:
             lighter, heavier, *nodes = sorted(nodes)
             self.ranks[len(self.ones)] = len(nodes)
             nodes.append(self._fork(heavier, lighter))
-        breaks = Node(self.pairs[last, BREAK], -1 - BREAK, frozenset([BREAK]))
+        breaks = Node(0, -1 - BREAK, self.pairs[last, BREAK], frozenset([BREAK]))
         return self._fork(nodes[0], breaks) if breaks.rows else nodes[0]
 
     def _fork(self, *sides):
         rows = sides[0].rows + sides[1].rows
         packed = np.frombuffer(self.index.take(4 * (rows // 32 + 1)), np.uint8)
         self.ones.append([0, *accumulate(np.unpackbits(packed, bitorder="little").tolist())])
-        return Node(rows, len(self.ones) - 1, sides[0].symbols | sides[1].symbols, sides)
+        weight, symbols = sides[0].weight + sides[1].weight, sides[0].symbols | sides[1].symbols
+        return Node(weight, len(self.ones) - 1, rows, symbols, sides)
 
     def _lexicon(self, fields, tallied):
         items, key = {}, -1
@@ -151,9 +163,8 @@ class Tables:
 
     def novelty(self, last):
         """The weight of each byte past the escape."""
-        kinds = [s >> 6 if 128 <= s < 256 else 0 for s in range(257)]
-        seen = Counter(s for before, s in +self.pairs if kinds[before] == kinds[last])
-        return [0 if self.pairs[last, s] else 1 + 50 * seen[s] for s in range(256)]
+        seen = Counter(s for before, s in +self.pairs if symbol_class(before) == symbol_class(last))
+        return [0 if s in self.roots[last].symbols else 1 + 50 * seen[s] for s in range(256)]
 
 
 class Reader:

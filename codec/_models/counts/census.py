@@ -12,7 +12,7 @@ _MOST_VECTORS = 1 << 16  # In one lexicon.
 _MOST_BYTES = 1 << 23
 
 
-class Census(NamedTuple):
+class Listed(NamedTuple):
     """By lexicon: its bytes, the uses of each of its vectors, and the rows that earned a place."""
 
     lexicons: list[bytes]
@@ -20,7 +20,7 @@ class Census(NamedTuple):
     least: list[int]
 
 
-def take_census(sample: Any, recurrent: bool, advance: Advance) -> Census:
+def take_census(sample: Any, recurrent: bool, advance: Advance) -> Listed:
     sampled = sample.start_of(sample.count)
     room = np.empty(sampled + sampled // 2, np.uint64)  # A token has four events.
     most_bytes = min(sampled + (1 << 16), _MOST_BYTES)
@@ -36,4 +36,4 @@ def take_census(sample: Any, recurrent: bool, advance: Advance) -> Census:
                 break
             least[index] += least[index] // 2
         advance(1 / wanted)
-    return Census(lexicons, uses, least)
+    return Listed(lexicons, uses, least)

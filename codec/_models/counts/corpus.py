@@ -2,6 +2,7 @@
 
 import random
 import zlib
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice, pairwise
 
@@ -10,6 +11,7 @@ from codec._models.counts.forest import BREAK
 _UNIT_COST = 16  # What a unit takes beside its codes, in the memory of that many codes.
 _CHUNK = 1 << 9  # What is kept or dropped as one, once there is too much.
 _PIECE = 1 << 11  # What the networks learn from with no break in its context.
+_SHORTEST_COPY, _MOST_COPIES = 32, 8  # Shorter or commoner units repeat by their nature.
 _JUDGED_LINES = 20_000
 _BUCKETS = 256  # So that no single sort holds off Ctrl-C.
 
@@ -93,9 +95,18 @@ def lines_follow_on(sequences: list[bytes]) -> bool:
     """
     ranked = sorted((each for each in sequences if b"\n" in each[:-1]), key=zlib.crc32)
     lines = (line for sequence in ranked for line in lines_in(sequence) if line.strip())
-    heads = [line.lstrip()[:6] for line in islice(lines, _JUDGED_LINES)]
+    judged = list(islice(lines, _JUDGED_LINES))
+    copies, firsts = _copies(judged), {line: at for at, line in reversed(list(enumerate(judged)))}
+    once = (line for at, line in enumerate(judged) if line not in copies or firsts[line] == at)
+    heads = [line.lstrip()[:6] for line in once]
     shuffled = random.Random(0).sample(heads, len(heads))
     return _foreseen(heads) - _foreseen(shuffled) > len(heads) / 5 + 3
+
+
+def _copies(units: list[bytes]) -> dict[bytes, int]:
+    """The long units that are there a few times, as when a text is given twice."""
+    counts = Counter(unit for unit in units if len(unit) >= _SHORTEST_COPY)
+    return {unit: count for unit, count in counts.items() if 1 < count <= _MOST_COPIES}
 
 
 def _foreseen(heads: list[bytes]) -> int:
@@ -118,17 +129,23 @@ def scrambled(units: Iterable[bytes]) -> list[bytes]:
     return ordered
 
 
-def pieces_of(units: list[bytes], most: int) -> list[tuple[int, bytes]]:
-    """Up to `most` codes from all over `units`, shuffled. Each piece has the symbol before it."""
-    size, pieces = sum(map(len, units)), []
+def pieces_of(units: list[bytes], most: int) -> list[tuple[int, bytes, int]]:
+    """Up to `most` codes from all over `units`, shuffled, for the networks to learn from.
+
+    Each piece has the symbol before it, and the number of copies that it stands for. Copies
+    are taken once, or they would teach that all text has been seen before.
+    """
+    copies = _copies(units)
+    taught = [*(unit for unit in units if unit not in copies), *copies]
+    size, pieces = sum(map(len, taught)), []
     length = max(64, min(_PIECE, size >> 7, most >> 7))
     passed = taken = 0
-    for unit in units:
-        last = BREAK
+    for unit in taught:
+        last, count = BREAK, copies.get(unit, 1)
         for piece in _chunks(unit, length):
             passed += len(piece)
             if (taken + len(piece)) * size <= passed * most:
-                pieces.append((last, piece))
+                pieces.append((last, piece, count))
                 taken += len(piece)
             last = piece[-1]
     random.Random(0).shuffle(pieces)

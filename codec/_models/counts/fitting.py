@@ -33,7 +33,7 @@ def fit(
 ) -> Fitted:
     """Empties `units`, for the sake of memory."""
     size, pieces = sum(map(len, units)), pieces_of(units, min(most_sampled, _MOST_SAMPLED))
-    sampled = sum(len(codes) for _, codes in pieces)
+    sampled = sum(len(codes) for _, codes, _ in pieces)
     passes = _passes(sampled, effort)
     rounds = min(_MOST_ROUNDS, -(-_LEAST_PRACTICE // max(sampled, 1)))
     costs = [_INDEXING * size, _CENSUS * sampled, _PRACTICE * rounds * min(sampled, _MOST_PRACTICE)]
@@ -41,7 +41,7 @@ def fit(
     stages = [partial(_tell, advance, cost / max(1, sum(costs))) for cost in costs]
 
     fitted = indexed(units, lines, script, stages[0])
-    sample = engine().Sample(fitted.tables, pieces)
+    sample = engine().Excerpts(fitted.tables, pieces)
     del pieces
     lexicons, uses, least = take_census(sample, passes > 0, stages[1])
     fitted.take_lexicons(lexicons)
@@ -103,7 +103,7 @@ def _fit_recurrent(
     ):
         teacher.run(start, stop, 1.02 - done)
     fitted.take_vectors(teacher.rounded())
-    for start, stop, done in _batches(sample, taught, sample.count, 2, int):
+    for start, stop, done in _batches(sample, taught, sample.count, 2, lambda _: None):
         practice.run(engine().FIT_VERDICT, start, stop, _VERDICT_RATE * (1.02 - done))
     weights = fitted.tables.weight_changes()
     for row, (lane, change) in product(engine().SUPPORT_ROWS, enumerate(_CAUTION)):

@@ -1,5 +1,6 @@
 """For each symbol, the Huffman tree of those that follow it."""
 
+from collections import Counter
 from collections.abc import Mapping
 from heapq import heapify, heappop, heapreplace
 from itertools import groupby
@@ -7,7 +8,8 @@ from typing import NamedTuple
 
 BREAK, ESCAPE = 256, 257
 Pairs = Mapping[tuple[int, int], int]  # How often the second symbol follows the first.
-_Node = tuple[int, int, int]
+_Node = tuple[int, int, int, int]  # Weight, number, rows, and rows that end a line.
+_SPARSE = 100  # Rows for each different follower, below which a tree takes its class's shape.
 _LINE_ENDS = 10, 0xFE  # The second is how END is spelled.
 
 
@@ -27,12 +29,16 @@ class PairTrees:
     def __init__(self, pairs: Pairs) -> None:
         self.pairs = pairs
         self.forks: list[Fork] = []
-        self.leaves: list[tuple[int, int, int, int, int]] = []  # Last, symbol, path, count, base.
+        # Last, symbol, path, count, base and weight.
+        self.leaves: list[tuple[int, int, int, int, int, int]] = []
         self.roots = [-1 - ESCAPE] * 257
         self.tops = [-1 - ESCAPE] * 257  # Below the fork that splits off breaks.
         self.sizes = [0] * 257
         self.words = 0
         self._arrived = [0] * 257
+        self._pooled: list[Counter[int]] = [Counter() for _ in range(3)]
+        for (last, symbol), count in pairs.items():
+            self._pooled[(last >> 7 == 1) + (last >> 6 == 3)][symbol] += count
         # The rows that end in one symbol are sorted by the symbol before, with BREAK first.
         ordered = sorted(pairs, key=lambda pair: ((pair[0] + 1) % 257, pair[1]))
         for last, group in groupby(ordered, lambda pair: pair[0]):
@@ -52,11 +58,16 @@ class PairTrees:
         going_on = {last: self.sizes[last] - self.pairs.get((last, BREAK), 0) for last in b"\n \0"}
         return next((last for last, rows in going_on.items() if rows >= 16), BREAK)
 
+    def _weights(self, last: int, counts: dict[int, int]) -> dict[int, int]:
+        """A tree made from a few rows would give each of them away, even when it is left out."""
+        sparse = sum(counts.values()) < _SPARSE * len(counts)
+        weights = self._pooled[(last >> 7 == 1) + (last >> 6 == 3)] if sparse else counts
+        return {symbol: weight for symbol, weight in weights.items() if symbol != BREAK}
+
     def _plant(self, last: int, counts: dict[int, int]) -> None:
-        """A node is its rows, its number, and the rows of it that end a line."""
-        heap = [(n, -1 - symbol, n * (symbol in _LINE_ENDS)) for symbol, n in counts.items()]
-        heap = [node for node in heap if node[1] != -1 - BREAK]
-        heap += [(0, -1 - ESCAPE, 0)] * (len(heap) < 256)
+        weights = self._weights(last, counts)
+        heap = [_leaf(symbol, weight, counts.get(symbol, 0)) for symbol, weight in weights.items()]
+        heap += [_leaf(ESCAPE, 0, 0)] * (len(heap) < 256)
         heapify(heap)
         while len(heap) > 1:
             lighter = heappop(heap)
@@ -64,8 +75,8 @@ class PairTrees:
         root = heap[0]
         self.tops[last] = root[1]
         if BREAK in counts:
-            root = self._join(root, (counts[BREAK], -1 - BREAK, 0), rank=64)
-        self.sizes[last], self.roots[last], _ = root
+            root = self._join(root, _leaf(BREAK, 0, counts[BREAK]), rank=64)
+        _, self.roots[last], self.sizes[last], _ = root
         pending = [(root[1], 0, 1)]
         while pending:
             node, path, bit = pending.pop()
@@ -73,18 +84,22 @@ class PairTrees:
                 first, second = self.forks[node].children
                 pending += (first, path, 2 * bit), (second, path | bit, 2 * bit)
             elif (symbol := -1 - node) == ESCAPE:
-                self.leaves.append((last, ESCAPE, path, 0, 1))
+                self.leaves.append((last, ESCAPE, path, 0, 1, 0))
             else:
-                self.leaves.append((last, symbol, path, counts[symbol], self._arrived[symbol]))
-                self._arrived[symbol] += counts[symbol]
+                count, base = counts.get(symbol, 0), self._arrived[symbol]
+                self.leaves.append((last, symbol, path, count, base, weights.get(symbol, 0)))
+                self._arrived[symbol] += count
 
     def _join(self, first: _Node, second: _Node, rank: int) -> _Node:
         """`rank` counts the forks of the tree that are yet to be made, which are the heavier."""
-        sizes, children, ends = zip(first, second, strict=True)
+        weights, children, sizes, ends = zip(first, second, strict=True)
         side = ends[1] > ends[0]
-        ending = ends[side] and 1 + 3 * side + (ends[side] < sizes[side]) + (
-            16 * ends[side] < sizes[side]
-        )
+        rarity = (ends[side] < sizes[side]) + (16 * ends[side] < sizes[side])
+        ending = ends[side] and 1 + 3 * side + rarity
         self.forks.append(Fork(self.words, sizes, children, ending, (1 << rank) % (1 << 64)))
         self.words += sum(sizes) // 32 + 1
-        return sum(sizes), len(self.forks) - 1, sum(ends)
+        return sum(weights), len(self.forks) - 1, sum(sizes), sum(ends)
+
+
+def _leaf(symbol: int, weight: int, rows: int) -> _Node:
+    return weight, -1 - symbol, rows, rows * (symbol in _LINE_ENDS)

@@ -1,6 +1,7 @@
 """A place in a text: how it moves on by a symbol, and what it shows at each fork on the way.
 
-In training the place is itself a row, and is `left_out` of the counts that predict it.
+In training the place is itself a row, and is left out of the counts that predict it. So are its
+copies, and `left_out` is the number of them all.
 """
 
 import cython
@@ -75,7 +76,7 @@ def extend_spans(
     context: cython.pointer[Context],
     narrowed: cython.pointer[Spans],
     symbol: uint32_t,
-    left_out: cython.bint,
+    left_out: int32_t,
 ) -> cython.void:
     """Each context that `symbol` has followed grows by it, and the symbol alone joins them.
 
@@ -149,7 +150,7 @@ def move_spans(
     context: cython.pointer[Context],
     descent: cython.pointer[Descent],
     symbol: uint32_t,
-    left_out: cython.bint,
+    left_out: int32_t,
 ) -> cython.void:
     """`descent` has reached `symbol`, or the escape."""
     if context.wording.token.ending == ENDS_CONTEXT:

@@ -104,9 +104,9 @@ def begin(
 @cython.nogil
 @cython.exceptval(check=False)
 def way_to(part: cython.pointer[Part], symbol: uint32_t, least: uint32_t) -> uint64_t:
-    """The path from where `begin` leaves off: to the escape, for a symbol of under `least` rows."""
+    """The path from where `begin` leaves off: to the escape, under the `least` weight."""
     leaf: cython.pointer[Leaf] = part.leaves + (
-        symbol if part.leaves[symbol].count >= least else ESCAPE
+        symbol if part.leaves[symbol].weight >= least else ESCAPE
     )
     return leaf.path >> (part.root != part.top)
 
@@ -115,8 +115,8 @@ def way_to(part: cython.pointer[Part], symbol: uint32_t, least: uint32_t) -> uin
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def least_rows(part: cython.pointer[Part], left_out: cython.bint) -> uint32_t:
-    """A pair that only the row left out has seen counts as new, where there is an escape."""
+def least_rows(part: cython.pointer[Part], left_out: uint32_t) -> uint32_t:
+    """A symbol that owes its leaf to the rows left out counts as new, where there is an escape."""
     return 1 + left_out * part.leaves[ESCAPE].base
 
 
@@ -168,7 +168,7 @@ def escape_chance(lore: cython.pointer[Lore], last: uint32_t, escaped: uint32_t)
     sides = cython.declare(cython.double[2], [0, 0])
     byte: uint32_t
     for byte in range(escaped - 256, escaped - 256 + width):
-        if not lore.parts[last].leaves[byte].count:
+        if not lore.parts[last].leaves[byte].weight:
             sides[2 * byte & width > 0] += novelty[byte]
     return sides[1] / (sides[0] + sides[1])
 

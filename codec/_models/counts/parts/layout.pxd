@@ -68,7 +68,7 @@ cdef enum:
 
     # The lexicons: first those with counts, then those with vectors, and last that of tokens.
     TALLIES = 2
-    ASKERS = 3
+    ASKERS = 3  # Their vectors are multiplied with the state, to give a fork its hint.
     TOKENS = TALLIES + ASKERS
     FEATURES = 4  # Of a token.
     LONGEST_ENTRY = 15 + 64 * 10  # In bytes.
@@ -102,7 +102,7 @@ cdef struct Fork:
 
 cdef struct Leaf:
     uint64_t path  # The first choice is the lowest bit.
-    uint32_t count
+    uint32_t weight  # That which shaped the tree. 0 if the symbol is not in it.
     uint32_t base  # Where its rows start among those that end in its symbol. ESCAPE has 1.
 
 # The rows that end in one symbol.
@@ -131,6 +131,7 @@ cdef struct Row:
 cdef struct State:
     int16_t lanes[WIDTH]  # In 1024ths.
 
+# All that was learned, which queries only read.
 cdef struct Lore:
     Word* words
     Fork* forks
@@ -247,11 +248,13 @@ cdef struct Slot:
     uint16_t check
     uint8_t counts[7][2]
 
+# All that a text has taught about itself.
 cdef struct Recall:
     Slot* slots
     uint32_t mask
+    bint steady  # Whether it only counts, with no favour to what came last.
     double weights[RECENT_WEIGHTS]
-    double effort[RECENT_WEIGHTS]
+    double squares[RECENT_WEIGHTS]
 
 # The recent contexts' part in a descent.
 cdef struct Recollection:
@@ -273,6 +276,7 @@ cdef enum:
     STEPS = 16  # How far back through the tokens an error reaches.
     MOST_QUESTIONS = 4096
 
+# One fork of the sample, for the recurrent network.
 cdef struct Question:
     uint32_t vectors[ASKERS]
     float offset

@@ -47,7 +47,7 @@ if not cython.compiled:
     from codec._models.counts.parts.index import begin, descend, fetch_spans, least_rows, way_to
     from codec._models.counts.parts.network import pick_rows, ponder, verdict
     from codec._models.counts.parts.recurrent import settle
-    from codec._models.counts.parts.sample import Sample
+    from codec._models.counts.parts.sample import Excerpts
 
 FIT_NETWORK, NOTE_OFFSETS, FIT_VERDICT = range(3)
 UNSCALED = cython.declare(cython.float[3], [1, 1, 1])
@@ -63,8 +63,12 @@ def leave_out(
     trail: cython.pointer[Evidence],
     depth: uint32_t,
     least: cython.pointer[int32_t],
+    copies: int32_t,
 ) -> cython.void:
-    """Takes a row off the forks on its way, `truth`. A trail to the escape strays from that."""
+    """Takes a row off the forks on its way, `truth`. A trail to the escape strays from that.
+
+    The index has all its `copies`, and the tallies have one.
+    """
     listed = cython.declare(uint32_t[TALLIES])  # Whether a context has tallies without that row.
     level: uint32_t
     index: cython.int
@@ -80,7 +84,7 @@ def leave_out(
         if truth & 1:
             side = trail[level].ones
         for index in range(8):
-            side[index] -= (side[index] > 0) & inside
+            side[index] -= min(side[index], copies if index < SPANS else 1) * inside
         inside, truth = inside & (trail[level].bit == truth & 1), truth >> 1
 
 
@@ -90,7 +94,7 @@ def leave_out(
 @cython.exceptval(check=False)
 def train_rows(
     rows: cython.pointer[Row],
-    effort: cython.pointer[cython.float],
+    squares: cython.pointer[cython.float],
     chosen: cython.pointer[uint32_t],
     scales: cython.pointer[cython.float],
     count: cython.int,
@@ -103,11 +107,11 @@ def train_rows(
     for index in range(count):
         row: uint32_t = chosen[index] // LANES
         step: cython.float = error * scales[index]
-        effort[row] += step * step
+        squares[row] += step * step
         add_scaled(
             rows[row].lanes,
             slopes,
-            step * rate / sqrtf(effort[row] + cython.cast(cython.float, 1)),
+            step * rate / sqrtf(squares[row] + cython.cast(cython.float, 1)),
             LANES,
         )
 
@@ -117,19 +121,20 @@ def train_rows(
 class Practice:
     """`least` is the census's. `losses` are those of the counts and of the verdict, in nats."""
 
-    sample: Sample
+    sample: Excerpts
     lore: cython.pointer[Lore]
     least: int32_t[TALLIES]
-    effort: cython.float[::1]
+    copies: int32_t  # Of the piece in hand.
+    squares: cython.float[::1]
     offsets = cython.declare(
         bytearray, visibility="readonly"
     )  # In eighths, for each fork of the sample.
     losses = cython.declare(cython.double[2], visibility="public")
 
-    def __init__(self, sample: Sample, least: list) -> None:
+    def __init__(self, sample: Excerpts, least: list) -> None:
         self.sample, self.lore = sample, sample.lore
         self.least[0], self.least[1] = least
-        self.effort, self.offsets = array("f", bytes(4 * ROWS)), bytearray()
+        self.squares, self.offsets = array("f", bytes(4 * ROWS)), bytearray()
 
     def run(
         self, task: cython.int, start: cython.size_t, stop: cython.size_t, rate: cython.float
@@ -139,7 +144,7 @@ class Practice:
         scene = cython.declare(Scene)
         trail = cython.declare(Evidence[DEEPEST])
         thought = cython.declare(Thought)
-        sample: Sample = self.sample
+        sample: Excerpts = self.sample
         notes: cython.bint = task == NOTE_OFFSETS
         judges: cython.bint = task == FIT_VERDICT
         stop = min(stop, sample.count)
@@ -151,6 +156,7 @@ class Practice:
         level: uint32_t
         with cython.nogil:
             for piece in range(start, stop):
+                self.copies = sample.copies[piece]
                 start_context(self.lore, cython.address(context), sample.lasts[piece])
                 for at in range(sample.starts[piece], sample.starts[piece + 1]):
                     for level in range(
@@ -200,7 +206,7 @@ class Practice:
         descent = cython.declare(Descent)
         lore: cython.pointer[Lore] = self.lore
         part: cython.pointer[Part] = lore.parts + context.last
-        way: uint64_t = way_to(part, symbol, least_rows(part, True))
+        way: uint64_t = way_to(part, symbol, least_rows(part, self.copies))
         set_scene(lore, context, scene)
         begin(lore, context, cython.address(descent))
         read_symbol(lore, context, symbol)
@@ -210,9 +216,9 @@ class Practice:
             trail[depth].bit = way & 1
             descend(lore, cython.address(descent), way & 1)
             way, depth = way >> 1, depth + 1
-        move_spans(lore, context, cython.address(descent), symbol, True)
+        move_spans(lore, context, cython.address(descent), symbol, self.copies)
         fetch_spans(lore, lore.parts[context.last].root, cython.address(context.spans))
-        leave_out(lore, way_to(part, symbol, 1), trail, depth, self.least)
+        leave_out(lore, way_to(part, symbol, 1), trail, depth, self.least, self.copies)
         return depth
 
     @cython.cfunc
@@ -226,7 +232,7 @@ class Practice:
         if abs(error) < cython.cast(cython.float, 0.002):
             return
         rows: cython.pointer[Row] = self.lore.rows
-        effort: cython.pointer[cython.float] = cython.address(self.effort[0])
+        squares: cython.pointer[cython.float] = cython.address(self.squares[0])
         inputs: cython.pointer[Inputs] = cython.address(thought.inputs)
         slopes = cython.declare(cython.float[LANES])
         lane: cython.int
@@ -237,14 +243,16 @@ class Practice:
         slopes[0] = 2
         states: cython.pointer[uint32_t]
         scales: cython.pointer[cython.float]
-        train_rows(rows, effort, thought.others, UNSCALED, 3, slopes, error, rate)
+        train_rows(rows, squares, thought.others, UNSCALED, 3, slopes, error, rate)
         states, scales = inputs.lean_rows, inputs.leans
-        train_rows(rows + LEAN_ROWS, effort + LEAN_ROWS, states, scales, 8, slopes, error, rate)
+        train_rows(rows + LEAN_ROWS, squares + LEAN_ROWS, states, scales, 8, slopes, error, rate)
         states, scales = inputs.lift_rows, inputs.balances
-        train_rows(rows + LIFT_ROWS, effort + LIFT_ROWS, states, scales, SPANS, slopes, error, rate)
-        effort[0] += error * error
+        train_rows(
+            rows + LIFT_ROWS, squares + LIFT_ROWS, states, scales, SPANS, slopes, error, rate
+        )
+        squares[0] += error * error
         add_scaled(
-            rows[0].lanes, thought.hidden.lanes, error * rate / sqrtf(4 * effort[0] + 4), LANES
+            rows[0].lanes, thought.hidden.lanes, error * rate / sqrtf(4 * squares[0] + 4), LANES
         )
         rows[0].lanes[0] = 2
 
@@ -267,6 +275,6 @@ class Practice:
         index: cython.int
         for index in range(3):
             row: uint32_t = VERDICT_ROWS + thought.verdict_rows[index] // LANES
-            self.effort[row] += error * error
-            step: cython.float = error * rate / sqrtf(self.effort[row] + 10)
+            self.squares[row] += error * error
+            step: cython.float = error * rate / sqrtf(self.squares[row] + 10)
             add_scaled(self.lore.rows[row].lanes, thought.verdict_inputs, step, 4)

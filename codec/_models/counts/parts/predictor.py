@@ -46,7 +46,13 @@ if not cython.compiled:
         way_to,
     )
     from codec._models.counts.parts.network import pick_rows, ponder, verdict
-    from codec._models.counts.parts.recent import recent_hashes, remember, reset_weights, revise
+    from codec._models.counts.parts.recent import (
+        recent_hashes,
+        remember,
+        reset_weights,
+        revise,
+        steady_weights,
+    )
     from codec._models.counts.parts.scoring import score_run
     from codec._models.counts.parts.slots import claim_slot, find_slot, line_of
     from codec._models.counts.parts.tables import Tables
@@ -87,6 +93,12 @@ class CountsPredictor(Predictor):
         self.claimed, self.recalls = 0, False
         reset_weights(cython.address(self.recall))
         self.forget()
+
+    def keep_steady(self, steady: bool) -> None:
+        """While it is steady, what it learns is counted as part of the corpus would be."""
+        self.recall.steady = steady
+        if steady:
+            steady_weights(cython.address(self.recall))
 
     def code_block(self, coder: Coder, block: Block, plan: bytes) -> None:
         if plan not in (b"", FROZEN):

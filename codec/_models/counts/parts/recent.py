@@ -33,7 +33,27 @@ def reset_weights(recall: cython.pointer[Recall]) -> cython.void:
         recall.weights[index] = FIRST_SHARES[index // 24]
     for index in range(RECENT_CONTEXTS * 24, RECENT_WEIGHTS):
         recall.weights[index] = 0
-    memset(recall.effort, 0, cython.sizeof(recall.effort))
+    memset(recall.squares, 0, cython.sizeof(recall.squares))
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def is_steady(context: cython.int) -> cython.bint:
+    """Three contexts are. The shorter ones would let a little text sway all the rest."""
+    return RECENT_ORDERS[context] >= 6
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def steady_weights(recall: cython.pointer[Recall]) -> cython.void:
+    """With weights that add up to 1, many counts give their own odds."""
+    index: cython.int
+    for index in range(RECENT_CONTEXTS * 24):
+        if is_steady(index // 24):
+            recall.weights[index] = 1 / 3.0
 
 
 @cython.cfunc
@@ -104,14 +124,16 @@ def remember(
     error: cython.double,
 ) -> cython.void:
     index: cython.int
-    if abs(error) > 0.001:
+    if abs(error) > 0.001 and not recall.steady:
         for index in range(cython.cast(cython.int, revision.count)):
             at: uint32_t = revision.weights[index]
             step: cython.double = error * revision.inputs[index]
-            recall.effort[at] += step * step
-            recall.weights[at] += step * (0.06 / sqrt(recall.effort[at] + 16) + 0.001)
+            recall.squares[at] += step * step
+            recall.weights[at] += step * (0.06 / sqrt(recall.squares[at] + 16) + 0.001)
     for index in range(RECENT_CONTEXTS):
+        if recall.steady and not is_steady(index):
+            continue
         counts: cython.pointer[uint8_t] = recollection.slots[index].counts[recollection.local - 1]
         count_bit(counts, bit)
-        if counts[1 - bit] > 8:
+        if counts[1 - bit] > 8 and not recall.steady:
             counts[1 - bit] -= counts[1 - bit] >> 3

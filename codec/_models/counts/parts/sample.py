@@ -30,8 +30,8 @@ if not cython.compiled:
 
 @cython.final
 @cython.cclass
-class Sample:
-    """`pieces` lie in the text of `tables`, each with the symbol before it."""
+class Excerpts:
+    """`pieces` are from `pieces_of` the text that `tables` holds."""
 
     tables: Tables
     lore: cython.pointer[Lore]
@@ -39,13 +39,15 @@ class Sample:
     codes: cython.p_uchar
     starts: uint32_t[::1]
     lasts: uint16_t[::1]
+    copies: uint16_t[::1]
     count = cython.declare(cython.size_t, visibility="readonly")
 
     def __init__(self, tables: Tables, pieces: list) -> None:
         self.tables, self.lore, self.count = tables, cython.address(tables.lore), len(pieces)
-        self.text = b"".join([codes for _, codes in pieces])
+        self.text = b"".join([codes for _, codes, _ in pieces])
         self.codes = self.text
-        self.lasts = array("H", [last for last, _ in pieces] + [0])
+        self.lasts = array("H", [last for last, _, _ in pieces] + [0])
+        self.copies = array("H", [copies for _, _, copies in pieces] + [0])
         self.starts = array("I", bytes(4 * self.count + 4))
         index: cython.size_t
         for index in range(self.count):

@@ -109,7 +109,7 @@ def take_symbol(
     context: cython.pointer[Context] = cython.address(stream.context)
     part: cython.pointer[Part] = lore.parts + context.last
     stream.way = way_to(part, symbol, 1)
-    out[stream.at] = 1 if part.leaves[symbol].count else escaped_chance(lore, context.last, symbol)
+    out[stream.at] = 1 if part.leaves[symbol].weight else escaped_chance(lore, context.last, symbol)
     set_scene(lore, context, stream.pipeline.scenes + stream.at % RING)
     begin(lore, context, cython.address(stream.descent))
     read_symbol(lore, context, symbol)

@@ -52,7 +52,7 @@ if not cython.compiled:
 
 ALL_ROWS, ALL_LANES, ALL_FIXED_VECTORS, VECTOR_BYTES = ROWS, LANES, FIXED_VECTORS, WIDTH
 SUPPORT_ROWS = range(VERDICT_ROWS, VERDICT_ROWS + 64)  # Each verdict takes one of these.
-SPAN = cython.declare(cython.size_t, 1 << 16)
+POLLED = cython.declare(cython.size_t, 1 << 16)  # Codes between two looks for Ctrl-C.
 
 
 @cython.cfunc
@@ -127,10 +127,10 @@ class Tables:
             lore.novelty[index >> 8][index & 255] = 1
         last: uint32_t
         symbol: uint32_t
-        for last, symbol, path, count, base in forest.leaves:
-            lore.parts[last].leaves[symbol] = Leaf(path, count, base)
+        for last, symbol, path, count, base, weight in forest.leaves:
+            lore.parts[last].leaves[symbol] = Leaf(path, weight, base)
             lore.parts[last].size += count
-            if symbol < 256:
+            if symbol < 256 and count:
                 lore.novelty[(last >> 7 == 1) + (last >> 6 == 3)][symbol] += 50
         self.load_weights(array("h", bytes(2 * ROWS * LANES)))
 
@@ -159,9 +159,9 @@ class Tables:
         rank: cython.size_t
         for rank in range(total):
             prefetch_line(codes + order[min(rank + 16, total - 1)])
-            if rank % SPAN == SPAN - 1:
+            if rank % POLLED == POLLED - 1:
                 PyErr_CheckSignals()
-                poll(SPAN // width)
+                poll(POLLED // width)
             if order[rank] & (width - 1):
                 continue
             at: cython.size_t = order[rank] >> (width - 1)
@@ -177,7 +177,7 @@ class Tables:
                 ends[fork] += 1
                 fork = lore.forks[fork].child[way & 1]
                 way >>= 1
-        poll(total % SPAN // width)
+        poll(total % POLLED // width)
         self._add_up()
 
     def _add_up(self) -> bool:
@@ -280,7 +280,7 @@ class Tables:
         symbol: uint32_t = follow(cython.address(self.lore), BREAK, cython.address(row))
         while symbol != BREAK:
             text.append(symbol)
-            if len(text) % SPAN == 0:
+            if len(text) % POLLED == 0:
                 PyErr_CheckSignals()
             symbol = follow(cython.address(self.lore), symbol, cython.address(row))
         return bytes(text)

@@ -43,7 +43,7 @@ if not cython.compiled:
     from codec._models.counts.parts.index import least_rows, way_to
     from codec._models.counts.parts.lexicon import item_at, look_up
     from codec._models.counts.parts.recurrent import token_vector
-    from codec._models.counts.parts.sample import Sample
+    from codec._models.counts.parts.sample import Excerpts
     from codec._models.counts.parts.words import context_keys, read_code, start_wording
 
 
@@ -90,12 +90,12 @@ def slope(saturated: cython.float) -> cython.float:
 class Teacher:
     """`uses` says how often the sample uses each vector that a lexicon lists."""
 
-    sample: Sample
+    sample: Excerpts
     lore: cython.pointer[Lore]
     regions: list
     count: cython.size_t
     vectors: cython.pointer[cython.float]
-    effort: cython.pointer[
+    squares: cython.pointer[
         cython.float
     ]  # For each vector: a sum of squares, and how hard each use pulls it to 0.
     lesson: cython.pointer[Lesson]
@@ -103,11 +103,12 @@ class Teacher:
     offsets: cython.schar[::1]
     asked: cython.size_t  # Of the offsets.
     lessons: uint32_t
+    copies: uint32_t  # Of the piece in hand.
     rate: cython.float
 
     def __init__(
         self,
-        sample: Sample,
+        sample: Excerpts,
         offsets: cython.schar[::1],
         uses: uint32_t[::1],
         token_vectors: cython.size_t,
@@ -126,7 +127,7 @@ class Teacher:
         self.vectors = cython.cast(
             cython.pointer[cython.float], cython.cast(Region, self.regions[0]).data
         )
-        self.effort = cython.cast(
+        self.squares = cython.cast(
             cython.pointer[cython.float], cython.cast(Region, self.regions[1]).data
         )
         self.lesson = cython.cast(cython.pointer[Lesson], cython.cast(Region, self.regions[2]).data)
@@ -135,10 +136,10 @@ class Teacher:
         )
         at: cython.size_t
         for at in range(self.count):
-            self.effort[2 * at] = 1 if at < FIXED_VECTORS else 0.1
+            self.squares[2 * at] = 1 if at < FIXED_VECTORS else 0.1
         for at in range(FIXED_VECTORS, self.count):
             pull: cython.float = ASKER_PULL if at < self.count - token_vectors else TOKEN_PULL
-            self.effort[2 * at + 1] = pull / uses[at - FIXED_VECTORS]
+            self.squares[2 * at + 1] = pull / uses[at - FIXED_VECTORS]
         lane: cython.int
         for lane in range(WIDTH):  # Some lanes start slow and others quick.
             self.vectors[WIDTH * BIAS_VECTORS + lane] = 2.5 * (
@@ -153,7 +154,7 @@ class Teacher:
 
     def run(self, start: cython.size_t, stop: cython.size_t, rate: cython.float) -> None:
         """Goes through some of the sample's pieces. Each pass must take them in order from 0."""
-        sample: Sample = self.sample
+        sample: Excerpts = self.sample
         wording = cython.declare(Wording)
         piece: cython.size_t
         at: cython.size_t
@@ -161,6 +162,7 @@ class Teacher:
         with cython.nogil:
             for piece in range(start, min(stop, sample.count)):
                 start_wording(cython.address(wording))
+                self.copies = sample.copies[piece]
                 last: uint32_t = sample.lasts[piece]
                 for at in range(sample.starts[piece], sample.starts[piece + 1]):
                     if wording.token.ending != GOES_ON:
@@ -211,7 +213,7 @@ class Teacher:
         for index in range(ASKERS):
             entries[index] = look_up(self.lore.lexicons + TALLIES + index, keys[TALLIES + index])
         part: cython.pointer[Part] = self.lore.parts + last
-        way: uint64_t = way_to(part, symbol, least_rows(part, True))
+        way: uint64_t = way_to(part, symbol, least_rows(part, self.copies))
         end: cython.pointer[uint32_t] = self.lesson.ends + self.lesson.steps
         fork: int32_t = part.top
         while fork >= 0:
@@ -265,12 +267,12 @@ class Teacher:
         rate: cython.float,
     ) -> cython.void:
         """A step of AdaGrad. `square` is the mean square of `direction` times `error`."""
-        effort: cython.pointer[cython.float] = self.effort + 2 * vector
-        effort[0] += square
-        step: cython.float = rate * cython.cast(cython.float, vector > 0) / sqrtf(effort[0])
+        squares: cython.pointer[cython.float] = self.squares + 2 * vector
+        squares[0] += square
+        step: cython.float = rate * cython.cast(cython.float, vector > 0) / sqrtf(squares[0])
         nudge(
             self.vectors + WIDTH * vector,
-            1 - min(step * effort[1], cython.cast(cython.float, 0.5)),
+            1 - min(step * squares[1], cython.cast(cython.float, 0.5)),
             direction,
             step * error,
         )
@@ -297,6 +299,7 @@ class Teacher:
     def go_forward(self, step: cython.int) -> cython.void:
         inputs: cython.pointer[cython.float] = self.bench.inputs[step]
         gates: cython.pointer[cython.float] = self.bench.gates[step]
+        after: cython.pointer[cython.float] = self.bench.inputs[step + 1] + WIDTH
         self.add_up(inputs, self.lesson.vectors[step], FEATURES)
         if self.lesson.fresh[step]:
             memset(inputs + WIDTH, 0, 4 * WIDTH)
@@ -311,7 +314,7 @@ class Teacher:
         lane: cython.int
         for lane in range(WIDTH):
             distance: cython.float = gates[WIDTH + lane] - inputs[WIDTH + lane]
-            inputs[3 * WIDTH + lane] = inputs[WIDTH + lane] + share(gates[lane]) * distance
+            after[lane] = inputs[WIDTH + lane] + share(gates[lane]) * distance
 
     @cython.cfunc
     @cython.inline
@@ -429,11 +432,14 @@ class Teacher:
         """A step of RMSprop, with a fading mean square for the whole vector."""
         gradient = cython.declare(cython.float[WIDTH])
         combine(gradient, self.bench.slopes[half][0], inputs, stride, STEPS)
-        effort: cython.pointer[cython.float] = self.effort + 2 * vector
-        effort[0] += (
-            dot(gradient, gradient, WIDTH) / WIDTH + cython.cast(cython.float, 1e-8) - effort[0]
+        squares: cython.pointer[cython.float] = self.squares + 2 * vector
+        squares[0] += (
+            dot(gradient, gradient, WIDTH) / WIDTH + cython.cast(cython.float, 1e-8) - squares[0]
         ) * cython.cast(cython.float, 0.005)
         rate: cython.float = self.rate * GATE_RATE * (1 + half)
         nudge(
-            self.vectors + WIDTH * vector, 1 - rate * MATRIX_PULL, gradient, rate / sqrtf(effort[0])
+            self.vectors + WIDTH * vector,
+            1 - rate * MATRIX_PULL,
+            gradient,
+            rate / sqrtf(squares[0]),
         )
