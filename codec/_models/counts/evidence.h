@@ -1,4 +1,6 @@
 /* The counts at a fork, turned into the network's inputs eight contexts at a time. */
+#include <math.h>
+
 #include "codec/_models/counts/spans.h"
 
 /* For each context: where its two rows start among their kind, in floats, and their scales. */
@@ -7,6 +9,7 @@ typedef struct {
     float leans[8], balances[8];
     int32_t levels[8];
     float odds[8];
+    float proofs[8];  /* From 0 to 1, how certain the odds are. Below 0 if the rows all agree. */
 } Inputs;
 
 /* `zeros` and `ones` have nine entries: six spans, the shortest first, and two word contexts.
@@ -36,7 +39,22 @@ static inline int32_t read_evidence(
         inputs->balances[k] = (float)(one - zero) / ((float)(zero + one) + 0.5f);
         inputs->levels[k] = level;
         inputs->odds[k] = (float)(magnitude(one) - magnitude(zero)) * (11.0f / 16384);
+        int32_t fewer = zero < one ? zero : one, alike = within(zero + one - 4, INT32_MAX);
+        int32_t proof = fewer + (alike & (divided - 1));
+        inputs->proofs[k] = (float)(fewer - (proof - fewer)) / ((float)proof + 4.0f);
         longest += longer > 0;
     }
     return longest;
+}
+
+/* How far a logit moves towards `odds`, which lie at `distance` from it. */
+static inline float pull_towards(float odds, float distance, float proof) {
+#if defined(__AVX2__)
+    __m128 zero = _mm_setzero_ps(), heeded = _mm_or_ps(
+        _mm_cmpgt_ss(_mm_set1_ps(proof), zero), _mm_cmpgt_ss(_mm_set1_ps(odds * distance), zero)
+    );
+    return _mm_cvtss_f32(_mm_and_ps(heeded, _mm_set1_ps(fabsf(proof) * distance)));
+#else
+    return proof > 0 || odds * distance > 0 ? fabsf(proof) * distance : 0;
+#endif
 }

@@ -30,9 +30,11 @@ cdef extern from "codec/_models/counts/evidence.h" nogil:
         float balances[8]
         int32_t levels[8]
         float odds[8]
+        float proofs[8]
 
     int32_t read_evidence(Inputs* inputs, const int32_t* zeros, const int32_t* ones,
                           const int32_t* classes, const int32_t* origins, int32_t fall)
+    float pull_towards(float odds, float distance, float proof)
 
 cdef extern from "codec/_models/counts/vectors.h" nogil:
     float clamp "reals_clamp"(float value, float bound)
@@ -213,9 +215,11 @@ cdef struct Thought:
     Inputs inputs
     uint32_t others[3]  # The rows whose scale is 1, in floats.
     Row hidden
-    uint32_t longest  # The span.
+    float odds  # Those of the longest span, and their proof.
+    float proof
+    uint32_t order  # Its class.
+    float by_word  # The odds by the word so far.
     float logit  # By the counts alone.
-    float offset  # What the recurrent network adds its hint to.
     uint32_t verdict_rows[3]
     float verdict_inputs[4]
 
@@ -232,6 +236,7 @@ cdef struct Pipeline:
     uint32_t symbols[RING]
     bint settles[RING]  # Whether the state moves after it.
     Thought thoughts[RING]
+    float hints[RING]
     float logits[RING]
 
 # A stretch of codes that is being scored.

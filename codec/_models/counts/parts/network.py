@@ -17,10 +17,10 @@ from cython.cimports.codec._models.counts.parts.layout import (
     Inputs,
     Lore,
     Scene,
-    State,
     Thought,
     add_rows,
     magnitude,
+    pull_towards,
     read_evidence,
     respond,
     sum_three,
@@ -30,7 +30,6 @@ from cython.cimports.libc.string import memset
 
 if not cython.compiled:
     from codec._models.counts.parts.arithmetic import mixed
-    from codec._models.counts.parts.recurrent import hint_at
 
 
 @cython.cfunc
@@ -48,10 +47,19 @@ def pick_rows(
     ones: cython.pointer[int32_t] = evidence.ones
     fall: int32_t = scene.origins[scene.shortest]
     fall -= magnitude(zeros[scene.shortest] + ones[scene.shortest])
-    thought.longest = read_evidence(inputs, zeros, ones, scene.classes, scene.origins, fall)
-    thought.others[0] = LANES * (scene.reach_row + scene.classes[thought.longest])
+    top: uint32_t = read_evidence(inputs, zeros, ones, scene.classes, scene.origins, fall)
+    order: int32_t = scene.classes[top]
+    thought.others[0] = LANES * (scene.reach_row + order)
     thought.others[1] = LANES * (scene.column_row + lore.forks[evidence.fork].ending)
     thought.others[2] = LANES * (FORK_ROWS + (evidence.fork & 4095))
+    thought.order, thought.odds, thought.proof = order, inputs.odds[top], inputs.proofs[top]
+    thought.by_word = inputs.odds[SPANS * (inputs.levels[SPANS] > 0)]
+    cover: int32_t = max(2 * (scene.whole >> top & 1), cython.cast(int32_t, order >= 10))
+    thought.verdict_rows[0] = LANES * (4 * order + (inputs.levels[top] >> 2))
+    thought.verdict_rows[1] = LANES * (64 + 8 * (evidence.vectors[0] > 0))  # `verdict` adds to it.
+    thought.verdict_rows[2] = LANES * (
+        COVER_ROWS - VERDICT_ROWS + 16 * cover + inputs.levels[SPANS]
+    )
 
 
 @cython.cfunc
@@ -59,7 +67,7 @@ def pick_rows(
 @cython.nogil
 @cython.exceptval(check=False)
 def ponder(lore: cython.pointer[Lore], thought: cython.pointer[Thought]) -> cython.void:
-    """Sets the logit of side 1 by the counts, and the offset, from the rows that were picked."""
+    """Sets the logit of side 1 by the counts, from the rows that were picked."""
     inputs: cython.pointer[Inputs] = cython.address(thought.inputs)
     sums = cython.declare(cython.float[LANES])
     others = cython.declare(
@@ -70,8 +78,15 @@ def ponder(lore: cython.pointer[Lore], thought: cython.pointer[Thought]) -> cyth
     sum_three(others, lore.rows[0].lanes, thought.others)
     add_rows(others, lore.rows[LIFT_ROWS].lanes, inputs.lift_rows, inputs.balances, SPANS)
     thought.logit = inputs.odds[0] + respond(thought.hidden.lanes, sums, others, lore.rows[0].lanes)
-    by_word: cython.float = inputs.odds[SPANS * (inputs.levels[SPANS] > 0)]
-    thought.offset = thought.logit * cython.cast(cython.float, 0.35) + by_word * cython.cast(
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def offset_of(thought: cython.pointer[Thought]) -> cython.float:
+    """What the recurrent network adds its hint to."""
+    return thought.logit * cython.cast(cython.float, 0.35) + thought.by_word * cython.cast(
         cython.float, 0.45
     )
 
@@ -81,41 +96,26 @@ def ponder(lore: cython.pointer[Lore], thought: cython.pointer[Thought]) -> cyth
 @cython.nogil
 @cython.exceptval(check=False)
 def verdict(
-    lore: cython.pointer[Lore],
-    scene: cython.pointer[Scene],
-    state: cython.pointer[State],
-    evidence: cython.pointer[Evidence],
-    thought: cython.pointer[Thought],
+    lore: cython.pointer[Lore], thought: cython.pointer[Thought], hint: cython.float
 ) -> cython.float:
     """Weighs the two networks, by how sure the counts are and how much they rest on.
 
     The result is then drawn towards the longest span's own odds, as far as those are certain.
+    Rows that all agree can make it surer, but never less so.
     """
-    rows: cython.pointer[uint32_t] = thought.verdict_rows
     inputs: cython.pointer[cython.float] = thought.verdict_inputs
-    top: uint32_t = thought.longest
-    support: int32_t = 4 * scene.classes[top] + (thought.inputs.levels[top] >> 2)
-    sureness: int32_t = min(cython.cast(int32_t, abs(thought.logit)), 7) + 8 * (
-        evidence.vectors[0] > 0
-    )
-    cover: int32_t = max(
-        2 * (scene.whole >> top & 1), cython.cast(int32_t, scene.classes[top] >= 10)
-    )
-    rows[0], rows[1] = LANES * support, LANES * (64 + sureness)
-    rows[2] = LANES * (COVER_ROWS - VERDICT_ROWS + 16 * cover + thought.inputs.levels[SPANS])
-    weights = cython.declare(cython.float[LANES])
-    sum_three(weights, lore.rows[VERDICT_ROWS].lanes, rows)
     logit: cython.float = thought.logit
+    thought.verdict_rows[1] += LANES * min(cython.cast(int32_t, abs(logit)), 7)
+    weights = cython.declare(cython.float[LANES])
+    sum_three(weights, lore.rows[VERDICT_ROWS].lanes, thought.verdict_rows)
     if lore.vectors != cython.NULL:
-        inputs[0], inputs[2] = logit * cython.cast(cython.float, 0.25), thought.offset - logit
-        inputs[1] = hint_at(lore, state, evidence)
+        inputs[0], inputs[1], inputs[2] = (
+            logit * cython.cast(cython.float, 0.25),
+            hint,
+            offset_of(thought) - logit,
+        )
         logit = logit + weights[0] * inputs[0] + weights[1] * inputs[1] + weights[2] * inputs[2]
-    odds: cython.float = thought.inputs.odds[top]
-    fewer: int32_t = min(evidence.zeros[top], evidence.ones[top])
-    # Rows that are all of one mind can make the logit surer, but never less so.
-    alike: int32_t = max(evidence.zeros[top] + evidence.ones[top] - 4, 0)
-    proof: cython.float = fewer + alike * ((fewer == 0) & (odds * (odds - logit) > 0))
-    inputs[3] = proof / (proof + cython.cast(cython.float, 4)) * (odds - logit)
+    inputs[3] = pull_towards(thought.odds, thought.odds - logit, thought.proof)
     return logit + weights[3] * inputs[3]
 
 

@@ -45,8 +45,8 @@ if not cython.compiled:
         start_context,
     )
     from codec._models.counts.parts.index import begin, descend, fetch_spans, least_rows, way_to
-    from codec._models.counts.parts.network import pick_rows, ponder, verdict
-    from codec._models.counts.parts.recurrent import settle
+    from codec._models.counts.parts.network import offset_of, pick_rows, ponder, verdict
+    from codec._models.counts.parts.recurrent import hint_at, settle
     from codec._models.counts.parts.sample import Excerpts
 
 FIT_NETWORK, NOTE_OFFSETS, FIT_VERDICT = range(3)
@@ -170,13 +170,15 @@ class Practice:
                         ponder(self.lore, cython.address(thought))
                         if notes:
                             out[noted] = (
-                                cython.cast(cython.int, clamp(8 * thought.offset, 127) + 128.5)
+                                cython.cast(
+                                    cython.int,
+                                    clamp(8 * offset_of(cython.address(thought)), 127) + 128.5,
+                                )
                                 - 128
                             )
                             noted += 1
                         elif judges:
                             self.judge(
-                                cython.address(scene),
                                 cython.address(context.state),
                                 trail + level,
                                 cython.address(thought),
@@ -261,13 +263,12 @@ class Practice:
     @cython.exceptval(check=False)
     def judge(
         self,
-        scene: cython.pointer[Scene],
         state: cython.pointer[State],
         evidence: cython.pointer[Evidence],
         thought: cython.pointer[Thought],
         rate: cython.float,
     ) -> cython.void:
-        logit: cython.float = verdict(self.lore, scene, state, evidence, thought)
+        logit: cython.float = verdict(self.lore, thought, hint_at(self.lore, state, evidence))
         sign: cython.float = 1 if evidence.bit else -1
         self.losses[0] -= natural_log(logistic(sign * thought.logit))
         self.losses[1] -= natural_log(logistic(sign * logit))

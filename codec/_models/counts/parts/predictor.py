@@ -53,6 +53,7 @@ if not cython.compiled:
         revise,
         steady_weights,
     )
+    from codec._models.counts.parts.recurrent import hint_at
     from codec._models.counts.parts.scoring import score_run
     from codec._models.counts.parts.slots import claim_slot, find_slot, line_of
     from codec._models.counts.parts.tables import Tables
@@ -186,14 +187,10 @@ class CountsPredictor(Predictor):
             read_tallies(self.lore, cython.address(evidence))
             pick_rows(self.lore, query.scene, cython.address(evidence), cython.address(thought))
             ponder(self.lore, cython.address(thought))
-            logit = verdict(
-                self.lore,
-                query.scene,
-                cython.address(query.context.state),
-                cython.address(evidence),
-                cython.address(thought),
+            hint: cython.float = hint_at(
+                self.lore, cython.address(query.context.state), cython.address(evidence)
             )
-            order = query.scene.classes[thought.longest]
+            logit, order = verdict(self.lore, cython.address(thought), hint), thought.order
         if recalls:
             for index in range(RECENT_CONTEXTS * (recollection.local == 1)):
                 if revision == cython.NULL:

@@ -93,6 +93,8 @@ def settle(
 def hint_at(
     lore: cython.pointer[Lore], state: cython.pointer[State], evidence: cython.pointer[Evidence]
 ) -> cython.float:
+    if lore.vectors == cython.NULL:
+        return 0
     total: int32_t = agreement(
         state.lanes,
         lore.vectors + WIDTH * cython.cast(cython.size_t, evidence.vectors[0]),

@@ -11,11 +11,9 @@ from cython.cimports.codec._models.counts.parts.layout import (
     STREAMS,
     Context,
     Descent,
-    Evidence,
     Lore,
     Part,
     Pipeline,
-    Scene,
     State,
     Stream,
 )
@@ -34,7 +32,7 @@ if not cython.compiled:
     )
     from codec._models.counts.parts.index import begin, descend, escaped_chance, fetch_spans, way_to
     from codec._models.counts.parts.network import pick_rows, ponder, verdict
-    from codec._models.counts.parts.recurrent import settle
+    from codec._models.counts.parts.recurrent import hint_at, settle
 
 
 @cython.cfunc
@@ -62,10 +60,11 @@ def turn_pipeline(
         read_tallies(lore, pipeline.trail + at)
     at = (pipeline.turns - 4) % RING
     if is_due(pipeline, 4):
-        scene: cython.pointer[Scene] = pipeline.scenes + pipeline.symbols[at] % RING
-        pick_rows(lore, scene, pipeline.trail + at, pipeline.thoughts + at)
-    if is_due(pipeline, 5):
-        ponder(lore, pipeline.thoughts + (pipeline.turns - 5) % RING)
+        symbol: uint32_t = pipeline.symbols[at] % RING
+        pick_rows(lore, pipeline.scenes + symbol, pipeline.trail + at, pipeline.thoughts + at)
+        pipeline.hints[at] = hint_at(lore, state, pipeline.trail + at)
+        if pipeline.settles[at]:
+            settle(lore, state, pipeline.tokens + symbol)
     at = (pipeline.turns - 7) % RING
     if is_due(pipeline, 7):
         chance: cython.double = logistic(pipeline.logits[at])
@@ -74,13 +73,9 @@ def turn_pipeline(
         )
     at = (pipeline.turns - 6) % RING
     if is_due(pipeline, 6):
-        symbol: uint32_t = pipeline.symbols[at] % RING
-        evidence: cython.pointer[Evidence] = pipeline.trail + at
-        pipeline.logits[at] = verdict(
-            lore, pipeline.scenes + symbol, state, evidence, pipeline.thoughts + at
-        )
-        if pipeline.settles[at]:
-            settle(lore, state, pipeline.tokens + symbol)
+        pipeline.logits[at] = verdict(lore, pipeline.thoughts + at, pipeline.hints[at])
+    if is_due(pipeline, 5):
+        ponder(lore, pipeline.thoughts + (pipeline.turns - 5) % RING)
     pipeline.turns += 1
 
 
