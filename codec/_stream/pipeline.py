@@ -28,6 +28,10 @@ _BLOCK_OVERHEAD = 512
 _BUILD_POLLS, _BUILD_POLL_SECONDS = 200, 0.001  # Reserving memory is the first step of a build.
 
 
+class _GivingWay(NoRoomForModel):
+    """An older segment waits for a thread, and gets this one, even if it is the last."""
+
+
 class _Segment:
     def __init__(self, coder: SegmentCoder) -> None:
         self.coder = coder
@@ -242,7 +246,7 @@ class Pipeline:
             if (
                 isinstance(result, NoRoomForModel)
                 and not self._closed
-                and (retry or self._running > 1)
+                and (retry or self._running > 1 or isinstance(result, _GivingWay))
             ):
                 segment.waiting.appendleft(item)
                 return False
@@ -262,7 +266,7 @@ class Pipeline:
                 if not (elder := next((other for other in elders if other.awaits_model), None)):
                     return
                 if not elder.busy:
-                    raise NoRoomForModel
+                    raise _GivingWay
             time.sleep(_BUILD_POLL_SECONDS)
 
     def _poll(self, done: int) -> None:

@@ -78,6 +78,16 @@ def test_a_writers_limit_counts_the_index_of_distant_copies():
         codec.compress(DATA, model="mix:memory=1G", long=True, memlimit="72M")
 
 
+@pytest.fixture
+def eager_switching():
+    """Threads take turns far more often, which brings out races."""
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    yield
+    sys.setswitchinterval(interval)
+
+
+@pytest.mark.usefixtures("eager_switching")
 @pytest.mark.parametrize("room", [1, 2, 0])
 def test_threads_step_back_when_memory_runs_out(room, monkeypatch):
     frame = codec.compress(DATA, model=QUICK, segment_size=2000)
