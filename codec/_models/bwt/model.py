@@ -3,7 +3,6 @@
 from typing import Any
 
 from codec._builds.dispatch import kernel_module
-from codec._errors import DamagedError
 from codec._models.block_model import Block, BlockModel
 from codec._suffixes import sorted_suffixes
 
@@ -28,8 +27,7 @@ class SortingModel(BlockModel):
         return 0
 
     def code_block(self, coder: Any, block: Any, plan: bytes) -> None:
-        if plan:
-            raise DamagedError("damaged block: it has a plan, and this model takes none")
+        self.refuse_plan(plan)
         with memoryview(block.buffer) as whole:
             for start in range(0, block.count, self._longest_piece):
                 with whole[start : start + self._longest_piece] as piece:
