@@ -8,11 +8,15 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 from tools.benchmark.contenders import Contender, Library, Program
 from tools.benchmark.results import Measurement
 from tools.tables import ROOT
+
+_MOST_TRIPS = 3
+_ENOUGH = 3.0  # Seconds of compressing, after which no further trip is made.
 
 
 class RoundTripError(Exception):
@@ -20,6 +24,18 @@ class RoundTripError(Exception):
 
 
 def measure(contender: Contender, name: str, data: bytes, run: str) -> Measurement:
+    """The best times of a few round trips, since a short one is easily disturbed."""
+    trips: list[Measurement] = []
+    while len(trips) < _MOST_TRIPS and sum(trip.compress_seconds for trip in trips) < _ENOUGH:
+        trips.append(_round_trip(contender, name, data, run))
+    return replace(
+        trips[0],
+        compress_seconds=min(trip.compress_seconds for trip in trips),
+        decompress_seconds=min(trip.decompress_seconds for trip in trips),
+    )
+
+
+def _round_trip(contender: Contender, name: str, data: bytes, run: str) -> Measurement:
     """Both directions run in processes of their own, on the cores of the calling thread."""
     with tempfile.TemporaryDirectory(prefix="codec-benchmark-") as scratch:
         plain = Path(scratch, Path(name).name)
