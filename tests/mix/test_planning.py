@@ -14,8 +14,10 @@ from codec._binary import varint
 from codec._errors import DamagedError, UnsupportedError
 from codec._models.mix.content import classify
 from codec._models.mix.menus import ContentKind
+from codec._models.mix.model import sizes_for
 from codec._models.mix.plan import Run, pack_plan, unpack_plan
 from codec._models.mix.planner import Planner
+from codec._models.mix.spec import Mix
 from codec._models.mix.spelling import Spelling
 from tools.contents import MAKERS, PARAMETERS, content
 
@@ -92,3 +94,8 @@ def test_long_blocks_are_woven_with_their_columns_in_step(kind):
 def test_impossible_plans_are_refused(plan, error):
     with pytest.raises(error):
         unpack_plan(plan, 10)
+
+
+@pytest.mark.parametrize("level", [5, 6])
+def test_matches_reach_back_16_mib_in_a_long_input(level):
+    assert sizes_for(Mix(level=level)._resolve(256, None).memory, 1).history == 16 << 20

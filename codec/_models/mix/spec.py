@@ -16,6 +16,9 @@ _MEMORY = {
     1: (16, 31), 2: (20, 48), 3: (36, 63), 4: (48, 96), 5: (64, 112),
     6: (80, 127), 7: (192, 320), 8: (320, 512), 9: (560, 1024),
 }  # fmt: skip
+# Under 128 MiB, matches reach back only this far. An input that may be longer gets these ceilings.
+_NEAR = 8 << 20
+_FAR_CEILINGS = {5: 144, 6: 160}
 
 
 class _Unsaid(int):
@@ -56,6 +59,8 @@ class Mix(ModelSpec):
 
     def _resolve(self, alphabet_size: int, length: int | None, *, generous: bool = False) -> Self:
         per_byte, ceiling = _MEMORY[self.level]
+        if length is None or length > _NEAR:
+            ceiling = _FAR_CEILINGS.get(self.level, ceiling)
         if length is not None:
             wanted = length * symbol_width(alphabet_size) * per_byte
             ceiling = min(ceiling * (4 if generous else 1), 1 + (wanted >> 20))
