@@ -9,7 +9,15 @@ from typing import Any
 
 from codec._models.counts.census import take_census
 from codec._models.counts.corpus import pieces_of
-from codec._models.counts.indexing import TALLIES, TOKENS, Advance, Fitted, engine, indexed
+from codec._models.counts.indexing import (
+    TALLIES,
+    TOKENS,
+    Advance,
+    Fitted,
+    engine,
+    indexed,
+    listings_of,
+)
 
 _MOST_SAMPLED = 24 << 20  # Codes from which the lexicons are made and the networks learn.
 _MOST_PRACTICE = 3 << 20  # Of those, the ones that the network of counts needs.
@@ -44,7 +52,7 @@ def fit(
     sample = engine().Excerpts(fitted.tables, pieces)
     del pieces
     lexicons, uses, least = take_census(sample, passes > 0, stages[1])
-    fitted.take_lexicons(lexicons)
+    fitted.take_lexicons(listings_of(lexicons))
     practice = engine().Practice(sample, least[:TALLIES])
     practised = _piece_at(sample, _MOST_PRACTICE)
     for start, stop, done in _batches(sample, 0, practised, rounds, stages[2]):
@@ -112,7 +120,9 @@ def _fit_recurrent(
     by_counts, by_both = practice.losses
     if by_both >= (1 - _LEAST_GAIN) * by_counts:
         fitted.take_vectors(b"")
-        fitted.take_lexicons(fitted.lexicons[:TALLIES] + [b""] * (TOKENS + 1 - TALLIES))
+        fitted.take_lexicons(
+            listings_of(fitted.lexicons[:TALLIES] + [b""] * (TOKENS + 1 - TALLIES))
+        )
 
 
 def _round_weights(fitted: Fitted) -> None:

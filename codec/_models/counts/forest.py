@@ -38,7 +38,7 @@ class PairTrees:
         self._arrived = [0] * 257
         self._pooled: list[Counter[int]] = [Counter() for _ in range(3)]
         for (last, symbol), count in pairs.items():
-            self._pooled[(last >> 7 == 1) + (last >> 6 == 3)][symbol] += count
+            self._pooled[_class_of(last)][symbol] += count
         # The rows that end in one symbol are sorted by the symbol before, with BREAK first.
         ordered = sorted(pairs, key=lambda pair: ((pair[0] + 1) % 257, pair[1]))
         for last, group in groupby(ordered, lambda pair: pair[0]):
@@ -61,7 +61,7 @@ class PairTrees:
     def _weights(self, last: int, counts: dict[int, int]) -> dict[int, int]:
         """A tree made from a few rows would give each of them away, even when it is left out."""
         sparse = sum(counts.values()) < _SPARSE * len(counts)
-        weights = self._pooled[(last >> 7 == 1) + (last >> 6 == 3)] if sparse else counts
+        weights = self._pooled[_class_of(last)] if sparse else counts
         return {symbol: weight for symbol, weight in weights.items() if symbol != BREAK}
 
     def _plant(self, last: int, counts: dict[int, int]) -> None:
@@ -99,6 +99,11 @@ class PairTrees:
         self.forks.append(Fork(self.words, sizes, children, ending, (1 << rank) % (1 << 64)))
         self.words += sum(sizes) // 32 + 1
         return sum(weights), len(self.forks) - 1, sum(sizes), sum(ends)
+
+
+def _class_of(symbol: int) -> int:
+    """As `class_of` in the engine."""
+    return (symbol >> 7 == 1) + (symbol >> 6 == 3)
 
 
 def _leaf(symbol: int, weight: int, rows: int) -> _Node:

@@ -46,9 +46,9 @@ class Fitted:
         """The text again, in some order."""
         return map(self.tables.unit, range(self.forest.sizes[BREAK]))
 
-    def take_lexicons(self, lexicons: list[bytes]) -> None:
-        self.lexicons = lexicons
-        self.tables.load_lexicons(listings_of(lexicons))
+    def take_lexicons(self, listings: list[Any]) -> None:
+        self.lexicons = [listing.packed for listing in listings]
+        self.tables.load_lexicons(listings)
 
     def take_vectors(self, vectors: bytes) -> None:
         self.vectors = vectors

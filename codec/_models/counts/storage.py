@@ -50,7 +50,7 @@ def restore(state: memoryview, alphabet_size: int, check_memory: Callable[[int],
     if not fitted.tables.load_index(index):
         raise reader.damaged("its index contradicts its counts")
     fitted.tables.load_weights(_little_endian(weights))
-    fitted.take_lexicons(lexicons)
+    fitted.take_lexicons(listings)
     fitted.take_vectors(vectors)
     return fitted
 

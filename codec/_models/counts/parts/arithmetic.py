@@ -52,6 +52,15 @@ def logistic(logit: cython.float) -> cython.float:
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
+def nearest_byte(value: cython.float) -> cython.int:
+    """From -127 to 127."""
+    return cython.cast(cython.int, clamp(value, 127) + 128.5) - 128
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
 def mixed(first: uint32_t, second: uint32_t) -> uint32_t:
     both: uint32_t = first * cython.cast(uint32_t, 0x2C9277B5) ^ (second + 1) * cython.cast(
         uint32_t, 0x9E3779B1

@@ -157,11 +157,20 @@ def follow(lore: cython.pointer[Lore], last: uint32_t, row: cython.pointer[uint3
 
 
 @cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def class_of(symbol: uint32_t) -> uint32_t:
+    """1 for a byte that continues a UTF-8 character, 2 for one that begins it, and else 0."""
+    return (symbol >> 7 == 1) + (symbol >> 6 == 3)
+
+
+@cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
 def escape_chance(lore: cython.pointer[Lore], last: uint32_t, escaped: uint32_t) -> cython.double:
     """Of side 1, among the bytes that never followed `last`. It may be 0 or 1."""
-    novelty: cython.pointer[uint32_t] = lore.novelty[(last >> 7 == 1) + (last >> 6 == 3)]
+    novelty: cython.pointer[uint32_t] = lore.novelty[class_of(last)]
     width: uint32_t = 1
     while escaped < 256:
         escaped, width = 2 * escaped, 2 * width

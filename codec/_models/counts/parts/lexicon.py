@@ -66,7 +66,7 @@ def put_number(out: cython.p_uchar, number: uint64_t) -> cython.p_uchar:
 class Listing:
     """A lexicon's bytes, checked. `items` says how many it has."""
 
-    packed: bytes
+    packed = cython.declare(bytes, visibility="readonly")
     tallied: cython.bint
     at: cython.size_t
     count: cython.size_t
@@ -79,8 +79,12 @@ class Listing:
     @property
     def memory(self) -> int:
         """In bytes, with its tallies."""
-        entries = (1 << self.home_bits()) + FURTHEST + 2
-        return entries * cython.sizeof(Entry) + self.tallied * self.items * cython.sizeof(Tally)
+        return self.places() * cython.sizeof(Entry) + self.tallied * self.items * cython.sizeof(
+            Tally
+        )
+
+    def places(self) -> int:
+        return (1 << self.home_bits()) + FURTHEST + 2
 
     def home_bits(self) -> int:
         return (3 * int(self.count) + 1).bit_length()
@@ -90,7 +94,7 @@ class Listing:
         self, lexicon: cython.pointer[Lexicon], tallies: cython.pointer[Tally], first: uint32_t
     ) -> Region:
         """Numbers its items from `first`, and returns the memory of its entries."""
-        size: cython.size_t = (1 << self.home_bits()) + FURTHEST + 2
+        size: cython.size_t = self.places()
         region: Region = Region(size * cython.sizeof(Entry))
         lexicon.entries, lexicon.shift = (
             cython.cast(cython.pointer[Entry], region.data),

@@ -29,13 +29,12 @@ from cython.cimports.codec._models.counts.parts.layout import (
     Tally,
     Thought,
     add_scaled,
-    clamp,
 )
 from cython.cimports.libc.math import sqrtf
 from cython.cimports.libc.stdint import int32_t, uint32_t, uint64_t
 
 if not cython.compiled:
-    from codec._models.counts.parts.arithmetic import logistic, natural_log
+    from codec._models.counts.parts.arithmetic import logistic, natural_log, nearest_byte
     from codec._models.counts.parts.contexts import (
         move_spans,
         observe,
@@ -169,13 +168,7 @@ class Practice:
                         )
                         ponder(self.lore, cython.address(thought))
                         if notes:
-                            out[noted] = (
-                                cython.cast(
-                                    cython.int,
-                                    clamp(8 * offset_of(cython.address(thought)), 127) + 128.5,
-                                )
-                                - 128
-                            )
+                            out[noted] = nearest_byte(8 * offset_of(cython.address(thought)))
                             noted += 1
                         elif judges:
                             self.judge(

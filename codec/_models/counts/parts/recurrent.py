@@ -10,6 +10,7 @@ from cython.cimports.codec._models.counts.parts.layout import (
     ENDS_CONTEXT,
     ENDS_TOKEN,
     FEATURES,
+    MATRIX_VECTORS,
     PAIRED,
     TOKENS,
     WIDTH,
@@ -26,6 +27,15 @@ from cython.cimports.libc.stdint import int8_t, int16_t, int32_t, uint32_t
 
 if not cython.compiled:
     from codec._models.counts.parts.lexicon import item_at, look_up
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def matrix_vector(half: cython.int, source: cython.int) -> cython.int:
+    """The vector that an input adds to the gates, in half 0, or to the candidates."""
+    return MATRIX_VECTORS + PAIRED * half + source
 
 
 @cython.cfunc

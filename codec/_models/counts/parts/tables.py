@@ -8,7 +8,6 @@ from cython.cimports.codec._models.counts.parts.layout import (
     BREAK,
     FIXED_VECTORS,
     LANES,
-    MATRIX_VECTORS,
     ROWS,
     TALLIES,
     TOKENS,
@@ -44,10 +43,10 @@ from cython.cimports.libc.string import memcpy, memset
 from codec._progress import Poll
 
 if not cython.compiled:
-    from codec._models.counts.parts.index import follow
+    from codec._models.counts.parts.index import class_of, follow
     from codec._models.counts.parts.lexicon import Listing
     from codec._models.counts.parts.network import first_weight
-    from codec._models.counts.parts.recurrent import step_state
+    from codec._models.counts.parts.recurrent import matrix_vector, step_state
     from codec._models.counts.parts.words import start_wording
 
 ALL_ROWS, ALL_LANES, ALL_FIXED_VECTORS, VECTOR_BYTES = ROWS, LANES, FIXED_VECTORS, WIDTH
@@ -131,7 +130,7 @@ class Tables:
             lore.parts[last].leaves[symbol] = Leaf(path, weight, base)
             lore.parts[last].size += count
             if symbol < 256 and count:
-                lore.novelty[(last >> 7 == 1) + (last >> 6 == 3)][symbol] += 50
+                lore.novelty[class_of(last)][symbol] += 50
         self.load_weights(array("h", bytes(2 * ROWS * LANES)))
 
     @cython.cfunc
@@ -245,7 +244,7 @@ class Tables:
         target: cython.int
         for source in range(2 * WIDTH):
             for target in range(2 * WIDTH):
-                vector: cython.int = MATRIX_VECTORS + 2 * WIDTH * (target // WIDTH) + source
+                vector: cython.int = matrix_vector(target // WIDTH, source)
                 at: cython.int = 4 * WIDTH * (source // 2) + 2 * target + source % 2
                 lore.matrix[at] = lore.vectors[WIDTH * vector + target % WIDTH]
         wording = cython.declare(Wording)

@@ -26,7 +26,6 @@ from cython.cimports.codec._models.counts.parts.layout import (
     Wording,
     Workbench,
     add_scaled,
-    clamp,
     combine,
     dot,
     nudge,
@@ -39,10 +38,10 @@ from cython.cimports.libc.stdint import int32_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memcpy, memset
 
 if not cython.compiled:
-    from codec._models.counts.parts.arithmetic import logistic, mixed
+    from codec._models.counts.parts.arithmetic import logistic, mixed, nearest_byte
     from codec._models.counts.parts.index import least_rows, way_to
     from codec._models.counts.parts.lexicon import item_at, look_up
-    from codec._models.counts.parts.recurrent import token_vector
+    from codec._models.counts.parts.recurrent import matrix_vector, token_vector
     from codec._models.counts.parts.sample import Excerpts
     from codec._models.counts.parts.words import context_keys, read_code, start_wording
 
@@ -178,7 +177,7 @@ class Teacher:
         at: cython.size_t
         for at in range(WIDTH * self.count):
             scale: cython.float = 64 if MATRIX_VECTORS <= at // WIDTH < FIXED_VECTORS else 32
-            out[at] = cython.cast(cython.int, clamp(self.vectors[at] * scale, 127) + 128.5) - 128
+            out[at] = nearest_byte(self.vectors[at] * scale)
         return bytes(packed[WIDTH:])
 
     @cython.cfunc
@@ -305,9 +304,7 @@ class Teacher:
             memset(inputs + WIDTH, 0, 4 * WIDTH)
         half: cython.int
         for half in range(2):
-            matrix: cython.pointer[cython.float] = self.vectors + WIDTH * (
-                MATRIX_VECTORS + 2 * WIDTH * half
-            )
+            matrix: cython.pointer[cython.float] = self.vectors + WIDTH * matrix_vector(half, 0)
             combine(gates + WIDTH * half, matrix, inputs, 1, 2 * WIDTH)
         add_scaled(gates, self.vectors + WIDTH * BIAS_VECTORS, 1, 2 * WIDTH)
         saturate(gates)
@@ -365,7 +362,7 @@ class Teacher:
         target: cython.int
         for source in range(2 * WIDTH):
             for target in range(2 * WIDTH):
-                vector: cython.int = MATRIX_VECTORS + 2 * WIDTH * (target // WIDTH) + source
+                vector: cython.int = matrix_vector(target // WIDTH, source)
                 weight: cython.float = self.vectors[WIDTH * vector + target % WIDTH]
                 self.bench.transposed[source // WIDTH][target][source % WIDTH] = weight
 
@@ -415,7 +412,7 @@ class Teacher:
         for half in range(2):
             self.train_fixed(BIAS_VECTORS + half, half, cython.address(one), 0)
             for source in range(2 * WIDTH):
-                vector: cython.int = MATRIX_VECTORS + 2 * WIDTH * half + source
+                vector: cython.int = matrix_vector(half, source)
                 self.train_fixed(vector, half, self.bench.inputs[0] + source, 2 * WIDTH)
 
     @cython.cfunc
