@@ -1,6 +1,5 @@
 """What gets a row of its own: a file, a column, a group of rows, a record or a window."""
 
-import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -16,6 +15,7 @@ from codec._symbols.events import Span, bin_events, check_binning
 from codec._symbols.numbering import number_batches
 from codec._symbols.sequences import Sequences
 from codec._symbols.symbols import Symbols, to_symbols
+from codec._symbols.text import normalized
 
 RECORD = "record"
 
@@ -157,7 +157,7 @@ def _warn_of_twins(rows: list[Recording]) -> None:
     firsts: dict[str, str] = {}
     for row in rows:
         if row.group:
-            plain = unicodedata.normalize("NFKC", row.group).casefold().strip(" .")
+            plain = normalized("NFKC", row.group).casefold().strip(" .")
             if (twin := firsts.setdefault(plain, row.group)) != row.group:
                 row.account.warnings.append(f"The group is spelt almost as {twin!r}.")
 

@@ -1,5 +1,6 @@
 """A generator's output bit by bit: packed in bytes, or written as the characters 0 and 1."""
 
+from codecs import BOM_UTF8
 from collections.abc import Iterable
 
 import numpy as np
@@ -9,7 +10,7 @@ from codec._options import option
 from codec._readers.columns import Column, array_column
 from codec._readers.content import FileContent
 from codec._readers.options import Account, ReadOptions
-from codec._readers.text.decoding import marked_encoding, split_lines, without_fences
+from codec._readers.text.decoding import guess_encoding, split_lines, without_fences
 
 _LAYOUT = b" \t\r\n\f\v,;"
 _PRINTABLE = bytes(range(32, 127)) + _LAYOUT
@@ -39,9 +40,9 @@ def file_bits(content: FileContent, options: ReadOptions, account: Account) -> C
 
 def _is_written(data: bytes) -> bool:
     """Half the bytes of such a file are digits or blanks, and one in 25 of a packed one."""
-    if marked := marked_encoding(data[:4096]):
-        data = data.decode(marked, "replace").lstrip("\ufeff").encode("ascii", "replace")
-    others = len(data.translate(None, b"01" + _LAYOUT))
+    if b"\0" in data[:4096] and (wide := guess_encoding(data[:4096])):
+        data = data.decode(wide, "replace").lstrip("\ufeff").encode("ascii", "replace")
+    others = len(data.removeprefix(BOM_UTF8).translate(None, b"01" + _LAYOUT))
     return (b"0" in data or b"1" in data) and 2 * others < len(data)
 
 

@@ -16,7 +16,7 @@ from codec._readers.reading import Piece
 from codec._readers.text.numerals import is_missing
 from codec._readers.text.pieces import gather, separate_texts
 from codec._symbols.discretize import discretize_with_bins
-from codec._symbols.events import only_rises
+from codec._symbols.events import Span, only_rises
 from codec._symbols.numbering import code_dtype, look_up, number_batches, tally
 from codec._symbols.sequences import Sequences
 from codec._symbols.symbols import Symbols, to_symbols
@@ -29,7 +29,8 @@ class Column:
     """`values` are the data, or for cells of text, indices into `meanings` and `spellings`.
 
     `gaps` marks the missing ones, `lengths` cuts them into separate sequences, and `notes` is
-    what the account should say of this column alone.
+    what the account should say of this column alone. If the values are times of events, `span` is
+    the start and stop of the recording, where the file has them.
     """
 
     values: NDArray[Any]
@@ -39,6 +40,7 @@ class Column:
     meanings: Sequence[Any] | None = None
     spellings: Sequence[str] = ()
     line_of: Callable[[int], int] = (1).__add__
+    span: Span | None = None
 
     def __len__(self) -> int:
         return len(self.values)

@@ -200,7 +200,7 @@ class DataFile:
             found = reader.columns(self._content, names, options, self.account)
         else:
             chunks = self._content.chunks()
-            texts = decode_chunks(chunks, options.encoding, self.account, holding=names[0])
+            texts = decode_chunks(chunks, options.encoding, self.account)
             found = text_columns(texts, names, options, self.account)
         return [column_bits(c, options) for c in found] if options.symbols == "bits" else found
 

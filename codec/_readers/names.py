@@ -1,16 +1,16 @@
 """Finds the column that a user means by a name or a number."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
 
 from codec._errors import InputError
 from codec._options import option
 from codec._readers.options import Account
+from codec._symbols.text import normalized
 
 
 def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
+    return " ".join(normalized("NFKC", name).casefold().replace("_", " ").split())
 
 
 def _leaf(name: str) -> str:

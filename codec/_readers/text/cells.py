@@ -1,7 +1,6 @@
 """What the values of a column or a token file mean: labels, numbers or gaps."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -14,6 +13,7 @@ from codec._readers.options import DECIMAL_MARKS, TEXT_KINDS, Account, ReadOptio
 from codec._readers.text.numerals import is_missing, parse_numbers, plain_reals
 from codec._symbols.numbering import look_up
 from codec._symbols.symbols import Symbols
+from codec._symbols.text import normalized
 
 _STRAY_SHARE = 0.05  # Words that are rarer than this among numbers are faults, not labels.
 _INVISIBLE = "\0\u200b\ufeff"
@@ -21,7 +21,7 @@ _INVISIBLE = "\0\u200b\ufeff"
 
 def tidy(text: str) -> str:
     """Without the differences that nobody sees."""
-    return unicodedata.normalize("NFC", " ".join(text.strip(_INVISIBLE).split()))
+    return normalized("NFC", " ".join(text.strip(_INVISIBLE).split()))
 
 
 def interpret(

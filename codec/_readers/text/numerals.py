@@ -1,11 +1,11 @@
 """Numbers and missing values, as people and spreadsheets write them."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 
 from codec._errors import InputError
 from codec._options import option
+from codec._symbols.text import normalized
 
 Number = int | float
 
@@ -44,7 +44,7 @@ def is_word(text: str) -> bool:
 def parse_number(text: str, mark: str) -> Number | None:
     """The value of `text` if its decimal mark is `mark`. Whole numbers are ints."""
     if not (mark == "." and _PLAIN.fullmatch(text)):
-        text = _UNIT.sub(r"\1", unicodedata.normalize("NFKC", text).replace("−", "-"), count=1)
+        text = _UNIT.sub(r"\1", normalized("NFKC", text).replace("−", "-"), count=1)
         if text.startswith("(") and text.endswith(")"):  # Accountants' negative numbers.
             text = f"-{text[1:-1]}"
         elif text.endswith("-"):
