@@ -31,6 +31,8 @@ class Column:
     `gaps` marks the missing ones, `lengths` cuts them into separate sequences, and `notes` is
     what the account should say of this column alone. If the values are times of events, `span` is
     the start and stop of the recording, where the file has them.
+    what the account should say of this column alone. If `values` are integers that the file
+    scales to a unit, they are the symbols, and `physical` is what they stand for as numbers.
     """
 
     values: NDArray[Any]
@@ -41,6 +43,7 @@ class Column:
     spellings: Sequence[str] = ()
     line_of: Callable[[int], int] = (1).__add__
     span: Span | None = None
+    physical: NDArray[Any] | None = None
 
     def __len__(self) -> int:
         return len(self.values)
@@ -50,6 +53,7 @@ class Column:
             self,
             values=self.values[rows],
             gaps=self.gaps[rows],
+            physical=None if self.physical is None else self.physical[rows],
             lengths=lengths,
             line_of=lambda position: self.line_of(int(rows[position])),
         )
@@ -62,7 +66,7 @@ class Column:
 
     def masked(self) -> "np.ma.MaskedArray[Any, Any]":
         """The values themselves: numbers if they are, else objects."""
-        values = self.values
+        values = self.values if self.physical is None else self.physical
         if self.meanings is not None and self.is_numeric:
             table = np.array([0 if isinstance(value, str) else value for value in self.meanings])
             values = look_up(table, values)

@@ -71,8 +71,18 @@ class FileContent:
         os.lseek(self._file.fileno(), 0, os.SEEK_SET)
         return int(self._file.fileno())
 
-    def _spool(self) -> None:
-        spool = self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+    def path(self) -> str:
+        """For libraries that open a file themselves. Absolute, so that none takes it for a URL."""
+        name = getattr(self._file, "name", None)
+        if self._is_own and self._start == 0 and not self._wrapped and isinstance(name, str):
+            return os.path.abspath(name)
+        name = os.path.join(self._stack.enter_context(tempfile.TemporaryDirectory()), "data")
+        self._spool(self._stack.enter_context(open(name, "w+b")))  # noqa: SIM115
+        self._file.flush()
+        return name
+
+    def _spool(self, spool: BinaryIO | None = None) -> None:
+        spool = spool or self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         spool.writelines(self.chunks())
         self._file, self._start, self._wrapped = spool, 0, False
         self._is_own = True
