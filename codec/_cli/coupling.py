@@ -17,7 +17,13 @@ from codec._cli.messages import (
 )
 from codec._cli.outputs import check_output
 from codec._cli.progress import Progress
-from codec._cli.reading import add_reading_flags, open_data, read_options
+from codec._cli.reading import (
+    add_event_flags,
+    add_reading_flags,
+    check_event_flags,
+    open_data,
+    read_options,
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -47,6 +53,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--no-verify", action="store_true", help="do not decode the codes")
     add_reading_flags(parser)
+    add_event_flags(parser.add_argument_group("spike trains"))
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="one object for each ordered pair")
     add("--report", metavar="FILE.html", help="a page with the matrix and the saving by lag")
@@ -60,6 +67,7 @@ def run(args: argparse.Namespace) -> int:
     if args.report is not None:
         inputs = [0 if args.file == "-" else args.file]
         check_output("--report", args.report, inputs, suffixes=("html", "htm"))
+    check_event_flags(args)
     options = read_options(args)
     try:
         readings = _read(args, options, list(dict.fromkeys([*names, *given])))
@@ -89,7 +97,9 @@ def _read(
         table = file.table(list(dict.fromkeys([*names, *labels])))
         if labels:
             table = table.trials(args.trials)
-        return dict(zip(names, table.aligned(names), strict=True))
+        if args.events is None:
+            return dict(zip(names, table.aligned(names), strict=True))
+        return dict(zip(names, table.events(names, args.events, args.span), strict=True))
 
 
 def _show(

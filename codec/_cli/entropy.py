@@ -10,15 +10,13 @@ import codec
 from codec._cli.arguments import checked, whole_number
 from codec._cli.messages import UsageError
 from codec._cli.outputs import check_output
-from codec._cli.reading import add_reading_flags
+from codec._cli.reading import add_event_flags, add_reading_flags, check_event_flags
 from codec._cli.scheduler import add_scheduler_flag
 from codec._extras import needs_extra
 from codec._units import UNITS
 
 if TYPE_CHECKING:
     from codec.studies import Results
-
-_SECONDS = {"": 1, "s": 1, "ms": 1e3, "us": 1e6, "µs": 1e6}  # How many make one.
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -70,39 +68,13 @@ def _add_row_flags(group: argparse._ActionsContainer) -> None:
         metavar="W[:S]",
         help="a row for W symbols, every S (default: W) along the recording",
     )
-    add(
-        "--events",
-        type=checked(_seconds),
-        metavar="WIDTH",
-        help="the values are times in seconds: count them in bins, such as 0.002 or 2ms wide",
-    )
-    add(
-        "--span",
-        type=checked(_span),
-        metavar="START:STOP",
-        help="the time that those bins cover (default: from the first event to the last)",
-    )
+    add_event_flags(group)
 
 
 def _window(text: str) -> list[int]:
     if not re.fullmatch(r"0*[1-9][0-9]*(:0*[1-9][0-9]*)?", text):
         raise ValueError(f"{text!r} is not a width, or WIDTH:STEP, in whole symbols")
     return list(map(int, text.split(":")))
-
-
-def _seconds(text: str) -> float:
-    number = text.rstrip("muµs")
-    try:
-        return float(number) / _SECONDS[text[len(number) :]]
-    except (KeyError, ValueError):
-        raise ValueError(f"{text!r} is not a time, such as 0.002 or 2ms") from None
-
-
-def _span(text: str) -> tuple[float, float]:
-    if text.count(":") != 1:
-        raise ValueError(f"{text!r} is not START:STOP")
-    start, stop = map(_seconds, text.split(":"))
-    return start, stop
 
 
 def _add_measuring_flags(group: argparse._ActionsContainer) -> None:
@@ -133,8 +105,7 @@ def run(args: argparse.Namespace) -> int:
     names = args.files or ["-"]
     if names.count("-") > 1:
         raise UsageError("standard input can be read only once")
-    if args.events is not None and (args.discretize or args.alphabet):
-        raise UsageError("--events makes the symbols, so it takes no --discretize or --alphabet")
+    check_event_flags(args)
     if args.prime is not None and args.alphabet:
         raise UsageError("--prime brings its own alphabet, so give no --alphabet with it")
     sources = [name for name in (*names, args.prime) if name not in ("-", None)]

@@ -67,5 +67,6 @@ class EntropyRun:
     def _read(self, name: str) -> list[studies.Recording]:
         args = self._args
         layout = {key: getattr(args, key) for key in ("joint", "by", "events", "span")}
-        with open_data(name, self._options) as file:
+        # A primer codes bytes or characters.
+        with open_data(name, self._options, detect_values=args.prime is None) as file:
             return studies.recordings(file, args.column or (), name=name, **layout)

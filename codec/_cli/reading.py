@@ -6,9 +6,11 @@ from dataclasses import fields
 from typing import Any
 
 import codec
-from codec._cli.arguments import size, whole_number
+from codec._cli.arguments import checked, size, whole_number
 from codec._cli.messages import UsageError
 from codec._errors import InputError
+
+_SECONDS = {"": 1, "s": 1, "ms": 1e3, "us": 1e6, "µs": 1e6}  # How many make one.
 
 
 def add_reading_flags(parser: argparse.ArgumentParser, *, memlimit: bool = True) -> None:
@@ -52,6 +54,43 @@ def add_reading_flags(parser: argparse.ArgumentParser, *, memlimit: bool = True)
     add("--skip-rows", type=whole_number(0), metavar="N", help="leave out the first N lines")
 
 
+def add_event_flags(group: argparse._ActionsContainer) -> None:
+    group.add_argument(
+        "--events",
+        type=checked(_seconds),
+        metavar="WIDTH",
+        help="the values are times in seconds: count them in bins, such as 0.002 or 2ms wide",
+    )
+    group.add_argument(
+        "--span",
+        type=checked(_span),
+        metavar="START:STOP",
+        help="the time that those bins cover; needed unless the file has it",
+    )
+
+
+def check_event_flags(args: argparse.Namespace) -> None:
+    if args.events is None and args.span is not None:
+        raise UsageError("--span is the span of --events, which is missing")
+    if args.events is not None and (args.discretize or getattr(args, "alphabet", None)):
+        raise UsageError("--events makes the symbols, so it takes no --discretize or --alphabet")
+
+
+def _seconds(text: str) -> float:
+    number = text.rstrip("muµs")
+    try:
+        return float(number) / _SECONDS[text[len(number) :]]
+    except (KeyError, ValueError):
+        raise ValueError(f"{text!r} is not a time, such as 0.002 or 2ms") from None
+
+
+def _span(text: str) -> tuple[float, float]:
+    if text.count(":") != 1:
+        raise ValueError(f"{text!r} is not START:STOP")
+    start, stop = map(_seconds, text.split(":"))
+    return start, stop
+
+
 def read_options(args: argparse.Namespace, **others: Any) -> "codec.ReadOptions":
     """With `column` only if there is just one. `others` take the place of flags."""
     names = {field.name for field in fields(codec.ReadOptions)}
@@ -66,8 +105,8 @@ def one_column(args: argparse.Namespace) -> str | None:
     return args.column[0] if args.column else None
 
 
-def open_data(name: str, options: "codec.ReadOptions") -> "codec.DataFile":
+def open_data(name: str, options: "codec.ReadOptions", **how: Any) -> "codec.DataFile":
     """`-` is standard input."""
     if name == "-" and sys.stdin is None:
         raise InputError("standard input is closed")
-    return codec.DataFile(sys.stdin.buffer if name == "-" else name, options)
+    return codec.DataFile(sys.stdin.buffer if name == "-" else name, options, **how)

@@ -1,6 +1,6 @@
 """What gets a row of its own: a file, a column, a group of rows, a record or a window."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,12 +8,10 @@ import numpy as np
 
 from codec._errors import InputError
 from codec._options import option
-from codec._readers.aligned import DataTable
+from codec._readers.aligned import DataTable, joined
 from codec._readers.data_file import DataFile
 from codec._readers.options import Account, plural
-from codec._symbols.events import Span, bin_events, check_binning
-from codec._symbols.numbering import number_batches
-from codec._symbols.sequences import Sequences
+from codec._symbols.events import Span, check_binning
 from codec._symbols.symbols import Symbols, to_symbols
 from codec._symbols.text import normalized
 
@@ -83,18 +81,18 @@ def recordings(
     - `by`: a column, which gives a recording for each of its values. Without `columns`, "record"
       gives one for each record of a sequence file.
     - `events`, `span`: the values are times in seconds, and are counted in bins of the width
-      `events`, as `codec.bin_events` does.
+      `events`, as `codec.bin_events` does. `span` is needed unless the file has one.
     """
     check_layout(columns, joint=joint, by=by, events=events, span=span)
     names = list(dict.fromkeys(map(str, columns)))
-    if names:
-        table = file.table(names if by is None else [*names, str(by)])
+    if names or events is not None:
+        table = file.table(names if by is None else [*names, str(by)]) if names else file._only()
         groups = {None: table} if by is None else table.groups(by)
         if not groups:
             raise InputError("no row belongs to a group")
-        choices = [names] if joint and len(names) > 1 else [[column] for column in names]
+        choices = [names] if joint and len(names) > 1 else [[one] for one in names or [""]]
         rows = [
-            replace(_of_table(part, chosen, events, span, file.account, label), name=name)
+            replace(_of_table(part, chosen, events, span, label), name=name)
             for label, part in groups.items()
             for chosen in choices
         ]
@@ -103,9 +101,6 @@ def recordings(
     if by is not None:
         found = file.records()
         return [Recording(r.symbols, name, group=label, account=r.account) for label, r in found]
-    if events is not None:
-        trains = file._sequences()
-        return [replace(_of_events(trains, events, span, file.account), name=name)]
     reading = file.read()
     return [Recording(reading.symbols, name, account=reading.account)]
 
@@ -138,19 +133,23 @@ def _of_table(
     names: list[str],
     events: float | None,
     span: Span | None,
-    account: Account,
     label: Any,
 ) -> Recording:
     try:
         if events is not None:
-            times = [table.values(name) for name in names]
-            found = _of_events(times, events, span, account, joint=len(names) > 1)
+            readings = table.events(names, events, span)
+            reading = joined(readings) if len(names) > 1 else readings[0]
         else:
             reading = table.joint(names) if len(names) > 1 else table.read(names[0])
-            found = Recording(reading.symbols, account=reading.account)
     except InputError as error:
         raise (error if label is None else InputError(f"group {label}: {error}")) from None
-    return replace(found, column="+".join(names), group=None if label is None else str(label))
+    return Recording(
+        reading.symbols,
+        column="+".join(names) or None,
+        group=None if label is None else str(label),
+        bin_seconds=events,
+        account=reading.account,
+    )
 
 
 def _warn_of_twins(rows: list[Recording]) -> None:
@@ -160,46 +159,3 @@ def _warn_of_twins(rows: list[Recording]) -> None:
             plain = normalized("NFKC", row.group).casefold().strip(" .")
             if (twin := firsts.setdefault(plain, row.group)) != row.group:
                 row.account.warnings.append(f"The group is spelt almost as {twin!r}.")
-
-
-def _of_events(
-    trains: "list[np.ma.MaskedArray[Any, Any]]",
-    width: float,
-    span: Span | None,
-    account: Account,
-    *,
-    joint: bool = False,
-) -> Recording:
-    """Separate `trains` are trials, or if `joint`, were recorded at the same time."""
-    account = account + Account()
-    # No error, since columns of different lengths are padded with empty cells.
-    if gaps := sum(int(np.ma.count_masked(train)) for train in trains):
-        account.note_skipped(gaps, "missing value")
-        account.warnings.append(f"Left out: {plural(gaps, 'cell')} without a finite number.")
-    times = [train.compressed() for train in trains]
-    counts = bin_events(Sequences(times), width, span)
-    total = sum(int(member.sum()) for member in counts)
-    account.facts.append(f"{plural(total, 'event')} in bins of {width:g} s")
-    account.note_skipped(sum(map(len, times)) - total, "outlying event")
-    account.warnings += _doubts_about_events(times, counts)
-    if joint:
-        rows = list(zip(*(member.tolist() for member in counts), strict=True))
-        symbols = Symbols(*number_batches([rows]))
-    else:
-        symbols = to_symbols(counts if len(counts) > 1 else counts[0])
-        account.facts += [plural(len(counts), "separate sequence")] * (len(counts) > 1)
-    return Recording(symbols, bin_seconds=width, account=account)
-
-
-def _doubts_about_events(times: list[np.ndarray], counts: Sequences) -> Iterator[str]:
-    if falls := sum(int((train[1:] < train[:-1]).sum()) for train in times):
-        yield (
-            f"The times go back {plural(falls, 'time')}, and were sorted into one train. Trials "
-            f"need {option('by')} or {option('each_line', True)}, and intervals must be summed."
-        )
-    shared = sum(int(member[member > 1].sum()) for member in counts)
-    if shared > sum(map(len, times)) / 2:
-        yield (
-            "Most events share their bin with another, so the symbols are counts, which lose the "
-            "timing within a bin. The times and the width must both be in seconds."
-        )

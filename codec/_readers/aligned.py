@@ -9,9 +9,11 @@ import numpy as np
 from codec._errors import InputError
 from codec._options import option
 from codec._readers.columns import Column
+from codec._readers.events import event_readings
 from codec._readers.options import TEXT_KINDS, Account, ReadOptions, plural
 from codec._readers.reading import DataReading, finish
 from codec._readers.text.numerals import is_missing
+from codec._symbols.events import Span
 from codec._symbols.numbering import number_array
 from codec._symbols.symbols import Symbols
 
@@ -23,6 +25,8 @@ class DataTable:
 
     def __init__(self, columns: dict[str, Column], options: ReadOptions, account: Account) -> None:
         self._columns, self._options, self._account = columns, options, account
+        # Where the rows of groups are interleaved, a train of events runs on across the others.
+        self._trains = columns
 
     def values(self, name: Name) -> "np.ma.MaskedArray[Any, Any]":
         """Whole numbers, real numbers or labels, before any rule. Missing ones are masked."""
@@ -57,18 +61,19 @@ class DataTable:
             raise InputError(f"{options.discretize} shortens numbers, and not the labels by them")
         return readings
 
+    def events(
+        self, names: Sequence[Name], width: float, span: Span | None = None
+    ) -> list[DataReading]:
+        """Columns of times in seconds, as counts in the same bins of `width`.
+
+        The bins cover `span`, a start and a stop, which is needed unless the file has one.
+        """
+        columns = [self._trains[str(name)] for name in names]
+        return event_readings(columns, width, span, self._options, self._account)
+
     def joint(self, names: Sequence[Name]) -> DataReading:
         """Each row as one symbol, a tuple."""
-        first, *others = readings = self.aligned(names)
-        codes, account = first.symbols.codes, first.account
-        tuples = [(value,) for value in first.symbols.alphabet]
-        for other in others:
-            values = other.symbols.alphabet
-            codes, pairs = number_array(codes.astype(np.int64) * len(values) + other.symbols.codes)
-            tuples = [(*tuples[pair // len(values)], values[pair % len(values)]) for pair in pairs]
-            account += replace(other.account, wrappers=[], skipped=Account().skipped)
-        account.facts.append(f"{plural(len(readings), 'column')} as one symbol")
-        return DataReading(Symbols(codes, tuples, lengths=first.symbols.lengths), account)
+        return joined(self.aligned(names))
 
     def groups(self, name: Name) -> "dict[Any, DataTable]":
         """The rows of each value of a column, in the order in which the values first appear.
@@ -101,7 +106,9 @@ class DataTable:
         if key.gaps.any() and self._options.missing not in ("symbol", "split"):
             raise InputError(f"{key.describe(int(key.gaps.argmax()))} leaves a row without a trial")
         changes = np.diff(key._numbered().codes.astype(np.int64), prepend=-1) != 0
-        return self._take(np.arange(len(key)), key, self._account, changes)
+        table = self._take(np.arange(len(key)), key, self._account, changes)
+        table._trains = table._columns
+        return table
 
     def _take(self, rows: Any, key: Column, account: Account, cuts: Any = False) -> "DataTable":
         starts = (np.diff(rows, prepend=-2) != 1) | cuts
@@ -109,7 +116,11 @@ class DataTable:
             starts |= np.isin(rows, np.cumsum(key.lengths))
         lengths = np.diff(np.flatnonzero(starts), append=len(rows))
         columns = {name: column.take(rows, lengths) for name, column in self._columns.items()}
-        return DataTable(columns, self._options, account)
+        table, trials = DataTable(columns, self._options, account), key.lengths
+        if trials is not None:
+            trials = np.diff(rows.searchsorted(np.cumsum(trials)), prepend=0)
+        table._trains = {name: replace(column, lengths=trials) for name, column in columns.items()}
+        return table
 
     def _of_one_length(self, names: Sequence[Name]) -> list[Column]:
         columns = [self._columns[str(name)] for name in names]
@@ -117,6 +128,20 @@ class DataTable:
             sizes = (f"{name!r} has {len(self._columns[str(name)]):,}" for name in names)
             raise InputError(f"the columns differ in length: {', '.join(sizes)} values")
         return columns
+
+
+def joined(readings: Sequence[DataReading]) -> DataReading:
+    """Readings that line up, with the symbols at each position as one tuple."""
+    first, *others = readings
+    codes, account = first.symbols.codes, first.account
+    tuples = [(value,) for value in first.symbols.alphabet]
+    for other in others:
+        values = other.symbols.alphabet
+        codes, pairs = number_array(codes.astype(np.int64) * len(values) + other.symbols.codes)
+        tuples = [(*tuples[pair // len(values)], values[pair % len(values)]) for pair in pairs]
+        account += replace(other.account, wrappers=[], skipped=Account().skipped)
+    account.facts.append(f"{plural(len(readings), 'column')} as one symbol")
+    return DataReading(Symbols(codes, tuples, lengths=first.symbols.lengths), account)
 
 
 def _as_labels(column: Column) -> Column:

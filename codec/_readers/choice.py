@@ -14,6 +14,7 @@ from codec._readers.options import RESIDUE_KINDS, TEXT_KINDS, Account, ReadOptio
 from codec._readers.reading import has_lines_of_few_symbols
 from codec._symbols.symbols import Symbols
 
+_TABLE_OF_NUMBERS = re.compile(rb"(.*\n){1,5}([-+.\deE]++([,;\t ]++[-+.\deE]++)++\r?\n){3}")
 _ADVICE = "unpack it first, or export its data as CSV or .npy"
 
 
@@ -78,10 +79,8 @@ def doubts_about_bytes(symbols: Symbols, content: FileContent, options: ReadOpti
         return [f"{read}: it is not in the format that its name suggests, or it is damaged."]
     if re.match(rb"\s*>.*\n[A-Za-z*.-]{20}", content.head):
         return [f"{read}, though it starts as FASTA does. Try {option('symbols', 'fasta')}."]
-    if re.fullmatch(rb"[-+.,;\deE\s]+", bytes(symbols.alphabet)) and re.search(
-        rb"(^|\s)\S{1,30}\s+\d|\d[,;]", content.head
-    ):
-        return [f"{read}, separators included. For its numbers, add {option('symbols', 'tokens')}."]
+    if _TABLE_OF_NUMBERS.match(content.head[:2000]):
+        return [f"{read}. For the numbers of one column, add {option('column', 'NAME')}."]
     if has_lines_of_few_symbols(symbols):
         return [f"{read}, line ends included. {option('each_line', True)} leaves them out."]
     return []

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from codec._errors import InputError
 from codec._options import option
-from codec._readers.options import TEXT_KINDS, Account, ReadOptions, plural
+from codec._readers.options import TEXT_KINDS, Account, ReadOptions, listing, plural
 from codec._readers.reading import Piece
 from codec._readers.text.numerals import is_missing
 from codec._readers.text.pieces import gather, separate_texts
@@ -44,6 +44,7 @@ class Column:
     line_of: Callable[[int], int] = (1).__add__
     span: Span | None = None
     physical: NDArray[Any] | None = None
+    in_lines: bool = False  # Whether it comes from text or a sheet, and `line_of` counts lines.
 
     def __len__(self) -> int:
         return len(self.values)
@@ -68,17 +69,21 @@ class Column:
         """The values themselves: numbers if they are, else objects."""
         values = self.values if self.physical is None else self.physical
         if self.meanings is not None and self.is_numeric:
-            table = np.array([0 if isinstance(value, str) else value for value in self.meanings])
-            values = look_up(table, values)
+            numbers = [0 if isinstance(value, str) else value for value in self.meanings]
+            table = np.array(numbers)  # Floats, if no type of integer holds them all.
+            values = look_up(table if table.tolist() == numbers else np.array(numbers, "O"), values)
         elif self.meanings is not None:
             values = look_up(np.array(self.meanings, object), values)
         return np.ma.MaskedArray(values, self.gaps)
 
     def describe(self, position: int) -> str:
-        if self.meanings is None:
+        if self.meanings is None and self.in_lines:
+            text = "" if self.gaps[position] else str(self.values[position])
+        elif self.meanings is None:
             shown = "" if self.gaps[position] else f", {self.values[position]},"
             return f"the value at position {self.line_of(position) - 1}{shown}"
-        text = self.spellings[self.values[position]]
+        else:
+            text = self.spellings[self.values[position]]
         return f"line {self.line_of(position)}: {repr(text[:40]) if text else 'an empty cell'}"
 
     def check_gaps(self, options: ReadOptions) -> None:
@@ -133,14 +138,37 @@ class Column:
             raise InputError(f"{self.describe(0)} is not a number, as {option('discretize')} needs")
         self.check_gaps(options)
         column = self.without(self.gaps, account) if options.missing == "split" else self
+        if column.lengths is not None and self.in_lines:  # A blank line is no sequence.
+            column = replace(column, lengths=column.lengths[column.lengths > 0])
         if options.discretize:
             return _discretized(column.masked().data, column.lengths, options.discretize, account)
         column._refuse_reals()
-        return replace(column._numbered(), lengths=column.lengths)
+        symbols = column._numbered()
+        account.warnings += _twins(symbols.alphabet)
+        return replace(symbols, lengths=column.lengths)
+
+    def trains(self, account: Account) -> list[NDArray[Any]]:
+        """The values as times of events, for each separate sequence."""
+        if len(self) and not self.is_numeric:
+            raise InputError(f"{self.describe(0)} is no time, and {option('events')} needs numbers")
+        # No error, since columns of different lengths are padded with empty cells.
+        if gaps := int(self.gaps.sum()):
+            account.note_skipped(gaps, "missing value")
+            account.warnings.append(f"Left out: {plural(gaps, 'cell')} without a finite number.")
+        if self.lengths is None:
+            return [self.masked().compressed()]
+        if self.in_lines and (blank := int((self.lengths == 0).sum())):
+            account.warnings.append(
+                f"Taken for trials without events: {plural(blank, 'blank line')}. "
+                "If they are not, delete them."
+            )
+        return [part.compressed() for part in np.split(self.masked(), np.cumsum(self.lengths)[:-1])]  # type: ignore[attr-defined]
 
     def _refuse_reals(self) -> None:
         if self.meanings is not None:
-            reals = np.array([isinstance(v, float) and v % 1 != 0 for v in self.meanings], bool)
+            # In text a whole number is an int, so a whole float has lost its fraction to rounding.
+            floats = [isinstance(v, float) and (self.in_lines or v % 1 != 0) for v in self.meanings]
+            reals = np.array(floats, bool)
             found = look_up(reals, self.values) if reals.any() else reals
         elif self.values.dtype.kind == "f":
             found = ((self.values != np.rint(self.values)) | np.isinf(self.values)) & ~self.gaps
@@ -185,6 +213,18 @@ def array_column(array: NDArray[Any], lengths: Lengths, notes: Account) -> Colum
     if values.dtype.kind in "fmM":
         gaps = gaps | np.isnan(values)
     return Column(values, gaps, lengths, notes)
+
+
+def _twins(alphabet: Sequence[Any]) -> Iterator[str]:
+    """Case can matter, as in the beat codes A and a, so such labels are named and not merged."""
+    firsts: dict[str, str] = {}
+    labels = [value for value in alphabet if isinstance(value, str)] if len(alphabet) <= 256 else []
+    pairs = [(firsts.setdefault(label.casefold(), label), label) for label in labels]
+    if twins := [f"{first[:40]!r} and {other[:40]!r}" for first, other in pairs if first != other]:
+        yield (
+            f"Counted apart, though they differ only in case: {listing(twins, 5)}. "
+            "If they mean the same, spell them alike."
+        )
 
 
 def _is_unicode(texts: NDArray[Any]) -> bool:

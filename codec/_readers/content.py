@@ -32,7 +32,7 @@ class FileContent:
         self.name, self._options, self._stack = name, options, stack
         self._start = self._file.tell() if can_seek(self._file) else None
         head, chunks = peek(unwrap(file_chunks(self._file), options, account), _HEAD)
-        self.head = head[:_HEAD]
+        self.head, self.is_all_head = head[:_HEAD], len(head) < _HEAD
         self._unread: Chunks | None = chunks
         self._wrapped = bool(account.wrappers)
 

@@ -30,6 +30,7 @@ from codec._readers.text.decoding import decode_chunks, skip_lines, split_lines
 from codec._readers.text.pieces import gather, one_sequence, text_pieces
 from codec._readers.text.table import text_columns
 from codec._readers.text.tokens import plain_tokens, token_column
+from codec._readers.text.values import as_values, has_fractions
 
 
 def read(path: Origin, column: str | int | None = None, **options: Any) -> Any:
@@ -50,11 +51,20 @@ class DataFile:
     """An open data file of any format. Read it once, by one of its methods; then close it.
 
     It is a context manager. `name` helps to tell the format of a file that comes without a path.
-    After reading, `account` says how that went, as in a `DataReading`.
+    Without `detect_values`, text of numbers or labels is read as any other text is. After reading,
+    `account` says how that went, as in a `DataReading`.
     """
 
-    def __init__(self, path: Origin, options: ReadOptions | None = None, *, name: str = "") -> None:
+    def __init__(
+        self,
+        path: Origin,
+        options: ReadOptions | None = None,
+        *,
+        name: str = "",
+        detect_values: bool = True,
+    ) -> None:
         self._options, self.account = options or ReadOptions(), Account()
+        self._detect_values = detect_values
         with ExitStack() as stack:
             self._content = FileContent(path, name, self._options, self.account, stack)
             self._found = find_reader(self._content.head, self._content.name)
@@ -76,11 +86,14 @@ class DataFile:
             return self._options.model_kind
         if wants_values(self._options) or isinstance(self._found, ColumnReader):
             return "tokens"
-        return "fasta" if self._found else None
+        if self._found:
+            return "fasta"
+        # Real numbers are no tokens to learn, unless a rule bins them.
+        return "tokens" if self._as_values() and not has_fractions(self._content.head) else None
 
     def read(self) -> DataReading:
-        """All the symbols, as a `DataReading`. Plain text is read as bytes by default."""
-        options, account = self._options, self.account
+        """All the symbols, as a `DataReading`. Text that is not values is bytes by default."""
+        options, account = self._as_values() or self._options, self.account
         reader = self._choose(options)
         if isinstance(reader, RecordReader):
             held = residues.HeldResidues(self._stretches(reader, account))
@@ -89,7 +102,7 @@ class DataFile:
             cutter.report(account)
         elif self._has_columns(reader, options):
             column = self._column(reader, options)
-            account = self.account = account + column.notes
+            account = self.account = self.account + column.notes
             symbols = column.symbols(options, account)
         else:
             symbols = gather(self._text_pieces(options), account.kind)
@@ -111,7 +124,7 @@ class DataFile:
         """
         options, kind = self._options, kind or self.model_kind or "chars"
         if options.symbols is None:
-            options = replace(options, symbols=kind)
+            options = (kind == "tokens" and self._as_values()) or replace(options, symbols=kind)
         elif kind != self.model_kind:
             raise ValueError(
                 f"{option('symbols', options.symbols)} does not suit a model of {kind}"
@@ -131,22 +144,26 @@ class DataFile:
 
     def values(self) -> "np.ma.MaskedArray[Any, Any]":
         """The numbers or labels before any binning, as an array with the missing ones masked."""
-        return self._raw_column().masked()
+        return self._only().values("")
 
-    def _sequences(self) -> "list[np.ma.MaskedArray[Any, Any]]":
-        """`values`, cut into the separate sequences of the file."""
-        column = self._raw_column()
-        cuts = [] if column.lengths is None else np.cumsum(column.lengths)[:-1].tolist()
-        return np.split(column.masked(), cuts)  # type: ignore[return-value]
-
-    def _raw_column(self) -> Column:
+    def _only(self) -> DataTable:
+        """The file's one column, or the one that the options name, as a table with the name ""."""
         options = replace(self._options, symbols=self._options.symbols or "tokens")
+        options = self._as_values() or options
         reader = self._choose(options)
         if isinstance(reader, RecordReader) or not self._has_columns(reader, options):
             raise InputError(f"read as {self.account.kind}, it holds no numbers")
         column = self._column(reader, options)
-        self.account += column.notes
-        return column
+        table = DataTable({"": column}, options, self.account)
+        self.account = self.account + column.notes
+        return table
+
+    def _as_values(self) -> ReadOptions | None:
+        """The options for a file of values, if this is one and nobody has said how to read it."""
+        options, content = self._options, self._content
+        if options.symbols or self._found or wants_values(options) or not self._detect_values:
+            return None
+        return as_values(content.head, content.is_all_head, options)
 
     def table(self, columns: Sequence[str | int]) -> DataTable:
         """Reads several columns, variables or channels in one go, and returns a `DataTable`."""
@@ -199,9 +216,12 @@ class DataFile:
         if isinstance(reader, ColumnReader):
             found = reader.columns(self._content, names, options, self.account)
         else:
-            chunks = self._content.chunks()
-            texts = decode_chunks(chunks, options.encoding, self.account)
+            decoded = Account()
+            texts = decode_chunks(self._content.chunks(), options.encoding, decoded)
             found = text_columns(texts, names, options, self.account)
+            if all(text.isascii() for column in found for text in column.spellings):
+                decoded.warnings.clear()  # A wrong code page would change none of the values.
+            self.account = decoded + self.account
         return [column_bits(c, options) for c in found] if options.symbols == "bits" else found
 
     def _text_pieces(self, options: ReadOptions) -> Iterator[Piece]:

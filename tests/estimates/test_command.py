@@ -51,7 +51,7 @@ def test_a_rule_that_leaves_one_symbol_is_pointed_out(run, folder):
 
 def test_the_table_shows_unit_frame_and_reading(run, folder):
     (folder / "t.csv.gz").write_bytes(
-        gzip.compress("é;X\n".encode("cp1252") + b"1;0,5\n2;1\n" * 600)
+        gzip.compress("Größe;X\n".encode("cp1252") + b"1;0,5\n2;1\n" * 600)
     )
     words = ("t.csv.gz", "--column", "x", "--discretize", "median")
     [found] = results(run, *words)

@@ -41,8 +41,8 @@ def test_a_span_fixes_the_bins_of_all_trials():
 
 
 def test_bits_a_second_and_an_event(run, spikes):
-    [found] = rows(run, "spikes", "--events", "2ms", "--unit", "nats")
-    assert (found["length"], found["events"]) == (spikes[-1] - spikes[0] + 1, len(spikes))
+    [found] = rows(run, "spikes", "--events", "2ms", "--span", "0:100", "--unit", "nats")
+    assert (found["length"], found["events"]) == (50_000, len(spikes))
     assert found["bits_per_second"] == pytest.approx(found["rate"] / math.log(2) / 0.002)
     assert found["bits_per_second"] == pytest.approx(0.2423 / 0.002, rel=0.04)
     assert found["bits_per_event"] == found["payload_bits"] / len(spikes)
@@ -54,11 +54,23 @@ def test_events_by_unit_by_line_and_jointly(run, folder):
     found = rows(run, "u.csv", "--column", "t", "--by", "unit", "--events", "0.1", "--span", "0:1")
     assert [(r["group"], r["events"], r["length"]) for r in found] == [("a", 3, 10), ("b", 2, 10)]
     (folder / "trials").write_text("0.05 0.25\n0.15 0.35 0.45\n")
-    [found] = rows(run, "trials", "--each-line", "--events", "0.1")
+    [found] = rows(run, "trials", "--each-line", "--events", "0.1", "--span", "0:0.5")
     assert (found["length"], found["events"]) == (10, 5)
-    assert "go back" in rows(run, "trials", "--events", "0.1")[0]["warnings"][0]
+    assert "go back" in rows(run, "trials", "--events", "0.1", "--span", "0:1")[0]["warnings"][0]
     (folder / "two.csv").write_text("a,b\n0.05,0.05\n0.25,\n")
-    [found] = rows(run, "two.csv", "--column", "a", "--column", "b", "--joint", "--events", "0.1")
+    [found] = rows(
+        run,
+        "two.csv",
+        "--column",
+        "a",
+        "--column",
+        "b",
+        "--joint",
+        "--events",
+        "0.1",
+        "--span",
+        "0:0.3",
+    )
     assert (found["length"], found["events"], found["alphabet_size"]) == (3, 3, 3)
 
 
@@ -114,6 +126,39 @@ def test_permutation_entropy_is_that_of_the_patterns(run, folder, order, delay):
 
 def test_a_spoilt_time_and_a_misspelt_group_are_pointed_out(run, folder):
     (folder / "u.csv").write_text("t,unit\n0.05,a\n#REF!,a\n0.25,a\n0.45,A\n")
-    plain, capital = rows(run, "u.csv", "--column", "t", "--by", "unit", "--events", "0.1")
+    plain, capital = rows(
+        run, "u.csv", "--column", "t", "--by", "unit", "--events", "0.1", "--span", "0:1"
+    )
     assert "Left out: 1 cell" in plain["warnings"][0]
     assert "almost as 'a'" in capital["warnings"][0]
+
+
+def test_trials_of_events_are_kept_with_or_without_a_column(run, folder):
+    np.savez(folder / "s.npz", spikes=np.sort(np.random.default_rng(0).uniform(0, 2, (30, 20))))
+    words = ("s.npz", "--each-line", "--events", "5ms", "--span", "0:2")
+    [bare], [named] = rows(run, *words), rows(run, *words, "--column", "spikes")
+    assert bare["length"] == named["length"] == 30 * 400
+    assert bare["bits_per_second"] == named["bits_per_second"]
+
+
+def test_the_span_is_asked_for(run, spikes):
+    status, _, err = run("entropy", "spikes", "--events", "2ms")
+    assert (status, "--span" in err) == (1, True)
+
+
+def test_a_blank_line_is_a_trial_without_events(run, folder):
+    (folder / "trials").write_text("# times\n0.05 0.25\n\n# a pause\n0.15\n\n")
+    [found] = rows(run, "trials", "--each-line", "--events", "0.1", "--span", "0:0.5")
+    assert (found["length"], found["events"]) == (15, 3)
+    assert "1 blank line" in found["warnings"][0]
+
+
+def test_coupling_bins_events(run, folder):
+    random = np.random.default_rng(0)
+    driver = np.flatnonzero(random.random(4000) < 0.1) * 0.01
+    np.savez(folder / "s.npz", a=driver, b=driver[random.random(len(driver)) < 0.8] + 0.02)
+    words = "s.npz --column a --column b --events 10ms --span 0:40 --surrogates 0 --max-lag 4"
+    status, out, err = run("coupling", *words.split(), "--json")
+    assert status == 0, err
+    forward, back = (row["value"] for row in json.loads(out))
+    assert forward > 0.2 > 0.02 > back

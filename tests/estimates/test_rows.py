@@ -119,7 +119,7 @@ def test_the_ideal_rate_tells_short_trials_apart():
         ("t.csv --window 5:", "WIDTH:STEP"),
         ("t.csv --column x --events 0", "above 0"),
         ("t.csv --column x --events 1h", "2ms"),
-        ("t.csv --column x --events 1e-30", "bins"),
+        ("t.csv --column x --events 1e-30 --span 0:1", "bins"),
         ("t.csv --column who --events 1", "numbers"),
         ("t.csv --column x --span 0:1", "--events"),
         ("t.csv --column x --events 1 --span 2:1", "later stop"),

@@ -296,7 +296,7 @@ def test_npy_refusals(data, message):
 @pytest.mark.parametrize(
     ("data", "name", "flag"),
     [
-        ("1\n2\n1\n", "", "--symbols tokens"),
+        ("t x\n1 2\n2 1\n3 1\n", "", "--column"),
         ("a,b\n", "x.csv", "--column"),
         ("0110\n", "", "--each-line"),
     ],

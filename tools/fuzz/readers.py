@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 import codec
+from codec import studies
 
 # Each has one byte of the input, in this order, and the file follows. A byte past the end of its
 # choices means the first, so that most inputs leave most guesses to the reader.
@@ -66,6 +67,10 @@ def _pieces(file: codec.DataFile) -> None:
         raise AssertionError("a piece is empty")
 
 
+def _events(file: codec.DataFile) -> None:
+    studies.recordings(file, events=0.5, span=(0, 8))
+
+
 def _table(file: codec.DataFile) -> None:
     table = file.table([1, 2])
     with suppress(codec.CodecError):
@@ -77,7 +82,7 @@ def _table(file: codec.DataFile) -> None:
 _WAYS: dict[str, Callable[[codec.DataFile], object]] = {
     "read": _read,
     "pieces": _pieces,
-    "values": codec.DataFile._sequences,
+    "values": _events,
     "table": _table,
     "records": lambda file: list(file.records()),
 }

@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codec._options import option
-from codec._readers.columns import Column
+from codec._readers.columns import Column, Lengths
 from codec._readers.options import DECIMAL_MARKS, TEXT_KINDS, Account, ReadOptions
-from codec._readers.text.numerals import is_missing, parse_numbers, plain_reals
-from codec._symbols.numbering import look_up
-from codec._symbols.symbols import Symbols
+from codec._readers.text.numerals import is_missing, parse_numbers, plain_numbers
+from codec._symbols.numbering import look_up, number_batches, tally
 from codec._symbols.text import normalized
 
 _STRAY_SHARE = 0.05  # Words that are rarer than this among numbers are faults, not labels.
@@ -24,37 +23,42 @@ def tidy(text: str) -> str:
     return normalized("NFC", " ".join(text.strip(_INVISIBLE).split()))
 
 
+def packed(cells: Sequence[str]) -> str:
+    """Some cells as one string, with \\0 between them. A string for each would take 60 bytes."""
+    text = "\0".join(cells)
+    if text.count("\0") >= len(cells):
+        return "\0".join(cell.replace("\0", "") for cell in cells)
+    return text
+
+
 def interpret(
-    written: Symbols,
+    batches: Sequence[str],
+    lengths: Lengths,
     line_of: Callable[[int], int],
     likely_mark: str | None,
     options: ReadOptions,
     notes: Account,
 ) -> Column:
-    """What the values as `written` stand for. Each distinct spelling is looked at once."""
+    """What `packed` cells stand for. Of all but plain numbers, each spelling is looked at once."""
     mark = DECIMAL_MARKS.get(options.decimal or "") or likely_mark or "."
-    texts = written.alphabet
-    meanings: Sequence[Any]
-    reals = None if options.symbols in TEXT_KINDS else plain_reals(texts, mark)
-    if reals and (options.discretize or not all(map(float.is_integer, reals))):
-        _note_mark(mark, notes)
-        meanings, gaps = reals, np.zeros(len(reals), bool)
-    else:
-        texts = [tidy(text) for text in texts]
-        meanings, gaps = _meanings(texts, written, likely_mark, options, notes)
-    return Column(
-        written.codes,
-        look_up(gaps, written.codes),
-        written.lengths,
-        notes,
-        meanings=meanings,
-        spellings=texts,
-        line_of=line_of,
-    )
+    if options.symbols not in TEXT_KINDS:
+        values = plain_numbers(batches, mark, with_gaps=options.missing == "split")
+        if values is not None:
+            _note_mark(mark if values.dtype.kind == "f" else "", notes)
+            return Column(values, np.isnan(values), lengths, notes, line_of=line_of, in_lines=True)
+    codes, written = number_batches(batch.split("\0") for batch in batches)
+    texts = list(map(tidy, written))
+    meanings, gaps = _meanings(texts, tally(codes, len(texts)), likely_mark, options, notes)
+    gaps = look_up(gaps, codes)
+    return Column(codes, gaps, lengths, notes, meanings, texts, line_of, in_lines=True)
 
 
 def _meanings(
-    texts: list[str], written: Symbols, mark: str | None, options: ReadOptions, notes: Account
+    texts: list[str],
+    counts: NDArray[np.int64],
+    mark: str | None,
+    options: ReadOptions,
+    notes: Account,
 ) -> tuple[Sequence[Any], NDArray[np.bool_]]:
     """For each of `texts` a number or a label, and whether it is a gap."""
     if options.symbols in TEXT_KINDS:
@@ -63,7 +67,7 @@ def _meanings(
     numeric = np.array([number is not None for number in numbers], bool)
     real = np.array([isinstance(number, float) for number in numbers], bool)
     wanted = options.discretize and numeric.any()
-    if not (wanted or _are_numbers(texts, numeric, real, written.counts())):
+    if not (wanted or _are_numbers(texts, numeric, real, counts)):
         _warn_of_doubtful_labels(texts, notes)
         return texts, np.array([is_missing(text, among_numbers=False) for text in texts], bool)
     _note_mark(mark, notes)

@@ -1,12 +1,11 @@
-"""Finds how a table separates and quotes its cells, from lines all through it."""
+"""How a table separates and quotes its cells. Python's `csv` finds the mark and splits at it."""
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from codec._errors import InputError
@@ -17,9 +16,8 @@ from codec._readers.text.body import Row, extent, is_remark, usual_width
 from codec._readers.text.heading import named_row
 from codec._readers.text.numerals import is_number
 
-_SEPARATORS = "\t;,| "  # Where two fit equally, the earlier is likelier to be the separator.
-_TOP_LINES = 300
-_STRETCHES, _STRETCH_LINES = 30, 30
+_MARKS = "\t;,|"  # Where two fit equally, the earlier is likelier to be the separator.
+_ROWS = 120  # As many as may be titles, and some of the body.
 
 
 @dataclass(frozen=True)
@@ -31,143 +29,138 @@ class Dialect:
         # The limit is global, and can only be raised safely while other threads read.
         csv.field_size_limit(max(csv.field_size_limit(), 2**31 - 1))
         if self.separator == " ":
-            lines = (line.replace("\t", " ").strip() for line in lines)
+            lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
         return csv.reader(
-            (f"{line}\n" for line in lines),
+            lines,
             delimiter=self.separator,
             skipinitialspace=True,
             strict=strict,
             quoting=csv.QUOTE_MINIMAL if self.quoted else csv.QUOTE_NONE,
         )
 
-    def sample(self, lines: Sequence[str]) -> Iterator[tuple[int, Row]]:
-        """Rows that hold text, with their lines from 0: those at the top, and some throughout."""
-        step = (len(lines) - _TOP_LINES) // _STRETCHES
-        spans = [(0, len(lines))]
-        if step > _STRETCH_LINES:
-            starts = range(len(lines) - _STRETCH_LINES, _TOP_LINES, -step)
-            spans = [(0, _TOP_LINES), *((at, at + _STRETCH_LINES) for at in reversed(starts))]
-        for start, stop in spans:
-            reader, line = self.reader(lines[start:stop]), start
-            with suppress(csv.Error):  # The full read names the line.
-                for row in reader:
-                    if extent(row):
-                        yield line, [cell.strip() for cell in row]
-                    line = start + reader.line_num
+    def numbered_rows(self, lines: Sequence[str], first: int) -> Iterator[tuple[int, Row]]:
+        """The rows that hold text, each with its line."""
+        reader, line = self.reader(lines), first
+        with suppress(csv.Error):  # The full read names the line.
+            for row in reader:
+                if extent(row):
+                    yield line, row
+                line = first + reader.line_num
 
+    def top(self, lines: Sequence[str]) -> list[Row]:
+        return [list(map(str.strip, row)) for _, row in islice(self.numbered_rows(lines, 1), _ROWS)]
 
-class _Trial:
-    """How well a dialect explains the lines."""
+    def body(self, lines: Sequence[str]) -> list[Row]:
+        """Some rows, from far enough down to have few titles among them."""
+        rows = [row for row in self.top(lines) if not is_remark(row, self.separator)]
+        return rows[len(rows) // 3 :]
 
-    def __init__(self, dialect: Dialect, lines: Sequence[str]) -> None:
-        self.dialect = dialect
-        self.rows = [row for _, row in dialect.sample(lines)]
-        self.body = [row for row in self.rows if not is_remark(row, dialect.separator)]
-        self.width = usual_width(self.body)
-
-    @cached_property
-    def score(self) -> float:
-        """The share of rows that have the usual width, less for cells that still seem joined."""
-        if self.width < 2:
-            return 0
-        fitting = [row for row in self.body if len(row) == self.width]
-        # Some writers leave out the empty cells at the end of a row.
-        ragged = sum(len(row) > 1 for row in self.body) - len(fitting)
-        ragged *= self.dialect.separator != " "
-        cells = Counter(cell for row in fitting[:: 1 + len(fitting) // 100] for cell in row[:50])
-        joined = sum(count for cell, count in cells.items() if _seems_joined(cell))
-        share = (len(fitting) + 0.7 * ragged) / len(self.body)
-        return share * (1 - 0.4 * joined / cells.total())
-
-
-def _seems_joined(cell: str) -> bool:
-    parts = cell.split()
-    if len(parts) > 1 and all(map(is_number, parts)):
-        return not is_number(cell) or "." not in cell
-    return bool(re.search("[\t;,|]", cell)) and (cell[-1] == "," or not is_number(cell))
+    def width(self, lines: Sequence[str]) -> int:
+        return usual_width(self.body(lines))
 
 
 def find_dialect(
     lines: Sequence[str], wanted: Sequence[Wanted], options: ReadOptions, account: Account
 ) -> Dialect:
-    marks = options.separator or _SEPARATORS
-    quotings = [options.quoting != "none"]
-    if options.quoting is None and any('"' in line for line in lines):
-        quotings.append(False)
-    one_column = _Trial(Dialect(ONE_COLUMN, quotings[0]), lines)
-    if not one_column.rows:
+    """`lines` are the first of the table, with their ends."""
+    quoted = options.quoting != "none"
+    one_column = Dialect(ONE_COLUMN, quoted)
+    if not any(one_column.numbered_rows(lines, 1)):
         raise InputError("it is empty")
-    trials = [
-        _Trial(Dialect(mark, quoted), lines)
-        for mark in marks
-        for quoted in (quotings if mark in "\t " else quotings[:1])
-    ]
-    trials = sorted((t for t in trials if t.score > 0.3), key=lambda trial: -round(trial.score, 3))
-    if names := [each for each in wanted if each.position is None]:
-        for trial in (*trials, one_column):
-            if named_row(trial.rows, names, trial.dialect.separator) is not None:
-                return _with_quoting(trial, lines, options, account)
-    best = trials[0] if trials else one_column
-    if options.separator is None and trials:
-        best = _second_thoughts(trials, one_column, options, account)
-    return _with_quoting(best, lines, options, account)
-
-
-def _second_thoughts(
-    trials: list[_Trial], one_column: _Trial, options: ReadOptions, account: Account
-) -> _Trial:
-    best = trials[0]
-    pairs = [row for row in best.body if len(row) == 2]
-    decimals = best.dialect.separator == "," and best.width == 2
-    if decimals and all(re.fullmatch(r"[-+]?[\d.]+,\d+", ",".join(row)) for row in pairs):
-        sure = len(pairs) < len(best.body) or any(re.match(r"0\d", row[1]) for row in pairs)
-        if options.decimal is None and (sure or options.discretize):
-            account.warnings.append(
-                f"{','.join(pairs[0])!r} was taken for {'one number' if sure else 'two cells'}. "
-                f"Say which with {option('decimal', 'comma')} or {option('separator', 'comma')}."
-            )
-        return one_column if options.decimal == "comma" or (sure and not options.decimal) else best
-    for rival in trials[1:]:
-        mine, theirs = best.dialect.separator, rival.dialect.separator
-        if theirs != mine and rival.score >= best.score and rival.body[-20:] != best.body[-20:]:
-            account.warnings.append(
-                f"The lines were split at {separator_name(mine)}, but {separator_name(theirs)} "
-                f"would fit as well. Say which with {option('separator')}."
-            )
+    marks = [options.separator] if options.separator else [*_sniffed(lines, quoted), " "]
+    found = [_with_quoting(Dialect(mark, quoted), lines, options) for mark in marks]
+    names = [each for each in wanted if each.position is None]
+    wide = [dialect for dialect in found if options.separator or dialect.width(lines) > 1]
+    for dialect in (*wide, one_column, *found) if names else ():
+        if named_row(dialect.top(lines), names, dialect.separator) is not None:
             break
-    return best
-
-
-def _with_quoting(
-    trial: _Trial, lines: Sequence[str], options: ReadOptions, account: Account
-) -> Dialect:
-    """Between tabs a quote is often just a character, and as a quote it would swallow rows."""
-    mark = trial.dialect.separator
-    if options.quoting is not None or not any('"' in line for line in lines):
-        return trial.dialect
-    quoted, bare = Dialect(mark), Dialect(mark, quoted=False)
-    try:
-        reader = quoted.reader(lines, strict=True)
-        widths = [len(row) for row in reader if row]
-        valid = True
-    except csv.Error:
-        widths, valid = [], False
-    bare_widths = [len(row) for row in bare.reader(lines) if row]
-    if widths == bare_widths:
-        return quoted
-    top = bare_widths.index(trial.width) if trial.width in bare_widths else 0
-    if set(bare_widths[top:]) != {trial.width} or (not valid and mark not in ("\t", " ")):
-        return quoted
-    if valid and set(widths[top:]) <= {trial.width}:
-        chosen = replace(quoted, quoted=mark not in ("\t", " "))
+    else:
+        dialect = wide[0] if options.separator else _likeliest(wide, lines, options, account)
+    if options.quoting is None and _rows_hang_on_quotes(dialect, lines):
         account.warnings.append(
-            f"The table has {len(widths):,} rows if quotes enclose cells, and {len(bare_widths):,} "
-            f"if they are plain characters; the {'first' if chosen.quoted else 'second'} was "
-            f"taken. Say which with {option('quoting', 'csv')} or {option('quoting', 'none')}."
+            "Every line is a whole row if quotes are plain characters. They were taken "
+            f"{'to enclose cells' if dialect.quoted else 'for such'}. "
+            f"Say which with {option('quoting', 'csv')} or {option('quoting', 'none')}."
         )
-        return chosen
-    account.warnings.append(
-        "The quotes do not enclose cells properly, so they were read as plain characters. "
-        f"Say so with {option('quoting', 'none')}, or insist with {option('quoting', 'csv')}."
-    )
-    return bare
+    return dialect
+
+
+def _likeliest(
+    wide: list[Dialect], lines: Sequence[str], options: ReadOptions, account: Account
+) -> Dialect:
+    """`wide` may have a dialect with a mark, and then one with blanks."""
+    commas = wide and wide[0].separator == ","
+    if not wide or (commas and _are_decimals(wide[0].top(lines), options, account)):
+        return Dialect(ONE_COLUMN, options.quoting != "none")
+    if len(wide) == 1:
+        return wide[0]
+    marked, blanks = (dialect.body(lines) for dialect in wide)
+    if marked == blanks or len(set(map(len, blanks))) > 1:
+        return wide[0]
+    if wide[0].separator == "\t" and any(map(_holds_numbers, wide[0].top(lines))):
+        return wide[1]  # Lined up with both tabs and blanks.
+    if not any(wide[0].separator in cell for row in blanks for cell in row):
+        account.warnings.append(
+            f"The lines were split at {separator_name(wide[0].separator)}, but spaces would fit "
+            f"as well. Say which with {option('separator')}."
+        )
+    return wide[0]
+
+
+def _sniffed(lines: Sequence[str], quoted: bool) -> Iterator[str]:
+    """The mark that separates the cells of the body, if any does."""
+    text = "".join(lines)
+    if quoted and '"' in text:  # Sniffer takes every line for a row, even inside quotes.
+        text = re.sub(rf'(?<![^\n {_MARKS}])"[^"]*+(?:""[^"]*+)*+"', "x", text)
+    rows = [row for row in text.split("\n", 2 * _ROWS)[: 2 * _ROWS] if row.strip()]
+    rows = [re.sub("[\"']", "", row[:2000]) for row in rows if not row.startswith("# ")]
+    body = rows[len(rows) // 3 :][-20:]
+    sniffer = csv.Sniffer()
+    sniffer.preferred = list(_MARKS)
+    # Where rows differ in width, one that is marked like most of them speaks for all.
+    usual = [mark for mark in _MARKS if 2 * sum(mark in row for row in body) > len(body)]
+    for sample in (body, body[-1:], body[:1]) if usual else ():
+        with suppress(csv.Error):
+            yield sniffer.sniff("\n".join(sample), "".join(usual)).delimiter
+            return
+
+
+def _holds_numbers(row: Row) -> bool:
+    """Whether a cell is several numbers, or the row has no mark and starts with two."""
+    cells = [cell.split()[: 2 if len(row) == 1 else None] for cell in row]
+    return any(len(parts) > 1 and all(map(is_number, parts)) for parts in cells)
+
+
+def _are_decimals(rows: list[Row], options: ReadOptions, account: Account) -> bool:
+    """Whether rows such as 1,05 are one number each."""
+    rows = [row for row in rows if not is_remark(row, ",")]
+    pairs = [",".join(row) for row in rows if len(row) > 1]
+    if not pairs or not all(re.fullmatch(r"[-+]?[\d.]+,\d+", pair) for pair in pairs):
+        return False
+    sure = len(pairs) < len(rows) or any(re.search(r",0\d", pair) for pair in pairs)
+    if options.decimal is None and (sure or options.discretize):
+        account.warnings.append(
+            f"{pairs[0]!r} was taken for {'one number' if sure else 'two cells'}. "
+            f"Say which with {option('decimal', 'comma')} or {option('separator', 'comma')}."
+        )
+    return options.decimal == "comma" or (sure and not options.decimal)
+
+
+def _with_quoting(dialect: Dialect, lines: Sequence[str], options: ReadOptions) -> Dialect:
+    """Between tabs a quote is often just a character, and as a quote it would swallow rows."""
+    if options.quoting is None and dialect.separator in "\t ":
+        return Dialect(dialect.separator, not _rows_hang_on_quotes(dialect, lines))
+    return dialect
+
+
+def _rows_hang_on_quotes(dialect: Dialect, lines: Sequence[str]) -> bool:
+    """Whether quotes join lines, or fail to close, though each line has a row's width."""
+    if '"' not in "".join(lines):
+        return False
+    with suppress(csv.Error):
+        if len(list(Dialect(dialect.separator).reader(lines, strict=True))) == len(lines):
+            return False
+    bare = Dialect(dialect.separator, quoted=False)
+    widths, usual = [len(row) for _, row in bare.numbered_rows(lines, 1)], bare.width(lines)
+    fits = usual > 1 or dialect.separator == ONE_COLUMN
+    return fits and usual in widths and set(widths[widths.index(usual) :]) == {usual}

@@ -2,6 +2,11 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from codec._errors import InputError
 from codec._options import option
@@ -11,6 +16,7 @@ Number = int | float
 
 _SURELY_MISSING = re.compile(r"|NA|NaT|(?i:[-+]?nan|#?n/a|<na>|null)|\\N|#[A-Z/0]+[!?]")
 _MISSING_AMONG_NUMBERS = re.compile(r"[-–—.?*]+|na|n\.a\.|none|nil|missing|[-+]?inf(inity)?", re.I)
+_GAPS = {"": "nan", "NA": "nan"}
 _PLAIN = re.compile(r"-?\d{1,300}(\.\d+)?", re.ASCII)
 _UNIT = re.compile(r"^([-+(]?)[$€£¥] ?| ?[$€£¥%](?=\)?$)")
 _SPELLINGS = {
@@ -52,23 +58,39 @@ def parse_number(text: str, mark: str) -> Number | None:
         if not _SPELLINGS[mark].fullmatch(text):
             return None
         text = re.sub("[, '’]" if mark == "." else "[. '’]", "", text).replace(",", ".")
-    whole, _, fraction = text.partition(".")
-    if not fraction.strip("0") and whole.lstrip("+-").isdigit():
-        return int(whole)
-    value = float(text)
-    return int(value) if value.is_integer() else value
+    exact = Decimal(text)  # A float would merge identifiers of more than 15 digits.
+    return int(exact) if exact == exact.to_integral_value() else float(text)
 
 
-def plain_reals(texts: Sequence[str], mark: str) -> list[float] | None:
-    """The values, if all are written as a program would. Ten times quicker than `parse_number`."""
-    joined = "\0".join(texts)
-    if re.search(rf"[^-+0-9eE{mark}\0]", joined) or _may_be_thousands(texts):
+def plain_numbers(batches: Sequence[str], mark: str, *, with_gaps: bool) -> NDArray[Any] | None:
+    """Cells with \\0 between them as an array, if numpy takes them with no loss or doubt."""
+    parts = []
+    for text in batches:
+        if text.encode().translate(None, b"0123456789-+eE\0" + mark.encode() + b"NAna" * with_gaps):
+            return None
+        if not _is_whole(text):
+            cells = text.replace(",", ".").split("\0")
+            try:
+                parts.append(
+                    np.array(list(map(_GAPS.get, cells, cells)) if with_gaps else cells, float)
+                )
+            except ValueError:
+                return None
+        else:
+            parts.append(np.fromstring(text.replace("\0", " "), np.int64, sep=" "))
+    values = np.concatenate(parts)
+    if values.dtype.kind == "i":
+        return values
+    if np.isinf(values).any() or not (np.abs(values - np.rint(values)) > 0).any():
         return None
-    try:
-        values = list(map(float, joined.replace(",", ".").split("\0")))
-    except ValueError:
-        return None
-    return values if len(values) == len(texts) else None
+    padded = any(re.search(r"\.\d\d0(?!\d)", text) for text in batches)
+    bare = padded and any(text.count(".") <= text.count("\0") for text in batches)
+    doubtful = bare and _may_be_thousands("\0".join(batches).split("\0"))
+    return None if doubtful else values
+
+
+def _is_whole(text: str) -> bool:
+    return re.fullmatch(r"(?:(?:-?[1-9][0-9]{0,17}+|0)\0)*+", text + "\0") is not None
 
 
 def _may_be_thousands(texts: Sequence[str]) -> bool:

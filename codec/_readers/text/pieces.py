@@ -41,18 +41,14 @@ def one_sequence(parts: Iterable[Any], line: int = 1) -> Iterator[Piece]:
 
 
 def gather(pieces: Iterable[Piece], kind: str) -> Symbols:
+    lengths: list[int] = []
     if kind == "words":
-        return number_parts((split_words(piece.data), piece.starts) for piece in pieces)
-    lengths: list[int] = []
-    parts = _measured((piece[:2] for piece in pieces), lengths)
-    joined = (b"" if kind == "bytes" else "").join(parts)
-    return replace(to_symbols(joined), lengths=np.array(lengths, np.int64))
-
-
-def number_parts(parts: Iterable[tuple[list[str], bool]]) -> Symbols:
-    lengths: list[int] = []
-    codes, alphabet = number_batches(_measured(parts, lengths))
-    return Symbols(codes, alphabet, lengths=np.array(lengths, np.int64))
+        words = _measured(((split_words(piece.data), piece.starts) for piece in pieces), lengths)
+        symbols = Symbols(*number_batches(words))
+    else:
+        parts = _measured((piece[:2] for piece in pieces), lengths)
+        symbols = to_symbols((b"" if kind == "bytes" else "").join(parts))
+    return replace(symbols, lengths=np.array(lengths, np.int64))
 
 
 def _measured(parts: Iterable[tuple[Any, bool]], lengths: list[int]) -> Iterator[Any]:

@@ -2,9 +2,15 @@
 
 import csv
 import re
-from array import array
+import sys
+from bisect import bisect
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import accumulate, chain, islice
+from operator import itemgetter
+from typing import TextIO
+
+import numpy as np
 
 from codec._errors import InputError
 from codec._options import option
@@ -12,17 +18,19 @@ from codec._readers.columns import Column
 from codec._readers.names import Wanted
 from codec._readers.options import ONE_COLUMN, Account, ReadOptions, listing, separator_name
 from codec._readers.text.body import Row, extent, is_remark
-from codec._readers.text.cells import interpret, tidy
-from codec._readers.text.decoding import split_lines, without_fences
+from codec._readers.text.cells import interpret, packed, tidy
+from codec._readers.text.decoding import text_file, without_fences
 from codec._readers.text.dialect import Dialect, find_dialect
 from codec._readers.text.heading import Heading, find_heading
 from codec._readers.text.numerals import evident_mark, is_missing
-from codec._symbols.numbering import number_batches
-from codec._symbols.symbols import Symbols
 
 _SUMMARY = re.compile(r"(grand |sub)?totals?:?|sum:?|summe|gesamt", re.I)
+_SAMPLE_ROWS = 1000
+_NAMED_SAMPLE_ROWS = 150  # A header that holds the wanted names needs less to tell it by.
+_BATCH_ROWS, _BATCH_CHARACTERS = 256, 1 << 13  # Few enough to stay in the cache.
 
 NumberedRows = Iterable[tuple[int, Row]]  # Each with the line that it starts on.
+Batch = tuple[Sequence[int], list[Row]]  # Some lines' numbers, and their rows.
 
 
 def text_columns(
@@ -33,19 +41,24 @@ def text_columns(
             f"{option('column')} has one value on each line, "
             f"so it cannot go with {option('each_line', True)}"
         )
-    lines, wanted = list(split_lines(without_fences(texts))), list(map(Wanted, names))
-    if lines and (hint := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0])):
-        lines[0] = ""
+    file, wanted = text_file(without_fences(texts)), list(map(Wanted, names))
+    size = _NAMED_SAMPLE_ROWS if all(each.position is None for each in wanted) else _SAMPLE_ROWS
+    lines = list(islice(file, min((options.skip_rows or 0) + size, sys.maxsize)))
+    if '"' in "".join(lines):  # A few rows may span hundreds of lines.
+        lines += file.readlines(1 << 16)
+    if lines and (hint := re.fullmatch(r'"?sep=(.)"?[,;\t]*\n?', lines[0])):
+        lines[0] = "\n"
         options = replace(options, separator=options.separator or hint[1].strip('"') or None)
-    top = _skip_rows(lines, options.skip_rows or 0, wanted, account)
+    first = 1 + _skip_rows(lines, options.skip_rows or 0, wanted, account)
     dialect = find_dialect(lines, wanted, options, account)
     if dialect.separator != ONE_COLUMN:
         account.facts.append(f"split at {separator_name(dialect.separator)}")
     if not dialect.quoted:
         account.facts.append("quotes as characters")
-    sample = [(top + line + 1, list(map(tidy, row))) for line, row in dialect.sample(lines)]
-    rows = _rows(lines, top, dialect)
-    return table_columns(sample, rows, wanted, dialect.separator, options, account)
+    top = islice(dialect.numbered_rows(lines, first), size)
+    sample = [(line, list(map(tidy, row))) for line, row in top]
+    batches = _batches(lines, file, first, dialect, options)
+    return _columns(sample, batches, wanted, dialect.separator, options, account)
 
 
 def _skip_rows(lines: list[str], count: int, wanted: Sequence[Wanted], account: Account) -> int:
@@ -64,21 +77,59 @@ def _skip_rows(lines: list[str], count: int, wanted: Sequence[Wanted], account: 
     return count
 
 
-def _rows(lines: list[str], skipped: int, dialect: Dialect) -> Iterator[tuple[int, Row]]:
-    reader, end = dialect.reader(lines), 0
+def _batches(
+    lines: list[str], file: TextIO, first: int, dialect: Dialect, options: ReadOptions
+) -> Iterator[Batch]:
+    """The rows of `lines`, and then those of the rest of the `file`."""
+    while lines:
+        try:
+            rows = list(dialect.reader(lines, strict=True))
+        except csv.Error:
+            rows = []
+        if len(rows) == len(lines) and [""] not in rows:
+            yield range(first, first + len(lines)), rows
+        else:
+            yield from _batched(_rows(lines, file, first, dialect, options))
+        first += len(lines)
+        lines = file.readlines(_BATCH_CHARACTERS)
+
+
+def _rows(
+    lines: list[str], file: TextIO, first: int, dialect: Dialect, options: ReadOptions
+) -> Iterator[tuple[int, Row]]:
+    """One by one, as some span several lines. Those that the last one needs join `lines`."""
+
+    def more() -> Iterator[str]:
+        for line in file:
+            lines.append(line)
+            yield line
+
+    reader, start = dialect.reader(chain(lines.copy(), more())), 0
     try:
-        for row in reader:
-            start, stop = end, reader.line_num
-            if stop > start + 1:  # A stray quote would swallow the rows after it.
-                list(dialect.reader(lines[start:stop], strict=True))
-            end = stop
+        while start < len(lines):
+            row, stop = next(reader), reader.line_num
+            if len(spanned := lines[start:stop]) > 1:  # A stray quote swallows the rows after it.
+                list(dialect.reader(spanned, strict=True))
+                whole_rows = {line.count("\t") for line in spanned} == {len(row) - 1} != {0}
+                if whole_rows and dialect.separator == "\t" and options.quoting is None:
+                    raise InputError(
+                        f"line {first + start} has a quote that may open a cell of several lines; "
+                        f"if so add {option('quoting', 'csv')}, else {option('quoting', 'none')}"
+                    )
             # Writers put "" for a missing value in a table of one column.
-            yield skipped + start + 1, row if extent(row) or '"' in lines[start] else []
+            yield first + start, row if extent(row) or '"' in lines[start] else []
+            start = stop
     except csv.Error:
         raise InputError(
-            f"line {skipped + end + 1} has a quote that is not closed; "
+            f"line {first + start} has a quote that is not closed; "
             f"if quotes are plain characters, add {option('quoting', 'none')}"
         ) from None
+
+
+def _batched(rows: NumberedRows) -> Iterator[Batch]:
+    rest = iter(rows)
+    while some := list(islice(rest, _BATCH_ROWS)):
+        yield np.array([line for line, _ in some]), [row for _, row in some]  # type: ignore[misc]
 
 
 def table_columns(
@@ -90,6 +141,17 @@ def table_columns(
     account: Account,
 ) -> list[Column]:
     """`sample` holds the first rows with text and some more, tidied. `rows` are all of them."""
+    return _columns(sample, _batched(rows), wanted, separator, options, account)
+
+
+def _columns(
+    sample: Sequence[tuple[int, Row]],
+    batches: Iterable[Batch],
+    wanted: Sequence[Wanted],
+    separator: str,
+    options: ReadOptions,
+    account: Account,
+) -> list[Column]:
     heading = find_heading(sample, wanted, separator, options, account)
     notes = [Account() for _ in wanted]
     top = sample[heading.rows][1] if heading.rows < len(sample) else []
@@ -97,18 +159,23 @@ def table_columns(
     if heading.names and all(each.position is not None for each in wanted):
         account.note_skipped(1, "header")
     last_title = sample[heading.rows - 1][0] if heading.rows else 0
-    data = _data_rows((pair for pair in rows if pair[0] > last_title), heading, separator, account)
-    lines, cells = array("q"), [list[str]() for _ in places]
-    for line, row in _without_totals(data, heading.width, account):
-        lines.append(line)
+    numbers, cells = [], [list[str]() for _ in places]
+    for lines, rows in _data(batches, last_title, heading, separator, account):
+        numbers.append(lines)
         for place, found in zip(places, cells, strict=True):
-            found.append(row[place] if place < len(row) else "")
-    if not lines:
+            found.append(packed(list(map(itemgetter(place), rows))))
+    if not numbers:
         raise InputError("the table has no rows")
+    starts = [0, *accumulate(map(len, numbers))]
+
+    def line_of(position: int) -> int:
+        batch = bisect(starts, position) - 1
+        return int(numbers[batch][position - starts[batch]])
+
     some = sample[heading.rows :: 1 + len(sample) // 100]
     mark = evident_mark({cell for _, row in some for cell in row[:50]})
     return [
-        interpret(Symbols(*number_batches([found])), lines.__getitem__, mark, options, note)
+        interpret(found, None, line_of, mark, options, note)
         for found, note in zip(cells, notes, strict=True)
     ]
 
@@ -132,6 +199,33 @@ def _place(wanted: Wanted, notes: Account, heading: Heading, top: Row) -> int:
             f"{option('column')} a name."
         )
     return place
+
+
+def _data(
+    batches: Iterable[Batch], last_title: int, heading: Heading, separator: str, account: Account
+) -> Iterator[Batch]:
+    """Rows of the full width. A last row that is the only one to be called a total is dropped."""
+    width, name = heading.width, re.escape(heading.names[0] if len(heading.names) > 1 else "#")
+    # A row that may be empty, a comment, a header or a total shows that in its first cell.
+    suspect = re.compile(rf"\n(?=[^\d-]|{name})(?:[\s#]|{name}\s|(?i:{_SUMMARY.pattern})\n)")
+    held, totals = None, 0
+    for batch in batches:
+        top = bisect(batch[0], last_title)
+        lines, rows = batch[0][top:], batch[1][top:]
+        parts: Iterable[Batch] = [(lines, rows)]
+        if set(map(len, rows)) != {width} or suspect.search(
+            "\n{}\n".format("\n".join(map(itemgetter(0), rows)))
+        ):
+            kept = list(_data_rows(zip(lines, rows, strict=True), heading, separator, account))
+            totals += sum(bool(_SUMMARY.fullmatch(row[0])) for _, row in kept)
+            parts = _batched((line, row + [""] * (width - len(row))) for line, row in kept)
+        for part in parts:
+            yield from [held] if held else []
+            held = part
+    if held and width > 1 and totals == 1 and _SUMMARY.fullmatch(held[1][-1][0]):
+        account.note_skipped(1, "row of totals")
+        held = held[0][:-1], held[1][:-1]
+    yield from [held] if held and held[1] else []
 
 
 def _data_rows(
@@ -162,17 +256,3 @@ def _is_comment(row: Row, width: int, separator: str) -> bool:
     if not first.startswith("#") or is_missing(first, among_numbers=True):
         return False
     return len(row) != width or is_remark(row, separator)
-
-
-def _without_totals(rows: NumberedRows, width: int, account: Account) -> Iterator[tuple[int, Row]]:
-    """Drops a last row that is the only one to be called a total."""
-    held, totals = None, 0
-    for line, row in rows:
-        if held:
-            yield held
-            held = None
-        if width > 1 and _SUMMARY.fullmatch(row[0]) and (totals := totals + 1) == 1:
-            held = line, row
-        else:
-            yield line, row
-    account.note_skipped(held is not None, "row of totals")

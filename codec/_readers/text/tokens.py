@@ -6,18 +6,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 
+import numpy as np
+
 from codec._errors import InputError
 from codec._options import option
 from codec._readers.columns import Column
 from codec._readers.options import Account, ReadOptions, plural, separator_name
-from codec._readers.text.cells import interpret
+from codec._readers.text.cells import interpret, packed
 from codec._readers.text.decoding import split_lines, without_fences
 from codec._readers.text.numerals import is_number
-from codec._readers.text.pieces import number_parts
 from codec._readers.text.token_titles import count_title_lines, watch_for_index
 
 _SAMPLE_CHARACTERS = 1 << 15
-_LONGEST_NUMBER = 20  # Digits of a 64-bit integer.
+LONGEST_NUMBER = 20  # Digits of a 64-bit integer.
 _SEPARATOR_HINT = re.compile(r"sep=(.)\n")
 _COMMENT = re.compile(r"(?m)^[ \t]*#(?![A-Z/0]+[!?]|N/A).*")
 _QUOTED = r'"(?:[^"\n]|"")*"'
@@ -75,6 +76,19 @@ def _join_digit_groups(text: str, marks: str) -> str:
     return text if text.isascii() else re.sub(r"(?<=\d)[\xa0\u202f](?=\d{3}(?!\d))", "", text)
 
 
+def without_comments(text: str) -> str:
+    return _COMMENT.sub("", text) if "#" in text and _has_comments(text) else text
+
+
+def _has_comments(text: str) -> bool:
+    """Whether # starts comments, and is no label or part of one as in `a # b` or `#ff0000`."""
+    if not (first := re.search(r"(?m)^[ \t]*[^#\s]", text)):
+        return False
+    body = text[first.start() :]
+    lone = any(len(remark.split()) == 1 for remark in _COMMENT.findall(body))
+    return not lone and not re.search(r"#(?<!\S#)(?![A-Z])", _COMMENT.sub("", body))
+
+
 def token_blocks(
     texts: Iterable[str], options: ReadOptions, account: Account
 ) -> tuple[TokenLayout, Iterator[str]]:
@@ -89,16 +103,18 @@ def token_blocks(
     separator = options.separator
     if hint := _SEPARATOR_HINT.match(first):
         separator, first = separator or hint[1], first[hint.end() - 1 :]
-    lines = first[:_SAMPLE_CHARACTERS].split("\n")
+    sample = first[:_SAMPLE_CHARACTERS]
+    lines, comments = sample.split("\n"), _has_comments(sample)
     rough = TokenLayout(separator or ",;|")
     rows = [[value.strip('"') for value in rough.split(line)] for line in lines]
     title, numeric = count_title_lines(rows, options, account)
     body = [line for line in lines[title:] if line.strip(" \t,;|")]
-    body = [line for line in body if not (numeric and line.lstrip().startswith("#"))]
+    comments |= numeric
+    body = [line for line in body if not (comments and line.lstrip().startswith("#"))]
     heading = lines[title - 1] if title else ""
     if separator is None and re.fullmatch(r"[^\s;|,]+(,[^\s;|,]+)+", heading):
         separator = ","
-    layout = replace(_find_layout(body, separator, options), comments=numeric)
+    layout = replace(_find_layout(body, separator, options), comments=comments)
     used = [mark for mark in layout.marks if any(mark in line for line in body)]
     if used not in ([], [","]):
         account.facts.append(f"split at {' and '.join(map(separator_name, used))}")
@@ -125,11 +141,18 @@ def token_column(texts: Iterable[str], options: ReadOptions, account: Account) -
     """All the values of a file, in the order in which they are written."""
     layout, stream = token_blocks(texts, options, account)
     blocks = list(stream)
-    parts = split_lines(blocks) if options.each_line else blocks
-    written = number_parts((layout.split(part), options.each_line) for part in parts)
-    if not len(written):
+    batches, sizes = [], []
+    for block in blocks:
+        parts = block.removesuffix("\n").split("\n") if options.each_line else [block]
+        rows = list(map(layout.split, parts))
+        # A blank line may be a trial without events, and a comment is none.
+        sizes += [len(row) for row, part in zip(rows, parts, strict=True) if row or "#" not in part]
+        if values := list(chain.from_iterable(rows)):
+            batches.append(packed(values))
+    if not batches:
         raise InputError("it holds no values")
-    if all(len(text) > _LONGEST_NUMBER and text.isdigit() for text in written.alphabet):
+    lengths = np.trim_zeros(np.array(sizes, np.int64)) if options.each_line else None
+    if all(re.fullmatch(rf"(?:\d{{{LONGEST_NUMBER + 1},}}+\0?)++", text) for text in batches):
         account.warnings.append(
             "Each long run of digits is one token. If each digit is a symbol, "
             f"use {option('symbols', 'chars')} {option('each_line', True)}."
@@ -142,8 +165,8 @@ def token_column(texts: Iterable[str], options: ReadOptions, account: Account) -
                 return line
         raise AssertionError("the position lies beyond the file")
 
-    commas = "," not in layout.marks and any("," in text for text in written.alphabet)
-    return interpret(written, line_of, "," if commas else None, options, Account())
+    commas = "," not in layout.marks and any("," in text for text in batches)
+    return interpret(batches, lengths, line_of, "," if commas else None, options, Account())
 
 
 def plain_tokens(texts: Iterable[str], options: ReadOptions, account: Account) -> Iterator[str]:
