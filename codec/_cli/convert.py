@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", required=True, metavar="MODEL", help="the file to write")
     add("--revision", metavar="COMMIT", help="a branch, tag or commit on the hub")
     add("--window", type=whole_number(32), metavar="N", help="tokens of context (default: 1024)")
-    add("-f", "--force", action="store_true", help="replace the output without asking")
+    add("-f", "--force", action="store_true", help="replace an existing output")
     add("-q", "--quiet", action="store_true", help="show no progress or summary")
 
 
@@ -27,12 +27,13 @@ def run(args: argparse.Namespace) -> int:
     folder = args.source if os.path.isdir(args.source) else None
     files = [entry.path for entry in os.scandir(folder) if _is_read(entry.name)] if folder else []
     trained.check_output(args.output, files)
-    replaces = trained.check_replacing(args.output, args.force)
+    overwrite = trained.check_replacing(args.output, args.force)
     os.environ.setdefault("HF_HUB_VERBOSITY", "error")
     if args.quiet or sys.stderr is None or not sys.stderr.isatty():
         os.environ.setdefault("HF_HUB_DISABLE_PROGRESS_BARS", "1")
     # Opened first, so that a place that cannot be written to fails before the download.
-    with atomic_write(args.output, made_from=files) as file, ExitStack() as stack:
+    output = atomic_write(args.output, overwrite=overwrite, made_from=files)
+    with output as file, ExitStack() as stack:
         bars: list[Progress] = []
 
         def advance(count: int, total: int) -> None:
@@ -45,8 +46,6 @@ def run(args: argparse.Namespace) -> int:
         model = codec.convert(args.source, **options)
         model.save(file)
         size = file.tell()
-    if replaces:
-        trained.warn_of_replacing(args.output)
     if not args.quiet:
         known = trained.counted(model.distinct, model.unit)
         say(f"{args.output}: {model.spec}; {known}, {size / 1e6:.1f} MB; digest {model.digest}")

@@ -22,9 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--ends", action="store_true", help="each line is a text, whose start and end are learned"
     )
     parser.add_argument("--resume", metavar="MODEL", help="start from this trained model")
-    parser.add_argument(
-        "-f", "--force", action="store_true", help="replace the output without asking"
-    )
+    parser.add_argument("-f", "--force", action="store_true", help="replace an existing output")
     trained.add_reading_flags(parser)
     trained.add_memlimit_flag(parser)
 
@@ -33,25 +31,23 @@ def run(args: argparse.Namespace) -> int:
     names = args.files or ["-"]
     total = trained.total_size(names)
     trained.check_output(args.output, names)
+    overwrite = trained.check_replacing(args.output, args.force)
     inputs = trained.InputFiles(args)
     model = _starting_model(args, inputs, names[0])
     inputs.check(model)
-    replaces = trained.check_replacing(args.output, args.force, names, args.resume)
     before = model.length
     private = trained.sources(names) + ([] if args.resume is None else [args.resume])
     # Opened first, so that a place that cannot be written to fails before the work.
-    with atomic_write(args.output, made_from=private) as file:
+    with atomic_write(args.output, overwrite=overwrite, made_from=private) as file:
         with Progress("training", total, quiet=args.quiet) as progress:
             model.update_stream(_pieces(names, model, inputs), progress=progress.advance)
         if model.length == before:
             raise InputError(f"there are no {model.unit}s to learn in the input")
         model.save(file)
-    if replaces:
-        trained.warn_of_replacing(args.output)
     if model.full:
         warn(
-            f"the text does not fit in the memory of {model.spec}, so the model has learned only "
-            "part of it and predicts less well; give -m a larger memory="
+            f"the text has filled the memory of {model.spec}, so the model predicts less well; "
+            "give -m a larger memory="
         )
     if not args.quiet:
         learned = f"{trained.counted(model.length, model.unit)}, {model.distinct:,} distinct"
@@ -73,11 +69,8 @@ def _starting_model(
     if args.model is not None:
         held, asked = codec.models.parse(model.spec), codec.models.parse(args.model)
         asked = replace(asked, memory=asked.memory or held.memory)
-        mismatch = f"{args.resume} was trained as {model.spec}"
-        if (held.name, asked.name) == ("counts", "mix"):  # Scripts name what was once the default.
-            warn(f"{mismatch}, and stays so")
-        elif codec.Model(asked, symbols=model.symbols).spec != model.spec:
-            raise UsageError(f"{mismatch}; leave out -m")
+        if asked.name != held.name or codec.Model(asked, symbols=model.symbols).spec != model.spec:
+            raise UsageError(f"{args.resume} was trained as {model.spec}; leave out -m")
     return model
 
 

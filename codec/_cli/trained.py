@@ -3,16 +3,15 @@
 import argparse
 import os
 import stat
-import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import codec
 from codec._cli import reading
 from codec._cli.arguments import size
-from codec._cli.messages import UsageError, display_name, printable, warn
+from codec._cli.messages import UsageError, display_name, warn
 from codec._errors import CodecError
-from codec._files import same_file
+from codec._files import is_stream, same_file
 
 
 def add_model_argument(parser: argparse.ArgumentParser) -> None:
@@ -100,27 +99,18 @@ def check_output(output: str, inputs: list[str]) -> None:
         raise UsageError(f"{output} is both an input and the output")
 
 
-def check_replacing(
-    output: str, force: bool, names: Collection[str] = (), resume: str | None = None
-) -> bool:
-    """Asks on a terminal. True if a model is going to be replaced without its owner's word."""
-    if force or not os.path.isfile(output) or not os.path.getsize(output):
-        return False
-    if not (output.endswith(".sgm") or codec.Model.is_file(output)):
-        raise UsageError(f"{output} exists and is not a model; -f replaces it")
-    streams = (sys.stdin, sys.stderr)
-    if "-" in names or not all(stream is not None and stream.isatty() for stream in streams):
+def check_replacing(output: str, force: bool) -> bool:
+    """Refuses to lose a file without -f. Returns whether `output` may be overwritten."""
+    if force or not os.path.isfile(output):
+        return force
+    if is_stream(output) or not os.path.getsize(output):  # Such as a file from mktemp.
         return True
-    verb = "Update" if resume is not None and same_file(resume, output) else "Replace"
-    question = f"{output} exists, and files primed with it need it as it is. {verb} it? [y/N] "
-    print(printable(question), end="", file=sys.stderr, flush=True)
-    if sys.stdin.readline().strip().lower() not in ("y", "yes"):
-        raise UsageError(f"{output} was left as it is")
-    return False
-
-
-def warn_of_replacing(output: str) -> None:
-    warn(f"{output} was replaced; files primed with the old model need a copy of it")
+    if not codec.Model.is_file(output):
+        raise UsageError(f"{output} exists and is not a model; -f replaces it")
+    raise UsageError(
+        f"{output} exists, and what was primed or packed with it needs it as it is; "
+        "choose another name, or -f replaces it"
+    )
 
 
 def sources(names: list[str]) -> list[str | int]:

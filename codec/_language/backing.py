@@ -97,6 +97,7 @@ class Backing(ABC):
     length = 0  # Symbols learned.
     each_line = False  # Whether every line of a text is a sequence of its own.
     full = False  # Whether the memory bound has cost accuracy.
+    checks_messages = True  # False only in a model that is as 0.1 or 0.2 saved it.
 
     def __init__(self) -> None:
         self.lock = SharedLock()
@@ -105,11 +106,7 @@ class Backing(ABC):
         self.promises: WeakValueDictionary[int, Promise] = WeakValueDictionary()
 
     def steady(self) -> AbstractContextManager[None]:
-        """Keeps the backing as it is, for queries. It may not be nested."""
-        return self.lock
-
-    def settled(self) -> AbstractContextManager[None]:
-        """`steady`, with all work done that training has put off. `contents` needs it."""
+        """Keeps the backing as it is, for queries and `contents`. It may not be nested."""
         return self.lock
 
     @property

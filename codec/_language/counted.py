@@ -4,9 +4,11 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import count
 from typing import Any, Self
 
 from codec._binary import FieldReader, varint
+from codec._errors import LimitError
 from codec._language.kinds import Letters, SymbolKind
 from codec._language.learner import Passage
 from codec._language.reading import Reading
@@ -31,15 +33,16 @@ _RECENT = 1 << 25  # Bytes for what a copy of the model learns as it goes.
 _WHOLE_SHARE = 1 << 32
 
 
-def _add_steadily(passage: Passage, predictor: Any) -> None:
-    if passage.codes:
-        predictor.keep_steady(True)
-        passage.teach(predictor)
-        predictor.keep_steady(False)
+def _capacity(memory: int) -> int:
+    """In codes."""
+    return (memory - min(memory // 3, 1 << 28)) // _BYTES_PER_CODE
 
 
 class Counted(Spelled):
-    """Between fits, what little has been added is counted apart, and revises the odds."""
+    """Between fits, what little has been added is counted apart, and revises the odds.
+
+    A file holds that addition as it is, so that only training ever changes the probabilities.
+    """
 
     family = 1
     spec: Counts
@@ -50,8 +53,9 @@ class Counted(Spelled):
         self._memory = self.spec.memory or 0
         self._recent = min(_RECENT, 1 << self._memory.bit_length() - 4)
         # After loading there is none, until the index is read back for further training.
-        self._corpus: Corpus | None = Corpus(self._capacity)
-        self._saved = (_WHOLE_SHARE, 0)  # The corpus's share, and the checksum of its open unit.
+        self._corpus: Corpus | None = Corpus()
+        self._share = _WHOLE_SHARE  # Less only in a file of 0.2, which sampled a long text.
+        self._open_checksum = 0  # Names the unit of the index that an update continues.
         self._fitted: Fitted | None = None
         self._speller: Speller | None = None
         self._added = Passage()  # Since the fit, for as long as it is little.
@@ -59,15 +63,22 @@ class Counted(Spelled):
         self._outgrown = True
         self._copies: list[Any] = []
 
-    @property
-    def _capacity(self) -> int:
-        doubled = self.kind.name == "bytes"  # Text that uses all 256 values is sorted as pairs.
-        room = self._memory - min(self._memory // 3, 1 << 28)
-        return min(room // _BYTES_PER_CODE, MAX_LENGTH) >> doubled
+    def _check_room(self, cost: int) -> None:
+        # Text that uses all 256 values is sorted as pairs.
+        cost <<= self.kind.name == "bytes"
+        if cost > MAX_LENGTH:
+            raise LimitError("the text is more than counts can hold; train on less, or use mix")
+        if cost > _capacity(self._memory):
+            enough = next(1 << bits for bits in count(20) if cost <= _capacity(1 << bits))
+            raise LimitError(
+                f"the text does not fit in the memory of {self.spec}; "
+                f"train a model with more, such as {replace(self.spec, memory=enough)} "
+                f"for the text so far"
+            )
 
     @property
     def full(self) -> bool:  # type: ignore[override]
-        return self._saved[0] < _WHOLE_SHARE if self._corpus is None else self._corpus.share < 1
+        return self._share < _WHOLE_SHARE
 
     @property
     def speller(self) -> Speller:
@@ -82,7 +93,7 @@ class Counted(Spelled):
         return self
 
     def __enter__(self) -> None:
-        """As `settled`, by hand, since each line that is scored comes this way."""
+        """First does the work that training has put off."""
         self.lock.__enter__()
         while self._outgrown or self._taught < len(self._added.codes):
             self.lock.__exit__()
@@ -92,17 +103,6 @@ class Counted(Spelled):
 
     def __exit__(self, *_: object) -> None:
         self.lock.__exit__()
-
-    @contextmanager
-    def settled(self) -> Iterator[None]:
-        while True:
-            with self.lock:
-                if not (self._outgrown or self._added.codes):
-                    yield
-                    return
-            with self.lock.alone():
-                if self._outgrown or self._added.codes:
-                    self._refit(lambda _: None)
 
     def learn(self, parts: Iterable[TextPart], poll: Poll | None = None) -> None:
         """With `poll`, it also fits. Reading counts as an eighth of the work."""
@@ -116,25 +116,26 @@ class Counted(Spelled):
             poll(int(told + amount) - int(told))
             told += amount
 
-        def note(count: int) -> None:
+        def note(size: int) -> None:
             nonlocal read
-            read += count
-            tell(count / 8)
+            read += size
+            tell(size / 8)
 
         super().learn(parts, note)
         with self.lock.alone():
-            self._refit(lambda fraction: tell(fraction * read * 7 / 8))
+            if read:
+                self._refit(lambda fraction: tell(fraction * read * 7 / 8))
 
     def _absorb(self, passage: Passage, new: set[Any], reading: Reading, poll: Poll | None) -> None:
-        if not passage.codes:
-            return
-        corpus = self._whole_corpus()
+        corpus, codes = self._whole_corpus(), bytes(passage.codes)
+        self._check_room(corpus.cost_with(codes, passage.breaks))
+        self.mark_changed()
         fitted = self._fitted.size if self._fitted else 0
         added = len(self._added.codes) + len(passage.codes)
         self._outgrown |= fitted < _ALWAYS_REFITTED or added > _GROWTH * fitted
         self.reading = reading
         self.introduce(new, Shorthand())
-        corpus.add(bytes(passage.codes), passage.breaks)
+        corpus.add(codes, passage.breaks)
         if not self._outgrown:
             self._added.extend(passage)
         if poll:
@@ -143,27 +144,34 @@ class Counted(Spelled):
     def _whole_corpus(self) -> Corpus:
         if self._corpus is None:
             assert self._fitted is not None
-            share, checksum = self._saved
+            checksum = self._open_checksum
             units = sorted(self._fitted.units(), key=lambda unit: zlib.crc32(unit) + 1 == checksum)
-            self._corpus = Corpus(
-                self._capacity, units + [b""] * (not checksum), share / _WHOLE_SHARE
-            )
+            corpus = Corpus(units + [b""] * (not checksum))
+            corpus.add(bytes(self._added.codes), self._added.breaks)
+            self._corpus = corpus
         return self._corpus
 
     def _catch_up(self) -> None:
         if self._outgrown:
             self._refit(lambda _: None)
             return
-        start, self._outgrown = self._taught, True  # An interrupt leaves it to be fitted again.
+        start, self._taught = self._taught, 0  # After an interrupt it starts afresh.
+        if not start:
+            self._speller = Speller(self._predictor())
         breaks = [index - start for index in self._added.breaks if index >= start]
-        _add_steadily(Passage(self._added.codes[start:], breaks), self.speller.predictor)
-        self._taught, self._outgrown = len(self._added.codes), False
+        predictor: Any = self.speller.predictor
+        self._copies = []
+        predictor.keep_steady(True)
+        Passage(self._added.codes[start:], breaks).teach(predictor)
+        predictor.keep_steady(False)
+        self._taught = len(self._added.codes)
 
     def _refit(self, advance: Advance) -> None:
-        from codec._models.counts.fitting import fit  # It needs NumPy, which loading does not.
+        # They need NumPy, which loading does not.
+        from codec._models.counts.fitting import fit
+        from codec._models.counts.repeats import without_repeats
 
-        corpus = self._whole_corpus()
-        units = corpus.sequences
+        units = without_repeats(self._whole_corpus().sequences)
         script = UTF8 if self.kind.shortens or self.reading.utf8 else BYTES
         lines = self.spec.lines == "apart" or (
             self.spec.lines == "auto" and not lines_follow_on(units)
@@ -173,10 +181,10 @@ class Counted(Spelled):
         tail = units[-1] if units and self.reading.tail else b""
         if lines:
             tail = tail[tail.rfind(b"\n") + 1 :]
-        saved = int(corpus.share * _WHOLE_SHARE), zlib.crc32(tail) + 1 if tail else 0
+        units = list(filter(None, units))
         units = scrambled((line for unit in units for line in lines_in(unit)) if lines else units)
         self._stand_on(fit(units, lines, script, self.spec.effort, self._memory >> 7, advance))
-        self._saved = saved
+        self._open_checksum, self.digest = zlib.crc32(tail) + 1 if tail else 0, None
 
     def _stand_on(self, fitted: Fitted) -> None:
         self._outgrown = True
@@ -197,8 +205,7 @@ class Counted(Spelled):
                 predictor = copies.pop()
             except IndexError:
                 predictor = self._predictor()
-            predictor.rewind()
-            _add_steadily(self._added, predictor)
+            predictor.become(self.speller.predictor)
         predictor.forget_context()
         yield Speller(predictor)
         copies.append(predictor)
@@ -213,20 +220,27 @@ class Counted(Spelled):
 
     def contents(self) -> tuple[bytes, bytes]:
         assert self._fitted is not None
-        fields = self._describe_kind(0), self.spec._pack(), self._describe_reading()
-        return b"".join([*fields, *map(varint, self._saved)]), storage.dump(self._fitted)
+        fields = [self._describe_kind(0), self.spec._pack(), self._describe_reading()]
+        fields += varint(self._share), varint(self._open_checksum)
+        fields += [self._added.pack()] * bool(self._added.codes)
+        return b"".join(fields), storage.dump(self._fitted)
 
     @classmethod
     def restored(cls, description: FieldReader, state: memoryview, limits: Limits) -> Self:
         (kind, flags), spec = read_kind(description), unpack_spec(description)
         reading, known = read_reading(description, kind, flags, limits)
-        saved = description.varint(), description.varint()
+        share, checksum = description.varint(), description.varint()
+        added = Passage.unpack(description, kind) if description.remaining else Passage()
         description.finish()
-        if not isinstance(spec, Counts) or flags & 3 or not 0 < saved[0] <= _WHOLE_SHARE:
+        if not isinstance(spec, Counts) or flags & 3 or not 0 < share <= _WHOLE_SHARE:
             raise description.damaged("its description contradicts itself")
         self = cls(spec, kind)
-        self._corpus, self._saved = None, saved
+        self._corpus, self._share, self._open_checksum = None, share, checksum
         self.reading, self.each_line = reading, bool(flags & EACH_LINE)
         self.introduce(known, Shorthand())
-        self._stand_on(storage.restore(state, kind.alphabet_size, limits.check_memory))
+        fitted = storage.restore(state, kind.alphabet_size, limits.check_memory)
+        if len(added.codes) > fitted.size:
+            raise description.damaged("its added text is too long")
+        self._stand_on(fitted)
+        self._added = added
         return self

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
 from typing import Any
 
+from codec._binary import FieldReader, counted, varint
 from codec._language.kinds import SymbolKind
 from codec._models.contract import Shape
 from codec._models.predictor import Predictor
@@ -35,6 +36,24 @@ class Passage:
     def extend(self, other: "Passage") -> None:
         self.breaks.extend(len(self.codes) + index for index in other.breaks)
         self.codes += other.codes
+
+    def pack(self, first: int = 0) -> bytes:
+        """No break lies below `first`."""
+        gaps = (varint(after - before - 1) for before, after in pairwise([first - 1, *self.breaks]))
+        return b"".join([counted(bytes(self.codes)), varint(len(self.breaks)), *gaps])
+
+    @classmethod
+    def unpack(cls, reader: FieldReader, kind: SymbolKind, first: int = 0) -> "Passage":
+        codes, count = reader.counted(), reader.varint()
+        if count > len(codes):
+            raise reader.damaged("its text has too many sequences")
+        gaps = (reader.varint() + 1 for _ in range(count))
+        breaks = list(accumulate(gaps, initial=first - 1))[1:]
+        if codes.translate(None, bytes(range(kind.alphabet_size))):
+            raise reader.damaged("its text is outside the alphabet")
+        if breaks and breaks[-1] >= len(codes):
+            raise reader.damaged("a sequence starts past its text")
+        return cls(bytearray(codes), breaks)
 
     def shortened(self, shorthand: Shorthand) -> "Passage":
         if not shorthand:

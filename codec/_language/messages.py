@@ -1,17 +1,47 @@
 """One message with next to nothing around it. docs/format/sgm.md gives the bits."""
 
 import struct
+from binascii import crc_hqx
 from bisect import bisect_left
 from contextlib import suppress
 
 from codec._errors import CodecError, DamagedError
+from codec._language import sgm
 from codec._language.backing import Backing
 from codec._stream.limits import Limits
 
 _LONG = 15  # In place of a length's number of bits, which then follows in six more.
+_CHECK_SIZE = 2
+_WRONG = "damaged message, or one that another model packed"
 
 
 def pack_message(backing: Backing, message: bytes) -> bytes:
+    body = _encode(backing, message)
+    if not backing.checks_messages:
+        return body
+    return body + _check(sgm.digest(backing) if backing.has_file else message, body)
+
+
+def unpack_message(backing: Backing, packed: bytes, limits: Limits) -> bytes:
+    """The check comes first where it can, since a damaged length could take minutes to decode."""
+    if not backing.checks_messages:
+        return _decode(backing, packed, limits)
+    body, check = packed[:-_CHECK_SIZE], packed[-_CHECK_SIZE:]
+    if backing.has_file:
+        if check == _check(sgm.digest(backing), body):
+            return _decode(backing, body, limits)
+    # A user's predictor has no digest that its twin at the other end would share.
+    elif check == _check(message := _decode(backing, body, limits), body):
+        return message
+    raise DamagedError(_WRONG)
+
+
+def _check(key: bytes, body: bytes) -> bytes:
+    """CRC-16/GENIBUS. Without the last inversion, zeros could be appended unnoticed."""
+    return (crc_hqx(key + body, 0xFFFF) ^ 0xFFFF).to_bytes(_CHECK_SIZE)
+
+
+def _encode(backing: Backing, message: bytes) -> bytes:
     """Its length, the plan's number, and then the fewest bits that decode to `message`."""
     if not message:
         return b""
@@ -33,7 +63,7 @@ def pack_message(backing: Backing, message: bytes) -> bytes:
 
     def decodes(size: int) -> bool:
         with suppress(CodecError):
-            return unpack_message(backing, cut_to(size), Limits(None, None)) == message
+            return _decode(backing, cut_to(size), Limits(None, None)) == message
         return False
 
     # An interval that is 2**-bits wide holds a multiple of every smaller power of two.
@@ -44,7 +74,7 @@ def pack_message(backing: Backing, message: bytes) -> bytes:
     return cut_to(sizes.start + bisect_left(sizes, True, min(1, len(sizes)), key=decodes))
 
 
-def unpack_message(backing: Backing, packed: bytes, limits: Limits) -> bytes:
+def _decode(backing: Backing, packed: bytes, limits: Limits) -> bytes:
     if not packed:
         return b""
     plans, rest, left = backing.message_plans(), int.from_bytes(packed), 8 * len(packed)
@@ -68,7 +98,7 @@ def unpack_message(backing: Backing, packed: bytes, limits: Limits) -> bytes:
         try:
             return bytes(model.decode(words, length, plan))
         except DamagedError:
-            raise DamagedError("damaged message, or one that another model packed") from None
+            raise DamagedError(_WRONG) from None
 
 
 def _length_bits(length: int) -> str:

@@ -15,7 +15,7 @@ from codec._language.families import fresh_backing
 from codec._language.generation import generate
 from codec._language.kinds import kind_named
 from codec._language.messages import pack_message, unpack_message
-from codec._language.texts import TextPart, parts_of
+from codec._language.texts import parts_in, parts_of
 from codec._models.block_model import BlockModel
 from codec._models.python.spec import ModelChoice, choose_spec
 from codec._models.spec import MAX_MEMORY, ModelSpec
@@ -95,7 +95,7 @@ class Model:
 
     @property
     def full(self) -> bool:
-        """Whether `memory` was too small for the text, which costs accuracy."""
+        """Whether a tree has filled its `memory`, and learns no further contexts."""
         return self._state.full
 
     @property
@@ -108,6 +108,7 @@ class Model:
 
         `update(a); update(b)` equals `update(a + b)`, except that a call ends a word or token, and
         with `ends` or `each_line` a text. Each member of a `Sequences` starts a new context.
+        Raises CodecError if the text is more than the `memory` of counts holds.
         """
         if self._state.kind.looks_like_sentences(text):
             warnings.warn(
@@ -117,12 +118,13 @@ class Model:
             )
         self._teachable().learn(parts_of(self._state, text))
 
-    def update_stream(self, pieces: Iterable[TextPart], *, progress: Poll | None = None) -> None:
-        """Learns pairs of some text and whether it starts a sequence, as `DataFile.pieces` gives.
+    def update_stream(self, pieces: Iterable[Any], *, progress: Poll | None = None) -> None:
+        """`update` for an open file, or for the pieces of one text, which may be cut anywhere.
 
-        `progress` is told of each further number of bytes.
+        A piece may also be a pair of some text and whether it starts a sequence, as
+        `DataFile.pieces` gives. `progress` is told of each further number of bytes.
         """
-        self._teachable().learn(pieces, progress)
+        self._teachable().learn(parts_in(self._state, pieces), progress)
 
     def predict(self, context: Any = "") -> Prediction:
         """The distribution of the symbol that follows `context`."""
@@ -146,12 +148,13 @@ class Model:
         return total(parts, adaptive, self.each_line or isinstance(text, Sequences))
 
     def score_stream(
-        self, pieces: Iterable[TextPart], *, context: Any = "", adaptive: bool = False
+        self, pieces: Iterable[Any], *, context: Any = "", adaptive: bool = False
     ) -> Iterator["ScoredPart"]:
         """`score` in flat memory, for pieces as `update_stream` takes them."""
         from codec._language.score import score_parts
 
-        return score_parts(self._state, pieces, adaptive, self._state.kind.split(context))
+        parts = parts_in(self._state, pieces)
+        return score_parts(self._state, parts, adaptive, self._state.kind.split(context))
 
     def generate(
         self,
@@ -182,11 +185,11 @@ class Model:
         return generate(self.cursor(prompt), length, Sampling(**sampling), stop)
 
     def pack(self, message: bytes) -> bytes:
-        """Codes one message for `unpack`, with no header and no checksum."""
+        """Codes one message for `unpack`, with no header and a check of two bytes."""
         return pack_message(self._for_bytes(), _as_bytes(message, "pack"))
 
     def unpack(self, packed: bytes, *, max_size: int | str | None = "16M") -> bytes:
-        """The message, if this very model packed it. Other input may give other bytes."""
+        """The message. Raises CodecError if it is damaged, or another model packed it."""
         limits = Limits(None, max_size)
         return unpack_message(self._for_bytes(), _as_bytes(packed, "unpack"), limits)
 
@@ -253,8 +256,7 @@ class Model:
     def _for_bytes(self) -> Backing:
         if self._state.kind.alphabet_size != 256:
             self._check_primes()
-        with self._state.settled():
-            return self._state
+        return self._state
 
     def _check_primes(self) -> None:
         if not self._state.kind.primes:

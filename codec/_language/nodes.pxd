@@ -5,8 +5,9 @@ cdef struct Node:
     uint32_t sibling
     uint32_t parent
     uint32_t symbol  # Only a leaf has one.
+    uint32_t leaves  # At or below it.
     uint8_t code
-    bint crowded
+    uint8_t crowded
 
 cdef struct Branch:
     double probability

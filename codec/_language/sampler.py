@@ -6,7 +6,6 @@ from __future__ import annotations
 from typing import Any
 
 import cython
-from cython.cimports.codec._language.nodes import Branch
 from cython.cimports.codec._language.walk import Walk
 from cython.cimports.libc.math import pow
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
@@ -14,9 +13,8 @@ from cython.cimports.libc.string import memcpy
 
 # Most draws land on codes above this, which a predictor finds much faster than all of them.
 LIKELY = cython.declare(cython.double, 0.01)
-# Past this many symbols, a mild temperature or top-p is applied to a poll of draws, not to all.
-RANKABLE = cython.declare(cython.size_t, 20_000)
-POLL = cython.declare(cython.size_t, 200)
+# Up to this many nodes, ranking all symbols is quicker than finding top-p's cut by bounds.
+SMALL_TRIE = cython.declare(cython.size_t, 1 << 10)
 WORK_BETWEEN_RETURNS = cython.declare(cython.size_t, 1 << 14)
 
 
@@ -25,10 +23,10 @@ WORK_BETWEEN_RETURNS = cython.declare(cython.size_t, 1 << 14)
 class Sampler(Walk):
     """A walk that extends its own context. `take` works once `configure` has been called."""
 
-    temperature: cython.double
     top_k: cython.size_t
     top_p: cython.double
-    attempted: cython.double  # The probability of the last attempt's symbol.
+    exponent: cython.double  # One over the temperature.
+    searched: cython.double  # The floor down to which `found` is complete.
     random_state = cython.declare(uint64_t, visibility="readonly")
     # Only for single bytes that must form UTF-8:
     utf8: cython.bint
@@ -37,7 +35,7 @@ class Sampler(Walk):
     lead: uint8_t  # The last byte, if it opened a character.
 
     def configure(self, temperature: float, top_k: int, top_p: float, seed: int) -> None:
-        self.temperature = temperature
+        self.exponent = 1 / temperature if temperature else 1
         self.top_k = 1 if temperature == 0 else min(top_k, self.symbol_count)
         self.top_p = top_p
         self.random_state = seed
@@ -116,32 +114,108 @@ class Sampler(Walk):
 
     @cython.cfunc
     @cython.nogil
+    @cython.exceptval(check=False)
+    def draw_flattened(self, node: uint32_t, context: cython.p_void) -> uint32_t:
+        """`draw_child` for an exponent e below 1.
+
+        A child with a share s of the leaves is taken with the chance weight^e * s^(1 - e). These
+        add up to at most 1 (Hölder), and along a spelling they multiply to a constant times p^e.
+        """
+        nodes = self.trie.nodes
+        point: cython.double = self.uniform()
+        self.weigh(node, context, 0.0)
+        child: uint32_t = nodes[node].child
+        while child:
+            weight: cython.double = self.weights[nodes[child].code]
+            if weight > 0:
+                share: cython.double = nodes[child].leaves
+                share /= nodes[node].leaves
+                point -= share * pow(weight / share, self.exponent)
+                if point < 0:
+                    return child
+            child = nodes[child].sibling
+        return 0
+
+    @cython.cfunc
+    @cython.nogil
     @cython.exceptval(-1, check=False)
     def attempt(self, highest: cython.double) -> cython.int:
-        """Spells a symbol code by code; 0 if it is unknown or, given `highest`, rejected."""
+        """Spells a symbol with a chance in proportion to p^exponent, or fails with 0.
+
+        No symbol is likelier than `highest`.
+        """
         nodes = self.trie.nodes
         probability: cython.double = 1.0
-        node: uint32_t = self.draw_child(0, self.context)
-        if nodes[node].child:
-            memcpy(self.spare, self.context, self.stride)
-        while node:
+        node: uint32_t = 0
+        context: cython.p_void = self.context
+        while True:
             self.heed_signals()
+            if self.exponent < 1:
+                node = self.draw_flattened(node, context)
+            else:
+                node = self.draw_child(node, context)
+            if not node:
+                return 0
             probability *= self.weights[nodes[node].code]
             if not nodes[node].child:
                 break
-            self.predictor.advance(self.spare, nodes[node].code)
-            node = self.draw_child(node, self.spare)
-        self.attempted = probability
-        if node and highest and self.temperature < 1:
-            acceptance: cython.double = pow(probability / highest, 1 / self.temperature - 1)
-            return node if self.uniform() < acceptance else 0
+            if context != self.spare:
+                context = memcpy(self.spare, self.context, self.stride)
+            self.predictor.advance(context, nodes[node].code)
+        if self.exponent > 1 and self.uniform() >= pow(probability / highest, self.exponent - 1):
+            return 0
         return node
 
     @cython.cfunc
     @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def passes_top_p(self, node: uint32_t) -> cython.int:
+        """Whether the symbols that rank above a leaf weigh less than top-p of them all.
+
+        It ranks only as many as it takes for bounds on the weight of the rest to settle that.
+        """
+        found = self.found
+        index: cython.size_t
+        while True:
+            if self.found_count:
+                highest: cython.double = found[0].probability
+                mass: cython.double = 0.0
+                total: cython.double = 0.0
+                above: cython.double = -1.0
+                for index in range(self.found_count):
+                    if found[index].node == node:
+                        above = total
+                    mass += found[index].probability
+                    total += pow(found[index].probability / highest, self.exponent)
+                if 0 <= above < self.top_p * total:
+                    return True
+                most: cython.double = total + self.weight_left(mass, highest)
+                if (total if above < 0 else above) >= self.top_p * most:
+                    return False
+            if self.searched == 0:
+                return False
+            self.searched = self.searched / 16 if self.searched > 1e-12 else 0.0
+            self.collect(self.searched)
+            self.sort_found()
+
+    @cython.cfunc
+    @cython.nogil
     @cython.exceptval(check=False)
-    def draw_ranked(self, exponent: cython.double) -> uint32_t:
-        """Raises `found` to a power, applies top-p, and draws from what is left."""
+    def weight_left(self, mass: cython.double, highest: cython.double) -> cython.double:
+        """The most that the symbols outside `found` weigh, if those in it have this `mass`."""
+        count: cython.double = self.symbol_count - self.found_count
+        if count == 0 or self.searched == 0:
+            return 0
+        left: cython.double = min(max(1 - mass, 0) + 1e-9, count * self.searched)
+        # They weigh most when they are all alike or, for an exponent above 1, as large as can be.
+        each: cython.double = left / count if self.exponent < 1 else self.searched
+        return left / each * pow(each / highest, self.exponent)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def draw_ranked(self) -> uint32_t:
+        """Raises `found` to the power, applies top-p, and draws from what is left."""
         found = self.found
         if self.found_count < 2:
             return found[0].node if self.found_count else 0
@@ -149,13 +223,10 @@ class Sampler(Walk):
         total: cython.double = 0.0
         index: cython.size_t
         for index in range(self.found_count):
-            total += pow(found[index].probability / highest, exponent)
+            total += pow(found[index].probability / highest, self.exponent)
             found[index].probability = total
         last: cython.size_t = 0
         while last + 1 < self.found_count and found[last].probability < self.top_p * total:
-            last += 1
-        # A poll lists a symbol once for each draw, and the cut must not fall among those.
-        while last + 1 < self.found_count and found[last + 1].node == found[last].node:
             last += 1
         point: cython.double = self.uniform() * found[last].probability
         index = 0
@@ -168,40 +239,28 @@ class Sampler(Walk):
     @cython.exceptval(-1, check=False)
     def draw(self) -> cython.int:
         """The leaf of the next symbol, or 0 if none may follow."""
-        mild: cython.bint = self.top_p >= 0.5 and 0.5 <= self.temperature <= 1.5
-        if self.top_k == self.symbol_count and self.top_p == 1 and 0 < self.temperature <= 1:
+        cuts: cython.bint = self.top_p < 1
+        small: cython.bint = self.trie.size <= SMALL_TRIE and (cuts or self.exponent < 1)
+        if self.top_k == self.symbol_count > 1 and not small:
             highest: cython.double = 1.0
-            if self.temperature < 1:
+            if self.exponent > 1:
                 self.rank(1)
                 highest = self.found[0].probability if self.found_count else 1.0
+            if cuts:
+                self.clear_found()
+                self.searched = 0.1
             # Rejection spares ranking a large vocabulary; give up before it costs more than that.
             spent: cython.size_t = self.work
             for _ in range(2 + self.trie.size // 64):
                 if self.work - spent > 64 + self.trie.size:
                     break
                 node: uint32_t = self.attempt(highest)
-                if node:
+                if node and (not cuts or self.passes_top_p(node)):
                     return node
-        elif self.top_k == self.symbol_count > RANKABLE and mild and self.poll():
-            return self.draw_ranked(1 / self.temperature - 1)
+                if cuts and self.found_count == self.symbol_count:
+                    return self.draw_ranked()
         self.rank(self.top_k)
-        return self.draw_ranked(1 / self.temperature if self.temperature else 1)
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
-    def poll(self) -> cython.int:
-        """Fills `found` with draws, the likeliest first, and says whether it got them all."""
-        self.clear_found()
-        for _ in range(4 * POLL):
-            node: uint32_t = self.attempt(0)
-            if node and self.attempted > 0:
-                self.found[self.found_count] = Branch(self.attempted, node, self.found_count)
-                self.found_count += 1
-            if self.found_count == POLL:
-                self.sort_found()
-                return True
-        return False
+        return self.draw_ranked()
 
     def take(self, count: cython.size_t) -> list[Any]:
         """Up to `count` symbols or to END, as many as take a moment. None if none fits."""

@@ -12,7 +12,8 @@ from codec._language.families import family_numbered
 from codec._stream.limits import Limits
 
 MAGIC = b"\x89SGM"
-VERSION = 2
+VERSION = 4
+_CHECKED = 2  # Versions 3 and 4 are 1 and 2 for a model whose packed messages have a check.
 
 _STORED, _DEFLATED, _ALIGNED = 0, 1, 2
 _DIGEST_SIZE = 32
@@ -23,7 +24,7 @@ _ALIGNMENT = 64
 
 def digest(backing: Backing) -> bytes:
     """What names the model in a primed frame."""
-    with backing.settled():
+    with backing.steady():
         if backing.digest is None:
             backing.digest = _hash(*_contents(backing)[1:])
         return backing.digest
@@ -31,9 +32,10 @@ def digest(backing: Backing) -> bytes:
 
 def pack(backing: Backing) -> list[Any]:
     """The parts of the file."""
-    with backing.settled():
+    with backing.steady():
         version, description, learned = _contents(backing)
         backing.digest = backing.digest or _hash(description, learned)
+        version += _CHECKED * backing.checks_messages
         parts = [MAGIC + varint(version), backing.digest, *_section(description)]
     if backing.bulky:
         head = varint(_ALIGNED) + varint(len(learned))
@@ -78,9 +80,9 @@ def unpack(data: bytes, limits: Limits) -> Backing:
     if _hash(description, learned) != named:
         raise reader.damaged("its digest is wrong")
     fields = FieldReader(description, "model")
-    family = family_numbered(fields.varint() if version > 1 else 0)
+    family = family_numbered(fields.varint() if version in (2, 4) else 0)
     backing = family.restored(fields, learned, limits)
-    backing.digest = named
+    backing.digest, backing.checks_messages = named, version > _CHECKED
     return backing
 
 
@@ -92,7 +94,7 @@ def _check_magic(start: bytes) -> None:
 
 
 def _contents(backing: Backing) -> tuple[int, bytes, memoryview]:
-    """The lowest version that can hold the model, and its description and state in that one."""
+    """Version 1 if that can hold the model, else 2, and its description and state in that one."""
     description, learned = backing.contents()
     if backing.family or backing.kind.ends or backing.each_line:
         return 2, varint(backing.family) + description, memoryview(learned).cast("B")

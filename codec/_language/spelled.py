@@ -58,7 +58,10 @@ class Spelled(Backing):
 
     @abstractmethod
     def _absorb(self, passage: Passage, new: set[Any], reading: Reading, poll: Poll | None) -> None:
-        """Learns a passage and its `new` symbols, and takes on `reading`, under the lock."""
+        """Learns a passage and its `new` symbols, and takes on `reading`, under the lock.
+
+        It calls `mark_changed` once it can no longer refuse.
+        """
 
     def place(self) -> "SpelledPlace":
         return SpelledPlace(self)
@@ -83,9 +86,13 @@ class Spelled(Backing):
     def _learn_batch(self, batch: list[tuple[SplitText, bool]], poll: Poll | None) -> None:
         with self.lock.alone():
             passage, distinct, reading = self.reading.after(self.kind, batch)
-            self.revision += 1
-            self.digest = None
-            self._absorb(passage, distinct - self.known, reading, poll)
+            if passage.codes:
+                self._absorb(passage, distinct - self.known, reading, poll)
+
+    def mark_changed(self) -> None:
+        """It becomes another model, for which no message has been packed."""
+        self.revision += 1
+        self.digest, self.checks_messages = None, True
 
     def introduce(self, symbols: Iterable[Any], shorthand: Shorthand) -> None:
         for symbol in filter(can_be_known, symbols):

@@ -2,12 +2,10 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import accumulate, pairwise
 from typing import Any, Self
 
-from codec._binary import FieldReader, counted, varint
+from codec._binary import FieldReader, counted
 from codec._language.in_shorthand import InShorthand
-from codec._language.kinds import SymbolKind
 from codec._language.learner import STAGES, Learner, Passage, build_predictor
 from codec._language.reading import Reading
 from codec._language.spelled import EACH_LINE, Spelled, Speller, read_kind, read_reading
@@ -51,6 +49,7 @@ class State(Spelled):
             trie = Trie()
             for symbol in self.known:
                 trie.add(symbol, learner.spell(symbol))
+        self.mark_changed()
         # From here on, an interrupt leaves a sound model that has learned part of the batch.
         self.learner, self.trie, self.reading = learner, trie, reading
         self.introduce(new, learner.shorthand)
@@ -86,8 +85,7 @@ class State(Spelled):
             counted(shorthand.characters.encode()),
         ]
         if kept is not None:
-            gaps = (varint(later - earlier - 1) for earlier, later in pairwise([0, *kept.breaks]))
-            fields += [counted(bytes(kept.codes)), varint(len(kept.breaks)), *gaps]
+            fields.append(kept.pack(first=1))
         return b"".join(fields), self.learner.predictor.dump()
 
     @classmethod
@@ -95,11 +93,11 @@ class State(Spelled):
         (kind, flags), spec = read_kind(description), unpack_spec(description)
         reading, known = read_reading(description, kind, flags, limits)
         shorthand = _read_shorthand(description)
-        kept = _read_kept(description, kind) if flags & _KEEPS else None
+        kept = Passage.unpack(description, kind, first=1) if flags & _KEEPS else None
         description.finish()
         if (shorthand and not kind.shortens) or (flags & _GROWS and kept is None):
             raise description.damaged("its description contradicts itself")
-        if kept is not None and bool(reading.length) != bool(kept.codes):
+        if kept and (bool(reading.length) != bool(kept.codes) or len(kept.codes) > STAGES[-1]):
             raise description.damaged("its kept text has the wrong length")
         limits.check_memory(spec.memory or 0)
         try:
@@ -120,15 +118,3 @@ def _read_shorthand(reader: FieldReader) -> Shorthand:
         return Shorthand(codes, characters.decode())
     except ValueError:
         raise reader.damaged("its shorthand is impossible") from None
-
-
-def _read_kept(reader: FieldReader, kind: SymbolKind) -> Passage:
-    codes, count = reader.counted(), reader.varint()
-    if len(codes) > STAGES[-1] or count > len(codes):
-        raise reader.damaged("its kept text is too long")
-    breaks = list(accumulate(reader.varint() + 1 for _ in range(count)))
-    if codes.translate(None, bytes(range(kind.alphabet_size))):
-        raise reader.damaged("its kept text is outside the alphabet")
-    if breaks and breaks[-1] >= len(codes):
-        raise reader.damaged("a sequence starts past its kept text")
-    return Passage(bytearray(codes), breaks)

@@ -1,6 +1,8 @@
 """A user's text as a stream of parts, with its lines apart and its ends marked if need be."""
 
+import re
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 from typing import Any
 
 from codec._language.backing import Backing
@@ -9,6 +11,10 @@ from codec._symbols.sequences import Sequences
 
 # Some text, and whether it starts a separate sequence or continues the part before it.
 TextPart = tuple[Any, bool]
+
+_TEXT = str | bytes | bytearray | memoryview
+_TO_LAST_BLANK = re.compile(r"(?s).*[ \t\n]")
+_TO_LAST_LINE_END = re.compile(r"(?s).*[\n\r]")
 
 
 def parts_of(backing: Backing, text: Any) -> Iterator[TextPart]:
@@ -19,6 +25,53 @@ def parts_of(backing: Backing, text: Any) -> Iterator[TextPart]:
             yield from ((line, True) for line in lines_of(member) if not is_blank(line))
         else:
             yield member, separate or backing.each_line or backing.kind.ends
+
+
+def parts_in(backing: Backing, stream: Iterable[Any]) -> Iterator[TextPart]:
+    """For the pieces of a stream. Pairs pass as they are, and a run of bare pieces is one text."""
+    if isinstance(stream, _TEXT | Sequences):
+        yield from parts_of(backing, stream)
+        return
+    for bare, pieces in groupby(stream, lambda piece: isinstance(piece, _TEXT)):
+        yield from (_one_text if bare else _pairs)(backing, pieces)
+
+
+def _one_text(backing: Backing, pieces: Iterable[Any]) -> Iterator[TextPart]:
+    if backing.each_line:
+        for lines in _cut_after(_TO_LAST_LINE_END, pieces):
+            yield from parts_of(backing, lines)
+        return
+    if backing.kind.separator:
+        pieces = _cut_after(_TO_LAST_BLANK, pieces)
+    for index, text in enumerate(pieces):
+        yield text, backing.kind.ends and not index
+
+
+def _pairs(_: Backing, pieces: Iterable[Any]) -> Iterator[TextPart]:
+    for piece in pieces:
+        if not isinstance(piece, tuple | list) or len(piece) < 2 or piece[1] not in (False, True):
+            raise TypeError(
+                "each piece of a stream is some text, or a pair of some text and whether it "
+                f"starts a sequence, not {type(piece).__name__}"
+            )
+        yield piece[0], piece[1]
+
+
+def _cut_after(head: re.Pattern[str], pieces: Iterable[Any]) -> Iterator[Any]:
+    """The same text, cut only at the end of a match of `head`."""
+    held: list[Any] = []
+    for piece in pieces:
+        searched = piece if isinstance(piece, str) else str(piece, "latin-1")
+        if found := head.match(searched):
+            yield _joined([*held, piece[: found.end()]])
+            held, piece = [], piece[found.end() :]
+        held.append(piece)
+    if held:
+        yield _joined(held)
+
+
+def _joined(pieces: list[Any]) -> str | bytes:
+    return "".join(pieces) if isinstance(pieces[0], str) else b"".join(pieces)
 
 
 def lines_of(text: Any) -> list[Any]:

@@ -76,8 +76,10 @@ class Trie:
         self.depth = max(self.depth, cython.cast(cython.size_t, len(spelling)))
         node: uint32_t = 0
         code: uint8_t
+        self.nodes[0].leaves += 1
         for code in spelling:
             node = self.descend(node, code)
+            self.nodes[node].leaves += 1
         self.nodes[node].symbol = len(self.symbols) - 1
 
     @cython.cfunc
@@ -88,7 +90,7 @@ class Trie:
             link = cython.address(self.nodes[link[0]].sibling)
         if link[0] and self.nodes[link[0]].code == code:
             return link[0]
-        self.nodes[self.size] = Node(0, link[0], parent, 0, code, False)
+        self.nodes[self.size] = Node(0, link[0], parent, 0, 0, code, False)
         link[0] = self.size
         self.size += 1
         child: uint32_t = self.nodes[parent].child

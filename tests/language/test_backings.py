@@ -41,6 +41,9 @@ def test_a_predictor_in_python_stands_behind_a_model(tmp_path):
     assert set(model.generate(40, seed=0, top_p=0.99)) == set("abя ")
     assert model.score("xy" * 20, adaptive=True).rate < 2
     assert model.unpack(model.pack(b"ab \xff")) == b"ab \xff"
+    assert trained("ab ab ab aя " * 5, Pairs).unpack(model.pack(b"ab")) == b"ab"
+    with pytest.raises(codec.CodecError, match="another model"):
+        trained("ba ", Pairs).unpack(model.pack(b"ab ab"))
     assert codec.decompress(codec.compress(b"ab ab", prime=model), prime=model) == b"ab ab"
     with pytest.raises(codec.CodecError, match="pickle"):
         model.save(tmp_path / "m.sgm")

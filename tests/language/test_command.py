@@ -58,7 +58,7 @@ def test_the_command_agrees_with_the_library(run, kind):
 def test_resuming_equals_training_on_both_files(run, monkeypatch):
     Path("more.txt").write_bytes(prose(30, 1).encode())
     run("train", "text.txt", "-o", "a.sgm")
-    run("train", "more.txt", "--resume", "a.sgm", "-o", "a.sgm", "-m", "counts")
+    run("train", "more.txt", "--resume", "a.sgm", "-fo", "a.sgm", "-m", "counts")
     monkeypatch.setattr(spelled, "STAGES", (10,))  # One batch for each piece.
     run("train", "text.txt", "more.txt", "-o", "b.sgm")
     assert Path("a.sgm").read_bytes() == Path("b.sgm").read_bytes()
@@ -69,7 +69,7 @@ def test_the_same_text_in_other_forms_gives_the_same_model(run, monkeypatch):
     Path("packed.gz").write_bytes(gzip.compress(TEXT.encode("utf-8-sig")))
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(TEXT.encode())))
     for names in (["wide.txt"], ["packed.gz"], []):
-        run("train", *names, "-o", "other.sgm", "-m", SPECS[0])
+        run("train", *names, "-fo", "other.sgm", "-m", SPECS[0])
         assert Path("other.sgm").read_bytes() == Path("m.sgm").read_bytes()
 
 
@@ -93,16 +93,20 @@ def test_each_line_is_scored_on_its_own(run):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("train absent.txt -o m.sgm", "absent.txt: No such file"),
-        ("train empty.txt -o m.sgm", "no characters"),
-        ("train text.txt binary -o m.sgm", "binary: it is not text"),
+        ("train absent.txt -fo m.sgm", "absent.txt: No such file"),
+        ("train empty.txt -fo m.sgm", "no characters"),
+        ("train text.txt binary -fo m.sgm", "binary: it is not text"),
         ("train text.txt -o ./text.txt -f", "both an input and the output"),
         ("train text.txt -o binary", "is not a model; -f"),
+        ("train text.txt -o m.sgm", "m.sgm exists, and what was primed"),
+        ("train binary -o m.sgm -m lz78", "m.sgm exists"),
+        ("train text.txt --resume m.sgm -o m.sgm", "-f replaces it"),
+        ("convert . -o m.sgm", "-f replaces it"),
         ("train text.txt -o nowhere/m.sgm", "nowhere/m.sgm"),
-        ("train text.txt -o m.sgm -m lz78", "use mix"),
-        ("train text.txt -o m.sgm --resume m.sgm -m ctw", "was trained as mix"),
-        ("train text.txt -o m.sgm --resume m.sgm --symbols words", "a model of chars"),
-        ("train text.txt -o m.sgm --symbols bytes --encoding cp1252", "no --encoding"),
+        ("train text.txt -fo m.sgm -m lz78", "use mix"),
+        ("train text.txt -fo m.sgm --resume m.sgm -m ctw", "was trained as mix"),
+        ("train text.txt -fo m.sgm --resume m.sgm --symbols words", "a model of chars"),
+        ("train text.txt -fo m.sgm --symbols bytes --encoding cp1252", "no --encoding"),
         ("predict text.txt", "text.txt: not a trained model"),
         ("predict m.sgm -M 1M", "-M 2M"),
         ("generate m.sgm --greedy --temperature 2", "--greedy"),
@@ -196,18 +200,19 @@ def test_a_model_with_ends_is_used_line_by_line(run):
     assert row["digest"] in run("info", "e.sgm")
 
 
-def test_a_model_is_not_replaced_in_silence(run, capsys, monkeypatch):
-    words, before = ["train", "text.txt", "-o", "m.sgm", "-q"], Path("m.sgm").read_bytes()
-    with monkeypatch.context() as patch:
-        patch.setattr(sys, "stdin", io.StringIO("n\n"))
-        for stream in (sys.stdin, sys.stderr):
-            patch.setattr(stream, "isatty", lambda: True)
-        assert "Replace it?" in run(*words, status=1)
-    assert Path("m.sgm").read_bytes() == before
-    assert main(words) == 0
-    assert "was replaced" in capsys.readouterr().err
-    assert main([*words, "-f"]) == 0
-    assert not capsys.readouterr().err
+def test_a_model_that_appears_during_training_is_kept(run, monkeypatch):
+    def save(model, file):
+        Path("new.sgm").write_text("somebody else's")
+
+    monkeypatch.setattr(codec.Model, "save", save)
+    assert "exists" in run("train", "text.txt", "-o", "new.sgm", status=1)
+    assert Path("new.sgm").read_text() == "somebody else's"
+
+
+def test_an_empty_file_is_no_loss(run):
+    Path("new.sgm").touch()
+    run("train", "text.txt", "-o", "new.sgm")
+    assert codec.Model.load("new.sgm").length == len(TEXT)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs file modes")
@@ -222,7 +227,15 @@ def test_what_holds_a_private_text_is_private(run):
     }
 
 
-def test_a_bound_that_costs_accuracy_is_named(run, capsys):
+def test_a_text_past_the_memory_writes_no_model(run):
     Path("long.txt").write_bytes(TEXT.encode() * 30)
-    assert main(["train", "long.txt", "-o", "l.sgm", "-m", "counts:memory=1M"]) == 0
-    assert "predicts less well" in capsys.readouterr().err
+    assert "memory=2M" in run(
+        "train", "long.txt", "-o", "l.sgm", "-m", "counts:memory=1M", status=1
+    )
+    assert not Path("l.sgm").exists()
+
+
+def test_resuming_takes_no_other_predictor(run):
+    run("train", "text.txt", "-o", "c.sgm")
+    words = "train", "text.txt", "--resume", "c.sgm", "-o", "d.sgm", "-m", "mix"
+    assert "was trained as counts" in run(*words, status=1)

@@ -1,6 +1,7 @@
 """The default predictor: exact counts, no memory of order, and honest probabilities."""
 
 import os
+import pickle
 import random
 import subprocess
 import sys
@@ -17,6 +18,7 @@ from codec._builds.dispatch import available_instruction_sets
 from codec._errors import LimitError
 from codec._language import counted
 from codec._models.counts import fitting, indexing, storage
+from codec._models.counts.repeats import without_repeats
 from tests.language.texts import file_bytes, prose, riddles, trained
 from tests.reference import counts as plain
 
@@ -167,7 +169,44 @@ def test_a_little_more_text_counts_before_the_next_fit(monkeypatch):
     assert model.score(more).rate < before / 3
     assert model.score(more, adaptive=True).rate < before / 3
     assert model._state._fitted is fitted
-    assert file_bytes(model) == file_bytes(trained(text + more, None))
+    model = reloaded(model)
+    model.update(prose(100, 1))
+    assert file_bytes(model) == file_bytes(trained(text + more + prose(100, 1), None))
+
+
+@pytest.mark.parametrize(
+    "action", [file_bytes, pickle.dumps, lambda model: model.digest, lambda model: model.pack(b"a")]
+)
+def test_only_training_changes_the_probabilities(monkeypatch, action):
+    monkeypatch.setattr(counted, "_ALWAYS_REFITTED", 100)
+    model, text = trained(prose(600), None), "Zebras jump. The cat sat on "
+    for more in ("Zebras ju", "mp. " * 9, codec.Sequences(["Zebras run.", "Zebras sit."])):
+        model.predict()
+        model.update(more)
+        before = list(model.score(text).surprisal)
+        action(model)
+        twin = reloaded(model)
+        assert list(model.score(text).surprisal) == list(twin.score(text).surprisal) == before
+        assert twin._state._added.codes
+        for message in (text.encode() * 3, prose(300, 2).encode(), text.encode()):
+            assert twin.unpack(model.pack(message)) == message
+            frame = codec.compress(message, prime=model)
+            assert frame == codec.compress(message, prime=reloaded(model))
+            assert codec.decompress(frame, prime=twin) == message
+
+
+def test_an_addition_is_counted_as_in_the_plain_version(monkeypatch):
+    monkeypatch.setattr(counted, "_ALWAYS_REFITTED", 100)
+    model = trained(prose(300), "counts:lines=joined,memory=1M", "bytes")
+    tables, more, text = plain_tables(model), b"Zebras jump. " * 20, b"Zebras jump. The cat ran"
+    model.update(more)
+    teacher, reader = (plain.Reader(tables, model._state._recent) for _ in range(2))
+    teacher.recent.make_steady()
+    for code in more:
+        teacher.read(code)
+    reader.recent, reader.recent.steady = teacher.recent, False
+    expected = [-np.log2(reader.read(code)).sum() for code in text]
+    assert reloaded(model).score(text, adaptive=True).surprisal == pytest.approx(expected, abs=1e-6)
 
 
 def test_a_little_more_text_is_counted_in_any_order():
@@ -196,13 +235,36 @@ def test_a_text_given_twice_is_not_trusted_more():
     assert twice < 1.04 * once
 
 
-def test_a_text_past_the_memory_is_sampled_evenly():
-    model = trained("a line of this\n" * 6000 + "a line of that\n" * 2000, "counts:memory=1M")
-    assert model.predict("a line of th")["a"] == pytest.approx(0.25, abs=0.12)
-    assert model._state._fitted.size < 2**20 / 11
-    assert model.full
-    assert reloaded(model).full
-    assert not trained("a line", None).full
+@pytest.mark.parametrize(
+    ("kind", "gap"), [("chars", " "), ("chars", "\n"), ("words", " "), ("letters27", " ")]
+)
+def test_a_passage_that_occurs_again_counts_as_if_once(kind, gap):
+    rng = random.Random(0)
+    words = ["".join(rng.choices("abcdefgя", k=4)) + gap for _ in range(400)]
+    text, unseen = ("".join(rng.choices(words, k=count)) for count in (4000, 300))
+    once = trained(text, None, kind).score(unseen).bits
+    for again in (text * 2, text * 12, text[:9000] + text[3:7001] + text[9000:]):
+        assert trained(again, None, kind).score(unseen).bits == pytest.approx(once, rel=0.01)
+
+
+def test_a_passage_may_span_sequences():
+    lines = [f"{random.Random(n).random():.8f}".encode() for n in range(400)]
+    assert list(filter(None, without_repeats([*lines, b"-", *lines, b"+"]))) == [*lines, b"-", b"+"]
+
+
+def test_what_repeats_by_its_nature_is_all_counted():
+    log = b"".join(random.Random(0).choices([b"the door is open\n", b"shut\n"], [99, 1], k=20_000))
+    for text in (log, DOORS.encode(), bytes(5000), b"a" * 5000, prose(2000).encode()):
+        assert without_repeats([text]) == [text]
+
+
+def test_a_text_past_the_memory_is_refused_with_the_memory_that_holds_it():
+    model, text = trained("a line", "counts:memory=1M"), "a line of this\n" * 8000
+    before = file_bytes(model)
+    with pytest.raises(LimitError, match=r"such as counts:.*memory=4M"):
+        model.update(text)
+    assert file_bytes(model) == before
+    assert trained(text, "counts:memory=4M").length == len(text)
 
 
 def test_progress_covers_the_fit_and_can_stop_it():

@@ -1,5 +1,6 @@
 import random
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -114,15 +115,40 @@ def test_bad_settings_are_named(settings):
         trained("abc").generate(**{"length": 5, **settings})
 
 
-@pytest.mark.parametrize("settings", [{"top_p": 0.7}, {"temperature": 1.2}], ids=str)
-def test_a_poll_of_a_large_vocabulary_comes_near_the_plain_distribution(large_model, settings):
-    expected = plain_distribution(large_model.predict("go"), **settings)
-    drawn = Counter(large_model.generate(1, prompt="go", seed=n, **settings) for n in range(300))
-    for word in ("left", "right", "up"):
-        assert binomtest(drawn[word], 300, expected.get(word, 0.0)).pvalue > 1e-3, word
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"top_p": 0.5},
+        {"top_p": 0.9},
+        {"temperature": 1.3},
+        {"temperature": 4},
+        {"temperature": 0.7, "top_p": 0.8},
+        {"temperature": 1.4, "top_p": 0.4},
+    ],
+    ids=str,
+)
+def test_draws_from_many_words_follow_the_plain_distribution(many_words, settings):
+    """Such a vocabulary is drawn from by rejection, and ranked only in part."""
+    expected, draws = plain_distribution(many_words.predict("go"), **settings), 1500
+    drawn = Counter(many_words.generate(1, prompt="go", seed=n, **settings) for n in range(draws))
+    assert set(drawn) <= set(expected)
+    for start, stop in pairwise([0, 1, 2, 4, 8, 16, 50, 150, 400, 2000]):
+        words = list(expected)[start:stop]
+        share = min(1.0, sum(map(expected.get, words)))
+        assert binomtest(sum(drawn[word] for word in words), draws, share).pvalue > 1e-4, start
+
+
+def test_the_cut_of_top_p_is_sharp_among_20_000_words():
+    moves = random.Random(0).choices(["go left", "go right", "go up"], [5, 3, 2], k=900)
+    model = trained(" ".join([*moves, *map(str, range(20_001))]), "counts:effort=0", "words")
+    chances = list(model.predict("go").values())
+    edge = sum(chances[:2]) / sum(chances)
+    for top_p, words in ((edge - 0.01, {"left", "right"}), (edge + 0.01, {"left", "right", "up"})):
+        assert {model.generate(1, prompt="go", seed=n, top_p=top_p) for n in range(60)} == words
 
 
 @pytest.fixture(scope="module")
-def large_model():
-    moves = random.Random(0).choices(["go left", "go right", "go up"], [5, 3, 2], k=900)
-    return trained(" ".join([*moves, *map(str, range(20_001))]), None, "words")
+def many_words():
+    words = [str(number) for number in range(1100)]
+    moves = random.Random(0).choices(words, [1 / rank for rank in range(1, 1101)], k=3000)
+    return trained(" ".join(words) + " go " + " go ".join(moves), "counts:effort=0", "words")

@@ -73,7 +73,7 @@ def written_by_hand(**changes):
     } | changes
     learned, description = fields.pop("learned"), b"".join(fields.values())
     sections = b"\0" + counted(description) + b"\0" + counted(learned)
-    return sealed(b"\x89SGM\1" + sgm._hash(description, learned) + sections)
+    return sealed(b"\x89SGM\3" + sgm._hash(description, learned) + sections)
 
 
 def test_a_file_written_from_the_specification_loads():
@@ -120,7 +120,7 @@ def test_a_bad_file_with_right_checksums_is_refused(changes, error):
 @pytest.mark.parametrize(
     ("rest", "words"),
     [
-        (b"\3", "unsupported model version 3"),
+        (b"\5", "unsupported model version 5"),
         (b"\1" + bytes(32) + b"\7\0", "unsupported packing"),
         (b"\1" + bytes(32) + b"\0\0\0\0", "digest"),
         (b"\1" + bytes(32) + b"\1" + varint(1 << 63) + counted(b"\3\0"), "shorter"),
@@ -140,6 +140,8 @@ def test_stored_samples_are_read_as_they_were_written(name):
     assert dict(model.predict(samples.CONTEXT).top(3)) == pytest.approx(dict(expected["top"]))
     if "frame" in expected:
         assert codec.decompress(bytes.fromhex(expected["frame"]), prime=model) == samples.MESSAGE
+    if "packed" in expected:
+        assert model.unpack(bytes.fromhex(expected["packed"])) == samples.MESSAGE
     model.update("The cat sat on Zoe. " * 9)
     assert model.score("The cat sat on Zoe.").unseen == 0
 

@@ -1,16 +1,13 @@
 """Ends, lines, contexts, prefixes, stops and packed messages."""
 
 import copy
+import io
 import pickle
-import random
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import codec
-from codec._errors import LimitError
-from tests.language.texts import KINDS, prose, trained
+from tests.language.texts import KINDS, file_bytes, prose, trained
 
 SENT = ["we met at noon", "we met by the station", "we left at noon"] * 30
 
@@ -103,32 +100,28 @@ def test_sentences_in_place_of_words_get_a_warning():
         trained(SENT, None, "words")
 
 
-@pytest.fixture(
-    scope="module", params=[(None, "bytes"), (None, "words"), ("mix", "chars")], ids=str
-)
-def packer(request):
-    return trained(prose(2000 if request.param[0] else 200), *request.param)
+@pytest.mark.parametrize("mode", [{}, {"ends": True}, {"each_line": True}], ids=str)
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_stream_of_any_pieces_is_the_whole_text(kind, mode):
+    text = "the cat sat\r\n\nthe théâtre  sat\nno end"
+    data = text.encode() if kind == "bytes" else text
+    whole = codec.Model(symbols=kind, **mode)
+    whole.update(data)
+    streams = [
+        lambda: io.BytesIO(data) if kind == "bytes" else io.StringIO(text, newline=""),
+        lambda: [data[at : at + 2] for at in range(0, len(data), 2)],
+        lambda: [data],
+        lambda: data,
+    ]
+    for stream in streams:
+        model = codec.Model(symbols=kind, **mode)
+        model.update_stream(stream())
+        assert file_bytes(model) == file_bytes(whole)
+        bits = [bits for part in whole.score_stream(stream()) for bits in part.surprisal]
+        assert bits == pytest.approx(list(whole.score(data).surprisal))
 
 
-@settings(max_examples=30)
-@given(st.binary(max_size=40) | st.integers(0, 99).map(lambda n: prose(2, n).encode()))
-def test_any_message_comes_back(packer, message):
-    assert packer.unpack(packer.pack(message)) == message
-
-
-def test_a_message_takes_at_most_three_bytes_above_its_score():
-    model, rng = trained(prose(200), None, "bytes"), random.Random(0)
-    messages = [prose(9, seed).encode()[: rng.randrange(1, 300)] for seed in range(60)]
-    for message in [*messages, rng.randbytes(500), bytes(40_000), prose(60, 1).encode()]:
-        packed = model.pack(message)
-        assert len(packed) <= model.score(message).bits / 8 + 3
-        assert model.unpack(packed) == message
-
-
-def test_other_bytes_are_unpacked_within_a_limit(packer):
-    with pytest.raises(LimitError, match="max_size"):
-        packer.unpack(b"\xfc" + bytes(20))
-    with pytest.raises(codec.CodecError, match="inside its length"):
-        packer.unpack(b"\xe0")
-    with pytest.raises(TypeError, match="bytes"):
-        packer.pack("text")
+@pytest.mark.parametrize("piece", [["the", "cat"], ("the",), 7, None])
+def test_a_piece_that_is_neither_text_nor_a_pair_is_named(piece):
+    with pytest.raises(TypeError, match="each piece"):
+        codec.Model(symbols="words").update_stream([piece])

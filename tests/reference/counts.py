@@ -313,6 +313,12 @@ class Recent:
     def __init__(self, slots):
         self.count, self.weights, self.sums = slots, {}, Counter()
         self.checks, self.pairs = Counter(), defaultdict(lambda: defaultdict(lambda: [0, 0]))
+        self.steady = False
+
+    def make_steady(self):
+        """For the added text."""
+        self.steady = True
+        self.FIRST = [1 / 3 if k in (4, 5, 7) else first for k, first in enumerate(self.FIRST)]
 
     def take_slots(self, history, wording, last, node):
         a, b, c = (history >> 32 * group & 0xFFFFFFFF for group in range(3))
@@ -344,14 +350,14 @@ class Recent:
         return logit
 
     def learn(self, bit, error):
-        for name, value in self.inputs if abs(error) > 0.001 else ():
+        for name, value in self.inputs if abs(error) > 0.001 and not self.steady else ():
             step = error * value
             self.sums[name] += step * step
             self.weights[name] += step * (0.06 / math.sqrt(self.sums[name] + 16) + 0.001)
-        for slot in self.taken:
+        for slot in [self.taken[k] for k in (4, 5, 7)] if self.steady else self.taken:
             pair = self.pairs[slot][self.way]
             if pair[bit] == 255:
                 pair[:] = [(count + 1) // 2 for count in pair]
             pair[bit] += 1
-            pair[1 - bit] -= pair[1 - bit] // 8 * (pair[1 - bit] > 8)
+            pair[1 - bit] -= pair[1 - bit] // 8 * (pair[1 - bit] > 8 and not self.steady)
         self.way += (bit,)

@@ -72,7 +72,7 @@ def _kernels() -> Iterator[bytes]:
 
 def _trained() -> Iterator[bytes]:
     for model in _models():
-        with model._state.settled():
+        with model._state.steady():
             description, learned = model._state.contents()
         yield counted(varint(model._state.family) + description) + learned
 

@@ -1,4 +1,4 @@
-"""The text that `counts` is trained on, within a bound, and its units in an order of their own."""
+"""The text that `counts` is trained on, and its units in an order of their own."""
 
 import random
 import zlib
@@ -9,66 +9,42 @@ from itertools import islice, pairwise
 from codec._models.counts.forest import BREAK
 
 _UNIT_COST = 16  # What a unit takes beside its codes, in the memory of that many codes.
-_CHUNK = 1 << 9  # What is kept or dropped as one, once there is too much.
 _PIECE = 1 << 11  # What the networks learn from with no break in its context.
-_SHORTEST_COPY, _MOST_COPIES = 32, 8  # Shorter or commoner units repeat by their nature.
+_SHORTEST_COPY, MOST_COPIES = 32, 8  # Shorter or commoner units repeat by their nature.
 _JUDGED_LINES = 20_000
 _BUCKETS = 256  # So that no single sort holds off Ctrl-C.
 
 
 class Corpus:
-    """Sequences of codes, the last of which is open. Past `capacity`, it keeps a random share."""
+    """Sequences of codes, the last of which is open. `cost` is what training takes, in codes."""
 
-    def __init__(self, capacity: int, sequences: Iterable[bytes] = (), share: float = 1.0) -> None:
-        self.capacity = capacity
-        self.share = share
+    def __init__(self, sequences: Iterable[bytes] = ()) -> None:
         self._closed = list(sequences)
         self._open = bytearray(self._closed.pop() if self._closed else b"")
-        self._cost = sum(map(_cost, self._closed)) + _cost(self._open)
-        self._dice = random.Random(0)
+        self.cost = sum(map(_cost, self._closed)) + _cost(self._open)
 
     @property
     def sequences(self) -> list[bytes]:
         return self._closed + [bytes(self._open)] * bool(self._open)
 
+    def cost_with(self, codes: bytes, breaks: list[int]) -> int:
+        closed = sum(codes[at - 1 : at] != b"\n" for at in breaks)
+        return self.cost + len(codes) + _UNIT_COST * (codes.count(b"\n") + closed)
+
     def add(self, codes: bytes, breaks: list[int]) -> None:
+        self.cost = self.cost_with(codes, breaks)
         for index, (start, stop) in enumerate(pairwise([0, *breaks, len(codes)])):
-            if index:
-                self._close()
-            if self.share == 1:
-                self._extend(codes[start:stop])
-                continue
-            for chunk in _chunks(codes[start:stop]):
-                if self._dice.random() < self.share:
-                    self._extend(chunk)
-                else:
-                    self._close()
-        while self._cost > self.capacity:
-            self._thin_out()
-
-    def _extend(self, codes: bytes) -> None:
-        self._open += codes
-        self._cost += len(codes) + _UNIT_COST * codes.count(b"\n")
-
-    def _close(self) -> None:
-        if self._open:
-            self._closed.append(bytes(self._open))
-            self._open = bytearray()
-            self._cost += _UNIT_COST
-
-    def _thin_out(self) -> None:
-        self._close()
-        chunks = (chunk for sequence in self._closed for chunk in _chunks(sequence))
-        self._closed = [chunk for chunk in chunks if self._dice.random() < 7 / 8]
-        self._cost = sum(map(_cost, self._closed))
-        self.share *= 7 / 8
+            if index and self._open:
+                self._closed.append(bytes(self._open))
+                self._open = bytearray()
+            self._open += codes[start:stop]
 
 
 def _cost(codes: bytes | bytearray) -> int:
-    return len(codes) + _UNIT_COST * (1 + codes.count(b"\n"))
+    return len(codes) + _UNIT_COST * (codes.count(b"\n") + (not codes.endswith(b"\n")))
 
 
-def _chunks(codes: bytes, size: int = _CHUNK) -> Iterator[bytes]:
+def _chunks(codes: bytes, size: int) -> Iterator[bytes]:
     """Cut after a line or a word, where one ends near."""
     start = 0
     while start < len(codes):
@@ -106,7 +82,7 @@ def lines_follow_on(sequences: list[bytes]) -> bool:
 def _copies(units: list[bytes]) -> dict[bytes, int]:
     """The long units that are there a few times, as when a text is given twice."""
     counts = Counter(unit for unit in units if len(unit) >= _SHORTEST_COPY)
-    return {unit: count for unit, count in counts.items() if 1 < count <= _MOST_COPIES}
+    return {unit: count for unit, count in counts.items() if 1 < count <= MOST_COPIES}
 
 
 def _foreseen(heads: list[bytes]) -> int:

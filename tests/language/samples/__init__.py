@@ -9,12 +9,14 @@ from tests.language.texts import prose, riddles
 FOLDER = Path(__file__).parent
 SAMPLES = {
     "counts-chars": (None, "chars"),
+    "counts-added": ("counts:effort=0", "chars"),
     "counts-recurrent": (None, "chars"),
     "counts-words": ("counts:lines=joined", "words"),
     "mix-chars": ("mix", "chars"),
     "mix-bytes": ("mix:level=1,memory=1M", "bytes"),
     "mix-letters27": ("mix:memory=1M", "letters27"),
     "ctw-shorthand": ("ctw:depth=2", "chars"),
+    "ctw-checked": ("ctw:depth=2", "bytes"),
     "ctw-words": ("ctw:depth=2", "words"),
     "ctw-fasta": ("ctw:memory=1M", "fasta"),
     "select-tokens": ("select:memory=1M", "tokens"),
@@ -23,6 +25,8 @@ SAMPLES = {
 }
 CONTEXT = "The cat sat on "
 MESSAGE = "A dog looked at the moon 🌙. ".encode() * 3 + b"\xff"
+# messages-0.2.json holds these as that release packed them, with each of its stored models.
+PACKED = [b"", b"a", b"The cat sat on the mat.", MESSAGE]
 
 
 def write_sample(name):
@@ -33,8 +37,13 @@ def write_sample(name):
         model.update(prose(8) * 300)
     if name.endswith("recurrent"):  # The same goes for this network.
         model.update(riddles(900))
+    if name.endswith("added"):  # And for counting a little text apart.
+        model.update(prose(8) * 150)
+        model.predict()
+        model.update(codec.Sequences(["A dog looked at the moon. ", "A dog looked away."]))
     model.save(FOLDER / f"{name}.sgm")
     expected = {"top": model.predict(CONTEXT).top(3)}
     if model._state.kind.primes:
         expected["frame"] = codec.compress(MESSAGE, prime=model).hex()
+        expected["packed"] = model.pack(MESSAGE).hex()
     (FOLDER / f"{name}.json").write_text(json.dumps(expected) + "\n", encoding="ascii")

@@ -21,7 +21,7 @@ from cython.cimports.codec._models.counts.parts.layout import (
 from cython.cimports.codec._models.predictor import Predictor
 from cython.cimports.codec._models.region import Region
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
-from cython.cimports.libc.string import memset
+from cython.cimports.libc.string import memcpy, memset
 
 from codec._errors import DamagedError
 
@@ -76,24 +76,52 @@ class CountsPredictor(Predictor):
     recent: cython.size_t
     journal: cython.pointer[uint32_t]  # The slots that were claimed, while they are few.
     claimed: cython.size_t
+    copied: cython.bint  # Whether the slots that are not in the journal equal the origin's.
 
     def __init__(self, tables: Tables, alphabet_size: int, recent: int) -> None:
         super().__init__(alphabet_size)
         self.tables, self.lore, self.recent = tables, cython.address(tables.lore), recent
         self.context_size = cython.sizeof(Context)
-        self.rewind()
-
-    def rewind(self) -> None:
-        """Forgets all but the tables."""
-        index: cython.size_t
-        if self.claimed > JOURNAL:
-            memset(self.recall.slots, 0, self.recent)
-        else:
-            for index in range(self.claimed):
-                memset(self.recall.slots + self.journal[index], 0, cython.sizeof(Slot))
-        self.claimed, self.recalls = 0, False
         reset_weights(cython.address(self.recall))
         self.forget()
+
+    def become(self, origin: Predictor) -> None:
+        """`origin` must be the same each time, and unchanged."""
+        twin: CountsPredictor = origin
+        slots: cython.pointer[Slot] = cython.NULL
+        if twin.recalls:
+            self.make_slots()
+            slots = twin.recall.slots
+        index: cython.size_t
+        if self.claimed > JOURNAL or (twin.recalls and not self.copied):
+            self.restore_slots(slots, 0, self.recall.mask + 1)
+        else:
+            for index in range(self.claimed):
+                self.restore_slots(slots, self.journal[index], 1)
+        self.claimed, self.recalls, self.copied = 0, twin.recalls, True
+        memcpy(self.recall.weights, twin.recall.weights, cython.sizeof(self.recall.weights))
+        memset(self.recall.squares, 0, cython.sizeof(self.recall.squares))
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def restore_slots(
+        self, slots: cython.pointer[Slot], first: cython.size_t, count: cython.size_t
+    ) -> cython.void:
+        """Without `slots` to copy, it clears them."""
+        size: cython.size_t = count * cython.sizeof(Slot)
+        if slots == cython.NULL:
+            memset(self.recall.slots + first, 0, size)
+        else:
+            memcpy(self.recall.slots + first, slots + first, size)
+
+    def make_slots(self) -> None:
+        """A predictor that never learns needs none."""
+        if not self.regions:
+            region: Region = Region(self.recent + 4 * JOURNAL)
+            self.regions.append(region)
+            self.recall.slots = cython.cast(cython.pointer[Slot], region.data)
+            self.recall.mask = self.recent // cython.sizeof(Slot) - 1
+            self.journal = cython.cast(cython.pointer[uint32_t], region.data + self.recent)
 
     def keep_steady(self, steady: bool) -> None:
         """While it is steady, what it learns is counted as part of the corpus would be."""
@@ -105,12 +133,8 @@ class CountsPredictor(Predictor):
         if plan not in (b"", FROZEN):
             raise DamagedError("damaged block: its plan is not one of this model's")
         self.frozen = plan == FROZEN
-        if not (self.frozen or self.regions):
-            region: Region = Region(self.recent + 4 * JOURNAL)
-            self.regions.append(region)
-            self.recall.slots = cython.cast(cython.pointer[Slot], region.data)
-            self.recall.mask = self.recent // cython.sizeof(Slot) - 1
-            self.journal = cython.cast(cython.pointer[uint32_t], region.data + self.recent)
+        if not self.frozen:
+            self.make_slots()
         self.recalls |= not self.frozen
         self.code_range(coder, block, 0, block.count)
 
