@@ -104,6 +104,14 @@ def test_every_verb_reads_values(run):
         assert (score["symbols"], score["length"], score["unseen"]) == ("tokens", 300, 0)
 
 
+@pytest.mark.parametrize("symbols", [None, "tokens"])
+def test_a_model_gets_numbers_by_their_value(symbols):
+    pieces = data_file("3.0\n-1e1\n3\n", symbols=symbols).pieces()
+    assert "".join(piece.data for piece in pieces).split() == ["3", "-10", "3"]
+    with pytest.raises(CodecError, match="line 2 has a missing value"):
+        list(data_file("3\nNA\n2\n", symbols=symbols).pieces())
+
+
 def test_a_primer_codes_the_text_of_numbers(run):
     Path("x").write_text("1\n2\n1\n" * 9)
     assert run("train", "x", "--symbols", "bytes", "-o", "m.sgm")[0] == 0

@@ -113,7 +113,7 @@ def cut_after(texts: Iterable[str], marks: str) -> Iterator[str]:
 def without_fences(texts: Iterable[str]) -> Iterator[str]:
     """Chunks of whole lines, with the fences of data copied from Markdown left blank."""
     for text in cut_after(texts, "\n"):
-        yield re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text
+        yield re.sub(r"(?m)^```\w*$", "", text) if "`" in text else text
 
 
 def skip_lines(texts: Iterable[str], count: int, account: Account) -> Iterator[str]:

@@ -71,9 +71,8 @@ def plain_numbers(batches: Sequence[str], mark: str, *, with_gaps: bool) -> NDAr
         if not _is_whole(text):
             cells = text.replace(",", ".").split("\0")
             try:
-                parts.append(
-                    np.array(list(map(_GAPS.get, cells, cells)) if with_gaps else cells, float)
-                )
+                filled = map(_GAPS.get, cells, cells) if with_gaps else cells
+                parts.append(np.fromiter(map(float, filled), float, len(cells)))
             except ValueError:
                 return None
         else:
@@ -83,9 +82,9 @@ def plain_numbers(batches: Sequence[str], mark: str, *, with_gaps: bool) -> NDAr
         return values
     if np.isinf(values).any() or not (np.abs(values - np.rint(values)) > 0).any():
         return None
-    padded = any(re.search(r"\.\d\d0(?!\d)", text) for text in batches)
-    bare = padded and any(text.count(".") <= text.count("\0") for text in batches)
-    doubtful = bare and _may_be_thousands("\0".join(batches).split("\0"))
+    bare = any(text.count(".") <= text.count("\0") for text in batches)
+    padded = bare and any(re.search(r"\.\d\d0(?!\d)", text) for text in batches)
+    doubtful = padded and _may_be_thousands("\0".join(batches).split("\0"))
     return None if doubtful else values
 
 

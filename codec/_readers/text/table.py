@@ -1,6 +1,7 @@
 """Columns of a table: a CSV or TSV file, or the rows of a spreadsheet."""
 
 import csv
+import io
 import re
 import sys
 from bisect import bisect
@@ -8,7 +9,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate, chain, islice
 from operator import itemgetter
-from typing import TextIO
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from codec._readers.names import Wanted
 from codec._readers.options import ONE_COLUMN, Account, ReadOptions, listing, separator_name
 from codec._readers.text.body import Row, extent, is_remark
 from codec._readers.text.cells import interpret, packed, tidy
-from codec._readers.text.decoding import text_file, without_fences
+from codec._readers.text.decoding import without_fences
 from codec._readers.text.dialect import Dialect, find_dialect
 from codec._readers.text.heading import Heading, find_heading
 from codec._readers.text.numerals import evident_mark, is_missing
@@ -27,7 +27,7 @@ from codec._readers.text.numerals import evident_mark, is_missing
 _SUMMARY = re.compile(r"(grand |sub)?totals?:?|sum:?|summe|gesamt", re.I)
 _SAMPLE_ROWS = 1000
 _NAMED_SAMPLE_ROWS = 150  # A header that holds the wanted names needs less to tell it by.
-_BATCH_ROWS, _BATCH_CHARACTERS = 256, 1 << 13  # Few enough to stay in the cache.
+_BATCH_ROWS = 400  # Few enough to stay in the cache, and to spare the garbage collector.
 
 NumberedRows = Iterable[tuple[int, Row]]  # Each with the line that it starts on.
 Batch = tuple[Sequence[int], list[Row]]  # Some lines' numbers, and their rows.
@@ -41,11 +41,12 @@ def text_columns(
             f"{option('column')} has one value on each line, "
             f"so it cannot go with {option('each_line', True)}"
         )
-    file, wanted = text_file(without_fences(texts)), list(map(Wanted, names))
+    file = chain.from_iterable(io.StringIO(text, "\n") for text in without_fences(texts))
+    wanted = list(map(Wanted, names))
     size = _NAMED_SAMPLE_ROWS if all(each.position is None for each in wanted) else _SAMPLE_ROWS
     lines = list(islice(file, min((options.skip_rows or 0) + size, sys.maxsize)))
     if '"' in "".join(lines):  # A few rows may span hundreds of lines.
-        lines += file.readlines(1 << 16)
+        lines += islice(file, 5 * _SAMPLE_ROWS)
     if lines and (hint := re.fullmatch(r'"?sep=(.)"?[,;\t]*\n?', lines[0])):
         lines[0] = "\n"
         options = replace(options, separator=options.separator or hint[1].strip('"') or None)
@@ -78,7 +79,7 @@ def _skip_rows(lines: list[str], count: int, wanted: Sequence[Wanted], account: 
 
 
 def _batches(
-    lines: list[str], file: TextIO, first: int, dialect: Dialect, options: ReadOptions
+    lines: list[str], file: Iterator[str], first: int, dialect: Dialect, options: ReadOptions
 ) -> Iterator[Batch]:
     """The rows of `lines`, and then those of the rest of the `file`."""
     while lines:
@@ -91,11 +92,11 @@ def _batches(
         else:
             yield from _batched(_rows(lines, file, first, dialect, options))
         first += len(lines)
-        lines = file.readlines(_BATCH_CHARACTERS)
+        lines = list(islice(file, _BATCH_ROWS))
 
 
 def _rows(
-    lines: list[str], file: TextIO, first: int, dialect: Dialect, options: ReadOptions
+    lines: list[str], file: Iterator[str], first: int, dialect: Dialect, options: ReadOptions
 ) -> Iterator[tuple[int, Row]]:
     """One by one, as some span several lines. Those that the last one needs join `lines`."""
 

@@ -1,6 +1,7 @@
 """Token files: values between white space or separators, perhaps under a title."""
 
 import re
+import string
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,17 +12,19 @@ import numpy as np
 from codec._errors import InputError
 from codec._options import option
 from codec._readers.columns import Column
-from codec._readers.options import Account, ReadOptions, plural, separator_name
+from codec._readers.options import DECIMAL_MARKS, Account, ReadOptions, plural, separator_name
 from codec._readers.text.cells import interpret, packed
 from codec._readers.text.decoding import split_lines, without_fences
-from codec._readers.text.numerals import is_number
+from codec._readers.text.numerals import is_missing, is_number, parse_number
 from codec._readers.text.token_titles import count_title_lines, watch_for_index
 
 _SAMPLE_CHARACTERS = 1 << 15
+_SAMPLE_LINES = 1000
 LONGEST_NUMBER = 20  # Digits of a 64-bit integer.
 _SEPARATOR_HINT = re.compile(r"sep=(.)\n")
 _COMMENT = re.compile(r"(?m)^[ \t]*#(?![A-Z/0]+[!?]|N/A).*")
 _QUOTED = r'"(?:[^"\n]|"")*"'
+_BARE = f"{string.ascii_letters}{string.digits}+-._\n".encode()
 _GAP = "\0"  # Stands for an empty field while a line is split.
 
 
@@ -33,6 +36,7 @@ class TokenLayout:
     quoted: bool = False
     open_ended: bool = True  # Marks at the end of a line leave no gap.
     comments: bool = False
+    numeric: bool = False
 
     def split(self, text: str) -> list[str]:
         """The values on whole lines. An empty field gives an empty string."""
@@ -82,6 +86,8 @@ def without_comments(text: str) -> str:
 
 def _has_comments(text: str) -> bool:
     """Whether # starts comments, and is no label or part of one as in `a # b` or `#ff0000`."""
+    if "#" not in text:
+        return True
     if not (first := re.search(r"(?m)^[ \t]*[^#\s]", text)):
         return False
     body = text[first.start() :]
@@ -104,7 +110,7 @@ def token_blocks(
     if hint := _SEPARATOR_HINT.match(first):
         separator, first = separator or hint[1], first[hint.end() - 1 :]
     sample = first[:_SAMPLE_CHARACTERS]
-    lines, comments = sample.split("\n"), _has_comments(sample)
+    lines, comments = sample.split("\n")[:_SAMPLE_LINES], _has_comments(sample)
     rough = TokenLayout(separator or ",;|")
     rows = [[value.strip('"') for value in rough.split(line)] for line in lines]
     title, numeric = count_title_lines(rows, options, account)
@@ -114,7 +120,7 @@ def token_blocks(
     heading = lines[title - 1] if title else ""
     if separator is None and re.fullmatch(r"[^\s;|,]+(,[^\s;|,]+)+", heading):
         separator = ","
-    layout = replace(_find_layout(body, separator, options), comments=comments)
+    layout = replace(_find_layout(body, separator, options), comments=comments, numeric=numeric)
     used = [mark for mark in layout.marks if any(mark in line for line in body)]
     if used not in ([], [","]):
         account.facts.append(f"split at {' and '.join(map(separator_name, used))}")
@@ -143,6 +149,9 @@ def token_column(texts: Iterable[str], options: ReadOptions, account: Account) -
     blocks = list(stream)
     batches, sizes = [], []
     for block in blocks:
+        if not options.each_line and _is_one_a_line(bare := block.strip("\n"), layout):
+            batches.append(bare.replace("\n", "\0"))
+            continue
         parts = block.removesuffix("\n").split("\n") if options.each_line else [block]
         rows = list(map(layout.split, parts))
         # A blank line may be a trial without events, and a comment is none.
@@ -169,19 +178,39 @@ def token_column(texts: Iterable[str], options: ReadOptions, account: Account) -
     return interpret(batches, lengths, line_of, "," if commas else None, options, Account())
 
 
+def _is_one_a_line(text: str, layout: TokenLayout) -> bool:
+    """Whether each line is one bare word or number, which spares splitting it."""
+    others = text.encode().translate(None, _BARE)
+    return bool(text) and not (others or "\n\n" in text or any(m in text for m in layout.marks))
+
+
 def plain_tokens(texts: Iterable[str], options: ReadOptions, account: Account) -> Iterator[str]:
     """Each line's tokens between blanks, so that `split_tokens` finds them again."""
     layout, blocks = token_blocks(texts, options, account)
-    line = options.skip_rows or 0
+    first = 1 + (options.skip_rows or 0)
     for block in blocks:
         rows = [layout.split(text) for text in block.removesuffix("\n").split("\n")]
-        for row in rows:
-            line += 1
-            if "" in row:
-                raise InputError(f"line {line} has an empty field, which is a missing value")
+        written = set(chain.from_iterable(rows))
+        gaps = {
+            t for t in written if not t or (layout.numeric and is_missing(t, among_numbers=True))
+        }
+        for line, row in enumerate(rows, first) if gaps else ():
+            if not gaps.isdisjoint(row):
+                raise InputError(f"line {line} has a missing value; {option('missing')} allows it")
+        first += len(rows)
+        if layout.numeric and (whole := _whole_numbers(written, layout, options)):
+            rows = [[whole.get(token, token) for token in row] for row in rows]
         if layout.quoted:
             rows = [[re.sub(r"\s", "_", token) for token in row] for row in rows]
         yield "\n".join(map(" ".join, rows)).replace(",", ".") + "\n"
+
+
+def _whole_numbers(written: set[str], layout: TokenLayout, options: ReadOptions) -> dict[str, str]:
+    """The plain spelling of each whole number that has another, such as 3.0 or 3e0. 03 stays."""
+    commas = "," not in layout.marks and any("," in token for token in written)
+    mark = DECIMAL_MARKS[options.decimal or ("comma" if commas else "point")]
+    values = {t: parse_number(t, mark) for t in written if not (t.isascii() and t.isdigit())}
+    return {token: str(value) for token, value in values.items() if isinstance(value, int)}
 
 
 def _is_printed_list(text: str) -> bool:

@@ -69,6 +69,8 @@ def _are_numbers(lines: list[str], each_line: bool) -> bool:
 
 
 def _are_labels(lines: list[str]) -> bool:
+    ended = all(line[-1] in ",;" for line in lines)  # By a spreadsheet with an empty column.
+    lines = [line.rstrip(",;") for line in lines] if ended else lines
     counts = Counter(lines)
     for title in lines[:_MOST_TITLES]:
         if counts[title] > 1:
