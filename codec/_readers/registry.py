@@ -7,7 +7,7 @@ from codec._readers.formats.excel import ExcelReader
 from codec._readers.formats.fasta import FastaReader
 from codec._readers.formats.fastq import FastqReader
 from codec._readers.formats.frame import SymbolFrameReader
-from codec._readers.formats.genbank import EmblReader, GenBankReader
+from codec._readers.formats.genbank import EmblReader, GenBankReader, SwissProtReader
 from codec._readers.formats.hdf5 import Hdf5Reader
 from codec._readers.formats.matlab import MatlabReader
 from codec._readers.formats.netcdf import NetcdfReader
@@ -28,6 +28,7 @@ READERS: tuple[Reader, ...] = (
     FastqReader(),
     FastaReader(),
     GenBankReader(),
+    SwissProtReader(),  # Before EMBL, which it resembles.
     EmblReader(),
 )
 

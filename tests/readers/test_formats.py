@@ -9,7 +9,6 @@ import warnings
 import wave
 import zipfile
 
-import h5py
 import numpy as np
 import pyarrow as pa
 import pytest
@@ -19,7 +18,7 @@ import scipy.sparse
 import codec
 from codec import CodecError
 from tests.readers.reading import data_file, read, read_with_account
-from tools.samples.data_files import WRITERS, edf, hdf5, matlab73, netcdf, sheets, sound, written
+from tools.samples.data_files import WRITERS, edf, hdf5, netcdf, sheets, sound, written
 
 A = np.array([3, -1, 3, 0, 7, 7, -2, 0] * 4, np.int16)
 B = np.arange(32, dtype=np.int16) % 5
@@ -66,7 +65,8 @@ def test_a_cut_file_gives_a_message(kind):
     ("kind", "library", "extra"),
     [
         ("hdf5", "h5py", "hdf5"),
-        ("mat73", "h5py", "hdf5"),
+        ("mat7", "matio", "matlab"),
+        ("netcdf", "netCDF4", "netcdf"),
         ("wav", "soundfile", "audio"),
         ("edf", "edfio", "edf"),
         ("parquet", "pyarrow.parquet", "parquet"),
@@ -78,30 +78,6 @@ def test_a_missing_library_is_named_with_its_extra(kind, library, extra, monkeyp
     monkeypatch.setitem(sys.modules, library, None)
     with pytest.raises(ImportError, match=rf"\[{extra}\]"):
         read(data)
-
-
-def test_matrices_structs_and_cells_of_matlab():
-    grid = np.array([[1, 2], [3, 4], [5, 6]])
-    trials = np.array([np.array([1, 2]), np.array([3])], object)
-    variables = {"m": grid, "s": {"x": A}, "c": trials, "t": "abc", "z": scipy.sparse.eye(3, 1)}
-
-    def fill(file):
-        file.update({"m": grid.T, "s/x": A[:, None], "#refs#/a": [[1], [2]], "#refs#/b": [[3]]})
-        file["c"] = np.array([[file["#refs#/a"].ref], [file["#refs#/b"].ref]], h5py.ref_dtype)
-        file["t"] = np.array([[97], [98], [99]], np.uint16)
-        file["t"].attrs["MATLAB_class"] = np.bytes_(b"char")
-        file.update({"z/data": [1.0], "z/ir": [0], "z/jc": [0, 1]})
-        file["z"].attrs["MATLAB_sparse"] = 3
-
-    for data in written(lambda file: scipy.io.savemat(file, variables)), matlab73(fill):
-        assert read(data, column="m:2") == [2, 4, 6]
-        assert read(data, column="m", each_line=True) == grid.tolist()
-        assert read(data, column="s.x") == read(data, column="x") == A.tolist()
-        assert read(data, column="c") == [[1, 2], [3]]
-        assert read(data, column="t") == list("abc")
-        assert read(data, column="z") == [1, 0, 0]
-        with pytest.raises(CodecError, match=r"--each-line.*--column m:N"):
-            read(data, column="m")
 
 
 def test_a_number_is_a_column_of_the_only_matrix():
@@ -210,7 +186,7 @@ def test_sheets():
         {"a": {"t": B, "x": A}, "b": {"t": A, "y": [None, *B[1:]]}}, startrow=2, startcol=1
     )
     assert read(data, column="x") == read(data, column="b!t") == A.tolist()
-    assert read(data, column="a!1") == B.tolist()
+    assert read(data, column="a!2") == B.tolist()
     with pytest.raises(CodecError, match=r"2 of its sheets.*a!t, a!x, b!t, b!y"):
         read(data, column="t")
     with pytest.raises(CodecError, match="line 4: an empty cell"):

@@ -61,6 +61,25 @@ def test_a_cut_file_gives_a_message(kind):
     assert account.warnings
 
 
+def test_a_dot_with_a_quality_is_an_uncalled_base():
+    assert read("@r\nACGT..ACGT\n+\nIIIIIIIIII\n") == [list("ACGT")] * 2
+    assert read("@r\n.ACGT\n+\n!IIII\n", missing="symbol") == list("NACGT")
+
+
+def test_swiss_prot():
+    text = (
+        "ID   TEST_HUMAN              Reviewed;          12 AA.\n"
+        "AC   P00000;\n"
+        "DT   01-JAN-2000, integrated into UniProtKB/Swiss-Prot.\n"
+        "DT   01-JAN-2000, sequence version 1.\n"
+        "DT   01-JAN-2000, entry version 1.\n"
+        "SQ   SEQUENCE   12 AA;  1500 MW;  0000000000000000 CRC64;\n"
+        "     MKVLDESRHW YN\n//\n"
+    )
+    expected = [list(record.seq) for record in SeqIO.parse(io.StringIO(text * 2), "swiss")]
+    assert read(text * 2) == expected == [list("MKVLDESRHWYN")] * 2
+
+
 def test_text_that_only_resembles_records_is_text():
     for text in "@@ -1 +1 @@\nold\n+new\nmore text\n", "A manual.\n" * 20 + saved("genbank"):
         assert read_with_account(text)[1].kind == "bytes"

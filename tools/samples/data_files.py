@@ -1,11 +1,15 @@
 """Small files of each binary data format, written by its own library, for tests and fuzzing."""
 
 import io
+import tempfile
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import edfio
 import h5py
+import matio
+import netCDF4
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -31,9 +35,23 @@ def hdf5(fill: Filler, **options: Any) -> bytes:
     return written(write)
 
 
-def matlab73(fill: Filler) -> bytes:
-    head = b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM"
-    return head + hdf5(fill, userblock_size=512)[128:]
+def written_at(write: Filler, name: str) -> bytes:
+    """For libraries that take only a path."""
+    with tempfile.TemporaryDirectory() as folder:
+        write(str(path := Path(folder, name)))
+        return path.read_bytes()
+
+
+def matlab(variables: Variables, version: str = "v7.3") -> bytes:
+    return written_at(lambda path: matio.save_to_mat(path, dict(variables), version), "x.mat")
+
+
+def netcdf_file(fill: Filler, kind: Any = "NETCDF4") -> bytes:
+    def write(path: str) -> None:
+        with netCDF4.Dataset(path, "w", format=kind) as opened:
+            fill(opened)
+
+    return written_at(write, "x.nc")
 
 
 def netcdf(variables: Variables, **attributes: Any) -> bytes:
@@ -73,7 +91,7 @@ WRITERS: dict[str, Callable[[Variables], bytes]] = {
     "npz": lambda v: written(lambda file: np.savez_compressed(file, **v)),
     "mat4": lambda v: written(lambda file: scipy.io.savemat(file, v, format="4")),
     "mat7": lambda v: written(lambda file: scipy.io.savemat(file, v, do_compression=True)),
-    "mat73": lambda v: matlab73(lambda file: file.update({k: x[:, None] for k, x in v.items()})),
+    "mat73": matlab,
     "hdf5": lambda v: hdf5(lambda file: file.update({f"run/{k}": x for k, x in v.items()})),
     "netcdf": netcdf,
     "wav": sound,

@@ -1,8 +1,7 @@
-"""WAV, FLAC and AIFF. The samples are the integers or real numbers that were stored."""
+"""Sound files that libsndfile reads. The samples are the integers or reals that were stored."""
 
 import os
 import re
-from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
@@ -12,10 +11,16 @@ from codec._errors import InputError
 from codec._extras import needs_extra
 from codec._readers.content import FileContent
 from codec._readers.contract import has_suffix
-from codec._readers.options import Account, ReadOptions
-from codec._readers.variables import Variable, VariableReader
+from codec._readers.selection import Selection, Values
+from codec._readers.variables import Request, Variable, VariableReader
+from codec._readers.wrappers import check_unpacked_size
 
-_MARK = re.compile(rb"(RIF[FX]|RF64)....WAVE|FORM....AIF[FC]|fLaC[\x00\x80]", re.S)
+_MARK = re.compile(
+    rb"(RIF[FX]|RF64)....WAVE|FORM....AIF[FC]|fLaC[\x00\x80]|riff\x2e\x91\xcf\x11|caff\x00\x01"
+    rb"|\.snd\x00|dns\..{3}\x00|NIST_1A\n",
+    re.S,
+)
+_STATED_SIZE = re.compile(r"(?i)(?:data|SSND|riff|size) +: (\d+) \(should be (\d+)")
 _BLOCK_FRAMES = 1 << 16
 
 
@@ -28,45 +33,54 @@ class AudioReader(VariableReader):
     def recognises(self, head: bytes, name: str) -> bool:
         return bool(_MARK.match(head)) or (head.startswith(b"ID3") and has_suffix(name, "flac"))
 
-    def variables(
-        self, content: FileContent, options: ReadOptions, stack: ExitStack
-    ) -> list[Variable]:
-        with needs_extra("audio", "reading WAV and FLAC"):
-            import soundfile
-
-        try:
-            sound = stack.enter_context(soundfile.SoundFile(os.dup(content.descriptor())))
-        except soundfile.LibsndfileError as error:
-            raise InputError(
-                f"it is {self.what}, but cannot be read: {error.error_string}"
-            ) from None
-        size = sound.frames * sound.channels * _bits(sound) // 8
-        return [
-            Variable(str(channel + 1), (sound.frames,), partial(_load, sound, channel), size)
-            for channel in range(sound.channels)
-        ]
+    def variables(self, request: Request) -> list[Variable]:
+        with _open(request.content) as sound:
+            # A FLAC file that was written to a pipe does not know its length.
+            frames = sound.frames if sound.frames < 1 << 62 else 0
+            return [
+                Variable(str(at + 1), (frames,), partial(_load, request, at, frames), 2)
+                for at in range(sound.channels)
+            ]
 
 
-def _bits(sound: Any) -> int:
-    """Companded and adaptive codings decode to 16."""
-    found = re.fullmatch(r"PCM_[SU]?(\d+)", sound.subtype)
-    return int(found[1]) if found else {"FLOAT": 32, "DOUBLE": 64}.get(sound.subtype, 16)
+def _open(content: FileContent) -> Any:
+    with needs_extra("audio", "reading a sound file"):
+        import soundfile
+
+    class Stream(soundfile.SoundFile):
+        def seekable(self) -> bool:
+            return False  # Or soundfile seeks after each read, which some codings cannot.
+
+    try:
+        return Stream(os.dup(content.descriptor()))
+    except soundfile.LibsndfileError as error:
+        raise InputError(f"it is a sound file, but cannot be read: {error.error_string}") from None
 
 
-def _load(sound: Any, channel: int, notes: Account) -> Any:
-    bits, real = _bits(sound), sound.subtype in ("FLOAT", "DOUBLE")
-    dtype = f"float{bits}" if real else "int32"
-    narrow = "u1" if sound.subtype == "PCM_U8" else f"i{min(4, 1 << (bits // 8 - 1).bit_length())}"
-    parts = []
-    sound.seek(0)
-    while len(block := sound.read(_BLOCK_FRAMES, dtype, always_2d=True)[:, channel]):
-        if not real:  # The library aligns every sample to the top of its 32 bits.
-            block = ((block >> 32 - bits) + 128 * (narrow == "u1")).astype(narrow)
-        parts.append(block.copy())
-    samples = np.concatenate(parts) if parts else np.zeros(0, dtype)
-    notes.facts.append(f"{sound.format} at {sound.samplerate:,} Hz")
-    if len(samples) < sound.frames or re.search(r"(data|SSND) : \d+ \(should", sound.extra_info):
-        notes.warnings.append(
+def _load(request: Request, channel: int, frames: int, selection: Selection) -> Values:
+    with _open(request.content) as sound:
+        # Companded and adaptive codings decode to 16 bits.
+        stored = re.fullmatch(r"(?:D?PCM|ALAC|DWVW)_[SU]?(\d+)", sound.subtype)
+        bits = int(stored[1]) if stored else 16
+        real = {"FLOAT": "float32", "DOUBLE": "float64", "MPEG_LAYER_III": "float32"}
+        dtype = np.dtype(real.get(sound.subtype, "int16" if bits <= 16 else "int32"))
+        parts, size = [np.zeros(0, dtype)], 0
+        while len(block := sound.read(_BLOCK_FRAMES, dtype.name, always_2d=True)):
+            parts.append(np.ascontiguousarray(block[:, channel]))
+            check_unpacked_size(size := size + parts[-1].nbytes, request.options)
+        samples = np.concatenate(parts)
+        if stored and (unused := 8 * dtype.itemsize - bits):
+            samples >>= unused  # The library aligns every sample to the top.
+        if bits == 8:
+            samples = (
+                (samples + 128).astype("u1") if "U8" in sound.subtype else samples.astype("i1")
+            )
+        selection.notes.facts.append(f"{sound.format} at {sound.samplerate:,} Hz")
+        sizes = _STATED_SIZE.findall(sound.extra_info)
+    if sphere := re.match(rb"(?s)NIST_1A.{0,999}?sample_count -i (\d+)", request.content.head):
+        frames = int(sphere[1])  # The library passes over it.
+    if len(samples) < frames or any(int(stated) > int(true) for stated, true in sizes):
+        selection.notes.warnings.append(
             f"The file is not as long as its header says; {len(samples):,} samples were read."
         )
-    return samples
+    return selection.of(samples)

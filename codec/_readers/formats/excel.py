@@ -1,28 +1,28 @@
 """Spreadsheets: .xlsx, .xlsb, .xls and .ods. A sheet is a table, under the rules for text."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import islice, pairwise
 from typing import Any
 
 from codec._errors import InputError
-from codec._extras import needs_extra
 from codec._options import option
 from codec._readers.columns import Column
 from codec._readers.content import FileContent
 from codec._readers.contract import ColumnReader, blaming_the_file, has_suffix, noting_warnings
+from codec._readers.formats.workbook import Cells, open_sheets
 from codec._readers.names import Wanted
 from codec._readers.options import Account, ReadOptions, listing
 from codec._readers.text.body import Row, extent
 from codec._readers.text.cells import tidy
 from codec._readers.text.heading import find_heading, named_row
+from codec._readers.text.numerals import evident_mark, is_number
 from codec._readers.text.table import table_columns
 from codec._readers.text.tokens import token_column
-from codec._readers.wrappers import check_unpacked_size
-
-Sheet = list[tuple[int, Row]]
 
 _CELLS = "\t"  # A sheet is judged as text between tabs is.
 _SAMPLE_ROWS = 1000
+_FAR = 256  # What lies beyond so many empty columns is a note, and no part of the table.
 
 
 class ExcelReader(ColumnReader):
@@ -34,7 +34,7 @@ class ExcelReader(ColumnReader):
             marked = b"xl/workbook." in head or b"xl/worksheets/" in head or b"xl/theme/" in head
             marked |= b"opendocument.spreadsheet" in head[:100]
             return marked or has_suffix(name, "xlsx xlsm xlsb ods")
-        marked = "Workbook".encode("utf-16-le") in head or has_suffix(name, "xls")
+        marked = "Workbook".encode("utf-16-le") in head or has_suffix(name, "xls xlsx xlsb")
         return head.startswith(b"\xd0\xcf\x11\xe0") and marked
 
     def columns(
@@ -44,72 +44,99 @@ class ExcelReader(ColumnReader):
         options: ReadOptions,
         account: Account,
     ) -> list[Column]:
-        sheets = self._sheets(content, options, account)
-        if options.each_line:
-            return [_each_row(sheets, name, options, account) for name in wanted]
-        chosen = [_choose(sheets, name, options) for name in wanted]
-        found: dict[tuple[str, str], Column] = {}
-        for title in dict.fromkeys(title for title, _ in chosen):
-            rows, keys = sheets[title], [key for key in chosen if key[0] == title]
-            account.facts.append(f"sheet {title!r}")
-            account.note_skipped(options.skip_rows or 0, "row")
-            names = [Wanted(name) for _, name in keys]
-            columns = table_columns(_sample(rows), rows, names, _CELLS, options, account)
-            found.update(zip(keys, columns, strict=True))
-        return [found[key] for key in chosen]
-
-    def _sheets(
-        self, content: FileContent, options: ReadOptions, account: Account
-    ) -> dict[str, Sheet]:
-        """Those that hold anything."""
-        import zipfile
-
-        with needs_extra("excel", "reading a spreadsheet"):
-            from python_calamine import CalamineWorkbook
-
         with blaming_the_file(self.what), noting_warnings(account):
-            if content.head.startswith(b"PK"):
-                members = zipfile.ZipFile(content.file()).infolist()
-                check_unpacked_size(sum(member.file_size for member in members), options)
-            book = CalamineWorkbook.from_filelike(content.file())
-            sheets = {
-                title: _rows(book.get_sheet_by_name(title), options.skip_rows or 0)
-                for title in book.sheet_names
-            }
-        if not (sheets := {title: rows for title, rows in sheets.items() if _sample(rows)}):
-            raise InputError("it is a spreadsheet that holds no data")
-        return sheets
+            book = open_sheets(content, options)
+            named = {(name or "").rpartition("!")[0] for name in wanted}
+            needed = [title for title in book if title in named or not named <= set(book)]
+            sheets = {t: s for t in needed if (s := _Sheet(book[t], options)).sample}
+            if not sheets:
+                raise InputError("it is a spreadsheet that holds no data")
+            if options.each_line:
+                return [_each_row(sheets, name, account) for name in wanted]
+            chosen = [_choose(sheets, name) for name in wanted]
+            found: dict[tuple[str, str], Column] = {}
+            for title in dict.fromkeys(title for title, _ in chosen):
+                keys = [key for key in chosen if key[0] == title]
+                account.facts.append(f"sheet {title!r}")
+                account.note_skipped(options.skip_rows or 0, "row")
+                columns = sheets[title].columns([name for _, name in keys], account)
+                found.update(zip(keys, columns, strict=True))
+            return [found[key] for key in chosen]
 
 
-def _rows(sheet: Any, skipped: int) -> Sheet:
-    """Numbered as in the sheet. An empty cell among the data of one column is a missing value."""
-    rows = enumerate(sheet.to_python(), sheet.start[0] + 1 if sheet.start else 1)
-    return [(number, list(map(_text, row))) for number, row in rows if number > skipped]
+class _Sheet:
+    """Its top rows show where the table lies, and which decimal mark its cells of text have."""
+
+    def __init__(self, cells: Callable[[], Cells], options: ReadOptions) -> None:
+        self._cells, self.options = cells, options
+        filled = (pair for pair in self._numbered() if pair[1].count("") < len(pair[1]))
+        top = list(islice(filled, _SAMPLE_ROWS))
+        used = sorted({at for _, row in top for at, cell in enumerate(row) if cell != ""}) or [0]
+        far = next((a + 1 for a, b in pairwise(used) if b - a > _FAR), None)
+        self.left, self.right = used[0], far or used[-1] + 1
+        if options.each_line:  # A later sequence may be longer.
+            self.right = far or max(map(len, cells()), default=0)
+        texts = {c for _, row in top for c in row[self.left : self.right] if isinstance(c, str)}
+        mark = evident_mark(texts)
+        # A numeric cell has no mark, so it is written with the one that will be read.
+        if not options.decimal and (mark or not any("," in t and is_number(t) for t in texts)):
+            self.options = replace(options, decimal="comma" if mark == "," else "point")
+        self._mark = "," if self.options.decimal == "comma" else "."
+        rows = ((number, list(map(tidy, self._texts(row)))) for number, row in top)
+        self.sample = [(number, row) for number, row in rows if extent(row)]
+
+    def _numbered(self) -> Iterator[tuple[int, list[Any]]]:
+        return islice(enumerate(self._cells(), 1), self.options.skip_rows, None)
+
+    def _texts(self, row: list[Any]) -> Row:
+        texts = [c if type(c) is str else self._text(c) for c in row[self.left : self.right]]
+        return texts + [""] * (self.right - self.left - len(texts))
+
+    def _text(self, cell: Any) -> str:
+        if isinstance(cell, float):
+            return str(int(cell)) if cell.is_integer() else repr(cell).replace(".", self._mark)
+        return str(getattr(cell, "value", cell))  # An error has a value, such as #N/A.
+
+    def rows(self) -> Iterator[tuple[int, Row]]:
+        """From the first that holds anything to the last, numbered as in the sheet."""
+        last = None
+        for number, row in self._numbered():
+            if any(texts := self._texts(row)):
+                if last and last + 1 < number:
+                    yield from ((empty, [""] * len(texts)) for empty in range(last + 1, number))
+                yield (last := number), texts
+
+    def columns(self, names: list[str], account: Account) -> list[Column]:
+        wanted = list(map(Wanted, names))
+        for each in wanted:
+            if each.position and self.left:  # It counts from column A.
+                if not self.left < each.position <= self.right and not any(
+                    each.name in row for _, row in self.sample[:1]
+                ):
+                    raise InputError(
+                        f"column {each.position} is empty; counted from column A, "
+                        f"the table has the columns {self.left + 1} to {self.right}"
+                    )
+                each.position = max(each.position - self.left, 0) or None
+                account.facts.append(f"a table that starts in column {self.left + 1}")
+        return table_columns(self.sample, self.rows(), wanted, _CELLS, self.options, account)
+
+    def names(self) -> list[str]:
+        heading = find_heading(self.sample, [], _CELLS, self.options, Account())
+        names = heading.names or [""] * heading.width
+        return [name or str(number) for number, name in enumerate(names, self.left + 1)]
 
 
-def _text(value: Any) -> str:
-    if isinstance(value, float):
-        return str(int(value)) if value.is_integer() else repr(value)
-    return str(value)
-
-
-def _sample(rows: Sheet) -> Sheet:
-    some = rows[:_SAMPLE_ROWS] + rows[_SAMPLE_ROWS :: 1 + len(rows) // _SAMPLE_ROWS]
-    return [(number, list(map(tidy, row))) for number, row in some if extent(row)]
-
-
-def _each_row(
-    sheets: dict[str, Sheet], name: str | None, options: ReadOptions, account: Account
-) -> Column:
+def _each_row(sheets: dict[str, _Sheet], name: str | None, account: Account) -> Column:
     """Here `name` is that of a sheet, and its rows are read as lines of quoted tokens."""
     titles = list(sheets)
     index = Wanted(name or "1").find(titles, len(titles), account)
     if index is None or (name is None and len(titles) > 1):
         raise InputError(f"choose a sheet with {option('column')} among {listing(titles)}")
     account.facts.append(f"sheet {titles[index]!r}")
-    rows = sheets[titles[index]]
-    lines = (";".join(cell and _quoted(cell) for cell in row) + "\n" for _, row in rows)
-    layout = replace(options, separator=";", quoting="csv", decimal=options.decimal or "point")
+    sheet = sheets[titles[index]]
+    lines = (";".join(cell and _quoted(cell) for cell in row) + "\n" for _, row in sheet.rows())
+    layout = replace(sheet.options, separator=";", quoting="csv")
     return token_column(["".join(lines)], layout, account)
 
 
@@ -117,30 +144,24 @@ def _quoted(cell: str) -> str:
     return '"' + tidy(cell).replace('"', '""') + '"'
 
 
-def _choose(sheets: dict[str, Sheet], name: str | None, options: ReadOptions) -> tuple[str, str]:
+def _choose(sheets: dict[str, _Sheet], name: str | None) -> tuple[str, str]:
     """The sheet and the column that `name` means. `Sheet!column` names both."""
-    title, mark, column = (name or "").partition("!")
-    if mark and (index := Wanted(title).find(list(sheets), len(sheets), Account())) is not None:
-        return list(sheets)[index], column
     titles = list(sheets)
+    title, mark, column = (name or "").partition("!")
+    if mark and (index := Wanted(title).find(titles, len(titles), Account())) is not None:
+        return titles[index], column
     if name is None:
-        if len(titles) == 1 and max(extent(row) for _, row in sheets[titles[0]]) == 1:
-            return titles[0], "position:1"
+        if len(titles) == 1 and (only := sheets[titles[0]]).right == only.left + 1:
+            return titles[0], f"position:{only.right}"
     elif len(titles) > 1 and Wanted(name).position is None:
-        tops = {title: [row for _, row in _sample(sheets[title])] for title in titles}
+        tops = {title: [row for _, row in sheets[title].sample] for title in titles}
         titles = [t for t in titles if named_row(tops[t], [Wanted(name)], _CELLS) is not None]
     if name is not None and len(titles) == 1:
         return titles[0], name
     known = [
         f"{title}!{column}" if len(sheets) > 1 else column
-        for title, rows in sheets.items()
-        for column in _column_names(rows, options)
+        for title, sheet in sheets.items()
+        for column in sheet.names()
     ]
     fault = "" if name is None else f"{len(titles)} of its sheets have a column {name!r}; "
     raise InputError(f"{fault}choose with {option('column')} among {listing(known)}")
-
-
-def _column_names(rows: Sheet, options: ReadOptions) -> list[str]:
-    heading = find_heading(_sample(rows), [], _CELLS, options, Account())
-    names = heading.names or [""] * heading.width
-    return [name or str(number) for number, name in enumerate(names, 1)]

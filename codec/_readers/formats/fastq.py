@@ -8,7 +8,7 @@ from codec._readers.contract import RecordReader, blaming_the_file, has_suffix
 from codec._readers.options import Account
 from codec._readers.text.decoding import head_text, text_file, without_fences
 
-_RECORD = re.compile(r"^@.*\n([A-Za-z][A-Za-z.*\-]*+)\n(?:[A-Za-z.*\-]++\n)*+\+.*\n(\S+)", re.M)
+_RECORD = re.compile(r"^@.*\n(\.*+[A-Za-z][A-Za-z.*\-]*+)\n(?:[A-Za-z.*\-]++\n)*+\+.*\n(\S+)", re.M)
 _LONG_READ = re.compile(r"@.*\n[ACGTUN\n]{10000}", re.I)  # It may fill the whole head of the file.
 
 
@@ -30,7 +30,7 @@ class FastqReader(RecordReader):
         with blaming_the_file(self.what):
             file = text_file(_from_first_record(without_fences(texts), account))
             for title, bases, _ in FastqGeneralIterator(file):
-                yield title, bases
+                yield title, bases.replace(".", "N")  # It has a quality: an uncalled base.
         account.facts.append("without qualities")
 
 

@@ -30,7 +30,6 @@ _CONTAINERS = {
     rb"<stata_dta>": "a Stata file",
     rb"\x00{12}\xc2\xea\x81\x60": "a SAS file",
     rb"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1": "an Office document",
-    rb"CDF\x05": "a netCDF file of the 64-bit data kind",
     rb"\x0e\x03\x13\x01": "an HDF4 file",
     rb"GRIB...[\x01\x02]": "a GRIB file",
     rb"SIMPLE  = {20}T": "a FITS file",

@@ -1,4 +1,4 @@
-"""GenBank and EMBL flat files: sequences beneath their annotation."""
+"""GenBank, EMBL and Swiss-Prot flat files: sequences beneath their annotation."""
 
 import re
 from collections.abc import Iterator
@@ -23,12 +23,14 @@ class GenBankReader(RecordReader):
         opens = any(re.match(first, line) for line in lines[:12])
         return opens and any(re.match(later, line) for line in lines)
 
+    def _records(self, file: Any) -> Any:
+        from Bio.GenBank import Scanner
+
+        return vars(Scanner)[self._scanner]().parse_records(file, do_features=False)
+
     def parts(self, texts: Iterator[str], account: Account) -> Iterator[tuple[str | None, str]]:
         with needs_extra("bio", f"reading {self.what}"):
-            from Bio.GenBank import Scanner
-
-        scanner: Any = vars(Scanner)[self._scanner]()
-        records, empty = scanner.parse_records(text_file(texts), do_features=False), 0
+            records, empty = self._records(text_file(texts)), 0
         while True:
             with blaming_the_file(self.what), noting_warnings(account):
                 if (record := next(records, None)) is None:
@@ -46,3 +48,15 @@ class EmblReader(GenBankReader):
     what = "an EMBL file"
     _marks = (r"ID   \S.*\d+ (BP|AA)\.", r"(XX|AC|DE|SQ)\b")
     _scanner = "EmblScanner"
+
+
+class SwissProtReader(GenBankReader):
+    name = "swiss-prot"
+    what = "a Swiss-Prot file"
+    # EMBL's patents of proteins open alike, but their lines of dates are bare.
+    _marks = (r"ID   \S+ +(Reviewed|Unreviewed|STANDARD|PRELIMINARY);.* AA\.", r"DT   .*[,(]")
+
+    def _records(self, file: Any) -> Any:
+        from Bio import SeqIO
+
+        return SeqIO.parse(file, "swiss")

@@ -1,21 +1,25 @@
 """HDF5, and so also netCDF-4 and NWB. A variable's name is its path."""
 
-from collections.abc import Iterator
-from contextlib import ExitStack
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from codec._errors import InputError
 from codec._extras import needs_extra
-from codec._readers.content import FileContent
-from codec._readers.formats.netcdf import unpacked
-from codec._readers.options import Account, ReadOptions
-from codec._readers.variables import Variable, VariableReader
+from codec._readers.formats.netcdf import netcdf_values, open_netcdf
+from codec._readers.selection import Selection, Values, scaled
+from codec._readers.variables import Request, Variable, VariableReader, refused
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _ONLY_A_DIMENSION = b"This is a netCDF dimension but not a netCDF variable"
+_NOT_A_DIMENSION = "_nc4_non_coord_"  # Before the name of a variable that a dimension also has.
+_NETCDF_ATTRIBUTES = {
+    *("_FillValue", "missing_value", "valid_range", "valid_min", "valid_max"),
+    *("scale_factor", "add_offset", "_Netcdf4Coordinates", "_Netcdf4Dimid"),
+}
+_FIRST_PLUGIN = 256  # Filters below this number come with HDF5.
 
 
 class Hdf5Reader(VariableReader):
@@ -27,58 +31,150 @@ class Hdf5Reader(VariableReader):
         later = () if head[257:262] == b"ustar" else (512 << n for n in range(7))
         return any(head.startswith(_SIGNATURE, at) for at in (0, *later))
 
-    def variables(
-        self, content: FileContent, options: ReadOptions, stack: ExitStack
-    ) -> list[Variable]:
-        return [
-            Variable(name, dataset.shape, partial(_load, dataset, options), dataset.nbytes)
-            for name, dataset in datasets(open_hdf5(content, self.what, stack))
-            if not _is_dimension(dataset)
-        ]
+    def variables(self, request: Request) -> list[Variable]:
+        with needs_extra("hdf5", f"reading {self.what}"):
+            import h5py
+
+        file = request.stack.enter_context(h5py.File(request.content.file(), "r"))
+        netcdf = cache(partial(open_netcdf, request))
+        found: list[Variable] = []
+        seen: set[Any] = set()
+
+        def add(path: str) -> None:
+            name = path.replace(_NOT_A_DIMENSION, "")
+            try:
+                link = file.get(path, getlink=True)
+                dataset: Any = None if isinstance(link, h5py.ExternalLink) else file.get(path)
+            except RuntimeError:  # Links that lead in a circle.
+                return
+            if isinstance(link, h5py.ExternalLink):
+                found.append(refused(name, (), f"lies in other files; read {link.filename!r}"))
+            elif _has_values(dataset):
+                load = partial(_load, dataset, netcdf)
+                alias = isinstance(link, h5py.SoftLink) or dataset in seen
+                seen.update([] if alias else [dataset])
+                aside = alias or dataset.is_scale
+                found.append(Variable(name, dataset.shape, load, dataset.dtype.itemsize, aside))
+
+        # A walk would be slow in a large file, and does not enter linked groups.
+        for path in set(filter(None, request.names)):
+            add(path)
+        if len(found) < len(set(request.names)):
+            listed, paths = {variable.name.lstrip("/") for variable in found}, list[str]()
+            file.visit_links(paths.append)
+            for path in paths:
+                if path not in listed:
+                    add(path)
+        return found
 
 
-def open_hdf5(content: FileContent, what: str, stack: ExitStack) -> Any:
-    with needs_extra("hdf5", f"reading {what}"):
-        import h5py
-
-    return stack.enter_context(h5py.File(content.file(), "r"))
-
-
-def datasets(file: Any) -> Iterator[tuple[str, Any]]:
-    """Those that lie in the file itself: links to other files are not followed."""
-    import h5py
-
-    found: list[tuple[str, Any]] = []
-    file.visititems(lambda name, item: found.append((name, item)))
-    for name, item in found:
-        if isinstance(item, h5py.Dataset) and item.shape is not None:
-            yield name, item
+def _has_values(item: Any) -> bool:
+    if getattr(item, "shape", None) is None:
+        return False
+    name = item.attrs.get("NAME")
+    return not (isinstance(name, bytes) and name.startswith(_ONLY_A_DIMENSION))
 
 
-def stored_array(dataset: Any) -> Any:
+def check_inside(dataset: Any) -> None:
+    """A file must not make us read others."""
     if dataset.external or dataset.is_virtual:
         raise InputError(f"the values of {dataset.name!r} lie in other files; read those")
-    return np.asarray(dataset[()])
 
 
-def _is_dimension(dataset: Any) -> bool:
-    name = dataset.attrs.get("NAME")
-    return isinstance(name, bytes) and name.startswith(_ONLY_A_DIMENSION)
-
-
-def _load(dataset: Any, options: ReadOptions, notes: Account) -> Any:
+def _load(dataset: Any, netcdf: Callable[[], Any], selection: Selection) -> Values:
     import h5py
 
-    array = stored_array(dataset)
-    if h5py.check_string_dtype(dataset.dtype):
-        texts = [text.decode("utf-8", "surrogateescape") for text in array.flat]
-        return np.array(texts, object).reshape(array.shape)
-    if h5py.check_vlen_dtype(dataset.dtype):
-        return list(array.flat)
-    if array.dtype.kind == "O":
-        raise InputError(f"{dataset.name!r} holds references to other variables; choose one")
-    attributes = dataset.attrs
-    conventions = ("_FillValue", "missing_value", "scale_factor", "_Netcdf4Coordinates")
-    if "_NCProperties" in dataset.file.attrs or any(key in attributes for key in conventions):
-        return unpacked(array, attributes, options, notes)
-    return array
+    check_inside(dataset)
+    attributes, name = set(dataset.attrs), dataset.name
+    if attributes & _NETCDF_ATTRIBUTES or "_NCProperties" in dataset.file.attrs:
+        try:
+            return netcdf_values(netcdf()[name.replace(_NOT_A_DIMENSION, "")], selection)
+        except (OSError, IndexError, RuntimeError) as error:
+            _find_filters(dataset)
+            raise InputError(
+                f"{name!r} follows netCDF's conventions, but netCDF4 cannot read it: {error}"
+            ) from None
+    _find_filters(dataset)
+    if "PSEUDOATOM" in attributes and dataset.attrs["PSEUDOATOM"] == b"object":
+        raise InputError(f"{name!r} holds pickled objects, which are unsafe to load")
+    if h5py.check_ref_dtype(dataset.dtype):
+        raise InputError(f"{name!r} holds references to other variables; choose one")
+    if h5py.check_vlen_dtype(dataset.dtype) not in (None, str, bytes):
+        return selection.of_arrays(list(dataset[...].flat))
+    if (lengths := _ragged_lengths(dataset)) is not None:
+        values = _decoded(selection.of_ragged(dataset[()], lengths))
+        is_spikes = name.endswith("/spike_times")
+        return values._replace(span=_observed(dataset.parent, selection)) if is_spikes else values
+    if "conversion" in attributes and dataset.dtype.kind in "iuf":
+        return _in_units(dataset, selection)
+    return _decoded(selection.of(dataset))
+
+
+def _whole(dataset: Any) -> Any:
+    check_inside(dataset)
+    _find_filters(dataset)
+    return dataset[()]
+
+
+def _ragged_lengths(dataset: Any) -> Any:
+    """NWB lays the rows of a column such as `spike_times` end to end, and lists their ends."""
+    ends = dataset.file.get(f"{dataset.name}_index")
+    if not _has_values(ends) or ends.dtype.kind not in "iu" or ends.ndim != 1 or not dataset.ndim:
+        return None
+    lengths = np.diff(_whole(ends).astype(np.int64), prepend=0)
+    if (lengths >= 0).all() and lengths.sum() == len(dataset):
+        return lengths
+    if "target" in ends.attrs:
+        raise ValueError(f"{ends.name!r} does not fit its values")
+    return None
+
+
+def _observed(units: Any, selection: Selection) -> tuple[float, float] | None:
+    """The start and stop, if the chosen units were all observed for the same single stretch."""
+    intervals = units.get("obs_intervals")
+    if intervals is None or (counts := _ragged_lengths(intervals)) is None or (counts != 1).any():
+        return None
+    spans = _whole(intervals)
+    if selection.part is not None:
+        spans = spans[[selection.find([], len(spans), "sequence")]]
+    distinct = np.unique(spans, axis=0).tolist()
+    return (distinct[0][0], distinct[0][1]) if len(distinct) == 1 else None
+
+
+def _decoded(values: Values) -> Values:
+    """h5py gives text as bytes."""
+    if values.array.dtype.kind not in "OS":
+        return values
+    if not all(isinstance(text, bytes) for text in values.array):
+        raise InputError("the field holds arrays or references, which cannot be symbols")
+    texts = [text.decode("utf-8", "surrogateescape") for text in values.array.tolist()]
+    return values._replace(array=np.array(texts, object))
+
+
+def _in_units(dataset: Any, selection: Selection) -> Values:
+    """A time series of NWB, whose first axis is time."""
+    stored, gain = selection.of(dataset, time=0), dataset.attrs["conversion"]
+    offset = dataset.attrs.get("offset", 0)
+    if (by_channel := dataset.parent.get("channel_conversion")) is not None:
+        gains = _whole(by_channel).reshape(-1, *[1] * (dataset.ndim - 2))
+        gain = gain * selection.of(np.broadcast_to(gains, dataset.shape), time=0).array
+    elif gain == 1 and offset == 0:
+        return stored
+    return scaled(stored, stored.array * np.float64(gain) + offset)
+
+
+def _find_filters(dataset: Any) -> None:
+    from h5py import h5pl, h5z
+
+    settings = dataset.id.get_create_plist()
+    for number, _, _, label in map(settings.get_filter, range(settings.get_nfilters())):
+        what = f"the HDF5 filter {number} ({label.decode('latin-1')[:30] or 'unnamed'})"
+        if number >= _FIRST_PLUGIN and number != h5z.FILTER_LZF:
+            # netCDF4 advertises filters that are made for its own copy of HDF5.
+            for at in reversed(range(h5pl.size())):
+                if b"netCDF4" in h5pl.get(at):
+                    h5pl.remove(at)
+            with needs_extra("hdf5", what):
+                import hdf5plugin  # noqa: F401  It registers them.
+        if not h5z.filter_avail(number):
+            raise InputError(f"{dataset.name!r} needs {what}, which is not installed")

@@ -1,27 +1,15 @@
-"""Classic netCDF. The newer kind is HDF5."""
+"""netCDF, masked and scaled by netCDF4. Files of version 4 are HDF5, and are listed as such."""
 
-from contextlib import ExitStack
+import os
 from functools import partial
-from io import BytesIO
 from typing import Any
 
 import numpy as np
 
-from codec._readers.content import FileContent
-from codec._readers.options import Account, ReadOptions
-from codec._readers.variables import Variable, VariableReader
-
-# What netCDF leaves where nothing was written. Bytes have too few values to give one up.
-_DEFAULT_FILLS: dict[str, Any] = {
-    "i2": -(2**15) + 1,
-    "i4": -(2**31) + 1,
-    "i8": -(2**63) + 2,
-    "u2": 2**16 - 1,
-    "u4": 2**32 - 1,
-    "u8": 2**64 - 2,
-    "f4": 15 * 2.0**119,
-    "f8": 15 * 2.0**119,
-}
+from codec._errors import InputError
+from codec._extras import needs_extra
+from codec._readers.selection import Selection, Values, scaled
+from codec._readers.variables import Request, Variable, VariableReader
 
 
 class NetcdfReader(VariableReader):
@@ -29,37 +17,81 @@ class NetcdfReader(VariableReader):
     what = "a netCDF file"
 
     def recognises(self, head: bytes, name: str) -> bool:
-        return head.startswith((b"CDF\x01", b"CDF\x02"))
+        return head.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05"))
 
-    def variables(
-        self, content: FileContent, options: ReadOptions, stack: ExitStack
-    ) -> list[Variable]:
-        from scipy.io import netcdf_file
+    def variables(self, request: Request) -> list[Variable]:
+        file = open_netcdf(request)
+        # The library would make up the values beyond the end of the file.
+        if os.path.getsize(request.content.path()) < _least_size(file, request.content.head[3]):
+            raise InputError("it is a netCDF file that is cut short")
+        return [
+            Variable(
+                name, each.shape, partial(netcdf_values, each), incidental=name in file.dimensions
+            )
+            for name, each in file.variables.items()
+        ]
 
-        def load(variable: Any, notes: Account) -> Any:
-            return unpacked(variable.data, vars(variable), options, notes)
 
-        # scipy reads it all in any case, and closes the file that it is given.
-        file = stack.enter_context(netcdf_file(BytesIO(b"".join(content.chunks())), mmap=False))
-        return [Variable(name, v.shape, partial(load, v)) for name, v in file.variables.items()]
+def open_netcdf(request: Request) -> Any:
+    with needs_extra("netcdf", "reading netCDF"):
+        import netCDF4
+
+    # Latin-1 passes on the bytes of any path.
+    path = os.fsencode(request.content.path()).decode("latin-1")
+    return request.stack.enter_context(netCDF4.Dataset(path, encoding="latin-1"))
 
 
-def unpacked(stored: Any, attributes: Any, options: ReadOptions, notes: Account) -> Any:
-    """By the conventions of netCDF: fill values are missing, and integers may stand for reals.
+def netcdf_values(variable: Any, selection: Selection) -> Values:
+    from netCDF4 import VLType, chartostring
 
-    The integers are the symbols. They are scaled only for a rule, which may name a threshold.
-    """
-    if stored.dtype.kind not in "iuf":
-        return stored
-    default = _DEFAULT_FILLS.get(stored.dtype.str[1:], [])
-    mask = np.zeros(stored.shape, bool)
-    for fill in attributes.get("_FillValue", default), attributes.get("missing_value", []):
-        mask |= np.isin(stored, np.asarray(fill).astype(stored.dtype))
-    if attributes.get("_Unsigned") in (b"true", "true"):
+    attributes = variable.ncattrs()
+    if isinstance(variable.datatype, VLType) and variable.dtype is not str:
+        return selection.of_arrays(list(np.ravel(variable[:])))
+    if variable.dtype == "S1":  # The last axis of several runs along each text.
+        variable.set_auto_chartostring(False)
+        letters, encoding = variable[...], getattr(variable, "_Encoding", "utf-8")
+        if letters.ndim < 2 or (selection.options.each_line and "_Encoding" not in attributes):
+            letters = np.ma.expand_dims(letters, -1)
+        texts = chartostring(np.ma.filled(letters, b""), encoding)
+        return selection.of(np.ma.MaskedArray(texts, texts == ""))
+    names = [name.lower() for name in variable.dimensions]
+    time = names.index("time") if "time" in names else None
+    variable.set_auto_scale(True)
+    values = selection.of(variable, time)
+    if "scale_factor" not in attributes and "add_offset" not in attributes:
+        return values
+    variable.set_auto_maskandscale(False)
+    stored = selection.of(variable, time).array
+    variable.set_auto_mask(True)
+    if str(getattr(variable, "_Unsigned", "")).lower() == "true":
         stored = stored.view(stored.dtype.str.replace("i", "u"))
-    if "scale_factor" in attributes or "add_offset" in attributes:
-        if options.discretize:
-            scale, offset = attributes.get("scale_factor", 1), attributes.get("add_offset", 0)
-            stored = stored * np.float64(np.ravel(scale)[0]) + np.ravel(offset)[0]
-        notes.facts.append("scaled" if options.discretize else "as stored, not scaled")
-    return np.ma.MaskedArray(stored, mask)
+    stored = np.ma.MaskedArray(stored, np.ma.getmask(values.array))
+    return scaled(values._replace(array=stored), values.array)
+
+
+def _least_size(file: Any, version: int) -> int:
+    """The bytes of a classic file's header and values, but for padding that may be left out."""
+    count, offset = (8 if version == 5 else 4), (4 if version == 1 else 8)
+
+    def padded(size: int) -> int:
+        return size + -size % 4
+
+    def named(names: Any, more: int) -> int:
+        return 4 + count + sum(count + padded(len(name)) + more for name in names)
+
+    def attributes(owner: Any) -> int:
+        values = [owner.getncattr(name) for name in owner.ncattrs()]
+        sizes = (len(each) if isinstance(each, str | bytes) else each.nbytes for each in values)
+        return named(owner.ncattrs(), 4 + count) + sum(map(padded, sizes))
+
+    size = 4 + count + named(file.dimensions, count) + attributes(file)
+    size += named(file.variables, 4 + 2 * count + offset)
+    records, slabs = 0, []
+    for each in file.variables.values():
+        size += count * each.ndim + attributes(each)
+        if each.ndim and each.get_dims()[0].isunlimited():
+            records = len(each)
+            slabs.append(each.size // max(records, 1) * each.dtype.itemsize)
+        else:
+            size += padded(each.size * each.dtype.itemsize)
+    return size + records * (slabs[0] if len(slabs) == 1 else sum(map(padded, slabs))) - 3

@@ -1,18 +1,17 @@
 """numpy's .npy files, and .npz archives of them. Nothing is unpickled."""
 
+import os
 import re
-from contextlib import ExitStack
+from collections.abc import Callable
 from functools import partial
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from codec._errors import InputError
-from codec._readers.content import FileContent
-from codec._readers.options import Account, ReadOptions
-from codec._readers.variables import Variable, VariableReader
-from codec._readers.wrappers import chunks_as_file
+from codec._readers.selection import Selection, Values
+from codec._readers.variables import Request, Variable, VariableReader
+from codec._readers.wrappers import check_unpacked_size
 
 _MAX_HEADER = 1 << 20  # numpy's own limit is passed by a few hundred named fields.
 
@@ -24,11 +23,17 @@ class NpyReader(VariableReader):
     def recognises(self, head: bytes, name: str) -> bool:
         return head.startswith(b"\x93NUMPY")
 
-    def variables(
-        self, content: FileContent, options: ReadOptions, stack: ExitStack
-    ) -> list[Variable]:
-        array = _load(chunks_as_file(content.chunks()))
-        return [Variable("", array.shape, lambda _: array)]
+    def variables(self, request: Request) -> list[Variable]:
+        path = request.content.path()
+        mapped = _checked(partial(np.load, path, "r"))
+        if mapped.offset + mapped.nbytes < os.path.getsize(path):
+            raise InputError("more data follows the .npy array; save one array in each file")
+
+        def load(selection: Selection) -> Values:
+            array, lengths, *_ = selection.of(mapped)
+            return Values(np.array(array), lengths)  # A copy, since the file may change.
+
+        return [Variable("", mapped.shape, load, 0)]
 
 
 class NpzReader(VariableReader):
@@ -39,50 +44,37 @@ class NpzReader(VariableReader):
         first_member = head[30 : 30 + int.from_bytes(head[26:28], "little")]
         return head.startswith(b"PK\x03\x04") and first_member.endswith(b".npy")
 
-    def variables(
-        self, content: FileContent, options: ReadOptions, stack: ExitStack
-    ) -> list[Variable]:
+    def variables(self, request: Request) -> list[Variable]:
         import zipfile
 
-        archive = stack.enter_context(zipfile.ZipFile(content.file()))
+        archive = request.stack.enter_context(zipfile.ZipFile(request.content.file()))
+        names = [name[:-4] for name in archive.namelist() if name.endswith(".npy")]
+        if {"format", "shape", "data"} < set(names) and {"indptr", "row", "offsets"} & set(names):
+            raise InputError("it is a sparse matrix of scipy; save its toarray() instead")
 
-        def load(member: zipfile.ZipInfo, _: Account) -> NDArray[Any]:
-            with archive.open(member) as file:
-                return _load(file)
+        def load(name: str, selection: Selection) -> Values:
+            check_unpacked_size(archive.getinfo(f"{name}.npy").file_size, request.options)
+            with archive.open(f"{name}.npy") as file:
+                return selection.of(_checked(partial(np.lib.format.read_array, file)))
 
-        def shape(member: zipfile.ZipInfo) -> tuple[int, ...]:
-            with archive.open(member) as file:
-                found = re.search(
-                    rb"'shape': \(([\d, L]*)\)", file.readline(_MAX_HEADER) + file.read(4096)
-                )
+        def shape(name: str) -> tuple[int, ...]:
+            with archive.open(f"{name}.npy") as file:
+                header = file.readline(_MAX_HEADER) + file.read(4096)
+            found = re.search(rb"'shape': \(([\d, L]*)\)", header)
             return tuple(map(int, re.findall(rb"\d+", found[1]))) if found else ()
 
-        return [
-            Variable(member.filename[:-4], shape(member), partial(load, member), member.file_size)
-            for member in archive.infolist()
-            if member.filename.endswith(".npy")
-        ]
+        return [Variable(name, shape(name), partial(load, name), 0) for name in names]
 
 
-class _Unseekable:
-    """numpy reads a real file by its descriptor, which a stream of chunks does not have."""
-
-    def __init__(self, file: IO[bytes]) -> None:
-        self.read = file.read
-
-
-def _load(file: IO[bytes]) -> NDArray[Any]:
-    read: Any = np.lib.format.read_array
+def _checked(read: Callable[..., Any]) -> Any:
     try:
-        array = read(_Unseekable(file), allow_pickle=False, max_header_size=_MAX_HEADER)
+        array = read(allow_pickle=False, max_header_size=_MAX_HEADER)
     except ValueError as error:
-        if "Object arrays" not in str(error):
+        if not re.search("Object arrays|Python objects", str(error)):
             raise
         raise InputError(
             "it holds pickled objects, which are unsafe to load; save numbers or strings"
         ) from None
-    if file.read(1):
-        raise InputError("more data follows the .npy array; save one array in each file")
     if not array.itemsize:
         raise InputError("the items of its .npy array are empty")
     return array

@@ -1,13 +1,10 @@
 """Samples with no header at all. Nothing gives them away, so they are read only by `dtype`."""
 
-from contextlib import ExitStack
-
 import numpy as np
 
 from codec._errors import InputError
-from codec._readers.content import FileContent
-from codec._readers.options import ReadOptions, plural
-from codec._readers.variables import Variable, VariableReader
+from codec._readers.options import plural
+from codec._readers.variables import Request, Variable, VariableReader
 
 
 class RawReader(VariableReader):
@@ -17,14 +14,12 @@ class RawReader(VariableReader):
     def recognises(self, head: bytes, name: str) -> bool:
         return False
 
-    def variables(
-        self, content: FileContent, options: ReadOptions, stack: ExitStack
-    ) -> list[Variable]:
-        data, dtype = b"".join(content.chunks()), options.dtype
+    def variables(self, request: Request) -> list[Variable]:
+        data, dtype = b"".join(request.content.chunks()), request.options.dtype
         if spare := len(data) % dtype.itemsize:
             raise InputError(
                 f"its {len(data):,} bytes are no whole number of samples of {dtype.itemsize} "
                 f"bytes, with {plural(spare, 'byte')} to spare; is it cut short?"
             )
         array = np.frombuffer(data, dtype)
-        return [Variable("", array.shape, lambda _: array)]
+        return [Variable("", array.shape, lambda selection: selection.of(array, time=0))]
