@@ -25,6 +25,8 @@ _TABLES = (
 )
 _TEXTS = (
     "0 1 1 0 2\n1 0 nan 1\n",
+    "# scored by hand\nstage\nwake\ndeep sleep\nwake\nWake\ndeep sleep\nwake\n",
+    "0.05 0.25\n\n# a pause\n3.0e0 1\n",
     "[1, 2, 3,\n 4.5, 'x']\n",
     "Title\n```\n0110100\n1001011\n```\n",
     "Il était une fois, à Noël, un cœur très âgé.\nDéjà l'été.\n",
@@ -59,14 +61,14 @@ def _files() -> Iterator[tuple[bytes, list[dict[str, Any]]]]:
     as_text: list[dict[str, Any]] = [
         {"symbols": kind, "each_line": lines, "way": way}
         for kind in (None, "bits", "chars", "letters27", "words", "tokens")
-        for lines, way in ((False, "read"), (True, "pieces"))
+        for lines, way in ((False, "read"), (True, "pieces"), (True, "values"))
     ]
     as_records: list[dict[str, Any]] = [{}, {"way": "records"}, {"way": "pieces"}]
     yield from ((table.encode(), as_table) for table in _TABLES)
     yield from ((text.encode(), as_text) for text in _TEXTS)
     yield from ((records.encode(), as_records) for records in _RECORDS)
     for encoding in _ENCODINGS:
-        yield "".join(_TEXTS[3:]).encode(encoding, "ignore"), [{"symbols": "chars"}]
+        yield "".join(_TEXTS[5:]).encode(encoding, "ignore"), [{"symbols": "chars"}]
     for pack in (gzip.compress, bz2.compress, lzma.compress, partial(codec.compress, level=1)):
         yield pack(_TABLES[0].encode()), as_table[:1]
     yield codec.encode([1, None, "x", 2.5], model="lz78"), [{}]

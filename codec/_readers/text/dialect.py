@@ -16,7 +16,7 @@ from codec._readers.text.body import Row, extent, is_remark, usual_width
 from codec._readers.text.heading import named_row
 from codec._readers.text.numerals import is_number
 
-_MARKS = "\t;,|"  # Where two fit equally, the earlier is likelier to be the separator.
+_MARKS = "\t;|,"  # Where two fit equally, the earlier is likelier to be the separator.
 _ROWS = 120  # As many as may be titles, and some of the body.
 
 
@@ -58,6 +58,10 @@ class Dialect:
     def width(self, lines: Sequence[str]) -> int:
         return usual_width(self.body(lines))
 
+    def fit(self, lines: Sequence[str]) -> int:
+        """How many rows at the top have the usual width."""
+        return list(map(len, self.top(lines))).count(self.width(lines))
+
 
 def find_dialect(
     lines: Sequence[str], wanted: Sequence[Wanted], options: ReadOptions, account: Account
@@ -88,27 +92,32 @@ def find_dialect(
 def _likeliest(
     wide: list[Dialect], lines: Sequence[str], options: ReadOptions, account: Account
 ) -> Dialect:
-    """`wide` may have a dialect with a mark, and then one with blanks."""
+    """`wide` are those that give several columns, with any that splits at blanks last."""
     commas = wide and wide[0].separator == ","
     if not wide or (commas and _are_decimals(wide[0].top(lines), options, account)):
         return Dialect(ONE_COLUMN, options.quoting != "none")
-    if len(wide) == 1:
-        return wide[0]
-    marked, blanks = (dialect.body(lines) for dialect in wide)
-    if marked == blanks or len(set(map(len, blanks))) > 1:
-        return wide[0]
-    if wide[0].separator == "\t" and any(map(_holds_numbers, wide[0].top(lines))):
-        return wide[1]  # Lined up with both tabs and blanks.
-    if not any(wide[0].separator in cell for row in blanks for cell in row):
-        account.warnings.append(
-            f"The lines were split at {separator_name(wide[0].separator)}, but spaces would fit "
-            f"as well. Say which with {option('separator')}."
-        )
-    return wide[0]
+    best, body = wide[0], wide[0].body(lines)
+    for rival in wide[1:]:
+        rows, marks = rival.body(lines), best.separator + rival.separator
+        if rows == body or len(set(map(len, rows))) > 1:
+            continue
+        if marks == "\t " and any(map(_holds_numbers, best.top(lines))):
+            return rival  # Lined up with both tabs and blanks.
+        # Blanks within cells, and decimal commas, are too common to doubt.
+        split = [cell for row in body for cell in row if rival.separator in cell]
+        usual = marks != "\t " and (rival.separator == " " or all(map(is_number, split)))
+        if rival.fit(lines) >= best.fit(lines) + usual:
+            account.warnings.append(
+                f"The lines were split at {separator_name(best.separator)}, but "
+                f"{separator_name(rival.separator)} would fit as well. "
+                f"Say which with {option('separator')}."
+            )
+            break
+    return best
 
 
-def _sniffed(lines: Sequence[str], quoted: bool) -> Iterator[str]:
-    """The mark that separates the cells of the body, if any does."""
+def _sniffed(lines: Sequence[str], quoted: bool) -> list[str]:
+    """The marks that may separate the cells of the body, the likeliest first."""
     text = "".join(lines)
     if quoted and '"' in text:  # Sniffer takes every line for a row, even inside quotes.
         text = re.sub(rf'(?<![^\n {_MARKS}])"[^"]*+(?:""[^"]*+)*+"', "x", text)
@@ -117,12 +126,15 @@ def _sniffed(lines: Sequence[str], quoted: bool) -> Iterator[str]:
     body = rows[len(rows) // 3 :][-20:]
     sniffer = csv.Sniffer()
     sniffer.preferred = list(_MARKS)
-    # Where rows differ in width, one that is marked like most of them speaks for all.
     usual = [mark for mark in _MARKS if 2 * sum(mark in row for row in body) > len(body)]
-    for sample in (body, body[-1:], body[:1]) if usual else ():
+    # A mark that is in each cell of one column fits the body too, but is not in the header.
+    reach = {mark: sum(mark in row for row in rows) for mark in usual}
+    widest = "".join(mark for mark in usual if reach[mark] == max(reach.values()))
+    for sample in (body, body[-1:]) if usual else ():  # Sniffer gives up on ragged rows.
         with suppress(csv.Error):
-            yield sniffer.sniff("\n".join(sample), "".join(usual)).delimiter
-            return
+            first = sniffer.sniff("\n".join(sample), widest).delimiter
+            return sorted(usual, key=first.__ne__)
+    return usual
 
 
 def _holds_numbers(row: Row) -> bool:
