@@ -88,7 +88,9 @@ def test_a_classic_netcdf_file_is_whole_or_refused(kind, types, data):
     whole = netcdf_file(fill, kind)
     assert read(whole, column="v0") == list(range(21))
     with pytest.raises(CodecError, match="cut short"):
-        read(whole[:-12], column="v0")
+        read(whole[:-4], column="v0")
+    with pytest.raises(CodecError):  # The library would fill gigabytes with that many dimensions.
+        read(whole[:12] + b"\x7f" * 8 + whole[20:])
 
 
 @pytest.mark.parametrize("compression", ["zlib", "zstd", "blosc_lz4", "bzip2"])
@@ -159,6 +161,19 @@ def test_hdf5_links():
     assert read(data, column="TWIN") == [2, 3]
     with pytest.raises(CodecError, match=r"read 'other\.h5'"):
         read(data, column="far")
+
+
+@pytest.mark.parametrize("netcdf", [False, True])
+def test_hdf5_with_the_attributes_of_netcdf_and_a_circle_of_links(netcdf):
+    def fill(file):
+        file.update({"g/x": np.array([[0, -9], [4, 99]], ">i2"), "g/up": h5py.SoftLink("/g")})
+        file["g/x"].attrs.update(_FillValue=-9, valid_max=50, scale_factor=0.5)
+        file["y"] = np.int16([0, 1])
+        file["y"].attrs["_FillValue"] = 1e20
+        file.attrs.update({"_NCProperties": "version=2"} if netcdf else {})
+
+    assert values(hdf5(fill), column="g/x", each_line=True) == [0, None, 2, None]
+    assert read(hdf5(fill), column="y") == [0, 1]
 
 
 def test_hdf5_tables_and_ragged_arrays():

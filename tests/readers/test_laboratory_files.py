@@ -8,7 +8,7 @@ import pytest
 import scipy.sparse
 from matio.utils.matclass import MatlabOpaque
 
-from codec import CodecError
+from codec import CodecError, studies
 from tests.readers.reading import data_file, read, read_with_account
 from tools.samples.data_files import WRITERS, hdf5, matlab, written
 
@@ -133,6 +133,8 @@ def test_nwb():
     data = hdf5(fill)
     assert read(data, column="spike_times") == [[1, 2, 5], [], [3]]
     assert read(data, column="units/spike_times:1") == [1, 2, 5]
+    [trains] = studies.recordings(data_file(data), ["spike_times"], events=1.0)
+    assert len(trains.data) == 3 * 9
     assert data_file(data, column="lfp/data:3").values().tolist() == [5, 85]
     assert read(data, column="data:3", discretize="threshold:50") == [0, 1]
     assert read(data, column="data:3") == [2, 42]

@@ -21,7 +21,7 @@ from codec._readers.text.table import table_columns
 from codec._readers.text.tokens import token_column
 
 _CELLS = "\t"  # A sheet is judged as text between tabs is.
-_SAMPLE_ROWS = 1000
+_SAMPLE_ROWS = 200
 _FAR = 256  # What lies beyond so many empty columns is a note, and no part of the table.
 
 

@@ -1,6 +1,7 @@
 """HDF5, and so also netCDF-4 and NWB. A variable's name is its path."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
 from typing import Any
 
@@ -8,17 +9,13 @@ import numpy as np
 
 from codec._errors import InputError
 from codec._extras import needs_extra
-from codec._readers.formats.netcdf import netcdf_values, open_netcdf
+from codec._readers.formats.netcdf import CONVENTIONS, by_conventions, netcdf_values, open_netcdf
 from codec._readers.selection import Selection, Values, scaled
 from codec._readers.variables import Request, Variable, VariableReader, refused
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _ONLY_A_DIMENSION = b"This is a netCDF dimension but not a netCDF variable"
 _NOT_A_DIMENSION = "_nc4_non_coord_"  # Before the name of a variable that a dimension also has.
-_NETCDF_ATTRIBUTES = {
-    *("_FillValue", "missing_value", "valid_range", "valid_min", "valid_max"),
-    *("scale_factor", "add_offset", "_Netcdf4Coordinates", "_Netcdf4Dimid"),
-}
 _FIRST_PLUGIN = 256  # Filters below this number come with HDF5.
 
 
@@ -86,15 +83,12 @@ def _load(dataset: Any, netcdf: Callable[[], Any], selection: Selection) -> Valu
 
     check_inside(dataset)
     attributes, name = set(dataset.attrs), dataset.name
-    if attributes & _NETCDF_ATTRIBUTES or "_NCProperties" in dataset.file.attrs:
-        try:
+    if _is_netcdf(dataset):
+        with suppress(OSError, IndexError, RuntimeError):  # h5py may have a filter that it lacks.
             return netcdf_values(netcdf()[name.replace(_NOT_A_DIMENSION, "")], selection)
-        except (OSError, IndexError, RuntimeError) as error:
-            _find_filters(dataset)
-            raise InputError(
-                f"{name!r} follows netCDF's conventions, but netCDF4 cannot read it: {error}"
-            ) from None
     _find_filters(dataset)
+    if attributes & CONVENTIONS and dataset.dtype.kind in "iuf":
+        return by_conventions(selection.of(dataset), dataset.attrs, selection)
     if "PSEUDOATOM" in attributes and dataset.attrs["PSEUDOATOM"] == b"object":
         raise InputError(f"{name!r} holds pickled objects, which are unsafe to load")
     if h5py.check_ref_dtype(dataset.dtype):
@@ -108,6 +102,16 @@ def _load(dataset: Any, netcdf: Callable[[], Any], selection: Selection) -> Valu
     if "conversion" in attributes and dataset.dtype.kind in "iuf":
         return _in_units(dataset, selection)
     return _decoded(selection.of(dataset))
+
+
+def _is_netcdf(dataset: Any) -> bool:
+    """Only a tree is: netCDF4 follows links out of the file, and crashes on a circle of them."""
+    file, links, objects = dataset.file, list[str](), list[str]()
+    if "_NCProperties" not in file.attrs and "_Netcdf4Coordinates" not in dataset.attrs:
+        return False
+    file.visit_links(links.append)
+    file.visit(objects.append)
+    return len(links) == len(objects)
 
 
 def _whole(dataset: Any) -> Any:

@@ -96,17 +96,30 @@ def _array(value: Any) -> Any:
     if (kind := _class_of(value)) or getattr(value.dtype, "names", None):
         raise InputError(f"it holds a MATLAB {kind or 'struct'} where values should be")
     if hasattr(value, "toarray"):
-        if value.format == "csc":  # scipy trusts the indices, and crashes on damaged ones.
-            if (value.indptr[1:] < value.indptr[:-1]).any():
-                raise ValueError("the columns of a sparse matrix are out of order")
-            value.check_format(full_check=True)
-        return value.toarray()
+        return _Sparse(value)[:, :]
     if (array := np.asarray(value)).dtype.kind == "T":
         array = array.astype(object)
     return array
 
 
+class _Sparse:
+    """Fills in only the part that is asked for."""
+
+    def __init__(self, matrix: Any) -> None:
+        if matrix.format == "csc":  # scipy trusts the indices, and crashes on damaged ones.
+            if (matrix.indptr[1:] < matrix.indptr[:-1]).any():
+                raise ValueError("the columns of a sparse matrix are out of order")
+            matrix.check_format(full_check=True)
+        self._matrix, self.shape, self.dtype = matrix.tocsc(), matrix.shape, matrix.dtype
+
+    def __getitem__(self, index: Any) -> Any:
+        found = self._matrix[index]
+        return found.toarray() if hasattr(found, "toarray") else found
+
+
 def _load(value: Any, labels: Sequence[str], selection: Selection) -> Values:
+    if hasattr(value, "toarray"):
+        return selection.of(_Sparse(value))
     array = _array(value)
     if array.dtype.kind == "U" and array.size:  # The library joins each row of characters.
         array = np.ascontiguousarray(array).view("U1").reshape(*array.shape, -1)

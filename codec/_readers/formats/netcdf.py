@@ -1,8 +1,10 @@
 """netCDF, masked and scaled by netCDF4. Files of version 4 are HDF5, and are listed as such."""
 
+import math
 import os
+from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -10,6 +12,12 @@ from codec._errors import InputError
 from codec._extras import needs_extra
 from codec._readers.selection import Selection, Values, scaled
 from codec._readers.variables import Request, Variable, VariableReader
+
+CONVENTIONS = {
+    *("_FillValue", "missing_value", "valid_range", "valid_min", "valid_max"),
+    *("scale_factor", "add_offset", "_Unsigned"),
+}
+_TYPE_SIZES = dict(enumerate([1, 1, 2, 4, 4, 8, 1, 2, 4, 8, 8], 1))  # By the type's number.
 
 
 class NetcdfReader(VariableReader):
@@ -20,10 +28,8 @@ class NetcdfReader(VariableReader):
         return head.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05"))
 
     def variables(self, request: Request) -> list[Variable]:
+        _check_length(request.content.file())
         file = open_netcdf(request)
-        # The library would make up the values beyond the end of the file.
-        if os.path.getsize(request.content.path()) < _least_size(file, request.content.head[3]):
-            raise InputError("it is a netCDF file that is cut short")
         return [
             Variable(
                 name, each.shape, partial(netcdf_values, each), incidental=name in file.dimensions
@@ -69,29 +75,68 @@ def netcdf_values(variable: Any, selection: Selection) -> Values:
     return scaled(values._replace(array=stored), values.array)
 
 
-def _least_size(file: Any, version: int) -> int:
-    """The bytes of a classic file's header and values, but for padding that may be left out."""
-    count, offset = (8 if version == 5 else 4), (4 if version == 1 else 8)
+def by_conventions(stored: Values, attributes: Any, selection: Selection) -> Values:
+    """For values of other files with netCDF's attributes, through a netCDF file in memory."""
+    with needs_extra("netcdf", "reading values with netCDF's attributes"):
+        import netCDF4
 
-    def padded(size: int) -> int:
-        return size + -size % 4
+    code = stored.array.dtype.str[1:].replace("f2", "f4")
+    given = {name: attributes[name] for name in CONVENTIONS if name in attributes}
+    fills = np.ravel(given.pop("_FillValue", []))
+    with np.errstate(all="ignore"):  # One that the type cannot hold marks nothing.
+        fills = fills[(fills.astype(code) == fills) | (code[0] == "f")].astype(code)
+    with netCDF4.Dataset("values", "w", format="NETCDF3_64BIT_DATA", memory=1) as file:
+        file.createDimension("values", len(stored.array))
+        variable = file.createVariable("x", code, "values", fill_value=next(iter(fills), None))
+        variable[:] = stored.array
+        variable.setncatts(given)
+        whole = Selection(selection.name, None, selection.options, selection.notes)
+        return netcdf_values(variable, whole)._replace(lengths=stored.lengths)
 
-    def named(names: Any, more: int) -> int:
-        return 4 + count + sum(count + padded(len(name)) + more for name in names)
 
-    def attributes(owner: Any) -> int:
-        values = [owner.getncattr(name) for name in owner.ncattrs()]
-        sizes = (len(each) if isinstance(each, str | bytes) else each.nbytes for each in values)
-        return named(owner.ncattrs(), 4 + count) + sum(map(padded, sizes))
+def _check_length(file: BinaryIO) -> None:
+    """The library reads on past the end of a classic file, and makes up counts and values there."""
+    version, length = file.read(4)[3], file.seek(0, os.SEEK_END)
+    file.seek(4)
+    width = 8 if version == 5 else 4
 
-    size = 4 + count + named(file.dimensions, count) + attributes(file)
-    size += named(file.variables, 4 + 2 * count + offset)
-    records, slabs = 0, []
-    for each in file.variables.values():
-        size += count * each.ndim + attributes(each)
-        if each.ndim and each.get_dims()[0].isunlimited():
-            records = len(each)
-            slabs.append(each.size // max(records, 1) * each.dtype.itemsize)
+    def reach(end: int) -> int:
+        if end > length:
+            raise InputError("it is a netCDF file that is cut short, or whose header is damaged")
+        return end
+
+    def number(size: int = width) -> int:
+        reach(file.tell() + size)
+        return int.from_bytes(file.read(size))
+
+    def skip(size: int) -> None:
+        file.seek(reach(file.tell() + size + -size % 4))
+
+    def entries() -> Iterator[None]:
+        """A list has a tag and a count, and each of its entries starts with a name."""
+        skip(4)
+        for _ in range(number()):
+            skip(number())
+            yield
+
+    def skip_attributes() -> None:
+        for _ in entries():
+            skip(_TYPE_SIZES[number(4)] * number())
+
+    records, axes = number(), [number() for _ in entries()]  # The axis of records has length 0.
+    skip_attributes()
+    slabs, end = [], 0
+    for _ in entries():
+        shape = [axes[number()] for _ in range(number())]
+        skip_attributes()
+        size = _TYPE_SIZES[number(4)] * math.prod(filter(None, shape))
+        skip(width)
+        start = number(4 if version == 1 else 8)
+        if 0 in shape:
+            slabs.append(size)
+            end = max(end, start + size)
         else:
-            size += padded(each.size * each.dtype.itemsize)
-    return size + records * (slabs[0] if len(slabs) == 1 else sum(map(padded, slabs))) - 3
+            reach(start + size)
+    if records and slabs:
+        record = slabs[0] if len(slabs) == 1 else sum(size + -size % 4 for size in slabs)
+        reach(end + (records - 1) * record)
