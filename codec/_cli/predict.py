@@ -3,7 +3,6 @@
 import argparse
 from typing import Any
 
-import codec
 from codec._cli import trained
 from codec._cli.arguments import whole_number
 from codec._cli.messages import print_json, printable
@@ -56,6 +55,4 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _record(symbol: Any, probability: float) -> dict[str, Any]:
-    if symbol is codec.END:
-        return {"symbol": None, "end": True, "probability": probability}
-    return {"symbol": symbol, "probability": probability}
+    return {**trained.symbol_fields("symbol", symbol), "probability": probability}

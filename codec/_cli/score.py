@@ -8,14 +8,17 @@ import textwrap
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Any
 
 import codec
 from codec._cli import trained
 from codec._cli.messages import EXPECTED_ERRORS, complain, display_name, printable, say
+from codec._cli.offsets import Source, noting_sources
 from codec._cli.progress import Progress
 from codec._errors import InputError
 from codec._files import atomic_write
+from codec._language.words import scored_words
 
 
 @dataclass
@@ -26,7 +29,8 @@ class Tally:
     length: int = 0
     bits: float = 0.0
     unseen: int = 0
-    surprisal: list[float] = field(default_factory=list)
+    tokens: list[dict[str, Any]] = field(default_factory=list)
+    words: list[dict[str, Any]] = field(default_factory=list)
 
     def add(self, length: int, bits: float, unseen: int) -> None:
         self.length += length
@@ -54,11 +58,17 @@ class TextOutput:
         self._unit, self._args = model.unit, args
 
     def row(self, name: str, tally: Tally) -> None:
-        if self._args.each_line:
+        if self._args.each_line and not self._args.each_word:
             score = tally.score(False)
             figures = f"{score.rate:.4f}\t{score.perplexity:.6g}\t{score.length}\t{score.unseen}"
-            named = f"\t{printable(display_name(name))}" * (len(self._args.files) > 1)
-            print(f"{tally.line}\t{figures}{named}")
+            self._print_row(name, f"{tally.line}\t{figures}")
+
+    def word(self, name: str, tally: Tally, line: int, word: Any, bits: float) -> None:
+        shown = "" if word is codec.END else printable(word)
+        self._print_row(name, f"{line}\t{shown}\t{bits:.4f}")
+
+    def _print_row(self, name: str, row: str) -> None:
+        print(row + f"\t{printable(display_name(name))}" * (len(self._args.files) > 1))
 
     def file(self, name: str, tally: Tally, account: Any) -> None:
         score = tally.score(self._args.adaptive)
@@ -68,7 +78,7 @@ class TextOutput:
             f"{trained.counted(score.length, self._unit)}, {score.unseen:,} unseen; "
             f"read as {account}"
         )
-        if not self._args.each_line:
+        if not (self._args.each_line or self._args.each_word):
             print(printable(line), flush=True)
         elif not self._args.quiet:
             sys.stdout.flush()
@@ -95,6 +105,9 @@ class JsonOutput(TextOutput):
         self._in_rows = True
         print(f"{lead}\n      {json.dumps({'line': tally.line, **tally.figures()})}", end="")
 
+    def word(self, name: str, tally: Tally, line: int, word: Any, bits: float) -> None:
+        tally.words.append({"line": line, **trained.symbol_fields("word", word), "bits": bits})
+
     def file(self, name: str, tally: Tally, account: Any) -> None:
         record = {
             "model": self._model.spec,
@@ -106,7 +119,10 @@ class JsonOutput(TextOutput):
             **tally.figures(),
         }
         if self._args.surprisal:
-            record["surprisal"] = tally.surprisal
+            record["surprisal"] = [token["bits"] for token in tally.tokens]
+            record["tokens"] = tally.tokens
+        if self._args.each_word:
+            record["words"] = tally.words
         print("" if self._in_rows else self._opening(name), end="")
         self._finish(record)
 
@@ -134,7 +150,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--context", default="", metavar="TEXT", help="what comes before each file or line")
     add("--adaptive", action="store_true", help="let a copy of the model learn as it goes")
     add("--json", action="store_true", help="print JSON")
-    add("--surprisal", action="store_true", help="print JSON with the bits of every symbol")
+    add("--surprisal", action="store_true", help="print JSON with each symbol, offset and bits")
+    add("--each-word", action="store_true", help="print a row with the bits of each word")
     add("--report", metavar="FILE.html", help="write a page with the text coloured by surprisal")
 
 
@@ -150,15 +167,14 @@ def run(args: argparse.Namespace) -> int:
     output = (JsonOutput if args.json or args.surprisal else TextOutput)(model, args)
     scored = []
     for name in names:
-        lines: deque[int] = deque()
-        pieces = _noting_lines(inputs.pieces(name, model), lines)
+        sources: deque[Source] = deque()
+        pieces = noting_sources(inputs.pieces(name, model), sources, keep=args.surprisal)
         if report is None:
             parts = model.score_stream(pieces, **mode)
         else:
             parts = report.add_stream(display_name(name), pieces)
-        rows = args.each_line or model.symbols == "fasta"
         try:
-            tally = _tally_file(name, model, parts, lines, output if rows else None, args)
+            tally = _tally_file(name, model, parts, sources, output, args)
         except BrokenPipeError:
             raise
         except EXPECTED_ERRORS as error:
@@ -174,13 +190,6 @@ def run(args: argparse.Namespace) -> int:
     return int(len(scored) < len(names))
 
 
-def _noting_lines(pieces: Iterable[Any], lines: deque[int]) -> Iterator[Any]:
-    for piece in pieces:
-        if piece.starts:
-            lines.append(piece.line)
-        yield piece
-
-
 def _size(symbols: Any, separator: str) -> int:
     """About the bytes that they took in the file."""
     if isinstance(symbols, bytes):
@@ -193,26 +202,47 @@ def _tally_file(
     name: str,
     model: "codec.Model",
     parts: Iterable["codec.ScoredPart"],
-    lines: deque[int],
-    rows: TextOutput | None,
+    sources: deque[Source],
+    output: TextOutput,
     args: argparse.Namespace,
 ) -> Tally:
-    whole, row = Tally(), Tally()
-    quiet = args.quiet or (rows is not None and sys.stdout.isatty())
-    with Progress(display_name(name), trained.total_size([name]), quiet=quiet) as progress:
-        for part in parts:
-            if part.starts:
-                if rows and row.length:
-                    rows.row(name, row)
-                row = Tally(lines.popleft())
+    whole, rows = Tally(), args.each_line or model.symbols == "fasta"
+    quiet = args.quiet or ((rows or args.each_word) and sys.stdout.isatty())
+
+    def tallied(sequence: Iterable["codec.ScoredPart"]) -> Iterator["codec.ScoredPart"]:
+        for part in sequence:
             figures = len(part.symbols), float(part.surprisal.sum()), part.unseen
             row.add(*figures)
             whole.add(*figures)
-            if args.surprisal:
-                whole.surprisal += part.surprisal.tolist()
             progress.advance(_size(part.symbols, model.separator))
+            if args.surprisal:
+                kept.append(part)
+            yield part
+
+    with Progress(display_name(name), trained.total_size([name]), quiet=quiet) as progress:
+        for sequence in _sequences(parts):
+            source = sources.popleft()
+            row, kept = Tally(source.line), list["codec.ScoredPart"]()
+            if args.each_word:
+                for word, bits in scored_words(tallied(sequence), bool(model.separator)):
+                    output.word(name, whole, source.line, word, bits)
+            else:
+                deque(tallied(sequence), maxlen=0)
+            if args.surprisal:
+                whole.tokens += source.tokens(model, kept)
+            if rows and row.length:
+                output.row(name, row)
     if not whole.length:
         raise InputError("there are no symbols to score")
-    if rows and row.length:
-        rows.row(name, row)
     return whole
+
+
+def _sequences(parts: Iterable["codec.ScoredPart"]) -> Iterator[Iterator["codec.ScoredPart"]]:
+    started = 0
+
+    def number(part: "codec.ScoredPart") -> int:
+        nonlocal started
+        started += part.starts
+        return started
+
+    return (sequence for _, sequence in groupby(parts, number))

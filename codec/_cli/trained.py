@@ -118,5 +118,10 @@ def sources(names: list[str]) -> list[str | int]:
     return [0 if name == "-" else name for name in names]
 
 
+def symbol_fields(key: str, symbol: Any) -> dict[str, Any]:
+    """For JSON, which has no END."""
+    return {key: None, "end": True} if symbol is codec.END else {key: symbol}
+
+
 def counted(number: int, unit: str) -> str:
     return f"{number:,} {unit}{'s' * (number != 1)}"

@@ -56,6 +56,8 @@ class Sampling:
 class TextPlace(ABC):
     """A point in a text. Its caller holds `Backing.steady()` for every call but `copy`."""
 
+    opening = False  # Whether nothing comes before it, for a kind to which that matters.
+
     @abstractmethod
     def copy(self) -> Self: ...
 

@@ -132,7 +132,8 @@ class Cursor:
             *earlier, text = lines_of(text)
             if earlier:
                 self.advance(END)
-        self._pass(self._backing.kind.split(text))
+        kind = self._backing.kind
+        self._pass(kind.split_opening(text) if self._place.opening else kind.split(text))
 
     def _pass(self, symbols: Any) -> None:
         with self._backing.steady():

@@ -47,7 +47,10 @@ def _batches(cursor: Cursor, length: int, sampling: Sampling) -> Iterator[list[A
         with backing.steady():
             if not backing.known:
                 raise InputError("the model knows no symbols yet; train it first")
+            opening = cursor._place.opening
             symbols, seed = cursor._place.draw(min(batch, length), length, sampling, seed)
+        if opening and symbols and symbols[0] is not END:
+            symbols[0] = backing.kind.trim_opening(symbols[0])
         if not symbols or symbols[-1] is END:
             yield symbols[:-1]
             return

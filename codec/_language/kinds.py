@@ -59,6 +59,14 @@ class SymbolKind:
             return bytes(text)
         return bytes(self._items(text, Integral, "bytes"))
 
+    def split_opening(self, text: Any) -> SplitText:
+        """`split` for a text that nothing comes before."""
+        return self.split(text)
+
+    def trim_opening(self, symbol: Any) -> Any:
+        """The first symbol of a text, without what `split_opening` adds."""
+        return symbol
+
     def recut(self, parts: Iterable[Any]) -> Iterable[Any]:
         """Parts of text, and whether each starts a sequence, cut only where `split` allows."""
         return parts

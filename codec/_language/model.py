@@ -145,7 +145,8 @@ class Model:
         from codec._language.score import total
 
         parts = self.score_stream(parts_of(self._state, text), context=context, adaptive=adaptive)
-        return total(parts, adaptive, self.each_line or isinstance(text, Sequences))
+        separate = self.each_line or isinstance(text, Sequences)
+        return total(parts, adaptive, separate, bool(self.separator))
 
     def score_stream(
         self, pieces: Iterable[Any], *, context: Any = "", adaptive: bool = False
@@ -154,7 +155,7 @@ class Model:
         from codec._language.score import score_parts
 
         parts = parts_in(self._state, pieces)
-        return score_parts(self._state, parts, adaptive, self._state.kind.split(context))
+        return score_parts(self._state, parts, adaptive, self._state.kind.split_opening(context))
 
     def generate(
         self,

@@ -1,9 +1,8 @@
 """A converted network behind a `Model`. Its symbols are the network's own tokens."""
 
-import codecs
 import copy
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
 from typing import Any, Self
@@ -11,18 +10,19 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from codec._binary import FieldReader, varint
+from codec._binary import FieldReader, counted, varint
 from codec._forks import watch_forks
 from codec._language.backing import Backing
 from codec._language.dense import DensePlace
-from codec._language.kinds import END, SplitText, SymbolKind
+from codec._language.kinds import END, SplitText
+from codec._language.subwords import Subwords, as_symbol
 from codec._models.block_model import BlockModel
 from codec._models.neural.layout import MOST_STRETCHES
 from codec._models.neural.likeness import REMEMBERED
 from codec._models.neural.model import NeuralModel
 from codec._models.neural.spec import Neural
 from codec._models.neural.transformer import BATCH, Context, Feed, Transformer, slid
-from codec._models.neural.vocabulary import LAST_WORD_END, Vocabulary
+from codec._models.neural.vocabulary import Vocabulary
 from codec._models.neural.weights import Weights, unpack_weights
 from codec._models.spec import MAX_MEMORY
 from codec._stream.limits import Limits
@@ -30,64 +30,19 @@ from codec._stream.limits import Limits
 _ADAPTIVE_MEMORY = 704 << 20  # The blend's tables, two of `mix`, and the trials' records.
 
 
-def _text(spelling: bytes) -> str:
-    return spelling.decode("utf-8", "surrogateescape")
-
-
-class Subwords(SymbolKind):
-    """A token is a str. The bytes of an unfinished character in it are escaped as surrogates."""
-
-    def __init__(self, vocabulary: Vocabulary) -> None:
-        super().__init__("subwords", "token")
-        self._vocabulary = vocabulary
-
-    def split(self, text: Any) -> list[str]:
-        if not isinstance(text, str | bytes | bytearray | memoryview):
-            text = "".join(self._items(text, str, "a str"))
-        try:
-            data = bytes(super().split(text))
-        except UnicodeEncodeError:
-            data = text.encode("utf-8", "surrogatepass")
-        return [_text(self._vocabulary.spellings[token]) for token in self._vocabulary.split(data)]
-
-    def recut(self, parts: Iterable[Any]) -> Iterator[tuple[Any, bool]]:
-        """A part's last word waits for the next part, which may go on with it."""
-        held: list[tuple[Any, bool]] = []
-        for text, starts, *_ in parts:
-            if held and not starts and isinstance(text, str) and isinstance(held[0][0], str):
-                before, starts = held.pop()
-                text = before + text
-            yield from held
-            if isinstance(text, str) and (words := LAST_WORD_END.match(text)):
-                yield words[0], starts
-                text, starts = text[words.end() :], False
-            held = [(text, starts)]
-        yield from held
-
-    def join(self, symbols: Iterable[Any]) -> str:
-        return "".join(self.joined([list(symbols)]))
-
-    def joined(self, batches: Iterable[list[Any]]) -> Iterator[str]:
-        """Always text: bytes that finish no character become U+FFFD."""
-        pieces = ("".join(batch).encode("utf-8", "surrogateescape") for batch in batches)
-        return codecs.iterdecode(pieces, "utf-8", "replace")
-
-    def key(self, symbol: Any) -> Any:
-        return _text(symbol) if isinstance(symbol, bytes) else symbol
-
-
 class Pretrained(Backing):
     family = 2
     bulky = True
     part_size = 2 * BATCH
+    kind: Subwords
 
     def __init__(
-        self, vocabulary: Vocabulary, end: int | None, weights: Weights, packed: Any
+        self, vocabulary: Vocabulary, rules: bytes, ends: list[int], weights: Weights, packed: Any
     ) -> None:
-        """`end` is the token that ends a text, and `packed` the bytes of `weights`."""
+        """`rules` are for `Subwords`, `ends` end a text, and `packed` is the bytes of `weights`."""
         super().__init__()
-        self.vocabulary, self.weights, self._end, self._packed = vocabulary, weights, end, packed
-        self.kind = Subwords(vocabulary)
+        self.vocabulary, self.weights, self._ends, self._packed = vocabulary, weights, ends, packed
+        self.kind = Subwords(vocabulary, rules)
         shape = weights.architecture
         memory = MOST_STRETCHES * Context.size(shape) + REMEMBERED * shape.width + _ADAPTIVE_MEMORY
         self.spec = Neural(
@@ -104,12 +59,13 @@ class Pretrained(Backing):
 
     @cached_property
     def indices(self) -> dict[Any, int]:
-        """Of each symbol in `symbols`, and of the end's own spelling."""
-        firsts = self.firsts.tolist()
-        indices: dict[Any, int] = {
-            _text(self.vocabulary.spellings[token]): index for index, token in enumerate(firsts)
-        }
-        return indices | {END: firsts.index(self._end)} if self._end in firsts else indices
+        """Of each spelling in `firsts`."""
+        spellings = map(self.vocabulary.spellings.__getitem__, self.firsts.tolist())
+        return {as_symbol(spelling): index for index, spelling in enumerate(spellings)}
+
+    @cached_property
+    def _end_indices(self) -> list[int]:
+        return np.flatnonzero(np.isin(self.firsts, self._ends)).tolist()
 
     @cached_property
     def firsts(self) -> NDArray[np.intp]:
@@ -119,7 +75,21 @@ class Pretrained(Backing):
 
     @cached_property
     def symbols(self) -> list[Any]:
-        return list({index: symbol for symbol, index in self.indices.items()}.values())
+        """END stands for all the tokens that end a text, in the place of the first."""
+        symbols = list(self.indices)
+        for index in self._end_indices[:0:-1]:
+            del symbols[index]
+        for index in self._end_indices[:1]:
+            symbols[index] = END
+        return symbols
+
+    def by_symbol(self, chances: NDArray[np.float64]) -> NDArray[np.float64]:
+        """From the chances of `firsts` to those of `symbols`."""
+        if len(self._end_indices) < 2:
+            return chances
+        merged = np.delete(chances, self._end_indices[1:])
+        merged[self._end_indices[0]] = chances[self._end_indices].sum()
+        return merged
 
     @cached_property
     def known(self) -> frozenset[Any]:  # type: ignore[override]
@@ -138,21 +108,28 @@ class Pretrained(Backing):
         return nullcontext(NeuralModel(self.weights, self.vocabulary))
 
     def contents(self) -> tuple[bytes, Any]:
-        end = 0 if self._end is None else self._end + 1
-        return self.vocabulary.pack() + varint(end), self._packed
+        fields = [self.vocabulary.pack(), varint(self._ends[0] + 1 if self._ends else 0)]
+        if self.kind.rules or self._ends[1:]:
+            fields += counted(self.kind.rules), varint(self.vocabulary.adds_blank)
+            fields += map(varint, self._ends[1:])
+        return b"".join(fields), self._packed
 
     @classmethod
     def restored(cls, description: FieldReader, state: memoryview, limits: Limits) -> Self:
         vocabulary, end = Vocabulary.unpack(description), description.varint()
-        description.finish()
+        rules, ends = b"", [end - 1] if end else []
+        if description.remaining:
+            rules, vocabulary.adds_blank = description.counted(), bool(description.varint())
+        while description.remaining:
+            ends.append(description.varint())
         limits.check_memory(len(state))
         weights = unpack_weights(state)
         if (
             weights.architecture.tokens != len(vocabulary.spellings)
-            or end > weights.architecture.tokens
+            or max(ends, default=0) >= weights.architecture.tokens
         ):
             raise description.damaged("its vocabulary does not fit its weights")
-        backing = cls(vocabulary, end - 1 if end else None, weights, state)
+        backing = cls(vocabulary, rules, ends, weights, state)
         limits.check_memory(len(state) + (backing.spec.memory or 0))
         return backing
 
@@ -168,6 +145,10 @@ class PretrainedPlace(DensePlace):
     @property
     def symbols(self) -> Sequence[Any]:  # type: ignore[override]
         return self._backing.symbols
+
+    @property
+    def opening(self) -> bool:  # type: ignore[override]
+        return len(self._tokens) == 1
 
     def copy(self) -> Self:
         return copy.copy(self)
@@ -189,7 +170,7 @@ class PretrainedPlace(DensePlace):
 
     def distribution(self) -> NDArray[np.float64]:
         if self._chances is None:
-            self._chances = next(self._predict([]))
+            self._chances = self._backing.by_symbol(next(self._predict([])))
         return self._chances
 
     def _predict(self, ahead: list[int]) -> Iterator[NDArray[np.float64]]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from codec._errors import InputError
 from codec._language.backing import Adapting, Backing, TextPlace
 from codec._language.kinds import SplitText
 from codec._language.texts import TextPart, split_parts
+from codec._language.words import scored_words
 
 Bits = NDArray[np.float64]
 
@@ -33,6 +35,16 @@ class Score:
     """Each symbol's -log2 p, in bits."""
     sequences: tuple["Score", ...] = ()
     """The score of each member of a `Sequences`, or of each line if the model keeps lines apart."""
+    _parts: tuple["ScoredPart", ...] = field(default=(), kw_only=True)
+    _of_words: bool = field(default=False, kw_only=True)
+
+    def by_word(self) -> list[tuple[Any, float]]:
+        """Each word, which is what lies between white space, with its bits. They add up to `bits`.
+
+        A word pays for the white space before it. A token that spans several words is shared
+        among them by its bytes, and `codec.END` is listed as a word of its own.
+        """
+        return list(scored_words(self._parts, self._of_words))
 
     @property
     def rate(self) -> float:
@@ -86,7 +98,7 @@ def score_parts(
     """Each sequence follows `context`. Only the first part of a sequence may be empty."""
     place = None
     with starting_places(backing, adaptive) as places:
-        for symbols, starts in split_parts(backing, parts):
+        for symbols, starts in split_parts(backing, parts, bool(context)):
             with backing.steady():
                 if starts or place is None:
                     place, starts = next(places), True
@@ -102,24 +114,18 @@ def score_parts(
                 yield ScoredPart(symbols, surprisal, starts, unseen)
 
 
-def total(parts: Iterable[ScoredPart], adaptive: bool, separate: bool) -> Score:
+def total(parts: Iterable[ScoredPart], adaptive: bool, separate: bool, of_words: bool) -> Score:
     """Adds up the parts, and if they are `separate`, those of each sequence too."""
-    kept: list[Any] = [np.zeros(0)]
-    bounds, unseen = [0], []
-    for part in parts:
-        kept.append(part.surprisal)
-        if part.starts:
-            bounds.append(bounds[-1])
-            unseen.append(0)
-        bounds[-1] += len(part.symbols)
-        unseen[-1] += part.unseen
+    kept = tuple(parts)
+    bounds = list(accumulate((len(part.symbols) for part in kept), initial=0))
     if not bounds[-1]:
         raise InputError("there are no symbols to score")
-    surprisal = np.concatenate(kept)
+    surprisal = np.concatenate([part.surprisal for part in kept])
 
-    def score(start: int, stop: int, unseen: int, *sequences: Score) -> Score:
-        bits = surprisal[start:stop]
-        return Score(stop - start, float(bits.sum()), unseen, adaptive, bits, sequences)
+    def score(first: int, end: int, *sequences: Score) -> Score:
+        bits, own = surprisal[bounds[first] : bounds[end]], kept[first:end]
+        figures = len(bits), float(bits.sum()), sum(part.unseen for part in own), adaptive
+        return Score(*figures, bits, sequences, _parts=own, _of_words=of_words)
 
-    sequences = map(score, bounds, bounds[1:], unseen) if separate else ()
-    return score(0, bounds[-1], sum(unseen), *sequences)
+    firsts = [index for index, part in enumerate(kept) if part.starts]
+    return score(0, len(kept), *(map(score, firsts, [*firsts[1:], len(kept)]) if separate else ()))

@@ -84,11 +84,14 @@ def is_blank(line: Any) -> bool:
     return not (line.strip() if isinstance(line, str) else line)
 
 
-def split_parts(backing: Backing, parts: Iterable[TextPart]) -> Iterator[tuple[SplitText, bool]]:
+def split_parts(
+    backing: Backing, parts: Iterable[TextPart], after_context: bool = False
+) -> Iterator[tuple[SplitText, bool]]:
     """The parts as symbols. In a model with ends, END closes each sequence as a part of its own."""
     kind, size, started = backing.kind, backing.part_size, False
     for text, starts, *_ in kind.recut(parts):
-        symbols = kind.split(text)
+        opens = (starts or not started) and not after_context
+        symbols = kind.split_opening(text) if opens else kind.split(text)
         if kind.ends and starts and started:
             yield [END], False
         starts = starts or (kind.ends and not started)

@@ -49,7 +49,7 @@ class ScoreReport:
         if not self._texts:
             raise ValueError("the report is empty; add a text first")
         backing = self._model._state
-        context = backing.kind.split(self._context)
+        context = backing.kind.split_opening(self._context)
         files = [
             ScoredFile(name, score, list(guesses(backing, head, self._adaptive, context)))
             for name, score, head in self._texts

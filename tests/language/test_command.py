@@ -239,3 +239,19 @@ def test_resuming_takes_no_other_predictor(run):
     run("train", "text.txt", "-o", "c.sgm")
     words = "train", "text.txt", "--resume", "c.sgm", "-o", "d.sgm", "-m", "mix"
     assert "was trained as counts" in run(*words, status=1)
+
+
+@pytest.mark.parametrize("kind", ["chars", "words"])
+def test_words_and_tokens_are_listed_with_their_places(run, kind):
+    (model := trained(TEXT, None, kind)).save("m.sgm")
+    lines = ["The  théâtre sat", "", "on \x1bthem."]
+    Path("lines.txt").write_bytes("\n".join(lines).encode())
+    rows = run("score", "m.sgm", "lines.txt", "--each-line", "--each-word").splitlines()
+    words = [(n, *word) for n in (1, 3) for word in model.score(lines[n - 1]).by_word()]
+    assert rows == [f"{n}\t{word}\t{b:.4f}".replace("\x1b", "\\x1b") for n, word, b in words]
+    flags = "--each-line", "--each-word", "--surprisal"
+    (record,) = json.loads(run("score", "m.sgm", "lines.txt", *flags))
+    assert [tuple(word.values()) for word in record["words"]] == words
+    assert len(record["tokens"]) == record["length"]
+    for token in record["tokens"]:
+        assert lines[token["line"] - 1].startswith(token["token"], token["offset"])

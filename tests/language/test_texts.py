@@ -125,3 +125,23 @@ def test_a_stream_of_any_pieces_is_the_whole_text(kind, mode):
 def test_a_piece_that_is_neither_text_nor_a_pair_is_named(piece):
     with pytest.raises(TypeError, match="each piece"):
         codec.Model(symbols="words").update_stream([piece])
+
+
+@pytest.mark.parametrize("kind", ["bytes", "chars", "words"])
+def test_a_word_has_the_bits_of_its_symbols(kind, monkeypatch):
+    model, text = trained(prose(50), None, kind), " The  théâtre\u2003sat\non 小猫. "
+    expected, before = [], ""
+    for spaced in [" The", "  théâtre", "\u2003sat", "\non", " 小猫. "]:
+        expected.append((spaced.strip(), pytest.approx(model.score(spaced, context=before).bits)))
+        before += spaced
+    assert model.score(text).by_word() == expected
+    monkeypatch.setattr(model._state, "part_size", 1)
+    both = model.score(codec.Sequences([text, text]))
+    assert (both.by_word(), both.sequences[1].by_word()) == (expected * 2, expected)
+
+
+def test_the_words_of_a_score_add_up_with_its_ends_and_blank_texts():
+    score = with_ends(None, "chars").score(codec.Sequences(["we met", "  "]))
+    words, bits = zip(*score.by_word(), strict=True)
+    assert words == ("we", "met", codec.END, "", codec.END)
+    assert sum(bits) == pytest.approx(score.bits)

@@ -38,14 +38,14 @@ def test_a_name_is_fetched_and_a_folder_is_not(converted, hub):
     hub["some/one"], steps = tiny.folder, []
     found = codec.convert("some/one", revision="v1", progress=lambda *told: steps.append(told))
     assert found.digest == tiny.model.digest
-    files = ["config.json", "tokenizer.json", "model.safetensors"]
-    assert hub.asked == tuple(("some/one", file, "v1") for file in files)
+    files = ["config.json", "tokenizer.json", "tokenizer_config.json", "generation_config.json"]
+    assert hub.asked == tuple(("some/one", file, "v1") for file in [*files, "model.safetensors"])
     assert {total for _, total in steps} == {sum(count for count, _ in steps)}
     codec.convert(str(tiny.folder))
     for missing in ("./some/one", "/no/folder", tiny.folder / "none"):
         with pytest.raises(FileNotFoundError):
             codec.convert(missing)
-    assert len(hub.asked) == 3
+    assert len(hub.asked) == 5
     with pytest.raises(codec.CodecError, match="other/one is no folder, and cannot be downloaded"):
         codec.convert("other/one")
 
@@ -71,6 +71,14 @@ def test_an_unsupported_architecture_costs_no_large_download(tmp_path, hub):
         ("llama", {"rope_scaling": {"type": "yarn"}}, "rope_type 'yarn'"),
         ("llama", {"quantization_config": {"bits": 4}}, "quantization_config"),
         ("llama", {"tie_word_embeddings": False}, "lacks the weights lm_head"),
+        ("gpt2", {"n_layer": 1}, r"unsupported weights h\.1\.attn"),
+        ("llama-pieces", {"attention_bias": False}, r"unsupported weights .*k_proj\.bias"),
+        ("llama", {"mlp_bias": True}, r"lacks the weights .*gate_proj\.bias"),
+        ("llama", {"rope_parameters": {"full_attention": {}}}, "malformed rope"),
+        ("llama", {"sliding_window": 32}, "sliding_window 32"),
+        ("llama", {"is_causal": False}, "is_causal"),
+        ("llama", {"auto_map": {"AutoModelForCausalLM": "own.Network"}}, "auto_map"),
+        ("llama", {"transformers_weights": "other.safetensors"}, "transformers_weights"),
     ],
 )
 def test_settings_that_cannot_be_followed_are_named(tmp_path, name, changes, message):
@@ -129,6 +137,62 @@ def test_shards_of_bfloat16_give_the_same_model_as_their_values(tmp_path):
     index.write_text(json.dumps({"weight_map": {"x": f"../{tmp_path.name}/part0.safetensors"}}))
     with pytest.raises(InputError, match="which its index names"):
         codec.convert(tmp_path)
+
+
+def test_weights_that_the_family_does_not_use_are_named(tmp_path):
+    _, weights = write_checkpoint(tmp_path, "llama")
+    expected, ones = codec.convert(tmp_path).digest, np.ones(32, np.float32)
+    weights["model.layers.0.self_attn.rotary_emb.inv_freq"] = ones
+    save_file(weights, tmp_path / "model.safetensors")
+    assert codec.convert(tmp_path).digest == expected
+    weights["model.layers.1.self_attn.inner_attn_ln.weight"] = ones
+    save_file(weights, tmp_path / "model.safetensors")
+    with pytest.raises(UnsupportedError, match="inner_attn_ln"):
+        codec.convert(tmp_path)
+
+
+def test_a_tie_only_fills_in_what_is_not_stored(tmp_path, converted):
+    write_checkpoint(tmp_path / "untied", "llama-pieces", tie_word_embeddings=True)
+    assert codec.convert(tmp_path / "untied").digest == converted("llama-pieces").model.digest
+    _, weights = write_checkpoint(tmp_path, "llama")
+    weights["lm_head.weight"] = weights["model.embed_tokens.weight"]
+    for _ in ("both", "the head alone"):
+        save_file(weights, tmp_path / "model.safetensors")
+        assert codec.convert(tmp_path).digest == converted("llama").model.digest
+        weights.pop("model.embed_tokens.weight", None)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("llama-pieces", {"rope_parameters": {"rope_type": "default", "rope_theta": 9.0}}),
+        ("llama", {"rope_theta": 9.0, "rope_parameters": {"rope_theta": 500.0}}),
+        ("llama", {"type": "linear", "factor": 2.0, "sliding_window": 64}),
+        ("gpt2", {"n_head": 4, "num_attention_heads": 2}),
+    ],
+)
+def test_rival_settings_rank_as_in_transformers(tmp_path, converted, name, changes):
+    write_checkpoint(tmp_path, name, **changes)
+    assert codec.convert(tmp_path).digest == converted(name).model.digest
+
+
+def test_shards_load_from_the_cache_in_offline_mode(tmp_path, converted, monkeypatch):
+    from huggingface_hub import constants, file_download
+
+    cached, commit = tmp_path / "models--some--one", "0" * 40
+    (cached / "refs").mkdir(parents=True)
+    (cached / "refs" / "main").write_text(commit)
+    (cached / "snapshots").mkdir()
+    _, weights = write_checkpoint(folder := cached / "snapshots" / commit, "llama")
+    (folder / "model.safetensors").rename(folder / "part.safetensors")
+    monkeypatch.setattr("huggingface_hub.hf_hub_download", file_download.hf_hub_download)
+    monkeypatch.setattr(constants, "HF_HUB_CACHE", str(tmp_path))
+    monkeypatch.setattr(constants, "HF_HUB_OFFLINE", True)
+    with pytest.raises(codec.CodecError, match=r"model\.safetensors is not in the cache"):
+        codec.convert("some/one")
+    index = {"weight_map": dict.fromkeys(weights, "part.safetensors")}
+    (folder / "model.safetensors.index.json").write_text(json.dumps(index))
+    assert codec.convert("some/one").digest == converted("llama").model.digest
 
 
 def test_the_window_may_be_shortened(converted):

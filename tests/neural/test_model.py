@@ -75,7 +75,9 @@ def test_it_is_saved_pickled_and_limited_but_learns_no_more(model, tmp_path):
 def test_stored_samples_open_and_conversion_repeats_them(converted, name):
     model = codec.Model.load(FOLDER / f"{name}.sgm")
     assert codec.decompress((FOLDER / f"{name}.sgc").read_bytes(), prime=model) == MESSAGE
-    assert converted(name).model.digest == model.digest
+    again = converted(name).model
+    assert again._state.contents()[1] == model._state.contents()[1]
+    assert again._state.vocabulary.pack() == model._state.vocabulary.pack()
 
 
 def test_every_verb_takes_it(converted, tmp_path, monkeypatch, capsys):

@@ -12,14 +12,14 @@ from codec._language.conversion import tables
 from codec._language.conversion.checkpoint import Checkpoint
 from codec._language.conversion.families import UNITS, Config, Family, Linear, family_of
 from codec._language.conversion.rounding import TEXT_LENGTH, Usage, rounded, watch
-from codec._language.conversion.spellings import build_vocabulary
+from codec._language.conversion.specials import start_and_ends
+from codec._language.conversion.spellings import build_vocabulary, read_tokenizer
 from codec._language.model import Model
 from codec._language.pretrained import Pretrained
 from codec._models.neural.weights import (
     PANEL,
     Layer,
     Matrix,
-    Reals,
     Weights,
     pack_weights,
     unpack_weights,
@@ -50,12 +50,14 @@ def convert(
     config = Config(checkpoint.document("config.json"), checkpoint.name)
     family = family_of(checkpoint, config, window)
     count = family.shape.tokens
-    start, end = (_token(config, key, count) for key in ("bos_token_id", "eos_token_id"))
-    tokenizer = checkpoint.document("tokenizer.json")
-    family.embeddings()  # Proves `count` before a list of that length is made.
-    start = (end or 0) if start is None else start
-    vocabulary, origins = build_vocabulary(tokenizer, count, start, checkpoint.name)
-    converter = _Converter(checkpoint, family, origins, progress or (lambda *_: None))
+    document = checkpoint.document("tokenizer.json")
+    settings = checkpoint.document("tokenizer_config.json", optional=True)
+    tokenizer = read_tokenizer(document, settings, checkpoint.name)
+    tokens = {number: token for number, token in tokenizer.tokens.items() if 0 <= number < count}
+    start, ends = start_and_ends(checkpoint, config, document, tokens)
+    matrices = _token_matrices(checkpoint, family)  # Proves `count` before a list of that length.
+    vocabulary, origins = build_vocabulary(tokenizer, count, start)
+    converter = _Converter(checkpoint, family, matrices, origins, progress or (lambda *_: None))
     rough = converter.weights()
     weights = converter.weights(rough, watch(rough, vocabulary.start, converter.step))
     packed = memoryview(b"".join(pack_weights(weights)))
@@ -63,22 +65,33 @@ def convert(
         weights = unpack_weights(packed)
     except DamagedError:
         raise InputError(f"the weights of {checkpoint.name} are too large to convert") from None
-    end = None if end is None else vocabulary.numbers[end]
-    return Model._standing_on(Pretrained(vocabulary, end, weights, packed))
+    ends = list(dict.fromkeys(vocabulary.numbers[end] for end in ends))
+    return Model._standing_on(Pretrained(vocabulary, tokenizer.rules, ends, weights, packed))
 
 
-def _token(config: Config, key: str, count: int) -> int | None:
-    value = config.get(key)
-    number = value[0] if isinstance(value, list) and value else value
-    return number if type(number) is int and 0 <= number < count else None
+def _token_matrices(checkpoint: Checkpoint, family: Family) -> list[str]:
+    """The names of the embeddings and of the head, or one name if it is both.
+
+    As in transformers, a tie only fills in a matrix that is not stored.
+    """
+    names, size = [family.embeddings, "lm_head.weight"], (family.shape.tokens, family.shape.width)
+    if family.shape.tied:
+        names = list(filter(checkpoint.has, names)) or names
+    first, *others = (checkpoint.tensor(name, *size) for name in names)
+    return names[:1] if family.shape.tied and all((first == o).all() for o in others) else names
 
 
 class _Converter:
     def __init__(
-        self, checkpoint: Checkpoint, family: Family, origins: list[int], progress: Steps
+        self,
+        checkpoint: Checkpoint,
+        family: Family,
+        matrices: list[str],
+        origins: list[int],
+        progress: Steps,
     ) -> None:
         self._checkpoint, self._family, self._progress = checkpoint, family, progress
-        self._origins = np.array(origins)
+        self._matrices, self._origins = matrices, np.array(origins)
         self._steps = TEXT_LENGTH + 2 * (4 * family.shape.layers + _TOKEN_STEPS)
 
     def step(self, count: int = 1) -> None:
@@ -89,7 +102,7 @@ class _Converter:
     ) -> Weights:
         """Rounded blindly at first, and then for the `usage` of the matrices of that `rough`."""
         family, layers = self._family, []
-        shape = family.shape
+        shape = family.shape._replace(tied=len(self._matrices) == 1)
         for depth in range(shape.layers):
             parts: list[Any] = list(family.layer(depth))
             twins: Any = rough and rough.layers[depth]
@@ -98,25 +111,24 @@ class _Converter:
                     parts[index] = rounded(part, usage and usage(twins[index]))
                     self.step()
             layers.append(Layer._make(parts))
-        embeddings = self._by_token(family.embeddings())
+        positions, final_norm = family.positions(), family.final_norm()
+        self._checkpoint.check_all_used()
         seen = usage(rough.output) if usage and rough else None
-        if shape.tied:
-            output = inputs = rounded(embeddings, seen)
-        else:
-            head = self._checkpoint.tensor("lm_head.weight", shape.tokens, shape.width)
-            output, inputs = rounded(self._by_token(head), seen), rounded(embeddings)
+        output = rounded(self._by_token(self._matrices[-1]), seen)
+        inputs = output if shape.tied else rounded(self._by_token(self._matrices[0]))
         self.step(_TOKEN_STEPS)
         return Weights(
             shape._replace(tokens=len(self._origins)),
             tables.gate_table(family.gate),
-            family.positions(),
+            positions,
             layers,
-            family.final_norm() * np.float32(UNITS),
+            final_norm * np.float32(UNITS),
             output,
             inputs,
         )
 
-    def _by_token(self, rows: Reals) -> Linear:
+    def _by_token(self, name: str) -> Linear:
+        rows = self._checkpoint.tensor(name, self._family.shape.tokens, self._family.shape.width)
         new, rows = self._origins < 0, rows[self._origins]
         rows[new] = 0
         return Linear(rows, np.where(new, _NEVER, 0).astype(np.float32))

@@ -11,9 +11,18 @@ from codec._errors import InputError, UnsupportedError
 from codec._language.conversion import tables
 from codec._language.conversion.checkpoint import Checkpoint
 from codec._models.neural.weights import PANEL, Architecture, Reals
+from codec._options import option
 
 UNITS = 369.3299304675746  # 256ths of a bit in a nat.
 DEFAULT_WINDOW = 1024
+_WEIGHT_FILES = "model.safetensors", "model.safetensors.index.json"
+# transformers lets Llama's names for these settings override GPT-2's.
+_GPT2_ALIASES = {
+    "hidden_size": "n_embd",
+    "max_position_embeddings": "n_positions",
+    "num_attention_heads": "n_head",
+    "num_hidden_layers": "n_layer",
+}
 
 
 class Linear(NamedTuple):
@@ -35,11 +44,11 @@ class Family(Protocol):
 
     shape: Architecture
     gate: str
+    embeddings: str  # The name of those weights.
 
     def positions(self) -> Reals: ...
     def layer(self, depth: int) -> RealLayer: ...
     def final_norm(self) -> Reals: ...
-    def embeddings(self) -> Reals: ...
 
 
 class Config:
@@ -81,7 +90,11 @@ def _scale_queries(linear: Linear, shape: Architecture, scale: float) -> Linear:
 
 
 class Gpt2:
+    embeddings = "wte.weight"
+
     def __init__(self, checkpoint: Checkpoint, config: Config, window: int | None) -> None:
+        aliased = {own: config.get(key) for key, own in _GPT2_ALIASES.items() if config.get(key)}
+        config = Config(config.settings | aliased, config.name)
         self._checkpoint, self._config = checkpoint, config
         config.one_of("add_cross_attention", False, [False])
         self.gate = config.one_of("activation_function", "gelu_new", tables.GATES)
@@ -129,9 +142,6 @@ class Gpt2:
     def final_norm(self) -> Reals:
         return self._norm("ln_f")
 
-    def embeddings(self) -> Reals:
-        return self._checkpoint.tensor("wte.weight", self.shape.tokens, self.shape.width)
-
     def _norm(self, name: str) -> Reals:
         parts = (f"{name}.weight", f"{name}.bias")
         return np.stack([self._checkpoint.tensor(part, self.shape.width) for part in parts])
@@ -142,8 +152,10 @@ class Gpt2:
 
 
 class Llama:
+    embeddings = "embed_tokens.weight"
+
     def __init__(self, checkpoint: Checkpoint, config: Config, window: int | None) -> None:
-        self._checkpoint = checkpoint
+        self._checkpoint, self._config = checkpoint, config
         config.one_of("rope_interleaved", False, [False])
         self.gate = config.one_of("hidden_act", "silu", tables.GATES)
         width, heads = config.whole("hidden_size"), config.whole("num_attention_heads")
@@ -162,10 +174,11 @@ class Llama:
             tied=bool(config.get("tie_word_embeddings", False)),
             epsilon=config.real("rms_norm_eps", 1e-6),
         )
-        rope = config.get("rope_parameters") or config.get("rope_scaling", {})
-        if not isinstance(rope, dict):
+        rope = config.get("rope_scaling") or config.get("rope_parameters", {})
+        if not isinstance(rope, dict) or any(isinstance(each, dict) for each in rope.values()):
             raise InputError(f"config.json of {config.name} has malformed rope settings")
-        self._rope = Config(config.settings | rope, config.name)
+        shared = {key: config.get(key) for key in ("rope_theta", "partial_rotary_factor")}
+        self._rope = Config(shared | rope, config.name)
         self._rope.one_of("partial_rotary_factor", 1, [1])
         self._slowed = self._slowing()
 
@@ -178,7 +191,8 @@ class Llama:
         low, high, trained = 1.0, 2.0, 0  # All turn too seldom to be kept.
         if kind == "llama3":
             low, high = rope.real("low_freq_factor"), rope.real("high_freq_factor")
-            trained = rope.whole("original_max_position_embeddings")
+            key, longest = "original_max_position_embeddings", "max_position_embeddings"
+            trained = self._config.whole(key, rope.get(key, self._config.get(longest, 2048)))
         if factor < 1 or low >= high or rope.real("rope_theta", 1e4) < 1:
             raise InputError(f"config.json of {rope.name} has impossible rope settings")
         return lambda rate: tables.stretched(rate, factor, low, high, trained)
@@ -205,9 +219,6 @@ class Llama:
     def final_norm(self) -> Reals:
         return self._norm("norm")
 
-    def embeddings(self) -> Reals:
-        return self._checkpoint.tensor("embed_tokens.weight", self.shape.tokens, self.shape.width)
-
     def _norm(self, name: str) -> Reals:
         gains = self._checkpoint.tensor(f"{name}.weight", self.shape.width)
         return np.stack([gains, np.zeros_like(gains)])
@@ -215,9 +226,10 @@ class Llama:
     def _linear(self, prefix: str, inputs: int, **parts: int) -> Linear:
         """The matrices `parts`, each with its number of outputs, as one."""
         tensor, weights, biases = self._checkpoint.tensor, [], []
+        has_bias = self._config.get("mlp_bias" if prefix.endswith("mlp") else "attention_bias")
         for part, outputs in parts.items():
             weights.append(tensor(f"{prefix}.{part}.weight", outputs, inputs))
-            has_bias = self._checkpoint.has(bias := f"{prefix}.{part}.bias")
+            bias = f"{prefix}.{part}.bias"
             biases.append(tensor(bias, outputs) if has_bias else np.zeros(outputs, np.float32))
         return Linear(np.concatenate(weights), np.concatenate(biases))
 
@@ -238,7 +250,19 @@ def family_of(checkpoint: Checkpoint, config: Config, window: int | None) -> Fam
             f"{config.name}; only language models of the GPT-2 and Llama families can be converted"
         )
     config.one_of("quantization_config", None, [None])
+    config.one_of("is_causal", True, [True])
+    config.one_of("transformers_weights", "model.safetensors", _WEIGHT_FILES)
+    if isinstance(code := config.get("auto_map"), dict) and "AutoModelForCausalLM" in code:
+        raise UnsupportedError(
+            f"unsupported auto_map in {config.name}; the network is defined by code of its own"
+        )
     family = FAMILIES[kind](checkpoint, config, window)
+    for key in ("sliding_window", "attention_chunk_size"):
+        if config.get(key) and config.whole(key) < family.shape.window:
+            raise UnsupportedError(
+                f"unsupported {key} {config.get(key)} in {config.name}; "
+                f"give {option('window')} no more than that"
+            )
     if flaw := family.shape._replace(tokens=max(256, family.shape.tokens)).flaw():
         raise UnsupportedError(f"unsupported network in {config.name}: {flaw}")
     return family

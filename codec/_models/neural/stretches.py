@@ -33,7 +33,7 @@ class Strand:
 
     def restart(self, start: int) -> None:
         self.context.tokens.clear()
-        self.trail, self.unread = Trail(), start
+        self.trail, self.unread, self.opening = Trail(), start, True
 
 
 class TextCoder:
@@ -69,10 +69,12 @@ class TextCoder:
                 if strand.place == strand.ends[0]:
                     strand.ends.popleft()
                 if strand.place in starts:
+                    starts.remove(strand.place)  # An opening blank leaves the place as it is.
                     strand.restart(self._vocabulary.start)
                 if not (coder.decoding or strand.coming):
                     sequence = bytes(text[strand.place : strand.ends[0]])
-                    strand.coming += tokenise(sequence, layout, self._vocabulary)
+                    blank = b" " * (strand.opening and self._vocabulary.adds_blank)
+                    strand.coming += tokenise(blank + sequence, layout, self._vocabulary)
             self._predict(strands)
             poll(self._code_round(coder, strands, text, layout, bits))
             if coder.decoding and coder.failed:
@@ -114,12 +116,16 @@ class TextCoder:
                 coder, strand.trail, edges, token, layout.folds, folded, bits is not None
             )
             spelling = layout.restore(self._vocabulary.spellings[strand.unread], folded)
+            if strand.opening and self._vocabulary.adds_blank:
+                spelling = spelling.removeprefix(b" ")
+            strand.opening = False
             span = slice(strand.place, strand.place + len(spelling))
             if span.stop > strand.ends[0]:
                 raise DamagedError("damaged block: a token passes the end of its stretch")
             text[span], strand.place = spelling, span.stop
             if bits is not None:
-                bits[span] = cost / len(spelling)
+                size = len(spelling) or 1  # An opening blank is charged to the byte after it.
+                bits[span.start : span.start + size] += cost / size
             done += len(spelling)
         for strand, key in zip(strands, keys, strict=True):
             self._likeness.file(key, strand.unread)

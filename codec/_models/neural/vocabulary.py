@@ -1,11 +1,12 @@
 """The bytes that each token stands for, and ways to cut any bytes into tokens.
 
-Only `spellings` matters to a decoder. How a text is cut is the encoder's choice.
+Only `spellings`, `start` and `adds_blank` matter to a decoder. The cuts are the encoder's choice.
 """
 
 import operator
 import re
 from bisect import bisect_left
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 from itertools import accumulate
@@ -23,11 +24,28 @@ _NOT_UTF8 = re.compile("([\udc80-\udcff]+)")
 LAST_WORD_END = re.compile(r"(?s).*\S(?= \S)")  # Where a cut changes no token.
 
 
+def pieces_of(data: bytes) -> Iterator[str | bytes]:
+    """Text in lengths that suit a tokenizer, and between it whatever is not UTF-8."""
+    for index, text in enumerate(_NOT_UTF8.split(data.decode("utf-8", "surrogateescape"))):
+        if index % 2:
+            yield text.encode("utf-8", "surrogateescape")
+            continue
+        start = 0
+        while start < len(text):
+            stop = start + _PIECE
+            if stop < len(text) and (words := LAST_WORD_END.match(text, start, stop)):
+                stop = words.end()
+            yield text[start:stop]
+            start = stop
+
+
 class Vocabulary:
     """`spellings` ascend, and hold every single byte. Some may be empty, or the same.
 
     `tokenizer` is a tokenizer.json, and `numbers` maps its numbers to ours.
     """
+
+    adds_blank = False  # Whether the network expects a blank before a text, as in SentencePiece.
 
     def __init__(
         self, spellings: list[bytes], start: int, numbers: list[int], tokenizer: bytes
@@ -67,19 +85,10 @@ class Vocabulary:
 
     def split(self, data: bytes) -> list[int]:
         """Tokens that spell exactly `data`: the tokenizer's, wherever those do."""
-        tokens: list[int] = []
-        for index, text in enumerate(_NOT_UTF8.split(data.decode("utf-8", "surrogateescape"))):
-            if index % 2:
-                tokens += self._split_greedily(text.encode("utf-8", "surrogateescape"))
-                continue
-            start = 0
-            while start < len(text):
-                stop = start + _PIECE
-                if stop < len(text) and (words := LAST_WORD_END.match(text, start, stop)):
-                    stop = words.end()
-                tokens += self._split_text(text[start:stop])
-                start = stop
-        return tokens
+        return [token for piece in pieces_of(data) for token in self.split_piece(piece)]
+
+    def split_piece(self, piece: str | bytes) -> list[int]:
+        return self._split_text(piece) if isinstance(piece, str) else self._split_greedily(piece)
 
     def _split_text(self, text: str) -> list[int]:
         data, theirs, library = text.encode(), [], self._library

@@ -3,6 +3,6 @@
 from pathlib import Path
 
 FOLDER = Path(__file__).parent
-NAMES = ("gpt2", "llama")
+NAMES = ("gpt2", "llama", "llama-pieces")
 LINE = b"the quick brown fox jumps over the lazy dog at dawn\r\n"
 MESSAGE = LINE * 9 + "and the moon 🌙".encode() + b"\xff"

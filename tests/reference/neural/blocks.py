@@ -64,12 +64,17 @@ class Neural:
     def text(self, decoder, stretches, folds, returns, breaks):
         sequences = [self.tokens.latest, *(Sequence(self.network) for _ in stretches[1:])]
         texts, starts = [b""] * len(stretches), [0, *accumulate(stretches)]
+        breaks = set(breaks)
         while going := [at for at, size in enumerate(stretches) if len(texts[at]) < size]:
             for at in going:
                 if starts[at] + len(texts[at]) in breaks:
+                    breaks.remove(starts[at] + len(texts[at]))
                     sequences[at] = Sequence(self.network)
             pieces = self.tokens.round(decoder, [sequences[at] for at in going], folds)
             for at, piece in zip(going, pieces, strict=True):
+                if self.network.adds_blank and not sequences[at].opened:
+                    piece = piece.removeprefix(b" ")
+                sequences[at].opened = True
                 texts[at] += piece.replace(b"\n", b"\r\n") if returns else piece
         if list(map(len, texts)) != stretches:
             raise Damaged("a token passes the end of its stretch")

@@ -39,7 +39,11 @@ class Network:
     def __init__(self, description, state):
         fields = Fields(description)
         self.spellings = [bytes(fields.counted()) for _ in range(fields.number())]
-        self.start = fields.number()
+        self.start, self.adds_blank = fields.number(), False
+        fields.take(4 * fields.number()), fields.counted(), fields.number()
+        if not fields.ended():
+            fields.counted()
+            self.adds_blank = bool(fields.number())
         self.fields = Fields(state)
         tokens, self.window, layers, width, self.heads, self.groups, self.size, hidden, flags = (
             self.fields.number() for _ in range(9)

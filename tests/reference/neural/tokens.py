@@ -72,6 +72,8 @@ class PlainJudge:
 
 
 class Sequence:
+    opened = False
+
     def __init__(self, network):
         self.reader, self.unread = Reader(network), network.start
         self.t, self.widths = [0] * 12, []
