@@ -118,6 +118,7 @@ nav:
       - measurements/streaming.md
       - measurements/backups.md
       - measurements/arrays.md
+      - measurements/reading.md
       - measurements/pretrained.md
       - measurements/accuracy.md
       - measurements/coupling.md

@@ -171,7 +171,8 @@ class Column:
             reals = np.array(floats, bool)
             found = look_up(reals, self.values) if reals.any() else reals
         elif self.values.dtype.kind == "f":
-            found = ((self.values != np.rint(self.values)) | np.isinf(self.values)) & ~self.gaps
+            with np.errstate(invalid="ignore"):  # Raw samples may hold a signalling NaN.
+                found = ((self.values != np.rint(self.values)) | np.isinf(self.values)) & ~self.gaps
         else:
             return
         if found.any():

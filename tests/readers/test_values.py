@@ -75,6 +75,17 @@ def test_each_line_is_values_only_if_it_holds_several():
     assert read("011\n10\n", each_line=True) == [list(b"011"), list(b"10")]
 
 
+def test_values_beside_their_times_are_not_interleaved():
+    with pytest.raises(CodecError, match=r"first column rises.*--column"):
+        read("".join(f"{30 * at} {digit}\n" for at, digit in enumerate(DIGITS)))
+
+
+def test_a_signalling_nan_is_a_missing_value():
+    data = np.array([0x3F800000, 0x7F800001], "<u4").tobytes()
+    with np.errstate(all="raise"):
+        assert read(data, dtype="<f4", missing="symbol") == [1, "NaN"]
+
+
 def test_real_numbers_ask_for_a_rule():
     with pytest.raises(CodecError, match=r"line 2: '0\.5' is a real number.*--discretize"):
         read("1\n0.5\n2\n")

@@ -19,6 +19,7 @@ _ENCODINGS = (
     *("iso8859-2", "koi8-r", "mac-roman", "euc_jis_2004", "gb18030", "big5hkscs"),
 )
 _NAMES = {"cp932": "Shift_JIS", "cp949": "EUC-KR", "big5": "Big5", "cp866": "IBM866"}
+_CONTROLS = bytes([*range(9), *range(14, 32)])
 _SAMPLE = 1 << 16
 
 
@@ -35,7 +36,7 @@ def guess_encoding(data: bytes) -> str | None:
     if b"\0" not in data[:_SAMPLE]:
         # Rows of numbers would drown a heading's few letters, and a log's colours look binary.
         lines = (line for line in data.splitlines(keepends=True) if not line.isascii())
-        data = b"".join(lines).replace(b"\x1b", b"")
+        data = b"".join(lines).translate(None, _CONTROLS)
     found = chardet.detect(
         data, max_bytes=_SAMPLE, include_encodings=_ENCODINGS, prefer_superset=True
     )

@@ -45,7 +45,7 @@ def text_columns(
     wanted = list(map(Wanted, names))
     size = _NAMED_SAMPLE_ROWS if all(each.position is None for each in wanted) else _SAMPLE_ROWS
     lines = list(islice(file, min((options.skip_rows or 0) + size, sys.maxsize)))
-    if '"' in "".join(lines):  # A few rows may span hundreds of lines.
+    if any(line.count('"') % 2 for line in lines):  # A few rows may span hundreds of lines.
         lines += islice(file, 5 * _SAMPLE_ROWS)
     if lines and (hint := re.fullmatch(r'"?sep=(.)"?[,;\t]*\n?', lines[0])):
         lines[0] = "\n"

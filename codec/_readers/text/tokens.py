@@ -5,7 +5,7 @@ import string
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -282,13 +282,19 @@ def _has_decimal_commas(text: str, marks: str, options: ReadOptions) -> bool:
     )
 
 
+def _rises(texts: Iterable[str]) -> bool:
+    numbers = [parse_number(text, "," if "," in text else ".") for text in texts]
+    return all(a is not None and b is not None and a < b for a, b in pairwise(numbers))
+
+
 def _watch_for_table(heading: str, body: list[str], layout: TokenLayout, account: Account) -> None:
     """Reading a table row by row interleaves its columns."""
     numbered = [any(map(is_number, layout.split(line))) for line in body[:50]]
     if not heading and numbered[:2] == [False, True] and all(numbered[1:]):
         heading = body[0]
     names = replace(layout, comments=False).split(heading.lstrip("# "))
-    widths = {len(layout.split(line)) for line in body[:50]}
+    rows = [layout.split(line) for line in body[:50]]
+    widths = set(map(len, rows))
     advice = (
         f"choose one with {option('column')}, "
         f"or add {option('each_line', True)} if each row is a sequence"
@@ -297,6 +303,8 @@ def _watch_for_table(heading: str, body: list[str], layout: TokenLayout, account
         return
     if width == len(names):
         raise InputError(f"it is a table with the columns {', '.join(names)[:200]}; {advice}")
+    if len(body) >= 10 and _rises(row[0] for row in rows) and not _rises(chain(*rows)):
+        raise InputError(f"it is a table whose first column rises, as times or an index do; {advice}")
     if len(body) >= 10 and width < 10:
         account.warnings.append(
             f"Every line has {plural(width, 'value')}. If they are columns, {advice}."
