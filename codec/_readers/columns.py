@@ -194,7 +194,8 @@ class Column:
             table = np.zeros(len(self.meanings), merged.dtype)
             table[present] = merged
             return Symbols(look_up(table, self.values), alphabet)
-        values = self.values + 0 if self.values.dtype.kind == "f" else self.values  # One zero.
+        with np.errstate(invalid="ignore"):
+            values = self.values + 0 if self.values.dtype.kind == "f" else self.values  # One zero.
         if not self.gaps.any():
             return to_symbols(values, exact=True)
         known = to_symbols(values[~self.gaps], exact=True)

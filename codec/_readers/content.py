@@ -46,10 +46,10 @@ class FileContent:
         self._file.seek(self._start)
         return unwrap(file_chunks(self._file), self._options, Account())
 
-    def texts(self, account: Account) -> Iterator[str]:
-        """The text, less the lines that the options skip."""
+    def texts(self, account: Account, skip_rows: int | None = None) -> Iterator[str]:
+        """The text, less `skip_rows` lines, or else those that the options skip."""
         texts = decode_chunks(self.chunks(), self._options.encoding, account)
-        return skip_lines(texts, self._options.skip_rows or 0, account)
+        return skip_lines(texts, skip_rows or self._options.skip_rows or 0, account)
 
     def keep(self) -> None:
         if self._start is None:

@@ -208,7 +208,9 @@ class DataFile:
             return self._columns(reader, [name], options)[0]
         if options.symbols == "bits":
             return file_bits(self._content, options, self.account)
-        return token_column(self._content.texts(self.account), options, self.account)
+        return token_column(
+            self._content.texts(self.account, options.skip_rows), options, self.account
+        )
 
     def _columns(
         self, reader: Reader | None, names: Sequence[Any], options: ReadOptions
@@ -227,7 +229,7 @@ class DataFile:
     def _text_pieces(self, options: ReadOptions) -> Iterator[Piece]:
         account, skipped = self.account, options.skip_rows or 0
         if account.kind == "tokens":
-            texts = plain_tokens(self._content.texts(account), options, account)
+            texts = plain_tokens(self._content.texts(account, skipped), options, account)
             return text_pieces(texts, "tokens", options.each_line, skipped + 1, account)
         first = skipped + bool(options.header) + 1
         if account.kind != "bytes":

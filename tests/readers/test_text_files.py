@@ -80,6 +80,11 @@ def test_colours_in_a_log_do_not_make_it_binary():
     assert "".join(read(text, symbols="chars")) == text
 
 
+def test_one_nul_does_not_hide_utf8():
+    text = "\0" + "plain\n" * 20_000 + "é"
+    assert "".join(read(text, symbols="chars")) == text
+
+
 def test_a_long_run_of_accents_is_normalized_in_short_parts(monkeypatch):
     sizes, normalize = [], unicodedata.normalize
 

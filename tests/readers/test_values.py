@@ -18,7 +18,15 @@ from codec._cli.main import main
 from tests.readers.reading import data_file, read, read_with_account
 
 DIGITS = np.random.default_rng(0).integers(0, 4, 300).tolist()
-TOPS = ["", "# subject 7\n# scored in epochs of 30 s\n", "#stage\n", "stage\n", "Night 2, left\n\n"]
+TOPS = [
+    "% a remark\n" * 9,
+    "// a remark\n",
+    "",
+    "# subject 7\n# scored in epochs of 30 s\n",
+    "#stage\n",
+    "stage\n",
+    "Night 2, left\n\n",
+]
 
 
 @pytest.fixture
@@ -84,6 +92,11 @@ def test_a_signalling_nan_is_a_missing_value():
     data = np.array([0x3F800000, 0x7F800001], "<u4").tobytes()
     with np.errstate(all="raise"):
         assert read(data, dtype="<f4", missing="symbol") == [1, "NaN"]
+
+
+def test_a_stray_word_among_numbers_is_named():
+    with pytest.raises(CodecError, match="line 301: 'oops' is not a number"):
+        read("".join(f"{number}\n" for number in [*range(300), "oops", 7]))
 
 
 def test_real_numbers_ask_for_a_rule():

@@ -19,7 +19,8 @@ _ENCODINGS = (
     *("iso8859-2", "koi8-r", "mac-roman", "euc_jis_2004", "gb18030", "big5hkscs"),
 )
 _NAMES = {"cp932": "Shift_JIS", "cp949": "EUC-KR", "big5": "Big5", "cp866": "IBM866"}
-_CONTROLS = bytes([*range(9), *range(14, 32)])
+_CONTROLS = bytes([*range(7), *range(14, 26)])
+_TERMINAL_CODES = bytes([7, 8, *range(26, 32)])
 _SAMPLE = 1 << 16
 
 
@@ -33,14 +34,20 @@ def guess_encoding(data: bytes) -> str | None:
     """None if it is not text."""
     import chardet
 
-    if b"\0" not in data[:_SAMPLE]:
+    if not _has_many_controls(data):
         # Rows of numbers would drown a heading's few letters, and a log's colours look binary.
         lines = (line for line in data.splitlines(keepends=True) if not line.isascii())
-        data = b"".join(lines).translate(None, _CONTROLS)
+        data = b"".join(lines).translate(None, _CONTROLS + _TERMINAL_CODES)
     found = chardet.detect(
         data, max_bytes=_SAMPLE, include_encodings=_ENCODINGS, prefer_superset=True
     )
     return found["encoding"]
+
+
+def _has_many_controls(data: bytes) -> bool:
+    """As UTF-16, UTF-32 and binary data have."""
+    head = data[:_SAMPLE]
+    return len(head.translate(None, _CONTROLS)) < 0.99 * len(head)
 
 
 def _decoded(chunks: Chunks, encoding: str | None, account: Account) -> Iterator[str]:
@@ -48,7 +55,7 @@ def _decoded(chunks: Chunks, encoding: str | None, account: Account) -> Iterator
     if encoding is None:
         account.encoding = "UTF-8"
         for chunk in chunks:  # The candidates agree on ASCII, so the guess can wait.
-            if not chunk.isascii() or b"\0" in chunk:
+            if not chunk.isascii() or (line == 1 and _has_many_controls(chunk)):
                 break
             line += chunk.count(b"\n")
             yield chunk.decode("ascii")

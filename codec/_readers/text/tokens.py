@@ -304,7 +304,9 @@ def _watch_for_table(heading: str, body: list[str], layout: TokenLayout, account
     if width == len(names):
         raise InputError(f"it is a table with the columns {', '.join(names)[:200]}; {advice}")
     if len(body) >= 10 and _rises(row[0] for row in rows) and not _rises(chain(*rows)):
-        raise InputError(f"it is a table whose first column rises, as times or an index do; {advice}")
+        raise InputError(
+            f"it is a table whose first column rises, as times or an index do; {advice}"
+        )
     if len(body) >= 10 and width < 10:
         account.warnings.append(
             f"Every line has {plural(width, 'value')}. If they are columns, {advice}."

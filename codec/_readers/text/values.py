@@ -10,7 +10,8 @@ from codec._readers.text.decoding import decode_chunks, head_text, skip_lines, w
 from codec._readers.text.numerals import is_missing, is_number, parse_number
 from codec._readers.text.tokens import LONGEST_NUMBER, without_comments
 
-_MOST_TITLES = 5
+_MOST_TITLES = 30
+_OTHER_COMMENTS = re.compile(r"(?:(?:#.*)?\n)*+(?:%|//).+\n(?:(?:(?:#|%|//).*)?\n)*+")
 _MOST_LABELS = 100
 _SAMPLE_VALUES = 2000
 _LABEL = re.compile(r'"?(?=.{1,40}$)[^\s,;|"]+( [^\s,;|"]+){0,3}"?')
@@ -26,12 +27,15 @@ def as_values(head: bytes, is_whole: bool, options: ReadOptions) -> ReadOptions 
         text = "".join(without_fences(skip_lines(texts, options.skip_rows or 0, Account())))
     except InputError:
         return None
+    if top := _OTHER_COMMENTS.match(text):  # As MATLAB, C and their like write them.
+        options = replace(options, skip_rows=(options.skip_rows or 0) + top[0].count("\n"))
+        text = text[top.end() :]
     lines = list(filter(None, map(str.strip, without_comments(text).split("\n"))))
     if _are_numbers(lines, options.each_line):
         return replace(options, symbols="tokens")
     if options.each_line or not _are_labels(lines):
         return None
-    if any(" " in line for line in Counter(lines[_MOST_TITLES:] or lines)):
+    if any(" " in line for line in lines[_MOST_TITLES:] or lines[len(lines) // 2 :]):
         return replace(options, symbols="tokens", column="position:1", separator=ONE_COLUMN)
     return replace(options, symbols="tokens")
 
@@ -56,10 +60,14 @@ def _are_numbers(lines: list[str], each_line: bool) -> bool:
     found = {value for row in rows for value in row}
     numbers = {v for v in found if is_number(v) and not (v.isdigit() and len(v) > LONGEST_NUMBER)}
     words = {value for value in found - numbers if not is_missing(value, among_numbers=True)}
-    top = max((at + 1 for at, row in enumerate(rows) if not words.isdisjoint(row)), default=0)
+    worded = [at for at, row in enumerate(rows[:_MOST_TITLES]) if not words.isdisjoint(row)]
+    top = worded[-1] + 1 if worded else 0
     body = list(filter(None, rows[top:]))
-    count = sum(value in numbers for row in body for value in row)
-    if top > _MOST_TITLES or count < 2 + 2 * top or 2 * count < sum(map(len, body)):
+    values = [value for row in body for value in row]
+    count = sum(value in numbers for value in values)
+    # A rare word is a fault for the reader to name. A long title needs much data below it.
+    strays = sum(value in words for value in values)
+    if count < max(2 + 2 * top * len(worded), len(values) / 2, 100 * strays):
         return False
     width = max(map(len, body))
     if each_line:  # A line such as 0110 is then a sequence of characters.
@@ -72,10 +80,10 @@ def _are_labels(lines: list[str]) -> bool:
     ended = all(line[-1] in ",;" for line in lines)  # By a spreadsheet with an empty column.
     lines = [line.rstrip(",;") for line in lines] if ended else lines
     counts = Counter(lines)
-    for title in lines[:_MOST_TITLES]:
+    for title in lines[: min(_MOST_TITLES, len(lines) // 4)]:
         if counts[title] > 1:
             break
         del counts[title]
     rare = sum(count == 1 for count in counts.values())
-    few = 2 <= len(counts) <= min(_MOST_LABELS, counts.total() // 2)
+    few = 1 + (len(lines) < _SAMPLE_VALUES) <= len(counts) <= min(_MOST_LABELS, counts.total() // 2)
     return few and rare <= 2 + counts.total() // 20 and all(map(_LABEL.fullmatch, counts))
