@@ -130,7 +130,20 @@ def test_bin_edges_above_counts_may_be_a_header():
     assert any("--header" in warning for warning in account.warnings)
 
 
-def test_a_long_table_is_judged_by_all_of_it():
+@pytest.mark.parametrize("top", ["# a note, of many\n" * 3000, "key: value\n" * 90], ids=len)
+def test_a_long_preamble(top):
+    text = top + "t,x\n" + "1,5\n2,6\n" * 200
+    assert read(text, column="x") == read(text, column=2) == [5, 6] * 200
+    with pytest.raises(CodecError, match=f"line {len(text.splitlines()) + 1}: 'NA'"):
+        read(text + "3,NA\n", column="x")
+
+
+def test_a_long_preamble_above_values():
+    values, account = read_with_account("# a note\n" * 3000 + "1\n2\n" * 200)
+    assert (values, account.skipped) == ([1, 2] * 200, {"comment": 3000})
+
+
+def test_blanks_may_give_way_to_tabs():
     text = "1 5 0\n" * 400 + "2\t6\t1\n" * 5000
     assert read(text, column=2) == [5] * 400 + [6] * 5000
 

@@ -112,6 +112,11 @@ def test_a_comment_among_labels_is_left_out():
     assert read("red\n#ff0000\n" * 9) == ["red", "#ff0000"] * 9
 
 
+def test_comments_above_labels_leave_no_doubt():
+    account = read_with_account("# subject 7\n# night 2\n" + "W\nR\n" * 20)[1]
+    assert (account.skipped, account.warnings) == ({"comment": 2}, [])
+
+
 def test_labels_that_differ_in_case_are_named():
     account = read_with_account("t,x\n" + "1,wake\n2,rem\n" * 9 + "3,Wake\n", column="x")[1]
     assert "'Wake' and 'wake'" in account.warnings[0]

@@ -124,6 +124,18 @@ def without_fences(texts: Iterable[str]) -> Iterator[str]:
         yield re.sub(r"(?m)^```\w*$", "", text) if "`" in text else text
 
 
+def without_preamble(blocks: Iterator[str], account: Account) -> tuple[int, Iterator[str]]:
+    """Drops a long run of comments at the top, which would fill a sample, and counts its lines.
+
+    The last few stay, since numpy writes a header as a comment.
+    """
+    first = next(blocks, "")
+    data = re.search(r"(?m)^(?!#+(?: |$)|[ \t]*$)", first)
+    top = first[: data.start()].split("\n")[:-20] if data else []
+    account.note_skipped(sum(line.startswith("#") for line in top), "comment")
+    return len(top), chain([first[len(top) + sum(map(len, top)) :]], blocks)
+
+
 def skip_lines(texts: Iterable[str], count: int, account: Account) -> Iterator[str]:
     """The text without its first `count` lines."""
     for text in texts:

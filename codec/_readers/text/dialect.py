@@ -53,7 +53,7 @@ class Dialect:
     def body(self, lines: Sequence[str]) -> list[Row]:
         """Some rows, from far enough down to have few titles among them."""
         rows = [row for row in self.top(lines) if not is_remark(row, self.separator)]
-        return rows[len(rows) // 3 :]
+        return rows[len(rows) // 3 :][-30:]
 
     def width(self, lines: Sequence[str]) -> int:
         return usual_width(self.body(lines))

@@ -19,7 +19,7 @@ from codec._readers.names import Wanted
 from codec._readers.options import ONE_COLUMN, Account, ReadOptions, listing, separator_name
 from codec._readers.text.body import Row, extent, is_remark
 from codec._readers.text.cells import interpret, packed, tidy
-from codec._readers.text.decoding import without_fences
+from codec._readers.text.decoding import without_fences, without_preamble
 from codec._readers.text.dialect import Dialect, find_dialect
 from codec._readers.text.heading import Heading, find_heading
 from codec._readers.text.numerals import evident_mark, is_missing
@@ -41,7 +41,9 @@ def text_columns(
             f"{option('column')} has one value on each line, "
             f"so it cannot go with {option('each_line', True)}"
         )
-    file = chain.from_iterable(io.StringIO(text, "\n") for text in without_fences(texts))
+    blocks = without_fences(texts)
+    above, blocks = (0, blocks) if options.skip_rows else without_preamble(blocks, account)
+    file = chain.from_iterable(io.StringIO(text, "\n") for text in blocks)
     wanted = list(map(Wanted, names))
     size = _NAMED_SAMPLE_ROWS if all(each.position is None for each in wanted) else _SAMPLE_ROWS
     lines = list(islice(file, min((options.skip_rows or 0) + size, sys.maxsize)))
@@ -50,7 +52,7 @@ def text_columns(
     if lines and (hint := re.fullmatch(r'"?sep=(.)"?[,;\t]*\n?', lines[0])):
         lines[0] = "\n"
         options = replace(options, separator=options.separator or hint[1].strip('"') or None)
-    first = 1 + _skip_rows(lines, options.skip_rows or 0, wanted, account)
+    first = 1 + above + _skip_rows(lines, options.skip_rows or 0, wanted, account)
     dialect = find_dialect(lines, wanted, options, account)
     if dialect.separator != ONE_COLUMN:
         account.facts.append(f"split at {separator_name(dialect.separator)}")

@@ -28,7 +28,8 @@ def count_title_lines(rows: Rows, options: ReadOptions, account: Account) -> tup
         title = top + 1 if options.skip_rows is not None else max(title, top + 1)
     elif options.skip_rows is not None:
         title = min(title, top + 1)
-    dropped = [row for row in rows[:title] if any(row)]
+    dropped = [row for row in rows[:title] if any(row) and not row[0].startswith("#")]
+    account.note_skipped(sum(map(any, rows[:title])) - len(dropped), "comment")
     account.note_skipped(len(dropped), "title line")
     if dropped and options.header is None and (doubtful or _half_numbers(dropped[-1])):
         account.warnings.append(
@@ -39,7 +40,7 @@ def count_title_lines(rows: Rows, options: ReadOptions, account: Account) -> tup
 
 
 def _half_numbers(row: list[str]) -> bool:
-    return 2 * sum(map(is_number, row)) >= len(row) and bool(row[0]) and row[0][0] != "#"
+    return 2 * sum(map(is_number, row)) >= len(row) and bool(row[0])
 
 
 def _guess(rows: Rows) -> tuple[int, bool]:

@@ -14,7 +14,7 @@ from codec._options import option
 from codec._readers.columns import Column
 from codec._readers.options import DECIMAL_MARKS, Account, ReadOptions, plural, separator_name
 from codec._readers.text.cells import interpret, packed
-from codec._readers.text.decoding import split_lines, without_fences
+from codec._readers.text.decoding import split_lines, without_fences, without_preamble
 from codec._readers.text.numerals import is_missing, is_number, parse_number
 from codec._readers.text.token_titles import count_title_lines, watch_for_index
 
@@ -99,7 +99,7 @@ def token_blocks(
     texts: Iterable[str], options: ReadOptions, account: Account
 ) -> tuple[TokenLayout, Iterator[str]]:
     """The layout, judged from the start of the file, and its lines with the title left blank."""
-    blocks: Iterator[str] = without_fences(texts)
+    above, blocks = without_preamble(without_fences(texts), account)
     first = ""
     while len(first) < _SAMPLE_CHARACTERS and (block := next(blocks, None)) is not None:
         first += block
@@ -124,7 +124,7 @@ def token_blocks(
     used = [mark for mark in layout.marks if any(mark in line for line in body)]
     if used not in ([], [","]):
         account.facts.append(f"split at {' and '.join(map(separator_name, used))}")
-    blocks = chain(["\n" * title + first.split("\n", title)[-1]], blocks)
+    blocks = chain(["\n" * (above + title) + first.split("\n", title)[-1]], blocks)
     if layout.comments:
         blocks = _counting_comments(blocks, account)
     if not options.each_line:
