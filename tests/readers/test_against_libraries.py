@@ -103,11 +103,17 @@ def test_netcdf_4(compression):
         group = file.createGroup("g")
         group.createVariable("x", "i4", ("time", "station"), compression=compression)[:] = numbers
         file.createVariable("text", str, ("time",))[:] = np.array(["é", "b", "é"], object)
+        pair = file.createCompoundType(np.dtype([("a", "i2"), ("b", "i2")]), "pair")
+        file.createVariable("pairs", pair, ("time",))[:] = np.array([(1, 2)] * 3, pair.dtype)
+        ragged = file.createVariable("ragged", file.createVLType("i2", "list"), ("time",))
+        ragged[0], ragged[2] = np.int16([1, 2]), np.int16([3])
         letters = np.array(["wake", "rem", "rem"], "S4").view("S1").reshape(3, 4)
         file.createVariable("letters", "S1", ("time", "letters"))[:] = letters
 
     data = netcdf_file(fill)
     assert read(data, column="x:2") == numbers[:, 1].tolist()
+    assert read(data, column="pairs:b") == [2] * 3
+    assert read(data, column="ragged") == [[1, 2], [], [3]]
     assert read(data, column="text") == ["é", "b", "é"]
     assert read(data, column="letters") == ["wake", "rem", "rem"]
 

@@ -6,7 +6,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import scipy.sparse
-from matio.utils.matclass import MatlabOpaque
+from matio.utils.matclass import MatlabCanonicalEmpty, MatlabOpaque
 
 from codec import CodecError, studies
 from tests.readers.reading import data_file, read, read_with_account
@@ -91,6 +91,14 @@ def test_cell_arrays(version):
             read(data, column=name)
 
 
+def test_a_cell_that_was_never_assigned_is_empty():
+    trials, scalars = cells([[1, 2], [], [3]]), cells([1, [], 3])
+    trials[0, 1] = scalars[0, 1] = MatlabCanonicalEmpty()
+    data = matlab({"trials": trials, "scalars": scalars})
+    assert read(data, column="trials") == [[1, 2], [], [3]]
+    assert read(data, column="scalars", missing="split") == [[1], [3]]
+
+
 @versions
 def test_fieldtrip(version):
     trials = [EPOCHS[0], EPOCHS[1][:, :2]]
@@ -100,6 +108,8 @@ def test_fieldtrip(version):
     assert read(data, column="data.trial:Cz") == read(data, column="trial:2") == expected
     with pytest.raises(CodecError, match="Fz, Cz, Pz"):
         read(data, column="trial:Oz")
+    with pytest.raises(CodecError, match="number of channels"):
+        read(matlab({"c": cells([EPOCHS[0], EPOCHS[1][:2]])}, version), column="c:1")
 
 
 @versions

@@ -21,7 +21,7 @@ _MARK = re.compile(
     re.S,
 )
 _STATED_SIZE = re.compile(r"(?i)(?:data|SSND|riff|size) +: (\d+) \(should be (\d+)")
-_BLOCK_FRAMES = 1 << 16
+_BLOCK_SAMPLES = 1 << 17
 
 
 class AudioReader(VariableReader):
@@ -64,11 +64,14 @@ def _load(request: Request, channel: int, frames: int, selection: Selection) -> 
         bits = int(stored[1]) if stored else 16
         real = {"FLOAT": "float32", "DOUBLE": "float64", "MPEG_LAYER_III": "float32"}
         dtype = np.dtype(real.get(sound.subtype, "int16" if bits <= 16 else "int32"))
-        parts, size = [np.zeros(0, dtype)], 0
-        while len(block := sound.read(_BLOCK_FRAMES, dtype.name, always_2d=True)):
-            parts.append(np.ascontiguousarray(block[:, channel]))
-            check_unpacked_size(size := size + parts[-1].nbytes, request.options)
-        samples = np.concatenate(parts)
+        samples, count = np.empty(frames, dtype), 0
+        buffer = np.empty((max(_BLOCK_SAMPLES // sound.channels, 1), sound.channels), dtype)
+        while len(block := sound.read(out=buffer)):
+            if (count := count + len(block)) > len(samples):  # Its length was unknown.
+                check_unpacked_size(count * dtype.itemsize, request.options)
+                samples = np.resize(samples, 2 * count)
+            samples[count - len(block) : count] = block[:, channel]
+        samples = samples[:count]
         if stored and (unused := 8 * dtype.itemsize - bits):
             samples >>= unused  # The library aligns every sample to the top.
         if bits == 8:

@@ -50,8 +50,9 @@ class EdfReader(VariableReader):
             )
             for signal in recording.signals
         ]
-        if b"DF Annotations" not in head or {*request.names} <= {each.name for each in found}:
-            return found
+        known = {name for at, each in enumerate(found, 1) for name in (each.name, str(at))}
+        if {*request.names} <= known or (request.names == [""] and len(found) == 1):
+            return found  # Annotations are slow to parse, and often faulty.
         if annotations := recording.annotations:
             texts = np.array([each.text for each in annotations], object)
             stages = [each for each in annotations if _STAGE.fullmatch(each.text.strip())]

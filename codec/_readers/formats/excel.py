@@ -89,13 +89,18 @@ class _Sheet:
         return islice(enumerate(self._cells(), 1), self.options.skip_rows, None)
 
     def _texts(self, row: list[Any]) -> Row:
-        texts = [c if type(c) is str else self._text(c) for c in row[self.left : self.right]]
+        texts = [
+            str(int(cell)) if type(cell) is float and cell.is_integer() else self._text(cell)
+            for cell in row[self.left : self.right]
+        ]
         return texts + [""] * (self.right - self.left - len(texts))
 
     def _text(self, cell: Any) -> str:
         if isinstance(cell, float):
-            return str(int(cell)) if cell.is_integer() else repr(cell).replace(".", self._mark)
-        return str(getattr(cell, "value", cell))  # An error has a value, such as #N/A.
+            return repr(cell).replace(".", self._mark)
+        return (
+            cell if isinstance(cell, str) else str(getattr(cell, "value", cell))
+        )  # An error has a value, such as #N/A.
 
     def rows(self) -> Iterator[tuple[int, Row]]:
         """From the first that holds anything to the last, numbered as in the sheet."""

@@ -93,6 +93,8 @@ def _class_of(value: Any) -> str | None:
 
 def _array(value: Any) -> Any:
     """Any of the library's kinds of array as one of numpy's."""
+    if value is None or type(value).__name__ == "MatlabCanonicalEmpty":  # A cell never assigned.
+        return np.zeros(0)
     if (kind := _class_of(value)) or getattr(value.dtype, "names", None):
         raise InputError(f"it holds a MATLAB {kind or 'struct'} where values should be")
     if hasattr(value, "toarray"):
@@ -124,7 +126,9 @@ def _load(value: Any, labels: Sequence[str], selection: Selection) -> Values:
     if array.dtype.kind == "U" and array.size:  # The library joins each row of characters.
         array = np.ascontiguousarray(array).view("U1").reshape(*array.shape, -1)
     if array.dtype.kind != "O":
-        return selection.of(array, array.ndim - 1 if labels else None, labels)
+        if array.shape[-2:-1] == (len(labels),) and labels:
+            return selection.of(array, array.ndim - 1, labels)
+        return selection.of(array)
     if not any(_is_sequence(cell) for cell in array.flat):
         cells, lengths, *_ = selection.of(array)
         return Values(_scalars(cells), lengths)
@@ -133,13 +137,18 @@ def _load(value: Any, labels: Sequence[str], selection: Selection) -> Values:
     trials = [_array(cell) for cell in array.ravel("F")]
     if any(trial.size and trial.dtype.kind not in "biuf" for trial in trials):
         raise InputError(f"the cells of {selection.name!r} hold other things than real numbers")
+    # One trial settles the axes for all, so that a short one is not read across.
+    largest = max(trials, key=np.size).shape
+    labels = labels if len(labels) == largest[0] else ()
     if labels or any(trial.size > max(trial.shape) for trial in trials):
-        # One trial settles the axes for all, so that a short one is not read across.
-        largest = max(trials, key=np.size).shape
         index = selection.index(largest, 1 if labels else None, labels)
         if "t" in index and ":" in index:
             raise InputError(f"the cells of {selection.name!r} are matrices; choose a channel")
         at = tuple(slice(None) if isinstance(i, str) else i for i in index)
+        fixed = [axis for axis, i in enumerate(index) if isinstance(i, int)]
+        kinds = {(t.ndim, *np.take(t.shape, fixed, mode="clip")) for t in trials if t.size}
+        if len(kinds) > 1:
+            raise InputError(f"the cells of {selection.name!r} differ in their number of channels")
         trials = [trial[at] if trial.size else trial for trial in trials]
         selection = replace(selection, part=None)
     return selection.of_ragged(_joined(trials), [trial.size for trial in trials])
@@ -153,7 +162,7 @@ def _scalars(cells: Any) -> Any:
     """Cells of one number or one text each. Empty ones are missing."""
     if all(isinstance(cell, str | float) for cell in cells):  # Strings or categories, and NaN.
         return np.ma.MaskedArray(cells, cells != cells)
-    members = [_array(cell) if np.size(cell) else np.zeros(0) for cell in cells]
+    members = list(map(_array, cells))
     present = np.array([member.size > 0 for member in members], bool)
     kinds = {member.dtype.kind in "UO" for member in members if member.size}
     if len(kinds) > 1:

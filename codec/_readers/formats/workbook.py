@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache, partial
+from functools import lru_cache, partial
 from typing import Any
 
 from codec._errors import InputError
@@ -46,7 +46,7 @@ def open_sheets(content: FileContent, options: ReadOptions) -> dict[str, Callabl
     except calamine.PasswordError:
         raise InputError("it is a spreadsheet with a password; save it without one") from None
     is_ods = b"opendocument" in content.head[:100]  # Of whose merged cells calamine knows nothing.
-    load = cache(partial(book.get_sheet_by_name, load_merged_cells=not is_ods))
+    load = lru_cache(2)(partial(book.get_sheet_by_name, load_merged_cells=not is_ods))
 
     def cells_of(title: str) -> Cells:
         try:
