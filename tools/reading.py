@@ -13,19 +13,20 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
 import edfio
 import h5py
+import matio
 import netCDF4
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet as pq
-import scipy.io
 import soundfile
 from python_calamine import CalamineWorkbook
 
@@ -73,18 +74,30 @@ def _by_h5py(path: str) -> Any:
         return file["run/a"][:]
 
 
-def _netcdf(variables: Variables) -> bytes:
+def _netcdf(variables: Variables, kind: str = "NETCDF4") -> bytes:
     def fill(file: Any) -> None:
         file.createDimension("t", len(variables["a"]))
         for name, values in variables.items():
             file.createVariable(name, "i2", ("t",))[:] = values
 
-    return netcdf_file(fill)
+    return netcdf_file(fill, kind)
 
 
 def _by_netcdf4(path: str) -> Any:
     with netCDF4.Dataset(path) as file:
         return file["a"][:]
+
+
+def _by_matio(path: str) -> Any:
+    return matio.load_from_mat(path, variable_names=["a"])["a"].ravel()
+
+
+def _flac(variables: Variables) -> bytes:
+    return WRITERS["flac"](dict(list(variables.items())[:8]))  # It can have no more channels.
+
+
+def _by_soundfile(path: str) -> Any:
+    return soundfile.read(path, dtype="int16")[0][:, 0]
 
 
 def _by_calamine(path: str) -> Any:
@@ -110,12 +123,11 @@ FORMATS = {
     ),
     "HDF5": Format("h5py", WRITERS["hdf5"], _by_h5py),
     "netCDF-4": Format("netCDF4", _netcdf, _by_netcdf4),
-    "MATLAB 7": Format(
-        "scipy", WRITERS["mat7"], lambda path: scipy.io.loadmat(path, variable_names=["a"])["a"][0]
-    ),
-    "WAV": Format(
-        "soundfile", WRITERS["wav"], lambda path: soundfile.read(path, dtype="int16")[0][:, 0], "1"
-    ),
+    "classic netCDF": Format("netCDF4", partial(_netcdf, kind="NETCDF3_64BIT_DATA"), _by_netcdf4),
+    "MATLAB 7": Format("mat-io", WRITERS["mat7"], _by_matio),
+    "MATLAB 7.3": Format("mat-io", WRITERS["mat73"], _by_matio),
+    "WAV": Format("soundfile", WRITERS["wav"], _by_soundfile, "1"),
+    "FLAC": Format("soundfile", _flac, _by_soundfile, "1"),
     "EDF": Format("edfio", WRITERS["edf"], lambda path: edfio.read_edf(path).get_signal("a").data),
     "xlsx": Format("calamine", WRITERS["xlsx"], _by_calamine, most_rows=10**5),
 }
