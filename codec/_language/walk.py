@@ -296,9 +296,12 @@ class Walk:
         """Fills `found` with the `wanted` likeliest symbols in order, lowering a floor to them."""
         self.clear_found()
         floor: cython.double = 0.03 / wanted if 0 < wanted < self.symbol_count else 0.0
+        before: cython.size_t = self.work
         self.collect(floor)
         while self.found_count < wanted and floor > 0:
-            floor = floor / 16 if floor > 1e-9 else 0.0
+            # Among symbols that are all alike, each lower floor would repeat most of the walk.
+            flat: cython.bint = not self.found_count and self.work - before > self.trie.size // 32
+            floor = 0.0 if flat or floor <= 1e-9 else floor / 16
             self.collect(floor)
         self.sort_found()
         self.found_count = min(self.found_count, wanted)
