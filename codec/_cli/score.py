@@ -13,7 +13,7 @@ from typing import Any
 
 import codec
 from codec._cli import trained
-from codec._cli.messages import EXPECTED_ERRORS, complain, display_name, printable, say
+from codec._cli.messages import EXPECTED_ERRORS, UsageError, complain, display_name, printable, say
 from codec._cli.offsets import Source, noting_sources
 from codec._cli.progress import Progress
 from codec._errors import InputError
@@ -159,6 +159,9 @@ def run(args: argparse.Namespace) -> int:
     names = args.files or ["-"]
     if args.report is not None:
         trained.check_output(args.report, [args.model, *names])
+        is_page = args.report.lower().endswith((".html", ".htm"))
+        if not is_page and trained.holds_data(args.report):
+            raise UsageError(f"{args.report} exists, and --report replaces only a .html file")
     model = trained.load_model(args.model, args.memlimit)
     inputs = trained.InputFiles(args)
     inputs.check(model)
@@ -185,7 +188,8 @@ def run(args: argparse.Namespace) -> int:
         scored.append(name)
     output.close()
     if report is not None and scored:
-        with atomic_write(args.report, made_from=trained.sources(scored)) as file:
+        # The page shows what the model expected, and so gives away some of its text.
+        with atomic_write(args.report, made_from=[args.model, *trained.sources(scored)]) as file:
             report.save(file)
     return int(len(scored) < len(names))
 

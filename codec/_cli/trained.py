@@ -99,12 +99,15 @@ def check_output(output: str, inputs: list[str]) -> None:
         raise UsageError(f"{output} is both an input and the output")
 
 
+def holds_data(path: str) -> bool:
+    """An empty file, as from mktemp, does not, nor does a device."""
+    return os.path.isfile(path) and not is_stream(path) and os.path.getsize(path) > 0
+
+
 def check_replacing(output: str, force: bool) -> bool:
     """Refuses to lose a file without -f. Returns whether `output` may be overwritten."""
-    if force or not os.path.isfile(output):
-        return force
-    if is_stream(output) or not os.path.getsize(output):  # Such as a file from mktemp.
-        return True
+    if force or not holds_data(output):
+        return force or os.path.exists(output)
     if not codec.Model.is_file(output):
         raise UsageError(f"{output} exists and is not a model; -f replaces it")
     raise UsageError(

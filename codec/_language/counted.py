@@ -71,9 +71,9 @@ class Counted(Spelled):
         if cost > _capacity(self._memory):
             enough = next(1 << bits for bits in count(20) if cost <= _capacity(1 << bits))
             raise LimitError(
-                f"the text does not fit in the memory of {self.spec}; "
-                f"train a model with more, such as {replace(self.spec, memory=enough)} "
-                f"for the text so far"
+                f"the text does not fit in the memory of {self.spec}, so learning stopped after "
+                f"{self.length:,} {self.kind.unit}s; train a model with more, such as "
+                f"{replace(self.spec, memory=enough)} for the text read so far"
             )
 
     @property

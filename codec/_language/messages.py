@@ -3,7 +3,8 @@
 import struct
 from binascii import crc_hqx
 from bisect import bisect_left
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from codec._errors import CodecError, DamagedError
 from codec._language import sgm
@@ -16,24 +17,35 @@ _WRONG = "damaged message, or one that another model packed"
 
 
 def pack_message(backing: Backing, message: bytes) -> bytes:
-    body = _encode(backing, message)
+    with _unchanged(backing) as digest:
+        body = _encode(backing, message)
     if not backing.checks_messages:
         return body
-    return body + _check(sgm.digest(backing) if backing.has_file else message, body)
+    return body + _check(digest if backing.has_file else message, body)
 
 
 def unpack_message(backing: Backing, packed: bytes, limits: Limits) -> bytes:
     """The check comes first where it can, since a damaged length could take minutes to decode."""
-    if not backing.checks_messages:
-        return _decode(backing, packed, limits)
-    body, check = packed[:-_CHECK_SIZE], packed[-_CHECK_SIZE:]
-    if backing.has_file:
-        if check == _check(sgm.digest(backing), body):
-            return _decode(backing, body, limits)
-    # A user's predictor has no digest that its twin at the other end would share.
-    elif check == _check(message := _decode(backing, body, limits), body):
-        return message
+    with _unchanged(backing) as digest:
+        if not backing.checks_messages:
+            return _decode(backing, packed, limits)
+        body, check = packed[:-_CHECK_SIZE], packed[-_CHECK_SIZE:]
+        if backing.has_file:
+            if check == _check(digest, body):
+                return _decode(backing, body, limits)
+        # A user's predictor has no digest that its twin at the other end would share.
+        elif check == _check(message := _decode(backing, body, limits), body):
+            return message
     raise DamagedError(_WRONG)
+
+
+@contextmanager
+def _unchanged(backing: Backing) -> Iterator[bytes]:
+    """Gives the digest, and makes sure that it still holds afterwards."""
+    digest = sgm.digest(backing)
+    yield digest
+    if backing.digest != digest:
+        raise CodecError("the model was updated in the middle of a message")
 
 
 def _check(key: bytes, body: bytes) -> bytes:

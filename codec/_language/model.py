@@ -1,7 +1,6 @@
 """`codec.Model`: a predictor with the symbols that it knows."""
 
 import os
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any, BinaryIO, Self
@@ -110,12 +109,6 @@ class Model:
         with `ends` or `each_line` a text. Each member of a `Sequences` starts a new context.
         Raises CodecError if the text is more than the `memory` of counts holds.
         """
-        if self._state.kind.looks_like_sentences(text):
-            warnings.warn(
-                "each item of this list is learned as one word, though most hold white space; "
-                "wrap sentences in codec.Sequences",
-                stacklevel=2,
-            )
         self._teachable().learn(parts_of(self._state, text))
 
     def update_stream(self, pieces: Iterable[Any], *, progress: Poll | None = None) -> None:

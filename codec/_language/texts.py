@@ -19,6 +19,11 @@ _TO_LAST_LINE_END = re.compile(r"(?s).*[\n\r]")
 
 def parts_of(backing: Backing, text: Any) -> Iterator[TextPart]:
     """For a whole text, or the members of a `Sequences`."""
+    if backing.kind.looks_like_sentences(text):
+        raise ValueError(
+            "most items of this list hold white space, so they are no words; wrap sentences in "
+            "codec.Sequences, or use symbols='tokens' to make each item one symbol"
+        )
     separate = isinstance(text, Sequences)
     for member in text if separate else [text]:
         if backing.each_line and isinstance(member, str | bytes | bytearray):

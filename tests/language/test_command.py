@@ -111,6 +111,7 @@ def test_each_line_is_scored_on_its_own(run):
         ("predict m.sgm -M 1M", "-M 2M"),
         ("generate m.sgm --greedy --temperature 2", "--greedy"),
         ("generate m.sgm --top-p 2", "at most 1"),
+        ("score m.sgm text.txt --report binary", "replaces only a .html file"),
         ("score m.sgm empty.txt", "empty.txt: there are no symbols"),
         ("score m.sgm text.txt --report m.sgm", "both an input and the output"),
     ],
@@ -222,9 +223,9 @@ def test_what_holds_a_private_text_is_private(run):
     Path("open.txt").write_text("more")
     run("train", "open.txt", "--resume", "new.sgm", "-o", "newer.sgm")
     run("score", "m.sgm", "text.txt", "--report", "page.html")
-    assert {Path(n).stat().st_mode & 0o777 for n in ("new.sgm", "newer.sgm", "page.html")} == {
-        0o600
-    }
+    run("score", "new.sgm", "open.txt", "--report", "guesses.html")
+    names = "new.sgm", "newer.sgm", "page.html", "guesses.html"
+    assert {Path(name).stat().st_mode & 0o777 for name in names} == {0o600}
 
 
 def test_a_text_past_the_memory_writes_no_model(run):

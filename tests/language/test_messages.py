@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import codec
 from codec._errors import LimitError
+from codec._language import messages
 from tests.language.samples import FOLDER, PACKED
 from tests.language.texts import file_bytes, prose, trained
 
@@ -49,6 +50,13 @@ def test_damage_and_another_model_are_noticed(packer, message):
             packer.unpack(damaged)
     with pytest.raises(codec.CodecError, match="another model"):
         trained(prose(200, 1), packer.spec, packer.symbols).unpack(packed)
+
+
+def test_an_update_in_mid_message_is_refused(monkeypatch):
+    model, encode = trained(prose(20)), messages._encode
+    monkeypatch.setattr(messages, "_encode", lambda *a: model.update("more") or encode(*a))
+    with pytest.raises(codec.CodecError, match="updated"):
+        model.pack(b"The cat")
 
 
 def test_a_message_is_bytes_within_a_limit(packer):

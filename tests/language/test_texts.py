@@ -95,9 +95,12 @@ def test_the_first_of_several_stops_ends_the_text():
     assert "".join(words.generate_stream(99, **greedy)) == words.generate(99, **greedy)
 
 
-def test_sentences_in_place_of_words_get_a_warning():
-    with pytest.warns(UserWarning, match="Sequences"):
-        trained(SENT, None, "words")
+def test_sentences_in_place_of_words_are_refused():
+    model = trained(codec.Sequences(SENT), None, "words")
+    for action in (model.update, model.score):
+        with pytest.raises(ValueError, match="Sequences"):
+            action(SENT)
+    assert set(trained(SENT, None, "tokens").predict()) == set(SENT)
 
 
 @pytest.mark.parametrize("mode", [{}, {"ends": True}, {"each_line": True}], ids=str)

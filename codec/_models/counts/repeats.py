@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 
 from codec._models.counts.corpus import MOST_COPIES
 
-_SHORTEST = 1 << 10  # Codes. Shorter passages, such as the fields of a record, repeat by nature.
+_SHORTEST = 256  # Codes. Shorter passages, such as the fields of a record, repeat by nature.
 # Deflated sizes: below the first a passage may repeat by chance, and from the second on it is a
 # copy however often it comes.
-_TELLING, _UNMISTAKABLE = 1 << 8, 1 << 12
+_TELLING, _UNMISTAKABLE = 160, 4096
 _WINDOW = 64  # Codes under a hash. About one window in 64 is an anchor.
 _BLOCK = 1 << 16
 _NEAR = 100  # How far a cut moves to fall between lines or words.
