@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, partial
+from itertools import chain
 from typing import Any
 
 from codec._errors import InputError
@@ -31,22 +32,30 @@ def open_sheets(content: FileContent, options: ReadOptions) -> dict[str, Callabl
     with needs_extra("excel", "reading a spreadsheet"):
         import python_calamine as calamine
 
-    path, sparse = content.path(), False
+    # calamine parses a sheet a second time for its merged cells, and knows of none in .ods.
+    is_ods = b"opendocument" in content.head[:100]
+    path, sparse, merged = content.path(), False, not content.head.startswith(b"PK")
     if content.head.startswith(b"PK"):
         with zipfile.ZipFile(path) as archive:
             check_unpacked_size(sum(member.file_size for member in archive.infolist()), options)
             for member in archive.infolist():
                 if "worksheets/" in member.filename:
                     with archive.open(member) as file:
-                        corner = _DIMENSION.search(file.read(4096))
+                        corner = _DIMENSION.search(top := file.read(4096))
+                        merged = merged or member.filename.endswith(".bin")
+                        merged = merged or any(
+                            b"mergeC" in c for c in chain([top], file_chunks(file))
+                        )
                     cells = (_column(corner[1]) + 1) * int(corner[2]) if corner else 0
                     sparse |= cells > max(member.file_size, _SMALL_SHEET)
     try:
-        book = calamine.CalamineWorkbook.from_filelike(content.file())
+        try:
+            book = calamine.CalamineWorkbook.from_filelike(content.file())
+        except calamine.CalamineError:  # By the file's name, it tells the cause.
+            book = calamine.CalamineWorkbook.from_path(path)
     except calamine.PasswordError:
         raise InputError("it is a spreadsheet with a password; save it without one") from None
-    is_ods = b"opendocument" in content.head[:100]  # Of whose merged cells calamine knows nothing.
-    load = lru_cache(2)(partial(book.get_sheet_by_name, load_merged_cells=not is_ods))
+    load = lru_cache(2)(partial(book.get_sheet_by_name, load_merged_cells=merged))
 
     def cells_of(title: str) -> Cells:
         try:
@@ -61,7 +70,7 @@ def open_sheets(content: FileContent, options: ReadOptions) -> dict[str, Callabl
             sheet = None
         if sheet is None:
             return _streamed(path, title)
-        ranges = [] if is_ods or not sheet.start else sheet.merged_cell_ranges
+        ranges = sheet.merged_cell_ranges if merged and sheet.start else []
         rows: Iterable[list[Any]] = sheet.iter_rows(preserve_errors=True) if sheet.start else ()
         if left := sheet.start and sheet.start[1]:
             rows = ([""] * left + row for row in rows)
