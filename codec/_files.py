@@ -9,7 +9,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import IO, BinaryIO
 
+from codec._permissions import Permissions, set_for_new_file
+
 AnyPath = str | bytes | os.PathLike
+
+SEPARATORS = os.sep + (os.altsep or "")
 
 _TEMPORARY = re.compile(r"\.codec-[0-9a-f]{16}\.tmp")
 _PAGE_OF_ZEROS = bytes(4096)
@@ -22,20 +26,23 @@ def atomic_write(
     path: AnyPath,
     *,
     overwrite: bool = True,
-    like: os.stat_result | None = None,
+    like: Permissions | None = None,
     follow: bool = True,
     made_from: Iterable[AnyPath | int] = (),
     sync: bool = True,
 ) -> Iterator[BinaryIO]:
     """A private file that is synced and renamed to `path` if the block ends well, else deleted.
 
-    It takes the owner, mode and times of `like`; without that, the mode of the file it replaces
-    or of any new file. If `follow`, a link is written through and a device or pipe is written in
-    place; otherwise whatever has the name is replaced. Nobody gets to read it who may not read
-    all of `made_from`, which are paths or descriptors.
+    It takes the owner, permissions and times of `like`, or else the permissions of the file that it
+    replaces or of any new file. Then nobody gets to read it who may not read all of `made_from`,
+    which are paths or descriptors. If `follow`, a link is written through and a device or pipe is
+    written in place; otherwise whatever has the name is replaced.
     """
     name = os.fsdecode(path)
     with _naming(name):
+        if names_folder(name):  # realpath would drop the ending.
+            number = errno.ENOTDIR if os.path.isfile(os.path.realpath(name)) else errno.EISDIR
+            raise OSError(number, os.strerror(number), name)
         if follow and is_stream(name):
             with open(name, "ab" if os.path.isfile(name) else "wb") as stream:
                 yield stream
@@ -48,7 +55,11 @@ def atomic_write(
             with open(temporary, "xb", opener=_open_privately) as file:
                 yield file
                 file.flush()
-                _set_metadata(file.fileno(), temporary, target, like, made_from)
+                handle = file.fileno() if os.utime in os.supports_fd else temporary
+                if like is None:
+                    set_for_new_file(handle, target, made_from)
+                else:
+                    _make_like(handle, like)
                 if sync:
                     os.fsync(file.fileno())
             _publish(temporary, target, overwrite)
@@ -59,9 +70,7 @@ def atomic_write(
             _sync_folder(folder)
 
 
-def write_short(
-    path: str, data: bytes, like: os.stat_result, *, overwrite: bool, holes: bool
-) -> None:
+def write_short(path: str, data: bytes, like: Permissions, *, overwrite: bool, holes: bool) -> None:
     """What `atomic_write` does, in fewer calls if the name is free, and without syncing."""
     holes = holes and _PAGE_OF_ZEROS in data
     if holes or (overwrite and os.path.lexists(path)) or not _link_new(path, data, like):
@@ -69,7 +78,7 @@ def write_short(
             write_sparsely(file, data) if holes else file.write(data)
 
 
-def _link_new(path: str, data: bytes, like: os.stat_result) -> bool:
+def _link_new(path: str, data: bytes, like: Permissions) -> bool:
     """Linux can write a file that has no name yet. The slower way reports any failure."""
     if sys.platform != "linux":
         return False
@@ -78,8 +87,7 @@ def _link_new(path: str, data: bytes, like: os.stat_result) -> bool:
         try:
             if os.write(descriptor, data) < len(data):
                 return False
-            os.fchmod(descriptor, _adopt_owner(descriptor, like))
-            os.utime(descriptor, ns=(like.st_atime_ns, like.st_mtime_ns))
+            _make_like(descriptor, like)
             # Only with a directory, which the absolute path ignores, does Python follow the link.
             os.link(f"/proc/self/fd/{descriptor}", path, src_dir_fd=descriptor)
         finally:
@@ -144,19 +152,24 @@ def _sync_file_systems(folders: Iterable[str]) -> bool:
     return True
 
 
-def make_folders(path: str) -> None:
-    """Like `mkdir -p`, and each new name survives a power cut."""
+def make_folders(path: str, mode: int = 0o777) -> None:
+    """Like `mkdir -p -m mode`, and each new name survives a power cut."""
     if os.path.isdir(path):
         return
     parent = os.path.dirname(path.rstrip(os.sep)) or os.curdir
     if parent != path:
         make_folders(parent)
     try:
-        os.mkdir(path)
+        os.mkdir(path, mode)
     except FileExistsError:
         if not os.path.isdir(path):
             raise NotADirectoryError(errno.ENOTDIR, os.strerror(errno.ENOTDIR), path) from None
     _sync_folder(parent)
+
+
+def names_folder(path: str) -> bool:
+    """Whether `path` ends as only a directory's name can, as in `out/` or `out/.`."""
+    return bool(path) and os.path.basename(path) in ("", os.curdir, os.pardir)
 
 
 def is_temporary(name: str) -> bool:
@@ -211,64 +224,10 @@ def _check_target(target: str, overwrite: bool) -> None:
         raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), target)
 
 
-def _set_metadata(
-    descriptor: int,
-    path: str,
-    target: str,
-    like: os.stat_result | None,
-    made_from: Iterable[AnyPath | int],
-) -> None:
-    """Best effort: on a file system without owners or modes the data still matters more."""
-    handle = descriptor if os.utime in os.supports_fd else path
-    mode = _plain_mode(target) if like is None else _adopt_owner(descriptor, like)
-    for source in made_from:
-        mode &= _allowed_by(source, os.fstat(descriptor).st_gid)
+def _make_like(handle: str | int, like: Permissions) -> None:
+    like.give_to(handle)
     with suppress(OSError):
-        os.chmod(handle, mode)
-    if like is not None:
-        with suppress(OSError):
-            os.utime(handle, ns=(like.st_atime_ns, like.st_mtime_ns))
-
-
-def _allowed_by(source: AnyPath | int, group: int) -> int:
-    """The widest mode for a file of `group` that gives away what `source` holds."""
-    try:
-        status = os.stat(source)
-    except OSError:
-        return 0o700
-    if not stat.S_ISREG(status.st_mode):  # The mode of a pipe says nothing of its data.
-        return 0o777
-    return 0o700 | _mode_under(group, status)
-
-
-def _plain_mode(target: str) -> int:
-    try:
-        return os.stat(target).st_mode & 0o777
-    except OSError:
-        mask = os.umask(0o077)
-        os.umask(mask)
-        return 0o666 & ~mask
-
-
-def _adopt_owner(descriptor: int, like: os.stat_result) -> int:
-    """Copies owner and group where allowed, and returns the mode that is then safe."""
-    made = os.fstat(descriptor)
-    if not hasattr(os, "fchown") or (made.st_uid, made.st_gid) == (like.st_uid, like.st_gid):
-        return like.st_mode & 0o777
-    with suppress(OSError):
-        os.fchown(descriptor, like.st_uid, -1)
-    with suppress(OSError):
-        os.fchown(descriptor, -1, like.st_gid)
-    return _mode_under(os.fstat(descriptor).st_gid, like)
-
-
-def _mode_under(group: int, like: os.stat_result) -> int:
-    mode = like.st_mode & 0o777
-    if group == like.st_gid:
-        return mode
-    # Under another group, nobody may gain a right that either class lacked.
-    shared = mode >> 3 & mode & 0o7
-    return mode & 0o700 | shared << 3 | shared
+        os.utime(handle, ns=(like.status.st_atime_ns, like.status.st_mtime_ns))
 
 
 def _publish(temporary: str, target: str, overwrite: bool) -> None:

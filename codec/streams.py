@@ -3,10 +3,10 @@
 from codec._format.records import MAGIC, SUFFIX
 from codec._stream.limits import DEFAULT_MEMLIMIT
 from codec._stream.packing import compress
-from codec._stream.recovery import Loss
+from codec._stream.recovery.salvage import Loss
+from codec._stream.recovery.survey import Damage
 from codec._stream.status import Status, Totals
 from codec._stream.summary import BlockInfo, Summary, blocks, summarize
-from codec._stream.survey import Damage
 from codec._stream.unpacking import Recovered, decompress, recover, verify
 
 __all__ = [

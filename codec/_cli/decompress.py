@@ -10,7 +10,7 @@ from codec._cli.arguments import Parser
 from codec._cli.messages import complain
 from codec._cli.transfer import flags
 from codec._cli.transfer.batch import InputBatch
-from codec._cli.transfer.inputs import Input
+from codec._cli.transfer.inputs import Input, has_suffix
 from codec._cli.transfer.outputs import Output
 from codec._cli.transfer.routes import Router
 
@@ -24,8 +24,8 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.fill and not args.recover:
-        raise ValueError("--fill goes with --recover")
+    if args.fill is not None and not args.recover:
+        raise ValueError(f"{'--fill' if args.fill else '--no-fill'} goes with --recover")
     router = Router(args, compressing=False)
     with flags.reading_options(args) as options:
         return router.run(partial(_recover if args.recover else _restore, router.batch, options))
@@ -36,7 +36,9 @@ def _restore(
 ) -> tuple[bool, Callable[[], str]]:
     args = batch.args
     source.refuse_terminal(args.force)
-    if args.force and args.stdout and source.peek(len(streams.MAGIC)) != streams.MAGIC:
+    # A file with our suffix and other first bytes is damaged, and must not pass for its content.
+    may_pass = args.force and args.stdout and not has_suffix(source.name, args.suffix)
+    if may_pass and source.peek(len(streams.MAGIC)) != streams.MAGIC:
         length = output.copy_from(source)  # As `xz -dcf` does, for pagers and greps.
     else:
         with batch.progress(source.name) as progress:
@@ -51,7 +53,11 @@ def _recover(
     source.refuse_terminal(batch.args.force)
     with batch.progress(source.name) as progress:
         found = streams.recover(
-            source.stream, output.stream, fill=batch.args.fill, progress=progress, **options
+            source.file if source.file.seekable() else source.stream,
+            output.stream,
+            fill=batch.args.fill is not False,
+            progress=progress,
+            **options,
         )
     for position, error in found.damage:
         complain(f"at compressed byte {position}: {error}", source.name)

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Sequence
 
 from codec._cli.messages import UsageError
-from codec._files import same_file
+from codec._files import names_folder, same_file
 
 
 def check_output(
@@ -14,7 +14,7 @@ def check_output(
     if suffixes and os.path.splitext(path)[1][1:].lower() not in suffixes:
         endings = ", ".join(f".{suffix}" for suffix in suffixes)
         raise UsageError(f"{flag} needs a name that ends in one of {endings}, not {path!r}")
-    if path in ("", "-") or os.path.isdir(path):
+    if path in ("", "-") or names_folder(path) or os.path.isdir(path):
         raise UsageError(f"{flag} needs the name of a file, not {path!r}")
     if not os.path.isdir(folder := os.path.dirname(path) or "."):
         raise UsageError(f"{flag}: there is no folder {folder!r}")

@@ -1,6 +1,6 @@
 """Bytes to single records. Each is checked by itself here, and in its place by `reader`."""
 
-from mmap import mmap
+from typing import Protocol
 from zlib import crc32
 
 from codec._binary import FieldReader
@@ -9,7 +9,13 @@ from codec._format import records
 from codec._format.header import Coding, Header, field
 from codec._format.records import BlockHead, EndMark, Mark, Note, SegmentMark
 
-Buffer = bytes | bytearray | memoryview | mmap
+
+class Buffer(Protocol):
+    """Bytes in memory, or a view of a file."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, part: slice, /) -> bytes | bytearray | memoryview: ...
+
 
 _OTHER_FORMATS = {
     b"\x1f\x8b": "gzip",
@@ -44,8 +50,9 @@ class RecordCursor(FieldReader):
         """Up to `count` of the next bytes."""
         return bytes(self._data[self.position : self.position + count])
 
-    def taken(self) -> bytes:
-        return bytes(self._data[self.start : self.position])
+    def taken(self, start: int | None = None) -> bytes:
+        """The bytes read since `start`, or since the record's."""
+        return bytes(self._data[self.start if start is None else start : self.position])
 
 
 def read_header(cursor: RecordCursor) -> Header:
@@ -63,14 +70,17 @@ def read_header(cursor: RecordCursor) -> Header:
 
 
 def at_mark(cursor: RecordCursor) -> bool:
+    """A mask mark counts as the start of its block's head."""
     first = cursor.peek(1)
-    return bool(first) and 0 < first[0] < 1 << records.FLAG_BITS
+    return bool(first) and 0 < first[0] < 1 << records.FLAG_BITS and first[0] != records.MASK_MARK
 
 
 def read_block_head(
     cursor: RecordCursor, offset: int, longest: int, last_plan: bytes = b""
 ) -> tuple[BlockHead, bool]:
     """The head, and whether it claims to be its frame's sole block."""
+    mask = _read_mask(cursor) if cursor.peek(1) == bytes([records.MASK_MARK]) else 0
+    start = cursor.position
     number = cursor.varint()
     length, stored = number >> records.FLAG_BITS, bool(number & records.STORED)
     if not 1 <= length <= longest:
@@ -80,18 +90,32 @@ def read_block_head(
     plan = field(cursor) if number & records.PLANNED else last_plan if lean else b""
     checksum = _read_word(cursor)
     if lean:
-        return BlockHead(offset, length, size, False, plan, checksum, lean), False
-    _read_short_check(cursor, "block")
-    return BlockHead(offset, length, size, stored, plan, checksum), bool(number & records.SOLE)
+        return BlockHead(offset, length, size, False, plan, checksum, lean, mask), False
+    _read_short_check(cursor, "block", start)
+    head = BlockHead(offset, length, size, stored, plan, checksum, mask=mask)
+    return head, bool(number & records.SOLE)
 
 
-def read_mark(cursor: RecordCursor) -> Mark:
+def _read_mask(cursor: RecordCursor) -> int:
+    _, body = _read_mark_fields(cursor)
+    if len(body) != 1 or not body[0]:
+        raise DamagedError("damaged mark: no writer gives it such a mask")
+    return body[0]
+
+
+def _read_mark_fields(cursor: RecordCursor) -> tuple[int, bytes]:
+    """Its kind and its body."""
     kind = cursor.byte()
     if cursor.take(len(records.MARK_MAGIC)) != records.MARK_MAGIC:
         raise DamagedError("damaged frame: neither a block nor a mark follows")
     body = field(cursor)
     if crc32(cursor.taken()) != _read_word(cursor):
         raise DamagedError("damaged mark: it fails its checksum")
+    return kind, body
+
+
+def read_mark(cursor: RecordCursor) -> Mark:
+    kind, body = _read_mark_fields(cursor)
     if kind in (records.NOTE_MARK, records.LEAN_MARK):
         return Note(body)
     fields = FieldReader(body, "mark")
@@ -121,6 +145,6 @@ def _read_word(fields: FieldReader) -> int:
     return int.from_bytes(fields.take(4), "little")
 
 
-def _read_short_check(cursor: RecordCursor, what: str) -> None:
-    if records.short_check(cursor.taken()) != cursor.take(2):
+def _read_short_check(cursor: RecordCursor, what: str, start: int | None = None) -> None:
+    if records.short_check(cursor.taken(start)) != cursor.take(2):
         raise DamagedError(f"damaged {what}: its fields fail their checksum")

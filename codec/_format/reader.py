@@ -13,6 +13,24 @@ Record = Header | BlockRecord | SegmentMark | EndMark
 # No model spends more on a symbol than 64 steps of 24 bits.
 _MAX_BYTES_PER_SYMBOL = 192
 _PADDING_AT_ONCE = 1 << 18
+_SHORTEST_FRAME = 16  # With any data in it.
+_SECTOR, _TAR_RECORD = 512, 10240
+
+
+def is_padding(start: int, stop: int) -> bool:
+    """Whether zeros between these positions, after a frame, are best explained as padding.
+
+    tar and dd fill up a record. Frames that were wiped end anywhere, and a disk wipes whole
+    sectors, which start where padding hardly ever does.
+    """
+    fills = not stop % _SECTOR or not (stop - start) % _SECTOR
+    aligned = not start % _SECTOR and stop % _TAR_RECORD > 0
+    return stop - start < _SHORTEST_FRAME or (fills and not aligned)
+
+
+def describe_zeros(start: int, stop: int) -> str:
+    cause = "padding, unless frames were wiped" if is_padding(start, stop) else "wiped frames"
+    return f"{stop - start:,} zero bytes follow a frame, from byte {start:,} on: likely {cause}"
 
 
 class Place:
@@ -68,6 +86,11 @@ class Place:
         if self.position > size or self.header is not None or not self.frames:
             raise self.truncation()
         return True
+
+    @property
+    def zeros(self) -> tuple[int, int]:
+        """Where the zeros since the last frame start and stop."""
+        return self.position - self.padded, self.position
 
     def truncation(self) -> TruncatedError:
         if self.header is None and not self.frames:
@@ -193,7 +216,7 @@ class RecordParser:
             raise self.place.truncation()
 
     def _take_block(self, head: BlockHead) -> BlockRecord:
-        payload = bytes(self.unread[: head.size])
+        payload = records.masked(bytes(self.unread[: head.size]), head.mask)
         del self.unread[: head.size]
         self._head, self._needed = None, 1
         self._owes_end = self.place.header is None

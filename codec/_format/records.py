@@ -18,7 +18,7 @@ STORED, PLANNED, SOLE = 1, 2, 4
 LEAN = SOLE  # What that flag means in a coded block after the first.
 FLAG_BITS = 3
 # A first byte that would mean a block of no symbols starts a mark instead.
-SEGMENT_MARK, END_MARK, LEAN_MARK, NOTE_MARK = 1, 2, 3, 7
+SEGMENT_MARK, END_MARK, LEAN_MARK, MASK_MARK, NOTE_MARK = 1, 2, 3, 4, 7
 # A plan that starts so lists what was cut out of its block, before the plan of the model.
 SIEVED, COPIED = b"\xff\xff\x7e", b"\xff\xff\x7f"
 
@@ -31,6 +31,7 @@ class BlockHead(NamedTuple):
     plan: bytes
     checksum: int
     lean: bool = False  # It has a shorter head, and its words have lost their last zeros.
+    mask: int = 0  # In the file, each byte of the payload is XORed with it.
 
 
 class BlockRecord(NamedTuple):
@@ -67,6 +68,11 @@ Mark = SegmentMark | EndMark | Note
 
 def word(value: int) -> bytes:
     return value.to_bytes(4, "little")
+
+
+def masked(payload: bytes, mask: int) -> bytes:
+    """Its own inverse."""
+    return payload.translate(bytes(byte ^ mask for byte in range(256))) if mask else payload
 
 
 def short_check(fields: bytes) -> bytes:

@@ -6,6 +6,7 @@ from zlib import crc32
 from codec._binary import counted, varint
 from codec._format import records
 from codec._format.header import Header
+from codec._format.landmarks import mask_for
 from codec._format.records import BlockRecord, EndMark, SegmentMark, short_check, word
 
 
@@ -44,6 +45,8 @@ class FrameWriter:
         head, start = block.head, self.start()
         if head.lean and not self._has_lean:  # It stops a reader that knows no lean blocks.
             start, self._has_lean = self.mark(records.LEAN_MARK, b""), True
+        if mask := mask_for(block.payload) if self._header.description is None else 0:
+            start += self.mark(records.MASK_MARK, bytes([mask]))
         planned = head.plan != (self._plan if head.lean else b"")
         flags = records.STORED * head.stored | records.PLANNED * planned
         flags |= records.LEAN * head.lean | records.SOLE * sole
@@ -58,7 +61,7 @@ class FrameWriter:
         self._offset += head.length
         self._plan = head.plan
         self._chain = records.extend_chain(self._chain, head)
-        return start + self._advance(fields + block.payload)
+        return start + self._advance(fields + records.masked(block.payload, mask))
 
     def mark(self, kind: int, body: bytes) -> bytes:
         """One that has no place of its own, such as a note."""

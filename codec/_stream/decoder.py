@@ -1,11 +1,12 @@
 """Frames to bytes. No byte comes out before its block has passed the checksum."""
 
+import warnings
 from collections import deque
 from collections.abc import Callable
 
 from codec._errors import CodecError
 from codec._format.header import Header
-from codec._format.reader import Place, Record, RecordParser
+from codec._format.reader import Place, Record, RecordParser, describe_zeros, is_padding
 from codec._format.records import BlockRecord, EndMark
 from codec._progress import Poll
 from codec._stream.copies.distant import CopyRestorer, DistantCopies, split_copies
@@ -32,6 +33,8 @@ class StreamDecoder:
     ) -> None:
         self.parser = RecordParser(place)
         self.pipeline = Pipeline(workers._replace(memlimit=limits.shared_memory), progress)
+        # The format allows any zeros after the last frame, so a reader may not refuse them.
+        self.on_wiped_frames: Callable[[str], object] = warnings.warn
         self._brought = brought
         self._limits = limits
         self._problem: CodecError | None = None
@@ -59,6 +62,8 @@ class StreamDecoder:
         if self._problem is not None:
             raise self._problem
         self.parser.finish()
+        if not is_padding(*(zeros := self.parser.place.zeros)):
+            self.on_wiped_frames(describe_zeros(*zeros))
         return b""
 
     def accept(self, record: Record) -> None:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from codec._stream.parity.protecting import Protector
 
 _LONGEST_LEAN = 2048
-_BRIEF_BEFORE_LEAN = 8  # A frame that is flushed only now and then stays readable by any release.
+_BRIEF_BEFORE_LEAN = 8  # Lean heads take a mark of 9 bytes, and save about 3 each.
 
 
 def encode_sole(data: bytes, settings: Settings, memlimit: int | None = None) -> bytes:
@@ -45,8 +45,9 @@ class StreamEncoder:
         self._offset = 0  # Of the buffer's start.
         self._in_segment = 0  # Bytes that the latest segment's model was given.
         self._brief_blocks = 0
-        # Cut, and not yet written.
-        self._pieces: deque[tuple[PlainBlock, DistantCopies | None]] = deque()
+        # Cut, and not yet written: what the model gets, the copies, and the whole block.
+        self._pieces: deque[tuple[PlainBlock, DistantCopies | None, bytes]] = deque()
+        self._in_transit = b""  # The input behind the bytes that were just yielded.
         self._progress = progress
         self._remover = CopyRemover() if settings.long else None
         self._protector: Protector | None = None
@@ -76,7 +77,7 @@ class StreamEncoder:
             self._settings = self._settings.for_head(bytes(self._buffer) + bytes(data[:wanted]))
         while True:
             while self._pipeline.due():
-                yield self._emit(self._pipeline.pop())
+                yield from self._emit(self._pipeline.pop())
             room = self._room()
             self._buffer += data[start : start + room]
             start += room
@@ -100,6 +101,15 @@ class StreamEncoder:
         yield self._protected(b"" if self._sole else self._start(0)[1].end_mark())
         if self._protector is not None and not self._hurried:
             yield from self._protector.parity()
+
+    def unwritten(self) -> bytes:
+        """The input that is not in the output so far, if the last bytes given were lost."""
+        return b"".join([self._in_transit, *(data for _, _, data in self._pieces), self._buffer])
+
+    def take_over(self, abandoned: "StreamEncoder") -> None:
+        """Goes on from a frame that cannot be ended."""
+        if abandoned._hurried:
+            self.hurry()
 
     def hurry(self) -> None:
         """From now on stores all that is not yet written, which needs no time and no model."""
@@ -138,7 +148,7 @@ class StreamEncoder:
         after_mark = self._in_segment >= self._settings.segment_size
         self._in_segment = len(rest) + (0 if after_mark else self._in_segment)
         piece = PlainBlock(offset, rest, after_mark, self._sole, lean)
-        self._pieces.append((piece, copies))
+        self._pieces.append((piece, copies, data))
         self._offset += len(data)
         self._buffer.clear()
         return piece
@@ -155,10 +165,11 @@ class StreamEncoder:
     def _drain(self) -> Iterator[bytes]:
         while self._pieces:
             offset, data, *_ = self._pieces[0][0]
-            yield self._emit(store_block(data, offset) if self._hurried else self._pipeline.pop())
+            stored = store_block(data, offset) if self._hurried else None
+            yield from self._emit(stored or self._pipeline.pop())
 
-    def _emit(self, block: BlockRecord) -> bytes:
-        piece, copies = self._pieces.popleft()
+    def _emit(self, block: BlockRecord) -> Iterator[bytes]:
+        piece, copies, _ = self._pieces[0]
         if copies is not None:
             block = copies.put_into(block)
             if self._progress is not None:
@@ -166,7 +177,10 @@ class StreamEncoder:
         self.consumed += block.head.length
         writer = self._start(None)[1]
         mark = writer.segment_mark() if piece.after_mark else b""
-        return self._protected(mark + writer.block(block, sole=piece.sole))
+        packed = self._protected(mark + writer.block(block, sole=piece.sole))
+        self._in_transit = self._pieces.popleft()[2]
+        yield packed
+        self._in_transit = b""
 
     def _protected(self, packed: bytes) -> bytes:
         if self._protector is not None:

@@ -1,16 +1,15 @@
 """The two ends of a copy: each a path or a binary file object."""
 
 import io
-import mmap
 import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import IO, Any
 
 from codec._files import AnyPath, atomic_write, same_file, write_sparsely
 from codec._stream.buffers import can_seek, descriptor_of, flush_all, read_some, write_all
-from codec._stream.tenancy import Tenancy
 
 End = AnyPath | IO[bytes] | io.IOBase | Any
 Write = Callable[[bytes], object]
@@ -43,7 +42,15 @@ def fetch(file: IO[bytes]) -> bytes | None:
 
 def chunks_of(file: IO[bytes]) -> Iterator[bytes]:
     """The rest of `file`, with b"" for each silence, in which finished work can go out."""
-    return (chunk or b"" for chunk in iter(lambda: fetch(file), b""))
+    descriptor = descriptor_of(file) if remaining(file) else None
+    before = None if descriptor is None else os.fstat(descriptor)
+    yield from (chunk or b"" for chunk in iter(lambda: fetch(file), b""))
+    if descriptor is not None and before is not None:
+        # Files in /sys claim more bytes than they have, so a short read alone proves nothing.
+        now = os.fstat(descriptor)
+        changed = (now.st_size, now.st_mtime_ns) != (before.st_size, before.st_mtime_ns)
+        if changed and min(now.st_size, file.tell()) < max(before.st_size, file.tell()):
+            raise OSError("the input shrank while it was read")
 
 
 def remaining(file: IO[bytes]) -> int | None:
@@ -67,19 +74,6 @@ def made_seekable(file: IO[bytes]) -> Iterator[IO[bytes]]:
 
 
 @contextmanager
-def mapped(file: IO[bytes]) -> Iterator[mmap.mmap | bytes]:
-    """The rest of `file` as one buffer, which takes no memory of its own."""
-    if isinstance(file, io.BytesIO):
-        yield file.read()
-    elif remaining(file) and not file.tell():
-        with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-            yield data
-    else:
-        with _copied(file) as copy, mapped(copy if remaining(copy) else io.BytesIO()) as data:
-            yield data
-
-
-@contextmanager
 def _copied(file: IO[bytes]) -> Iterator[IO[bytes]]:
     import tempfile
 
@@ -90,8 +84,8 @@ def _copied(file: IO[bytes]) -> Iterator[IO[bytes]]:
 
 
 @contextmanager
-def open_target(target: End, source: IO[bytes], *, frames: bool) -> Iterator[Write]:
-    """A path gets its content only if the block ends well. `frames` take turns with others."""
+def open_target(target: End, source: IO[bytes]) -> Iterator[Any]:
+    """A binary file. A path gets its content only if the block ends well."""
     is_path, origin = isinstance(target, _PATHS), descriptor_of(source)
     if not is_path and not hasattr(target, "write"):
         raise TypeError(f"target must be a path or a binary file, not {type(target).__name__}")
@@ -100,19 +94,15 @@ def open_target(target: End, source: IO[bytes], *, frames: bool) -> Iterator[Wri
         raise ValueError("the output is the input itself")
     if is_path:
         with atomic_write(place, made_from=[] if origin is None else [origin]) as file:
-            holes = not frames and file.seekable() and file.mode == "xb"
-            yield (lambda data: write_sparsely(file, data)) if holes else file.write
-        return
-    tenancy = Tenancy.of(target) if frames else None
-
-    def write(data: bytes) -> None:
-        if tenancy is not None and not tenancy.held:
-            tenancy.take()
-        write_all(target, data)
-
-    try:
-        yield write
+            yield file
+    else:
+        yield target
         flush_all(target)
-    finally:
-        if tenancy is not None:
-            tenancy.close()
+
+
+@contextmanager
+def open_plain_target(target: End, source: IO[bytes]) -> Iterator[Write]:
+    """For restored bytes. A path gets holes for runs of zeros."""
+    with open_target(target, source) as file:
+        holes = file is not target and file.seekable() and file.mode == "xb"
+        yield partial(write_sparsely if holes else write_all, file)

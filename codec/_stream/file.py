@@ -7,16 +7,15 @@ from typing import IO, TYPE_CHECKING, Any, Final, Self
 
 from codec._models.contract import Asset
 from codec._models.python.spec import ModelChoice
+from codec._stream.appending.shared_file import SharedFile
 from codec._stream.buffers import byte_view, can_seek
 from codec._stream.decoder import StreamDecoder
 from codec._stream.file_reader import FileReader
 from codec._stream.file_writer import FileWriter
 from codec._stream.incremental import Compressor
 from codec._stream.limits import Limits
-from codec._stream.mending import holds_no_data, mend_end
 from codec._stream.model_source import Brought
 from codec._stream.settings import choose_settings
-from codec._stream.tenancy import Tenancy
 from codec._workers.choice import choose_workers
 
 if TYPE_CHECKING:
@@ -42,7 +41,7 @@ class CodecFile(io.BufferedIOBase):
 
     _file: Any = None
     _owns_file = False
-    _tenancy: Tenancy | None = None
+    _shared: SharedFile | None = None
     _reader: FileReader | None = None
     _writer: FileWriter | None = None
 
@@ -82,8 +81,8 @@ class CodecFile(io.BufferedIOBase):
             _refuse("writing", memlimit=memlimit, max_size=max_size)
             settings = choose_settings(level, model, prime, segment_size).for_backup(long, parity)
             self._attach(file, kind)
-            self._prepare_end(kind)
-            self._writer = FileWriter(self._file, settings, workers, self._tenancy)
+            self._prepare_end(kind, settings.brought)
+            self._writer = FileWriter(self._file, settings, workers, self._shared)
         self._mode = "rb" if kind == "r" else "wb"
 
     def _attach(self, file: File, kind: str) -> None:
@@ -96,17 +95,19 @@ class CodecFile(io.BufferedIOBase):
         else:
             raise TypeError(f"file must be a path or a binary file, not {type(file).__name__}")
 
-    def _prepare_end(self, kind: str) -> None:
+    def _prepare_end(self, kind: str, brought: Brought) -> None:
         """Waits for another writer, and leaves the file ready for a new frame."""
         file = self._file
-        self._tenancy = tenancy = Tenancy.of(file)
+        self._shared = shared = SharedFile.of(file, brought)
         try:
-            if tenancy is not None:
-                tenancy.take(empty=self._owns_file and kind == "w")
-                tenancy.release()
-            elif kind == "a" and _can_mend(file):
-                mend_end(file, "the file")
+            if kind == "a" and not (shared and shared.appends) and _can_mend(file):
+                from codec._stream.appending.mending import mend_end
+
+                mend_end(file, "the file", brought)
                 file.seek(0, io.SEEK_END)
+            if shared is not None:
+                shared.take(empty=self._owns_file and kind == "w")
+                shared.release()
         except BaseException:
             self.close()
             raise
@@ -121,8 +122,8 @@ class CodecFile(io.BufferedIOBase):
                 end.close()
         finally:
             self._reader = self._writer = None
-            if self._tenancy is not None:
-                self._tenancy.close()
+            if self._shared is not None:
+                self._shared.close()
             if self._owns_file:
                 file.close()
 
@@ -141,8 +142,10 @@ class CodecFile(io.BufferedIOBase):
 
     def _is_blank(self) -> bool:
         """Whether this writes to a file that holds nothing yet, as far as one can tell."""
-        if self._tenancy is not None:
-            return self._tenancy.is_blank()
+        from codec._stream.appending.mending import holds_no_data
+
+        if self._shared is not None and self._shared.appends:
+            return self._shared.is_blank()
         if self.readable() or not _can_mend(self._file):
             return self.writable() and not (can_seek(self._file) and self._file.tell())
         try:
@@ -206,9 +209,18 @@ class CodecFile(io.BufferedIOBase):
     def tell(self) -> int:
         return (self._reading() if self.readable() else self._writing()).position
 
+    def sync(self) -> None:
+        """Flushes, and waits until the disk has all that was written."""
+        self._writing().flush(self.FLUSH_BLOCK)
+        os.fsync(self._file.fileno())
+
     def fileno(self) -> int:
-        """The descriptor of the underlying file, which holds the compressed bytes."""
-        return self._open_file().fileno()
+        """Raises `io.UnsupportedOperation`: whoever used the descriptor would bypass the coding."""
+        self._open_file()
+        raise io.UnsupportedOperation(
+            "a compressed file has no descriptor of its content; use read() or write(), and sync()"
+            " in place of os.fsync"
+        )
 
     @property
     def name(self) -> Any:

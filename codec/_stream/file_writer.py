@@ -6,26 +6,27 @@ import os
 import sys
 import time
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import IO
-from weakref import WeakSet
+from weakref import WeakMethod, WeakSet
 
 from codec._errors import CodecError
 from codec._forks import watch_forks
-from codec._stream.buffers import descriptor_of, flush_all, write_all
+from codec._stream.appending.shared_file import SharedFile
+from codec._stream.appending.sink import FrameSink
+from codec._stream.buffers import flush_all
 from codec._stream.encoder import StreamEncoder
 from codec._stream.guard import Guard
 from codec._stream.incremental import Compressor
 from codec._stream.settings import Settings
-from codec._stream.tenancy import Tenancy
 from codec._workers.choice import Workers
 
 # Small writes are gathered, since a turn of the encoder costs more than coding a line does.
 _SMALL_WRITE = 1 << 10
 _GATHERED = 1 << 14
-_EXIT_PATIENCE_SECONDS = 5
+_EXIT_TIMEOUT_SECONDS = 5
 _PARENT_EXIT_SECONDS = 0.5
 
 _open_writers: WeakSet["FileWriter"] = WeakSet()
@@ -33,27 +34,25 @@ _open_writers: WeakSet["FileWriter"] = WeakSet()
 
 class FileWriter:
     def __init__(
-        self, file: IO[bytes], settings: Settings, workers: Workers, tenancy: Tenancy | None
+        self, file: IO[bytes], settings: Settings, workers: Workers, shared: SharedFile | None
     ) -> None:
         self.position = 0
         self.closing = False  # A flush by block would only cost bytes now.
         self.interrupted = False
         self._file = file
-        self._tenancy = tenancy
-        # Bytes left in a plain file's buffer would be written again by each child of a fork.
-        self._buffered = descriptor_of(file) is not None and not isinstance(file, io.FileIO)
+        self._shared = shared
         self._new_encoder = lambda: StreamEncoder(settings, workers)
-        self._encoder = self._new_encoder()
+        self._sink = FrameSink(file, shared, self._new_encoder)
+        self._sink.give_way = WeakMethod(self._give_way)
         self._gathered = bytearray()
         self._guard = Guard()
         self._closed = False
         self._exiting = False  # Any call may be the last, so each ends its frame.
         self._frame_owed = True  # Even an empty file holds a frame.
         self._process = os.getpid()
-        self._stranded = False  # The frame's first bytes never got their turn at the file.
         self._forked = False
         self._frame_owner: int | None = None  # Another process, whose frame is open.
-        self._patience = 0.0  # For that process to exit, in seconds.
+        self._parent_timeout = 0.0  # For that process to exit, in seconds.
         self._inherited: list[StreamEncoder] = []  # Freeing them might wait for a dead thread.
         if not isinstance(file, io.BytesIO):  # Which a child has to itself, and which ends with it.
             watch_forks(self)
@@ -70,7 +69,7 @@ class FileWriter:
             else:
                 with self._using_encoder():
                     self._frame_owed |= bool(data)
-                    self._put(self._encoder.write(data))
+                    self._sink.write(data)
                     if self._exiting:
                         self._end_frame()
             self.position += len(data)
@@ -80,7 +79,7 @@ class FileWriter:
             return
         with self._using_encoder():
             if mode == Compressor.FLUSH_BLOCK:
-                self._put(self._encoder.flush())
+                self._sink.write(b"", StreamEncoder.flush)
             else:
                 self._end_frame()
             flush_all(self._file)
@@ -94,19 +93,19 @@ class FileWriter:
             finally:
                 self._closed = True
                 _open_writers.discard(self)
-                if self._tenancy is not None:
-                    self._tenancy.close()
+                if self._shared is not None:
+                    self._shared.close()
 
     def _conclude(self) -> None:
         failure = self._guard.failure
-        if failure is not None and not issubclass(failure, Exception) and not self._stranded:
+        if failure is not None and not issubclass(failure, Exception) and not self._sink.waiting:
             self.interrupted, self._guard.failure = True, None
         if self._guard.failure is None and not self._closed:
             self.flush(Compressor.FLUSH_FRAME)
 
     def _end_at_exit(self) -> None:
         """The file stays open, for exit handlers that have yet to run."""
-        if not self._guard.lock.acquire(timeout=_EXIT_PATIENCE_SECONDS):
+        if not self._guard.lock.acquire(timeout=_EXIT_TIMEOUT_SECONDS):
             return
         try:
             self._exiting = True
@@ -126,16 +125,16 @@ class FileWriter:
                 self._guard.lock.release()
 
     def _has_content(self) -> bool:
-        return bool(self._gathered or self._encoder.accepted)
+        return bool(self._gathered or self._sink.encoder.accepted)
 
     def _after_fork(self) -> None:
         """All that was written so far is the parent's to deliver."""
         if self._has_content():
             self._frame_owner = self._process
         self._process, self._forked = os.getpid(), True
-        self._inherited.append(self._encoder)
-        self._patience = _PARENT_EXIT_SECONDS
-        self._encoder, self._gathered = self._new_encoder(), bytearray()
+        self._inherited.append(self._sink.encoder)
+        self._parent_timeout = _PARENT_EXIT_SECONDS
+        self._sink.encoder, self._gathered = self._new_encoder(), bytearray()
         self._frame_owed = False
 
     def _adopt(self) -> None:
@@ -147,8 +146,8 @@ class FileWriter:
 
     def _outlive_owner(self) -> None:
         """A daemon's parent exits just after the fork, and then the file is the child's."""
-        if self._tenancy is not None:
-            deadline, self._patience = time.monotonic() + self._patience, 0
+        if self._shared is not None and self._shared.appends:
+            deadline, self._parent_timeout = time.monotonic() + self._parent_timeout, 0
             while os.getppid() == self._frame_owner and time.monotonic() < deadline:
                 time.sleep(_PARENT_EXIT_SECONDS / 50)
             if os.getppid() != self._frame_owner:
@@ -165,51 +164,30 @@ class FileWriter:
             if self._closed:  # By another thread, while this one waited.
                 raise ValueError("I/O operation on closed file")
             try:
-                with self._guard.using(self._encoder):
+                with self._guard.using(self._sink):
                     self._prepare()
                     yield
             except Exception:
-                if self._tenancy is not None and self._guard.failure is not None:
-                    self._tenancy.release()
+                if self._shared is not None and self._guard.failure is not None:
+                    self._shared.release()
                 raise
 
     def _prepare(self) -> None:
-        tenancy, encoder = self._tenancy, self._encoder
-        idle = encoder.consumed == encoder.accepted
-        if tenancy is not None and tenancy.held and idle and tenancy.disturbed():
-            # The log was rotated by truncation, and the frame's start is gone.
-            encoder.close()
-            tenancy.release()
-            self._encoder = encoder = self._new_encoder()
+        sink, encoder = self._sink, self._sink.encoder
         # At exit an executor has stopped, and at the very end so have imports and threads.
         if self.interrupted or sys.is_finalizing() or (self._exiting and encoder.on_executor):
             encoder.hurry()
         if self._gathered:
-            before, self._frame_owed = encoder.accepted, True
+            before, self._frame_owed = sink.accepted, True
             try:
-                self._put(encoder.write(bytes(self._gathered)))
+                sink.write(bytes(self._gathered))
             finally:
-                del self._gathered[: encoder.accepted - before]
+                del self._gathered[: max(sink.accepted - before, 0)]
 
     def _end_frame(self) -> None:
         if self._frame_owed:
-            self._put(self._encoder.finish())
-            self._encoder, self._frame_owed = self._new_encoder(), False
-            if self._tenancy is not None:
-                self._tenancy.release()
-
-    def _put(self, chunks: Iterable[bytes]) -> None:
-        tenancy = self._tenancy
-        for chunk in chunks:
-            if tenancy is not None and not tenancy.held:
-                self._stranded = True
-                tenancy.take(self._give_way)
-                self._stranded = False
-            write_all(self._file, chunk)
-            if self._buffered:
-                flush_all(self._file)
-            if tenancy is not None:
-                tenancy.note_size()
+            self._sink.end_frame()
+            self._frame_owed = False
 
 
 @atexit.register

@@ -50,6 +50,10 @@ class _TextFile(io.TextIOWrapper):
         with self.buffer._reading().lock:
             return super().seek(cookie, whence)
 
+    def sync(self) -> None:
+        """Flushes, and waits until the disk has all that was written."""
+        self.buffer.sync()
+
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         self.buffer._expect_close(kind)
         self.close()

@@ -1,16 +1,18 @@
 """Compressing one file or pipe into another, in bounded memory."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import closing
+from collections.abc import Iterable
+from contextlib import ExitStack, closing
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from codec._models.contract import Asset
-from codec._models.python.spec import ModelChoice, PythonSpec
+from codec._models.python.spec import ModelChoice
+from codec._stream.appending.shared_file import SharedFile
+from codec._stream.appending.sink import FrameSink
+from codec._stream.buffers import write_all
 from codec._stream.encoder import StreamEncoder, encode_sole
 from codec._stream.ends import End, chunks_of, open_source, open_target, remaining
-from codec._stream.model_source import Brought
-from codec._stream.settings import Settings, choose_settings
+from codec._stream.settings import choose_settings
 from codec._stream.status import Odometer, Totals, Watcher
 from codec._workers.choice import choose_workers
 
@@ -49,36 +51,40 @@ def compress(
     workers = choose_workers(threads, executor, default=0, memlimit=memlimit)
     if verify:  # A decoder runs beside the encoder, and takes as much.
         workers = workers._replace(copies=2, memlimit=workers.memlimit and workers.memlimit // 2)
-    with open_source(source) as file, open_target(target, file, frames=True) as write:
-        total, chunks, size = remaining(file), chunks_of(file), 0
+    with open_source(source) as file, open_target(target, file) as output, ExitStack() as stack:
+        total, chunks = remaining(file), chunks_of(file)
         settings = settings.within(workers.memlimit, total)
         odometer = Odometer(progress, total)
-        if total and total <= _SHORT and not (verify or progress or executor):
+        shared = SharedFile.of(output, settings.brought) if output is target else None
+        if shared is not None:
+            stack.callback(shared.close)
+        plain = not (verify or progress or executor or (shared and shared.appends))
+        if plain and total and total <= _SHORT:
             data, more = next(chunks, b""), next(chunks, None)
             if more is None and settings.is_quick(len(data)):
-                write(frame := encode_sole(data, settings, workers.memlimit))
+                write_all(output, frame := encode_sole(data, settings, workers.memlimit))
                 return Totals(len(data), len(frame))
             chunks = chain([data, more or b""], chunks)
 
-        def written(chunks: Iterator[bytes]) -> Iterator[bytes]:
-            nonlocal size
-            for packed in encoder.encode(chunks):
-                write(packed)
-                size += len(packed)
-                odometer.note_sizes(encoder.consumed, size)
-                yield packed
+        sink = FrameSink(output, shared, lambda: StreamEncoder(settings, workers, odometer.poll))
+        stack.callback(sink.close)
+        verifier = None
+        if verify:
+            from codec._stream.verification import Verifier
 
-        with closing(StreamEncoder(settings, workers, odometer.poll)) as encoder:
-            if verify:
-                from codec._stream import verification
+            verifier = stack.enter_context(closing(Verifier(settings.brought, workers)))
 
-                verification.verify(chunks, written, _brought(settings), workers)
-            else:
-                for _ in written(chunks):
-                    pass
-        return Totals(encoder.consumed, size)
+        def on_output(packed: bytes) -> None:
+            odometer.note_sizes(sink.encoder.consumed, sink.size)
+            if verifier is not None:
+                verifier.note_output(packed)
 
-
-def _brought(settings: Settings) -> Brought:
-    spec = settings.preset.model
-    return Brought(settings.primer, spec if isinstance(spec, PythonSpec) else None)
+        sink.on_output = on_output
+        for chunk in chunks:
+            if verifier is not None:
+                verifier.note_input(chunk)
+            sink.write(chunk)
+        sink.write(b"", StreamEncoder.finish)
+        if verifier is not None:
+            verifier.finish()
+        return Totals(sink.accepted, sink.size)

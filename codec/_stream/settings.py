@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 from codec._format.header import BLOCK_LENGTH
 from codec._models.contract import ArrayLayout, Asset
 from codec._models.numeric.spec import BLOCK_SAMPLES, Numeric
-from codec._models.python.spec import ModelChoice, choose_spec
+from codec._models.python.spec import ModelChoice, PythonSpec, choose_spec
 from codec._options import option
 from codec._sizes import format_size, parse_size
 from codec._stream.arrays import HEAD, described_array, recognised_array
 from codec._stream.copies.distant import INDEX_MEMORY
-from codec._stream.model_source import ModelSource, check_primer
+from codec._stream.model_source import Brought, ModelSource, check_primer
 from codec._stream.presets import DEFAULT_LEVEL, PRESETS, Preset, checked_level
 from codec._workers.choice import BASE_MEMORY
 
@@ -72,6 +72,12 @@ class Settings(NamedTuple):
     @property
     def block_length(self) -> int:
         return min(self.preset.block_length, self.segment_size)
+
+    @property
+    def brought(self) -> Brought:
+        """What a reader of these frames needs."""
+        spec = self.preset.model
+        return Brought(self.primer, spec if isinstance(spec, PythonSpec) else None)
 
     @property
     def set_aside(self) -> int:

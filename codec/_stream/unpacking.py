@@ -1,11 +1,13 @@
 """Restoring, checking or recovering one file or pipe, in bounded memory."""
 
 import io
+import warnings
 from contextlib import closing, suppress
 from typing import IO, TYPE_CHECKING, NamedTuple, TypedDict, Unpack
 
-from codec._errors import CodecError
+from codec._errors import CodecError, DamagedError
 from codec._format.fields import Incomplete, RecordCursor, read_header
+from codec._format.reader import describe_zeros
 from codec._models.contract import Asset
 from codec._models.python.spec import ModelChoice
 from codec._stream.decoder import StreamDecoder
@@ -14,18 +16,19 @@ from codec._stream.ends import (
     Write,
     chunks_of,
     fetch,
-    mapped,
+    made_seekable,
+    open_plain_target,
     open_source,
-    open_target,
     remaining,
 )
 from codec._stream.index import SegmentIndex
 from codec._stream.limits import Limits
 from codec._stream.model_source import Brought
-from codec._stream.recovery import Loss, Recovery
+from codec._stream.recovery.salvage import Loss, Recovery
+from codec._stream.recovery.survey import Damage
+from codec._stream.recovery.views import FileView
 from codec._stream.status import Odometer, Totals, Watcher
 from codec._stream.summary import summarize
-from codec._stream.survey import Damage
 from codec._workers.choice import choose_workers
 
 if TYPE_CHECKING:
@@ -64,7 +67,7 @@ def decompress(source: End, target: End, **options: Unpack[UnpackingOptions]) ->
     and those of `codec.decompress`, but `max_size` has no default limit.
     """
     unpacker = _Unpacker(**options)
-    with open_source(source) as file, open_target(target, file, frames=False) as write:
+    with open_source(source) as file, open_plain_target(target, file) as write:
         return unpacker.restore(file, write, unpacker.odometer(file))
 
 
@@ -75,7 +78,7 @@ def verify(source: End, **options: Unpack[UnpackingOptions]) -> Totals:
         odometer = unpacker.odometer(file)
         start, holds_symbols = _read_start(file)
         if not holds_symbols:
-            return unpacker.restore(file, lambda _: None, odometer, start)
+            return unpacker.restore(file, None, odometer, start)
         frame = b"".join([start, *chunks_of(file)])
     from codec._stream.symbol_frames.frames import decode
 
@@ -85,27 +88,31 @@ def verify(source: End, **options: Unpack[UnpackingOptions]) -> Totals:
 
 
 def recover(
-    source: End, target: End, *, fill: bool = False, **options: Unpack[UnpackingOptions]
+    source: End, target: End, *, fill: bool = True, **options: Unpack[UnpackingOptions]
 ) -> Recovered:
     """Like `decompress`, but writes every block that passes its checksum, and lists the rest.
 
-    It first repairs what parity can. With `fill`, zeros stand in for lost bytes, so that later ones
-    keep their offsets. It raises CodecError only if nothing can be saved, or a limit
-    or model stands in the way.
+    It first repairs what parity can. Unless `fill` is false, zeros stand in for lost bytes whose
+    number is known, so that later ones keep their offsets. It raises CodecError only if nothing can
+    be saved, or a limit or model stands in the way.
     """
     from codec._stream.parity.repair import repaired
 
     unpacker = _Unpacker(**options)
-    with open_source(source) as file, open_target(target, file, frames=False) as write:
+    with open_source(source) as file, open_plain_target(target, file) as write:
         odometer = unpacker.odometer(file)
-        with mapped(file) as found, repaired(found) as (data, sectors):
+        with made_seekable(file) as seekable:
+            data, sectors = repaired(FileView(seekable))
             recovery = Recovery(data, *unpacker.setup, odometer.poll, fill=fill)
             for block in recovery:
                 write(block)
         if recovery.losses and not recovery.saved:
             cause = recovery.damage[0].error if recovery.damage else "no block is intact"
             raise CodecError(f"nothing could be recovered: {cause}")
-    return Recovered(recovery.saved, recovery.losses, recovery.damage, sectors)
+    if recovery.survey.padding:
+        warnings.warn(describe_zeros(*map(data.unedited, recovery.survey.padding)), stacklevel=2)
+    damage = [Damage(data.unedited(position), error) for position, error in recovery.damage]
+    return Recovered(recovery.saved, recovery.losses, damage, sectors)
 
 
 class _Unpacker:
@@ -129,22 +136,31 @@ class _Unpacker:
         """It knows what the records declare, if progress or a limit has a use for that."""
         total = None
         if (self._progress or self._limits.size is not None) and remaining(file):
-            with suppress(CodecError):  # Decoding reports it, after the blocks before it.
+            with suppress(CodecError, OSError):  # Decoding reports it, after the blocks before it.
                 total = SegmentIndex(file, file.tell()).total_size()
             self._limits.check_size(total or 0)
         return Odometer(self._progress, total)
 
     def restore(
-        self, file: IO[bytes], write: Write, odometer: Odometer, start: bytes = b""
+        self, file: IO[bytes], write: Write | None, odometer: Odometer, start: bytes = b""
     ) -> Totals:
-        """`start` is what has been read from `file` already."""
+        """`start` is what has been read from `file` already. Without `write`, it only checks."""
         with closing(StreamDecoder(*self.setup, odometer.poll)) as decoder:
             decoder.parser.feed(start)
             place = decoder.parser.place
+            if write is None:
+                decoder.on_wiped_frames = _refuse_wiped
             while block := decoder.read_block(lambda: fetch(file)):
-                write(block)
+                if write is not None:
+                    write(block)
                 odometer.note_sizes(place.total, place.position)
+            if write is None and place.padded:
+                warnings.warn(describe_zeros(*place.zeros), stacklevel=3)
             return Totals(place.total, place.position)
+
+
+def _refuse_wiped(description: str) -> None:
+    raise DamagedError(f"damaged input: {description}")
 
 
 def _read_start(file: IO[bytes]) -> tuple[bytes, bool]:

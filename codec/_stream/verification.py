@@ -1,8 +1,8 @@
 """Checking a frame against its input while it is being written."""
 
 import hashlib
-from collections.abc import Callable, Iterator
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from codec._errors import CodecError, DamagedError
 from codec._models.spec import MAX_MEMORY
@@ -12,28 +12,39 @@ from codec._stream.model_source import Brought
 from codec._workers.choice import Workers
 
 
-def verify(
-    chunks: Iterator[bytes],
-    compress: Callable[[Iterator[bytes]], Iterator[bytes]],
-    brought: Brought,
-    workers: Workers,
-) -> None:
-    """Runs `compress` on `chunks`, and raises unless what it yields decodes to them."""
-    given, restored = hashlib.sha256(), hashlib.sha256()
+class Verifier:
+    """Decodes the output as it comes. `finish` raises unless that gave the input."""
 
-    def noted() -> Iterator[bytes]:
-        for chunk in chunks:
-            given.update(chunk)
-            yield chunk
+    def __init__(self, brought: Brought, workers: Workers) -> None:
+        self._decoder = StreamDecoder(brought, Limits(MAX_MEMORY, None, streaming=True), workers)
+        self._given, self._restored = hashlib.sha256(), hashlib.sha256()
 
-    packed = filter(None, compress(noted()))
-    with closing(
-        StreamDecoder(brought, Limits(MAX_MEMORY, None, streaming=True), workers)
-    ) as decoder:
-        try:
-            while block := decoder.read_block(lambda: next(packed, b"")):
-                restored.update(block)
-        except DamagedError as error:
-            raise CodecError(f"verification failed: {error}") from error
-    if given.digest() != restored.digest():
-        raise CodecError("verification failed: the output decodes to other bytes")
+    def note_input(self, data: bytes) -> None:
+        self._given.update(data)
+
+    def note_output(self, packed: bytes) -> None:
+        decoder = self._decoder
+        decoder.parser.feed(packed)
+        with _as_failure():
+            for record in decoder.parser:
+                decoder.accept(record)
+                while decoder.pipeline.due():
+                    self._restored.update(decoder.pop())
+
+    def finish(self) -> None:
+        with _as_failure():
+            while block := self._decoder.read_block(lambda: b""):
+                self._restored.update(block)
+        if self._given.digest() != self._restored.digest():
+            raise CodecError("verification failed: the output decodes to other bytes")
+
+    def close(self) -> None:
+        self._decoder.close()
+
+
+@contextmanager
+def _as_failure() -> Iterator[None]:
+    try:
+        yield
+    except DamagedError as error:
+        raise CodecError(f"verification failed: {error}") from error

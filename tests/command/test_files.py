@@ -115,7 +115,9 @@ def test_recover_saves_the_rest_and_keeps_the_input(run):
     frame = codec.compress(TEXT, model=QUICK, segment_size=2000)
     Path("y.sgc").write_bytes(flipped(frame, len(frame) // 2))
     assert refused(run("decompress", "--recover", "--rm", "y.sgc"), "lost bytes 2000-3999")
-    assert (Path("y").read_bytes(), listing()) == (TEXT[:2000] + TEXT[4000:], ["x", "y", "y.sgc"])
+    filled = TEXT[:2000] + bytes(2000) + TEXT[4000:]
+    assert (Path("y").read_bytes(), listing()) == (filled, ["x", "y", "y.sgc"])
+    assert run("-dc", "--recover", "--no-fill", "y.sgc").out == TEXT[:2000] + TEXT[4000:]
     Path("y.sgc").write_bytes(frame)
     assert run("decompress", "--recover", "-c", "y.sgc") == (0, TEXT, "")
     assert "nothing could be recovered" in run("decompress", "--recover", "x", "-o", "z").err

@@ -197,3 +197,18 @@ def test_no_input_of_many_goes_before_its_output_is_synced(run, monkeypatch):
     monkeypatch.setattr(os, "fsync", fail)
     assert refused(run("--rm", "a", "b"), "Input/output error")
     assert {"a", "b"} <= set(listing())
+
+
+@pytest.mark.parametrize("ending", ["/", "/."])
+@pytest.mark.parametrize("verb", ["compress -f x", "train -f x", "simulate henon -n 9"])
+def test_a_trailing_slash_never_names_a_file(run, verb, ending):
+    Path("old").write_text("kept")
+    assert run(*verb.split(), "-o", f"old{ending}").status == 1
+    assert Path("old").read_text() == "kept"
+    run(*verb.split(), "-o", f"new{ending}")
+    assert not Path("new").is_file()
+
+
+def test_a_damaged_start_is_not_passed_through_as_content(run):
+    Path("y.sgc").write_bytes(b"?" + codec.compress(b"secret")[1:])
+    assert run("-dcf", "y.sgc")[:2] == (1, b"")

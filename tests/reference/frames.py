@@ -76,7 +76,7 @@ class Frame:
         self.fields, self.start = fields, fields.position
         self.content, self.checksums, self.plan, self.literal = [], b"", b"", {}
         self.read_header()
-        self.model = None  # Until a segment has a block.
+        self.model, self.mask = None, 0  # No model until a segment has a block.
         ended = False
         while not ended:
             ended = self.read_mark() if 1 <= fields.peek() <= 7 else self.read_block()
@@ -130,7 +130,7 @@ class Frame:
             require(not stored and size <= 192 * length + 65536, "the size of the payload")
         else:
             require(size <= length, "the size of the payload")
-        payload = fields.take(size)
+        payload, self.mask = bytes(byte ^ self.mask for byte in fields.take(size)), 0
         copies = {}
         if self.long and plan.startswith(COPIED):
             copies, stored, whole, plan = read_distant_copies(plan)
@@ -169,7 +169,11 @@ class Frame:
         require(fields.take(3) == b"\xa7\x47\x4d", "the magic of a mark")
         body = Fields(fields.counted())
         self.check(start, crc32, 4)
-        if kind in (3, 7):
+        require(not self.mask, "a block after a mask")
+        if kind == 4:
+            self.mask = body.byte()
+            require(self.mask and body.ended(), "a mask")
+        if kind in (3, 4, 7):
             return False
         if kind > 2:
             raise Unsupported("kind of mark")

@@ -12,8 +12,10 @@ from hypothesis import strategies as st
 
 import codec
 from codec._cli.main import main
+from codec._format import writer
+from codec._format.reader import Place
 from codec._format.records import BlockHead
-from codec._stream import mending, tenancy
+from codec._stream.appending import mending, shared_file
 from tests.stream.support import QUICK, flipped, in_blocks, layout, noise, prose
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX locks and signals")
@@ -98,18 +100,48 @@ def test_appending_after_a_crash_at_any_byte_keeps_every_whole_block(walked, mon
         assert codec.decompress(file.getvalue()) == data[:whole] + b"later"
 
 
-@pytest.mark.parametrize("size", [len(FRAMES), layout(FRAMES, BlockHead)[-1][1]])
-def test_zeros_at_the_end_are_cut_off(size, log):
-    log.write_bytes(FRAMES[:size] + bytes(5000))
+@pytest.mark.parametrize(
+    ("size", "zeros", "told"),
+    [
+        (len(FRAMES), -len(FRAMES) % 10240, False),
+        (len(FRAMES), 5000, True),
+        (layout(FRAMES, BlockHead)[-1][1], 5000, True),
+    ],
+)
+def test_zeros_at_the_end_are_cut_off(size, zeros, told, log):
+    log.write_bytes(FRAMES[:size] + bytes(zeros))
     with warnings.catch_warnings(record=True) as warned:
         warnings.simplefilter("always")
         append(log, b"later")
     assert content(log) == b"".join([b"first", *PIECES, b"later"])
-    assert len(warned) == (size < len(FRAMES))
+    assert len(warned) == told
+
+
+@pytest.mark.filterwarnings("ignore:.*left unfinished")
+def test_a_block_that_a_power_cut_has_torn_is_dropped(log):
+    lines = [b"%d: the tide came in\n" % (n * n) for n in range(60)]
+    frame = in_blocks(lines, model="mix:level=1,memory=1M")
+    ends = [stop for _, stop in layout(frame, BlockHead)]
+    for size in range(ends[-6], ends[-1]):
+        log.write_bytes(frame[:size] + bytes(300))
+        append(log, b"later")
+        whole = sum(not frame[size:end].strip(b"\0") for end in ends)
+        assert content(log) == b"".join([*lines[:whole], b"later"])
+
+
+@pytest.mark.parametrize("cut", [1, 30, 3000])
+def test_parity_that_is_cut_short_is_kept_and_still_repairs(cut, log):
+    data = noise(300_000)
+    log.write_bytes(flipped(codec.compress(data, parity=2), 5000)[:-cut])
+    with pytest.warns(UserWarning, match="cut short"):
+        append(log, b"new")
+    assert codec.streams.recover(log, saved := io.BytesIO()).losses == []
+    assert saved.getvalue() == data + b"new"
 
 
 def test_a_frame_at_the_end_of_a_stored_block_does_not_hide_a_crash(log, monkeypatch):
     monkeypatch.setattr(mending, "_RECORDS_WALKED", 2)
+    monkeypatch.setattr(writer, "mask_for", lambda _: 0)  # As 0.2 wrote it.
     inner, compressor = codec.compress(noise(50)), codec.Compressor(model=QUICK)
     log.write_bytes(b"".join(compressor.compress(x, 1) for x in (noise(9), inner)))
     assert log.read_bytes().endswith(inner)
@@ -121,10 +153,10 @@ def test_a_frame_at_the_end_of_a_stored_block_does_not_hide_a_crash(log, monkeyp
 @pytest.mark.parametrize("frame", [FRAMES, codec.compress(prose(3000), model=QUICK)])
 def test_a_long_log_is_not_read_through_at_each_opening(frame, log, monkeypatch):
     log.write_bytes(frame * 1000)
-    reads, read_at = [], mending.read_at
-    monkeypatch.setattr(mending, "read_at", lambda *a: reads.append(1) or read_at(*a))
+    reads, read = [], Place.read
+    monkeypatch.setattr(Place, "read", lambda *a: reads.append(1) or read(*a))
     append(log, b"later")
-    assert 0 < len(reads) < 300
+    assert 0 < len(reads) < 400
 
 
 SHORTENED = in_blocks([noise(3000)], model=QUICK)[:100] + FRAMES
@@ -181,7 +213,7 @@ def test_two_processes_at_once_both_succeed(log):
 @posix_only
 @pytest.mark.parametrize("mode", ["ab", "wb"])
 def test_a_writer_that_would_wait_too_long_is_refused(mode, log, monkeypatch):
-    monkeypatch.setattr(tenancy, "PATIENCE_SECONDS", 0.05)
+    monkeypatch.setattr(shared_file, "LOCK_TIMEOUT_SECONDS", 0.05)
     script = (
         "import codec, sys; file = codec.open(sys.argv[1], 'ab'); file.write(b'mine');"
         "file.flush(); print(flush=True); sys.stdin.read()"
@@ -227,6 +259,51 @@ def test_a_log_that_is_rotated_by_truncation_starts_a_new_frame(log):
     assert content(log) == b"new"
 
 
+@posix_only
+@pytest.mark.parametrize("options", [{}, {"long": True, "parity": 5}, {"threads": 2}])
+@pytest.mark.parametrize("mode", ["ab", "wb"])
+def test_lines_that_wait_in_the_encoder_survive_a_rotation(mode, options, log):
+    lines = [prose(2000, seed) for seed in range(30)]
+    with open(log, mode) as raw, codec.open(raw, mode, segment_size=9000, **options) as file:
+        file.write(b"old")
+        file.flush()
+        file.write(lines[0])
+        os.truncate(log, 0)
+        file.writelines(lines[1:])
+    assert content(log) == b"".join(lines)
+
+
+@posix_only
+def test_a_rotation_just_before_a_write_is_noticed_just_after(log, monkeypatch):
+    def rotate_and_write(file, data, write_all=shared_file.write_all):
+        monkeypatch.undo()
+        os.truncate(log, 0)
+        write_all(file, data)
+
+    with codec.open(log, "ab", model=QUICK) as file:
+        file.write(b"old")
+        file.flush()
+        monkeypatch.setattr(shared_file, "write_all", rotate_and_write)
+        file.write(b"new")
+    assert content(log) == b"new"
+
+
+@posix_only
+def test_a_pipe_into_a_log_survives_a_rotation(log):
+    pieces = [prose(3000, seed) for seed in range(4)]
+
+    class Pipe:
+        def read(self, _):
+            if len(pieces) == 2:
+                os.truncate(log, 0)
+            return pieces.pop(0) if pieces else b""
+
+    later = b"".join(pieces)[5000:]  # The first segment was written before the rotation.
+    with open(log, "ab") as file:
+        codec.streams.compress(Pipe(), file, segment_size=5000, threads=1)
+    assert content(log) == later
+
+
 @pytest.mark.parametrize("encoding", ["utf-16", "utf-8-sig"])
 def test_a_byte_order_mark_comes_once_also_after_an_empty_frame(encoding, log):
     codec.open(log, "wb").close()
@@ -244,7 +321,7 @@ def test_ctrl_c_while_waiting_for_a_turn_writes_nothing(log, monkeypatch):
 
     with codec.open(log, "ab") as file:
         file.write(b"never")
-        monkeypatch.setattr(tenancy, "_try_lock", interrupt)
+        monkeypatch.setattr(shared_file, "_try_lock", interrupt)
         with pytest.raises(KeyboardInterrupt):
             file.flush()
     assert log.read_bytes() == b""

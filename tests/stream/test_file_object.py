@@ -239,3 +239,17 @@ class FileMachine(RuleBasedStateMachine):
 
 TestFileMachine = FileMachine.TestCase
 TestFileMachine.settings = settings(max_examples=30, stateful_step_count=25)
+
+
+def test_no_descriptor_leads_past_the_coding_and_sync_needs_none(tmp_path, monkeypatch):
+    import numpy as np
+
+    synced = []
+    monkeypatch.setattr("os.fsync", synced.append)
+    with codec.open(path := tmp_path / "a.sgc", "wt") as text:
+        text.write("12345678")
+        text.sync()
+        with codec.open(path) as file:
+            assert (file.read(8), len(synced)) == (b"12345678", 1)
+    with codec.open(path) as file, pytest.raises(io.UnsupportedOperation, match="no descriptor"):
+        np.fromfile(file)

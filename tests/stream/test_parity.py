@@ -3,6 +3,7 @@
 import io
 import random
 import sys
+from zlib import crc32
 
 import pytest
 from hypothesis import given
@@ -10,7 +11,9 @@ from hypothesis import strategies as st
 
 import codec
 from codec import streams
+from codec._format import writer
 from codec._stream.parity.layout import MAX_SHARES, Geometry
+from codec._stream.parity.rolling import window_checksums
 from tests.reference import parity as plain
 from tests.stream.support import QUICK, in_blocks, noise, prose
 
@@ -82,6 +85,45 @@ def test_a_byte_that_is_missing_from_a_later_frame_is_repaired(at):
     assert_whole(frame + frame[:at] + frame[at + 1 :], DATA[40_000] * 2)
 
 
+@given(st.lists(st.tuples(st.integers(64, 399_000), st.integers(-40, 40)), min_size=1, max_size=2))
+def test_sectors_that_have_shifted_are_found(shifts):
+    damaged = FRAMES[400_000]
+    for at, count in shifts:
+        damaged = damaged[:at] + b"!" * count + damaged[at + max(-count, 0) :]
+    assert_whole(FRAMES[100] + damaged + FRAMES[100], DATA[100] + DATA[400_000] + DATA[100])
+
+
+@pytest.mark.parametrize("at", [1, 5, 20, 100, 511])
+def test_a_byte_that_is_inserted_in_the_first_sector_is_repaired(at):
+    frame = FRAMES[40_000]
+    assert_whole(frame[:at] + b"!" + frame[at:], DATA[40_000])
+
+
+@given(st.binary(max_size=60), st.integers(1, 20))
+def test_rolling_checksums_are_those_of_each_window(data, width):
+    expected = [crc32(data[at : at + width]) for at in range(len(data) - width + 1)]
+    assert list(memoryview(window_checksums(data, width)).cast("I")) == expected
+
+
+@given(st.integers(1, 10_000))
+def test_parity_that_is_cut_short_costs_no_later_frame(cut):
+    later = codec.compress(b"tuesday" * 50)
+    found = assert_whole(FRAMES[400_000][:-cut] + later, DATA[400_000] + b"tuesday" * 50)
+    assert found.repaired
+
+
+def test_a_damaged_frame_does_not_pass_for_the_remains_of_parity():
+    later = bytes(12) + codec.compress(b"tuesday" * 50)[12:]
+    found, _ = recovered(FRAMES[400_000][:-3000] + later)
+    assert found.losses == [(len(DATA[400_000]), None)]
+
+
+def test_a_frame_of_which_only_the_parity_is_left_is_a_loss():
+    parity = FRAMES[100][len(codec.compress(DATA[100], 1)) :]
+    found, saved = recovered(codec.compress(noise(500)) + parity)
+    assert (saved, found.losses) == (noise(500), [(500, None)])
+
+
 def test_parity_out_of_all_proportion_is_ignored():
     assert not Geometry(2000, 1, 2000, 255).is_possible()
     assert not Geometry(64_000, 512, 125, 255).is_possible()
@@ -94,7 +136,8 @@ def test_joined_frames_are_each_repaired():
 
 
 @pytest.mark.parametrize("parity", [None, 2])
-def test_parity_that_is_mere_content_is_left_alone(parity):
+def test_parity_that_is_mere_content_is_left_alone(parity, monkeypatch):
+    monkeypatch.setattr(writer, "mask_for", lambda _: 0)  # As 0.2 wrote it.
     inner = overwritten(FRAMES[400_000], 50_000, 10)
     assert assert_whole(codec.compress(inner, model=QUICK, parity=parity), inner).repaired == 0
 
@@ -133,5 +176,5 @@ def test_a_missing_library_is_named_before_any_work_and_reading_needs_none(monke
         codec.Compressor(parity=2)
     assert_whole(FRAMES[100], DATA[100])
     with pytest.warns(UserWarning, match="nothing is repaired.*extra 'parity'"):
-        found, saved = recovered(FRAMES[100] + overwritten(FRAMES[100], 60, 1, 1))
+        found, saved = recovered(FRAMES[100] + overwritten(FRAMES[100], 60, 1, 1), fill=False)
     assert (saved, len(found.losses)) == (DATA[100], 1)

@@ -70,6 +70,8 @@ def test_recovery_writes_the_rest_and_lists_the_loss(source):
     damaged = flipped(FRAME, list(streams.blocks(io.BytesIO(FRAME)))[1].position + 5)
     found = streams.recover(source(damaged), target := io.BytesIO())
     assert (found.saved, found.losses) == (4500, [(2500, 5000)])
+    assert target.getvalue() == DATA[:2500] + bytes(2500) + DATA[5000:]
+    streams.recover(source(damaged), target := io.BytesIO(), fill=False)
     assert target.getvalue() == DATA[:2500] + DATA[5000:]
     for hopeless in (b"", b"plain text"):
         with pytest.raises(codec.CodecError, match="nothing could be recovered"):
@@ -114,3 +116,13 @@ def test_a_path_gets_holes(tmp_path):
     streams.decompress(io.BytesIO(codec.compress(data, model=QUICK)), path := tmp_path / "x")
     assert path.read_bytes() == data
     assert getattr(path.stat(), "st_blocks", 0) * 512 < MIB
+
+
+@pytest.mark.parametrize("regrown", [0, 100])
+def test_an_input_that_shrinks_is_an_error(regrown, tmp_path):
+    source = tmp_path / "log"
+    source.write_bytes(bytes(3 << 20))
+    options = {"threads": 1, "progress": lambda _: source.write_bytes(bytes(regrown))}
+    with pytest.raises(OSError, match="shrank"):
+        streams.compress(source, tmp_path / "log.sgc", model="lz78:memory=1M", **options)
+    assert list(tmp_path.iterdir()) == [source]

@@ -9,9 +9,9 @@ from zlib import crc32
 
 import codec
 from codec import streams
-from codec._format.records import word
+from codec._format.landmarks import find_landmarks
+from codec._format.records import Note, word
 from codec._stream.parity.layout import NOTE
-from codec._stream.parity.notes import _notes
 
 # Kind, place as a share of the archive, size, and a value.
 INJURY = struct.Struct("<BHHB")
@@ -120,7 +120,8 @@ def _injure(frames: bytearray, kind: str, at: int, size: int, value: int) -> Non
         del frames[:at]
     else:
         # A field of one note, or of all, is changed under a valid checksum.
-        notes = list(_notes(bytes(frames)))
+        marks = find_landmarks(bytes(frames))
+        notes = [(a, b, it.body) for a, b, it in marks if isinstance(it, Note) and it.body]
         chosen = notes if kind == "misstate" else notes[at % (len(notes) or 1) :][:1]
         for start, stop, body in chosen:
             frames[stop - 4 - len(body) + size % min(len(body), NOTE.size + 8)] = value

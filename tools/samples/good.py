@@ -95,6 +95,8 @@ def _backups(text: bytes) -> Iterator[tuple[str, bytes, bytes]]:
     yield "sieved", *in_blocks(pieces, model=small)
     yield "distant-copies", *in_blocks(pieces, model=small, long=True, segment_size=3200)
     yield "lean", *in_blocks([text[at : at + 20] for at in range(0, 300, 20)], model=small)
+    inner = codec.compress(noise(40), model="lz78")
+    yield "masked", codec.compress(inner, model="lz78"), inner
     yield "parity", codec.compress(text, model="lz78", parity=5), text
 
 

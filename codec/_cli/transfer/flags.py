@@ -12,6 +12,7 @@ from codec._cli.arguments import Parser, checked, size, whole_number
 from codec._cli.scheduler import add_scheduler_flag, open_executor
 from codec._cli.transfer.borrowed import advise_on_borrowed_flags
 from codec._sizes import format_size, parse_size
+from codec._workers.memory import usable_memory
 
 _HIDDEN = argparse.SUPPRESS  # For flags that scripts bring from zstd, xz and gzip.
 _NO_LIMIT = 1 << 60
@@ -39,7 +40,8 @@ def add_output_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", metavar="OUT", help="write a single input to OUT, or any into OUT/")
     text = "write into DIR, which is made if need be"
-    add("--output-dir", "--output-dir-flat", metavar="DIR", help=text)
+    add("--output-dir", metavar="DIR", help=text)
+    add("--output-dir-flat", metavar="DIR", help="the same, without the folders that -r finds")
     add("-c", "--stdout", "--to-stdout", action="store_true", help="write to standard output")
     add("--rm", action="store_true", help="delete each input once its output is safe on disk")
     add("-k", "--keep", action="store_true", help="keep each input (the default); beats --rm")
@@ -113,8 +115,10 @@ def add_limit_flags(parser: argparse.ArgumentParser) -> None:
 def add_recover_flag(parser: argparse.ArgumentParser) -> None:
     text = "repair a damaged file from its parity, save its intact blocks, and list what is lost"
     parser.add_argument("--recover", action="store_true", help=text)
-    text = "with --recover, write zeros for lost bytes, so that later ones keep their offsets"
-    parser.add_argument("--fill", action="store_true", help=text)
+    text = "with --recover, leave lost bytes out, so that later ones move up"
+    parser.add_argument("--no-fill", dest="fill", action="store_false", default=None, help=text)
+    text = "write zeros in their place (the default)"
+    parser.add_argument("--fill", action="store_true", default=None, help=text)
 
 
 def _percentage(text: str) -> float:
@@ -155,8 +159,7 @@ def _suffix(text: str) -> str:
 
 
 def _memory(text: str) -> int:
-    """A size or, as in xz, a share of the machine's memory; 0 and max mean no limit."""
-    if text[-1:] == "%" and text[:-1].isdecimal() and hasattr(os, "sysconf"):
-        whole = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-        return whole * int(text[:-1]) // 100 >> 20 << 20 or _NO_LIMIT
+    """A size or, as in xz, a share of the usable memory; 0 and max mean no limit."""
+    if text[-1:] == "%" and text[:-1].isdecimal():
+        return usable_memory() * int(text[:-1]) // 100 >> 20 << 20 or _NO_LIMIT
     return _NO_LIMIT if text == "max" else parse_size(text) or _NO_LIMIT

@@ -9,16 +9,16 @@ from functools import partial
 
 from codec._cli.messages import UsageError, warn
 from codec._cli.transfer.batch import Entry, InputBatch
-from codec._cli.transfer.crew import run_shares, share_out
+from codec._cli.transfer.folders import OutputFolder
 from codec._cli.transfer.inputs import STDIN, Input, has_suffix, looks_compressed
 from codec._cli.transfer.outputs import HeldOutput, Output, StandardOutput, takes_holes
+from codec._cli.transfer.processes import run_shares, share_out
 from codec._cli.transfer.removal import Removals, check_removable, remove
-from codec._files import atomic_write, is_stream, make_folders, write_short
+from codec._files import atomic_write, is_stream, names_folder, write_short
+from codec._permissions import Permissions
 
 # Moves the data, and returns whether all was well and how to describe the result.
 Copy = Callable[[Input, Output], tuple[bool, Callable[[], str]]]
-
-_SEPARATORS = tuple(filter(None, (os.sep, os.altsep)))
 
 
 class Router:
@@ -27,7 +27,9 @@ class Router:
     def __init__(self, args: argparse.Namespace, *, compressing: bool) -> None:
         """Refuses contradictions before any file is touched."""
         self.batch = InputBatch(args, compressed=not compressing)
+        flat = args.output_dir_flat is not None
         _settle_flags(args, self.batch)
+        self._folder = None if args.output_dir is None else OutputFolder(args.output_dir, flat=flat)
         self._args = args
         self._compressing = compressing
         self._model = None if args.prime is None else os.stat(args.prime)
@@ -42,7 +44,7 @@ class Router:
 
         entries = list(self.batch.entries())
         # Only one process can tell that two inputs want the same output.
-        name = _name_below if self._args.output_dir is not None else lambda entry: entry.name
+        name = self._folder.place if self._folder else lambda entry: entry.name
         if len({name(entry).casefold() for entry in entries}) < len(entries):
             return work(entries)
         return run_shares(share_out(self._args, entries), work)
@@ -71,12 +73,12 @@ class Router:
                 target, output = "", self._open_stdout(source)
             else:
                 target = args.output or self._derived_name(entry)
-                output = self._open_file(target, source, stack)
+                like = self._permissions(entry, source)
+                output = self._open_file(target, source, like, stack)
             well, describe = copy(source, output)
             held = output.pieces if isinstance(output, HeldOutput) else None
-            if held is not None:
-                data, like = b"".join(held), source.status
-                write_short(target, data, like, overwrite=args.force, holes=output.holes)
+            if held is not None and like is not None:
+                write_short(target, b"".join(held), like, overwrite=args.force, holes=output.holes)
         if args.output_dir is not None:
             status = os.lstat(target)
             self._made[status.st_dev, status.st_ino] = name
@@ -96,14 +98,22 @@ class Router:
         return os.path.samestat(self._model, source.status)
 
     def _derived_name(self, entry: Entry) -> str:
-        name, suffix, folder = entry.name, self._args.suffix, self._args.output_dir
+        name, suffix = entry.name, self._args.suffix
         if self._compressing == has_suffix(name, suffix):
             problem = "already ends" if self._compressing else "does not end"
             raise UsageError(f"{problem} in {suffix}, skipped; -o or -c names the output")
-        if folder is not None:
-            name = os.path.join(folder, _name_below(entry))
-            make_folders(os.path.dirname(name))
+        if self._folder is not None:
+            name = self._folder.place(entry)
         return name + suffix if self._compressing else name.removesuffix(suffix)
+
+    def _permissions(self, entry: Entry, source: Input) -> Permissions | None:
+        """Those for the output, if the input is a named file."""
+        if not source.regular or source.name == STDIN:
+            return None
+        like = Permissions.of(source.file.fileno())._replace(status=source.status)
+        if self._folder is None:
+            return like
+        return like._replace(limit=self._folder.prepare(entry, source.status.st_gid))
 
     def _open_stdout(self, source: Input) -> Output:
         file = StandardOutput()
@@ -111,12 +121,20 @@ class Router:
         self._refuse_terminal(file.isatty())
         return Output(file, holes=not self._compressing and takes_holes(file, self._args))
 
-    def _open_file(self, target: str, source: Input, stack: ExitStack) -> Output:
+    def _open_file(
+        self, target: str, source: Input, like: Permissions | None, stack: ExitStack
+    ) -> Output:
         args, named = self._args, self._args.output is not None
         if os.path.lexists(target):
             self._check_old_target(target, source)
-        like = source.status if source.regular and source.name != STDIN else None
-        opener = partial(atomic_write, target, overwrite=args.force, like=like, follow=named)
+        opener = partial(
+            atomic_write,
+            target,
+            overwrite=args.force,
+            like=like,
+            follow=named,
+            made_from=[source.file.fileno()],
+        )
         if self.batch.several and like is not None:
             return HeldOutput(opener, stack, holes=not (self._compressing or args.no_sparse))
         file = stack.enter_context(opener())
@@ -149,26 +167,23 @@ class Router:
             raise UsageError("compressed data is not written to a terminal; see 'codec --help'")
 
 
-def _name_below(entry: Entry) -> str:
-    """Where an input belongs in --output-dir: by its last name, and as `cp -r` would put it."""
-    if entry.root is None:
-        return os.path.basename(entry.name)
-    top = os.path.basename(entry.root.rstrip("".join(_SEPARATORS)))
-    below = entry.name[len(entry.root) :].lstrip("".join(_SEPARATORS))
-    return below if top in (os.curdir, os.pardir) else os.path.join(top, below)
-
-
 def _settle_flags(args: argparse.Namespace, batch: InputBatch) -> None:
     """Leaves at most one of `stdout`, `output` and `output_dir`, and `rm` as it will act."""
     if args.output == "-":
         args.output, args.stdout = None, True
     args.rm = args.rm and not args.keep
-    given = {"-o": args.output, "--output-dir": args.output_dir, "-c": args.stdout or None}
+    given = {
+        "-o": args.output,
+        "--output-dir": args.output_dir,
+        "--output-dir-flat": args.output_dir_flat,
+        "-c": args.stdout or None,
+    }
     if len(flags := [flag for flag, value in given.items() if value is not None]) > 1:
         raise UsageError(f"{flags[0]} and {flags[1]} contradict each other")
     if "" in given.values():
         raise UsageError(f"{flags[0]} needs a name")
-    if args.output is not None and args.output.endswith(_SEPARATORS):
+    args.output_dir = args.output_dir or args.output_dir_flat
+    if args.output is not None and os.path.dirname(args.output) and names_folder(args.output):
         args.output, args.output_dir = None, args.output
     if args.output is not None and batch.several:
         raise UsageError("-o takes a single input; -o DIR/ takes several, and -c joins them")

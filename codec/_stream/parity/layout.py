@@ -57,6 +57,14 @@ class Geometry(NamedTuple):
         return -(-self.sectors // self.groups)
 
     @property
+    def capacity(self) -> int:
+        """The most bytes that the parity can make up for."""
+        return self.spare * self.groups * self.sector
+
+    def size_of(self, sector: int) -> int:
+        return max(min(self.sector, self.length - sector * self.sector), 0)
+
+    @property
     def groups_at_once(self) -> int:
         return max(_AT_ONCE // self.sector, 1)
 

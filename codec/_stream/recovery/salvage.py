@@ -8,6 +8,7 @@ from typing import NamedTuple
 from codec._errors import CodecError, DamagedError, UnsupportedError
 from codec._format.blocks import store_block, unstore_block
 from codec._format.fields import Buffer
+from codec._format.header import MAX_BLOCK_LENGTH
 from codec._format.records import BlockHead, BlockRecord
 from codec._progress import Poll
 from codec._stream.buffers import CHUNK_SIZE
@@ -17,9 +18,11 @@ from codec._stream.copies.salvage import CopySalvager
 from codec._stream.limits import Limits
 from codec._stream.model_source import Brought, ModelSource, source_for
 from codec._stream.pipeline import Pipeline
+from codec._stream.recovery.survey import Damage, Finding, Found, FrameEnd, SegmentStart, Survey
 from codec._stream.segments import SegmentDecoder
-from codec._stream.survey import Damage, Finding, Found, FrameEnd, SegmentStart, Survey
 from codec._workers.choice import Workers
+
+_SHORTEST_BLOCK = 8  # Bytes in the file.
 
 
 class Loss(NamedTuple):
@@ -72,11 +75,12 @@ class Recovery:
         workers: Workers,
         progress: Poll | None = None,
         *,
-        fill: bool = False,
+        fill: bool = True,
     ) -> None:
         self.losses: list[Loss] = []
         self.damage: list[Damage] = []  # To records; a damaged payload shows only as a loss.
         self.saved = 0  # Bytes.
+        self.survey = Survey(data)
         self._data = data
         self._brought = brought
         self._limits = limits
@@ -88,15 +92,20 @@ class Recovery:
         self._next_offset = 0  # Of the block that the latest model is ready for.
         self._frame_start = 0  # In the original.
         self._reached = 0
+        self._zeros = 0  # Of the filling, not yet given. None is unless something is saved.
+        self._frame_has_lost = False
+        self._offsets_unsure = False
 
     def __iter__(self) -> Iterator[bytes]:
         with closing(self._pipeline):
-            for finding in Survey(self._data):
+            for finding in self.survey:
                 self._accept(finding)
                 while self._pipeline.due():
                     yield from self._settle()
             while self._queue:
                 yield from self._settle()
+            if self.saved:
+                yield from self._filling()
 
     def _accept(self, finding: Finding) -> None:
         if isinstance(finding, Damage):
@@ -141,36 +150,55 @@ class Recovery:
     def _settle(self) -> Iterator[bytes]:
         finding = self._queue.popleft()
         if isinstance(finding, FrameEnd):
-            length = finding.length
-            yield from self._lose(None if length is None else self._frame_start + length)
-            self._frame_start, self._copies = self._reached, CopySalvager()
+            self._end_frame(finding)
             return
-        start = self._frame_start + finding.head.offset
-        data, lost = self._salvaged(*finding)
-        for part in between(lost, finding.head.length):
-            yield from self._lose(start + part.start)
+        (head, copies), data = finding, self._pipeline.pop()
+        # A lean head has no check. So unless its block verifies, its length may be wrong, and
+        # with it the offsets of the blocks after it.
+        self._offsets_unsure = not data and (head.lean or self._offsets_unsure)
+        start = self._frame_start + head.offset
+        if self._offsets_unsure or start < self._reached:
+            return
+        lost = [] if data else [Cut(0, head.length)]
+        if copies is not None:
+            data, lost = self._copies.salvage(head.offset, copies, data)
+        for part in between(lost, head.length):
+            self._lose(start + part.start)
             self._reached += part.stop - part.start
             self.saved += part.stop - part.start
-            self._limits.check_size(self._reached if self._fill else self.saved)
+            yield from self._filling()
             yield data[part]
-        yield from self._lose(start + finding.head.length)
+        self._lose(start + head.length)
 
-    def _salvaged(self, head: BlockHead, copies: DistantCopies | None) -> tuple[bytes, list[Cut]]:
-        """The oldest block in the pipeline, and its parts that are lost."""
-        data = self._pipeline.pop()
-        if copies is not None:
-            return self._copies.salvage(head.offset, copies, data)
-        return data, [] if data else [Cut(0, head.length)]
+    def _end_frame(self, end: FrameEnd) -> None:
+        length = None if end.flushed and self._offsets_unsure else end.length
+        if length is not None:
+            self._lose(self._frame_start + length)
+        if length is None or not (end.complete or self._frame_has_lost):
+            self._lose(None)
+        self._frame_start, self._copies = self._reached, CopySalvager()
+        self._frame_has_lost = self._offsets_unsure = False
 
-    def _lose(self, stop: int | None) -> Iterator[bytes]:
+    def _lose(self, stop: int | None) -> None:
         """Gives up what lies between the point reached and `stop`."""
-        if stop is not None and stop <= self._reached:
-            return
         start = self._reached
-        if self._fill and stop is not None:
-            self._limits.check_size(stop)
-            yield from (bytes(min(CHUNK_SIZE, stop - at)) for at in range(start, stop, CHUNK_SIZE))
-        if self.losses and self.losses[-1].stop == start and stop is not None:
+        if stop is not None and stop <= start:
+            return
+        self._frame_has_lost = True
+        if stop is not None:
+            # A mark can claim any offset. More than the whole file could hold is not filled in.
+            if stop - start > len(self._data) // _SHORTEST_BLOCK * MAX_BLOCK_LENGTH:
+                self._frame_start, stop = self._frame_start - (stop - start), None
+            else:
+                self._zeros += (stop - start) * self._fill
+                self._reached = stop
+        if stop is not None and self.losses and self.losses[-1].stop == start:
             start = self.losses.pop().start
-        self.losses.append(Loss(start, stop))
-        self._reached = stop or self._reached
+        if not self.losses or self.losses[-1] != (start, stop):
+            self.losses.append(Loss(start, stop))
+
+    def _filling(self) -> Iterator[bytes]:
+        self._limits.check_size(self._reached if self._fill else self.saved)
+        while self._zeros:
+            self._zeros -= (count := min(self._zeros, CHUNK_SIZE))
+            yield bytes(count)

@@ -7,8 +7,6 @@ import stat
 import sys
 import threading
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from typing import NoReturn
 
 from codec._cli.messages import EXPECTED_ERRORS, complain
 from codec._cli.transfer.batch import Entry
@@ -16,6 +14,7 @@ from codec._cli.transfer.inputs import STDIN
 
 _SHORT_BYTES = 1 << 15  # Their models take a few megabytes.
 _FILES_PER_PROCESS = 100
+_SET_PARENT_DEATH_SIGNAL = 1  # Linux's PR_SET_PDEATHSIG.
 _DEFAULT_MOST = 4  # More wait for the same directory, and may not fit a small container.
 
 
@@ -45,41 +44,48 @@ def _is_short(name: str) -> bool:
 
 
 def run_shares(shares: Sequence[list[Entry]], work: Callable[[list[Entry]], int]) -> int:
-    """The worst exit status of `work`. No process outlives this call."""
+    """The worst exit status of `work`. No process outlives this call, or this process."""
+    if len(shares) == 1:
+        return work(shares[0])
+    from multiprocessing import get_context
+
     own, children = list(shares[0]), []
     try:
         for share in shares[1:]:
             # A signal must not reach a child before it is ready to end by itself.
             mask = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
+            child = get_context("fork").Process(
+                target=_serve, args=(share, work, mask, os.getpid())
+            )
             try:
-                children.append(os.fork() or _serve(share, work, mask))
+                child.start()
+                children.append(child)
             except OSError:
                 own += share
             finally:
                 signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         status = work(own)
-        while children:
-            ending = os.waitstatus_to_exitcode(os.waitpid(children[-1], 0)[1])
-            children.pop()
-            if ending < 0:
+        for child in children:
+            child.join()
+            if (ending := child.exitcode or 0) < 0:
                 complain(f"a helping process died of signal {-ending}, and left files undone")
             status |= bool(ending)
         return status
     finally:
         for child in children:
-            with suppress(OSError):
-                os.kill(child, signal.SIGTERM)
-                os.waitpid(child, 0)
+            child.terminate()
+            child.join()
 
 
-def _serve(share: list[Entry], work: Callable[[list[Entry]], int], mask: set) -> NoReturn:
-    status = 1
+def _serve(share: list[Entry], work: Callable[[list[Entry]], int], mask: set, parent: int) -> None:
+    import ctypes
+
+    ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGTERM)
     try:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-        status = work(share)
+        sys.exit(work(share) if os.getppid() == parent else 1)
     except EXPECTED_ERRORS as error:
         complain(error)
-    except Exception:
-        sys.excepthook(*sys.exc_info())
-    finally:
-        os._exit(status)
+    except KeyboardInterrupt:
+        pass
+    sys.exit(1)

@@ -14,10 +14,10 @@ from weakref import WeakMethod
 
 from codec._files import same_file
 from codec._forks import watch_forks
-from codec._stream.buffers import descriptor_of, flush_all
-from codec._stream.mending import holds_no_data, mend_end
+from codec._stream.buffers import descriptor_of, flush_all, write_all
+from codec._stream.model_source import Brought
 
-PATIENCE_SECONDS = 15.0
+LOCK_TIMEOUT_SECONDS = 15.0
 _POLL_SECONDS = 0.01
 _LOCKED_BYTE = 1 << 62  # Past any data.
 _LOCK_FIELDS = struct.Struct("hhqqi4x")  # Linux's: type, whence, start, length, process.
@@ -26,28 +26,33 @@ _LOCK_FIELDS = struct.Struct("hhqqi4x")  # Linux's: type, whence, start, length,
 _holders: dict[tuple[int, int], WeakMethod] = {}
 
 
-class Tenancy:
-    """The right to write frames to a regular `file` that appends. It has a handle of its own, to
-    read and to lock."""
+class SharedFile:
+    """A regular `file` whose end others may change. If it `appends`, writers take turns by a lock.
 
-    def __init__(self, file: Any, status: os.stat_result) -> None:
+    It has a handle of its own, to read and to lock.
+    """
+
+    def __init__(self, file: Any, status: os.stat_result, brought: Brought) -> None:
         self.held = False
-        self._file = file
+        self.appends = _appends(file)
+        self._file, self._brought = file, brought
         self._key = (status.st_dev, status.st_ino)
         name = getattr(file, "name", None)
         self._path = os.path.abspath(os.fsdecode(name)) if isinstance(name, str | bytes) else None
         self._name = os.fsdecode(name) if isinstance(name, str | bytes) else "the output"
         self._handle: IO[bytes] | None = None
-        self._known_size = 0  # As this writer left the file.
+        self._known_size = 0 if self.appends else status.st_size  # As this writer left the file.
         watch_forks(self)
 
     @classmethod
-    def of(cls, file: Any) -> Self | None:
-        descriptor = descriptor_of(file)
-        if descriptor is None or not _appends(file):
+    def of(cls, file: Any, brought: Brought) -> Self | None:
+        """None unless `file` is regular, and is written at its end."""
+        if (descriptor := descriptor_of(file)) is None:
             return None
         status = os.fstat(descriptor)
-        return cls(file, status) if stat.S_ISREG(status.st_mode) else None
+        if stat.S_ISREG(status.st_mode) and (_appends(file) or file.tell() >= status.st_size):
+            return cls(file, status, brought)
+        return None
 
     def take(self, give_way: Callable[[], None] | None = None, *, empty: bool = False) -> None:
         """Waits for other writers, and leaves the file at the end of a frame, or `empty`.
@@ -62,18 +67,37 @@ class Tenancy:
             _holders[self._key] = WeakMethod(give_way)
         if empty:
             self._file.truncate(0)
-        elif handle and self.disturbed():
-            mend_end(handle, self._name)
-        self.note_size()
+        elif handle and self._size() != self._known_size:
+            from codec._stream.appending.mending import mend_end
 
-    def note_size(self) -> None:
-        self._known_size = os.fstat(self._file.fileno()).st_size
+            mend_end(handle, self._name, self._brought)
+        elif not self.appends and self._size() < self._known_size:
+            self._file.seek(0, io.SEEK_END)  # Else a hole of zeros would come first.
+        self._known_size = self._size()
 
-    def disturbed(self) -> bool:
-        """Whether someone else has changed the file's size since `note_size`."""
-        return os.fstat(self._file.fileno()).st_size != self._known_size
+    def extend(self, chunk: bytes) -> bool:
+        """Adds `chunk` behind the last. False if that is no longer the end, as after logrotate's
+        `copytruncate`."""
+        start = self._known_size
+        if (size := self._size()) < start or (self.appends and size > start):
+            return False
+        write_all(self._file, chunk)
+        flush_all(self._file)
+        if not chunk:
+            return True
+        stop = os.lseek(self._file.fileno(), 0, os.SEEK_CUR)
+        if self.appends and stop - len(chunk) < start:  # It was emptied just before the write.
+            self._file.truncate(max(stop - len(chunk), 0))
+            return False
+        self._known_size = stop
+        return True
+
+    def _size(self) -> int:
+        return os.fstat(self._file.fileno()).st_size
 
     def is_blank(self) -> bool:
+        from codec._stream.appending.mending import holds_no_data
+
         handle = self._opened()
         return holds_no_data(handle) if handle else not self._known_size
 
@@ -97,9 +121,9 @@ class Tenancy:
         self.close()
 
     def _opened(self) -> IO[bytes] | None:
-        """None for a file that this user may write but not read."""
+        """None for a file that does not append, or that this user may write but not read."""
         descriptor = self._file.fileno()
-        for mode in ("r+b", "rb"):
+        for mode in ("r+b", "rb") if self.appends else ():
             for path in (self._path, f"/proc/self/fd/{descriptor}"):
                 if self._handle is None and path and same_file(path, descriptor):
                     with suppress(OSError):
@@ -107,7 +131,7 @@ class Tenancy:
         return self._handle
 
     def _await_lock(self, handle: IO[bytes]) -> None:
-        deadline = time.monotonic() + PATIENCE_SECONDS
+        deadline = time.monotonic() + LOCK_TIMEOUT_SECONDS
         while not _try_lock(handle.fileno()):
             if time.monotonic() > deadline:
                 cause = "another writer has a frame open in this file"

@@ -1,0 +1,1 @@
+"""Adding frames to a file that other writers, crashes and logrotate also change."""

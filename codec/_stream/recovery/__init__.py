@@ -1,0 +1,1 @@
+"""Saving what can be verified of damaged frames."""
