@@ -57,7 +57,7 @@ class Results:
         """Each kind of warning once for each file, after the labels of its first row."""
         return entropy_text.warnings(self._studies)
 
-    def write_plot(self, path: AnyPath) -> None:
+    def write_plot(self, path: AnyPath, *, made_from: Iterable[AnyPath] = ()) -> None:
         """Plots the convergence, or the rates of windows or of many rows.
 
         The name's ending picks the format, and is one of `PLOT_FORMATS`.
@@ -65,15 +65,17 @@ class Results:
         if (ending := _ending(path)) not in PLOT_FORMATS:
             raise ValueError(f"a plot's name ends in one of {', '.join(PLOT_FORMATS)}")
         image = plot_bytes(self._measured(), ending)
-        with atomic_write(path) as file:
+        with atomic_write(path, made_from=made_from) as file:
             file.write(image)
 
-    def write_report(self, path: AnyPath, *, command: str | None = None) -> None:
+    def write_report(
+        self, path: AnyPath, *, command: str | None = None, made_from: Iterable[AnyPath] = ()
+    ) -> None:
         """One HTML page that loads nothing else. It shows the `command` that made it."""
         from codec._report.entropy_page import entropy_page
 
         page = entropy_page(self._measured(), command)
-        with atomic_write(path) as file:
+        with atomic_write(path, made_from=made_from) as file:
             file.write(page)
 
     def write_surprisal(self, path: AnyPath, *, made_from: Iterable[AnyPath] = ()) -> None:

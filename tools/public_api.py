@@ -7,6 +7,7 @@ import dataclasses
 import importlib
 import inspect
 import pkgutil
+import typing
 from collections.abc import Iterator
 from typing import Any
 
@@ -54,7 +55,11 @@ def _object_lines(path: str, value: Any) -> Iterator[str]:
 
 
 def _parameters(function: Any) -> str:
-    parameters = inspect.signature(function).parameters.values()
+    parameters = [*inspect.signature(function).parameters.values()]
+    if parameters and typing.get_origin(parameters[-1].annotation) is typing.Unpack:
+        (options,) = typing.get_args(parameters.pop().annotation)
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        parameters += [inspect.Parameter(name, keyword) for name in sorted(options.__annotations__)]
     bare = [
         item.replace(annotation=item.empty)
         for item in parameters

@@ -121,4 +121,9 @@ def _show(
         warn(text)
     if args.report is not None:
         command = shlex.join(args.command_line)
-        matrix.write_report(args.report, command=command, remarks=[*remarks, *doubts])
+        matrix.write_report(
+            args.report,
+            command=command,
+            remarks=[*remarks, *doubts],
+            made_from=[0 if args.file == "-" else args.file],
+        )

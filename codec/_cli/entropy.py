@@ -156,9 +156,10 @@ def _check_targets(args: argparse.Namespace, inputs: list[str | int]) -> None:
 
 
 def _write_targets(args: argparse.Namespace, results: "Results", sources: list[str]) -> None:
+    inputs = list(filter(os.path.exists, sources))
     if args.surprisal:
-        results.write_surprisal(args.surprisal, made_from=filter(os.path.exists, sources))
+        results.write_surprisal(args.surprisal, made_from=inputs)
     if args.plot:
-        results.write_plot(args.plot)
+        results.write_plot(args.plot, made_from=inputs)
     if args.report:
-        results.write_report(args.report, command=shlex.join(args.command_line))
+        results.write_report(args.report, command=shlex.join(args.command_line), made_from=inputs)

@@ -47,7 +47,12 @@ class CouplingMatrix:
         return coupling_text.warnings([*self._links.values()])
 
     def write_report(
-        self, path: AnyPath, *, command: str | None = None, remarks: Iterable[str] = ()
+        self,
+        path: AnyPath,
+        *,
+        command: str | None = None,
+        remarks: Iterable[str] = (),
+        made_from: Iterable[AnyPath | int] = (),
     ) -> None:
         """One HTML page with the matrix and the saving by lag, which loads nothing else.
 
@@ -56,7 +61,7 @@ class CouplingMatrix:
         from codec._report.coupling_page import coupling_page
 
         page = coupling_page([*self._links.values()], command, remarks)
-        with atomic_write(path) as file:
+        with atomic_write(path, made_from=made_from) as file:
             file.write(page)
 
 

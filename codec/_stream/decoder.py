@@ -10,11 +10,10 @@ from codec._format.reader import Place, Record, RecordParser, describe_zeros, is
 from codec._format.records import BlockRecord, EndMark
 from codec._progress import Poll
 from codec._stream.copies.distant import CopyRestorer, DistantCopies, split_copies
-from codec._stream.limits import Limits
-from codec._stream.model_source import Brought, source_for
+from codec._stream.model_source import source_for
+from codec._stream.options import Reading
 from codec._stream.pipeline import Pipeline
 from codec._stream.segments import SegmentDecoder
-from codec._workers.choice import Workers
 
 # Gives the next compressed bytes: b"" at the end, None if there are none just yet.
 Fetch = Callable[[], bytes | memoryview | None]
@@ -24,19 +23,13 @@ class StreamDecoder:
     """Decodes joined frames from their start, or from a `place` where a segment begins."""
 
     def __init__(
-        self,
-        brought: Brought,
-        limits: Limits,
-        workers: Workers,
-        progress: Poll | None = None,
-        place: Place | None = None,
+        self, options: Reading, progress: Poll | None = None, place: Place | None = None
     ) -> None:
         self.parser = RecordParser(place)
-        self.pipeline = Pipeline(workers._replace(memlimit=limits.shared_memory), progress)
+        self.pipeline = Pipeline(options.workers, progress)
         # The format allows any zeros after the last frame, so a reader may not refuse them.
         self.on_wiped_frames: Callable[[str], object] = warnings.warn
-        self._brought = brought
-        self._limits = limits
+        self._supplied, self._limits = options.supplied, options.limits
         self._problem: CodecError | None = None
         self._progress = progress
         self._restorer: CopyRestorer | None = None  # Of the latest frame, if it is long.
@@ -76,7 +69,7 @@ class StreamDecoder:
             self.pipeline.end_segment()
         else:
             header = record if isinstance(record, Header) else record.header
-            source = source_for(header, self._brought, self._limits)
+            source = source_for(header, self._supplied, self._limits)
             self.pipeline.begin_segment(SegmentDecoder(source))
             if isinstance(record, Header):
                 self._restorer = CopyRestorer() if header.long else None

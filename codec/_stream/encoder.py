@@ -1,7 +1,7 @@
 """Bytes to frames: where blocks and segments are cut, and which model codes them."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 from typing import TYPE_CHECKING
 
@@ -10,11 +10,11 @@ from codec._format.records import BlockRecord
 from codec._format.writer import FrameWriter, write_frame
 from codec._progress import Poll
 from codec._stream.copies.distant import CopyRemover, DistantCopies
-from codec._stream.model_source import ModelSource, fitted
+from codec._stream.model_source import ModelSource
+from codec._stream.options import Writing
 from codec._stream.pipeline import Pipeline
 from codec._stream.segments import PlainBlock, SegmentEncoder
-from codec._stream.settings import Settings
-from codec._workers.choice import Workers
+from codec._stream.settings import FrameSettings, choose_settings, head_length
 
 if TYPE_CHECKING:
     from codec._stream.parity.protecting import Protector
@@ -23,24 +23,35 @@ _LONGEST_LEAN = 2048
 _BRIEF_BEFORE_LEAN = 8  # Lean heads take a mark of 9 bytes, and save about 3 each.
 
 
-def encode_sole(data: bytes, settings: Settings, memlimit: int | None = None) -> bytes:
-    """What a StreamEncoder makes of `data` that fits one block, without setting one up."""
-    settings = settings.for_head(data).for_first_block(len(data))
-    source = fitted(settings.source(len(data)), memlimit, settings.set_aside)
+def encode_whole(data: bytes | memoryview, options: Writing) -> bytes:
+    """The frame of `data`. Setting up a StreamEncoder would take much of a short input's time."""
+    settings = choose_settings(options, data, len(data))
+    is_plain = not (options.long or options.parity or options.workers.executor)
+    if not is_plain or not 0 < len(data) <= settings.block_length:
+        with closing(StreamEncoder(options, settings=settings)) as encoder:
+            return b"".join([*encoder.write(data), *encoder.finish()])
+    source = settings.source(len(data), sole=True)
     with closing(SegmentEncoder(source)) as coder:
-        block = coder.code(PlainBlock(0, data, after_mark=False, sole=True), lambda _: None)
+        block = coder.code(PlainBlock(0, bytes(data), after_mark=False, sole=True), lambda _: None)
     return write_frame(source.header(), [block])
 
 
 class StreamEncoder:
     """Writes one frame. Its methods yield the frame's next bytes, and must be run to their end."""
 
-    def __init__(self, settings: Settings, workers: Workers, progress: Poll | None = None) -> None:
+    def __init__(
+        self,
+        options: Writing,
+        progress: Poll | None = None,
+        *,
+        total: int | None = None,
+        settings: FrameSettings | None = None,
+    ) -> None:
+        """`total` is the size of the input, if known. The `settings` may be decided already."""
         self.consumed = 0  # The bytes of input behind the output so far.
-        self.on_executor = workers.executor is not None
-        self._settings = settings
-        self._memlimit = workers.memlimit
-        self._pipeline = Pipeline(workers._replace(set_aside=settings.set_aside), progress)
+        self.on_executor = options.workers.executor is not None
+        self._options, self._total, self._settings = options, total, settings
+        self._pipeline = Pipeline(options.workers, progress)
         self._buffer = bytearray()
         self._offset = 0  # Of the buffer's start.
         self._in_segment = 0  # Bytes that the latest segment's model was given.
@@ -49,12 +60,12 @@ class StreamEncoder:
         self._pieces: deque[tuple[PlainBlock, DistantCopies | None, bytes]] = deque()
         self._in_transit = b""  # The input behind the bytes that were just yielded.
         self._progress = progress
-        self._remover = CopyRemover() if settings.long else None
+        self._remover = CopyRemover() if options.long else None
         self._protector: Protector | None = None
-        if settings.parity:
+        if options.parity:
             from codec._stream.parity import protecting
 
-            self._protector = protecting.Protector(settings.parity)
+            self._protector = protecting.Protector(options.parity)
         self._sole = False
         self._hurried = False
         self._source: ModelSource | None = None
@@ -65,16 +76,13 @@ class StreamEncoder:
         """The bytes of input so far."""
         return self._offset + len(self._buffer)
 
-    def encode(self, chunks: Iterable[bytes | memoryview]) -> Iterator[bytes]:
-        """The whole frame."""
-        for chunk in chunks:
-            yield from self.write(chunk)
-        yield from self.finish()
-
     def write(self, data: bytes | memoryview) -> Iterator[bytes]:
-        start, wanted = 0, self._settings.head_length
-        if wanted and len(self._buffer) + len(data) >= wanted:
-            self._settings = self._settings.for_head(bytes(self._buffer) + bytes(data[:wanted]))
+        start = 0
+        if self._settings is None:
+            if len(self._buffer) + len(data) < (wanted := head_length(self._options)):
+                self._buffer += data
+                return
+            self._decided(bytes(data[:wanted]))
         while True:
             while self._pipeline.due():
                 yield from self._emit(self._pipeline.pop())
@@ -98,7 +106,7 @@ class StreamEncoder:
         self._pipeline.end_segment()
         yield from self._drain()
         self.close()
-        yield self._protected(b"" if self._sole else self._start(0)[1].end_mark())
+        yield self._protected(b"" if self._sole else self._start()[1].end_mark())
         if self._protector is not None and not self._hurried:
             yield from self._protector.parity()
 
@@ -120,32 +128,38 @@ class StreamEncoder:
         """Frees the models and threads."""
         self._pipeline.close()
 
+    def _decided(self, more: bytes = b"") -> FrameSettings:
+        """The first call decides, by the buffer and any `more` that follows it."""
+        if self._settings is None:
+            self._settings = choose_settings(self._options, bytes(self._buffer) + more, self._total)
+        return self._settings
+
     def _room(self) -> int:
         """Bytes to the end of the block. With distant copies, a segment ends with a whole one."""
-        length, segment_size = self._settings.block_length, self._settings.segment_size
+        length, segment_size = self._decided().block_length, self._decided().segment_size
+        if self._source is not None:  # A brief first block may have chosen another model.
+            length = min(length, self._source.block_length)
         if self._remover is None:
             length = min(length, segment_size - self._in_segment % segment_size)
         return length - len(self._buffer)
 
-    def _start(self, length: int | None) -> tuple[ModelSource, FrameWriter]:
-        """Settles the model; only the first call's `length` counts."""
+    def _start(self, first_block: int = 0) -> tuple[ModelSource, FrameWriter]:
+        """The first call settles the model."""
         if self._source is None or self._writer is None:
-            self._source = fitted(
-                self._settings.source(length), self._memlimit, self._settings.set_aside
-            )
+            settings = self._decided()
+            self._source = settings.source(first_block, sole=self._sole or not first_block)
             self._writer = FrameWriter(self._source.header())
+            self._pipeline.set_aside(settings.set_aside)
         return self._source, self._writer
 
     def _cut(self, *, last: bool = False) -> PlainBlock:
         offset, data = self._offset, bytes(self._buffer)
         self._sole = last and not offset
-        if not offset:
-            self._settings = self._settings.for_head(data).for_first_block(len(data))
-        self._start(len(data) if self._sole else None)
+        self._start(len(data))
         self._brief_blocks += (is_brief := len(data) < _LONGEST_LEAN)
         lean = is_brief and self._brief_blocks > _BRIEF_BEFORE_LEAN
         copies, rest = self._remover.remove(offset, data) if self._remover else (None, data)
-        after_mark = self._in_segment >= self._settings.segment_size
+        after_mark = self._in_segment >= self._decided().segment_size
         self._in_segment = len(rest) + (0 if after_mark else self._in_segment)
         piece = PlainBlock(offset, rest, after_mark, self._sole, lean)
         self._pieces.append((piece, copies, data))
@@ -157,9 +171,9 @@ class StreamEncoder:
         if self._hurried:
             return
         if piece.after_mark or not piece.offset:
-            self._pipeline.begin_segment(SegmentEncoder(self._start(None)[0]))
+            self._pipeline.begin_segment(SegmentEncoder(self._start()[0]))
         self._pipeline.push(piece, len(piece.data), sole=piece.sole)
-        if self._in_segment >= self._settings.segment_size:
+        if self._in_segment >= self._decided().segment_size:
             self._pipeline.end_segment()
 
     def _drain(self) -> Iterator[bytes]:
@@ -175,7 +189,7 @@ class StreamEncoder:
             if self._progress is not None:
                 self._progress(copies.length - len(piece.data))
         self.consumed += block.head.length
-        writer = self._start(None)[1]
+        writer = self._start()[1]
         mark = writer.segment_mark() if piece.after_mark else b""
         packed = self._protected(mark + writer.block(block, sole=piece.sole))
         self._in_transit = self._pieces.popleft()[2]

@@ -3,23 +3,16 @@
 import io
 import operator
 import os
-from typing import IO, TYPE_CHECKING, Any, Final, Self
+from typing import IO, Any, Final, Self, Unpack
 
-from codec._models.contract import Asset
-from codec._models.python.spec import ModelChoice
 from codec._stream.appending.shared_file import SharedFile
 from codec._stream.buffers import byte_view, can_seek
 from codec._stream.decoder import StreamDecoder
 from codec._stream.file_reader import FileReader
 from codec._stream.file_writer import FileWriter
 from codec._stream.incremental import Compressor
-from codec._stream.limits import Limits
-from codec._stream.model_source import Brought
-from codec._stream.settings import choose_settings
-from codec._workers.choice import choose_workers
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
+from codec._stream.model_source import SuppliedModels
+from codec._stream.options import FileOptions, check_reading, check_writing
 
 File = str | bytes | os.PathLike | IO[bytes] | io.IOBase
 
@@ -45,44 +38,20 @@ class CodecFile(io.BufferedIOBase):
     _reader: FileReader | None = None
     _writer: FileWriter | None = None
 
-    def __init__(
-        self,
-        file: File,
-        /,
-        mode: str = "r",
-        *,
-        level: int | None = None,
-        model: ModelChoice | None = None,
-        prime: Asset | None = None,
-        segment_size: int | str | None = None,
-        long: bool = False,
-        parity: float | None = None,
-        memlimit: int | str | None = None,
-        max_size: int | str | None = None,
-        threads: int | None = None,
-        executor: "Executor | None" = None,
-    ) -> None:
+    def __init__(self, file: File, /, mode: str = "r", **options: Unpack[FileOptions]) -> None:
         kind = mode.removesuffix("b") if isinstance(mode, str) else None
         if kind not in ("r", "w", "x", "a"):
             raise ValueError(f"invalid mode: {mode!r}")
         # Every argument is checked before the file is opened, since opening may empty it.
-        workers = choose_workers(threads, executor, default=1)
         if kind == "r":
-            _refuse(
-                "reading", level=level, segment_size=segment_size, long=long or None, parity=parity
-            )
-            limits = Limits(memlimit, max_size, streaming=True)
-            brought = Brought.checked(prime, model)
+            reading = check_reading(options, threads=1)
             self._attach(file, kind)
-            self._reader = FileReader(
-                self._file, lambda at: StreamDecoder(brought, limits, workers, place=at)
-            )
+            self._reader = FileReader(self._file, lambda at: StreamDecoder(reading, place=at))
         else:
-            _refuse("writing", memlimit=memlimit, max_size=max_size)
-            settings = choose_settings(level, model, prime, segment_size).for_backup(long, parity)
+            writing = check_writing(options.pop("level", None), options, threads=1)
             self._attach(file, kind)
-            self._prepare_end(kind, settings.brought)
-            self._writer = FileWriter(self._file, settings, workers, self._shared)
+            self._prepare_end(kind, writing.supplied)
+            self._writer = FileWriter(self._file, writing, self._shared)
         self._mode = "rb" if kind == "r" else "wb"
 
     def _attach(self, file: File, kind: str) -> None:
@@ -95,15 +64,15 @@ class CodecFile(io.BufferedIOBase):
         else:
             raise TypeError(f"file must be a path or a binary file, not {type(file).__name__}")
 
-    def _prepare_end(self, kind: str, brought: Brought) -> None:
+    def _prepare_end(self, kind: str, supplied: SuppliedModels) -> None:
         """Waits for another writer, and leaves the file ready for a new frame."""
         file = self._file
-        self._shared = shared = SharedFile.of(file, brought)
+        self._shared = shared = SharedFile.of(file, supplied)
         try:
             if kind == "a" and not (shared and shared.appends) and _can_mend(file):
                 from codec._stream.appending.mending import mend_end
 
-                mend_end(file, "the file", brought)
+                mend_end(file, "the file", supplied)
                 file.seek(0, io.SEEK_END)
             if shared is not None:
                 shared.take(empty=self._owns_file and kind == "w")
@@ -282,9 +251,3 @@ def _writable_view(buffer: Any) -> memoryview:
         if view.readonly:
             raise TypeError("readinto needs a buffer that can be written")
         return view.cast("B") if view.nbytes else memoryview(bytearray())
-
-
-def _refuse(activity: str, **options: object) -> None:
-    for name, value in options.items():
-        if value is not None:
-            raise TypeError(f"{name} has no meaning when {activity}")

@@ -20,8 +20,7 @@ from codec._stream.buffers import flush_all
 from codec._stream.encoder import StreamEncoder
 from codec._stream.guard import Guard
 from codec._stream.incremental import Compressor
-from codec._stream.settings import Settings
-from codec._workers.choice import Workers
+from codec._stream.options import Writing
 
 # Small writes are gathered, since a turn of the encoder costs more than coding a line does.
 _SMALL_WRITE = 1 << 10
@@ -33,15 +32,13 @@ _open_writers: WeakSet["FileWriter"] = WeakSet()
 
 
 class FileWriter:
-    def __init__(
-        self, file: IO[bytes], settings: Settings, workers: Workers, shared: SharedFile | None
-    ) -> None:
+    def __init__(self, file: IO[bytes], options: Writing, shared: SharedFile | None) -> None:
         self.position = 0
         self.closing = False  # A flush by block would only cost bytes now.
         self.interrupted = False
         self._file = file
         self._shared = shared
-        self._new_encoder = lambda: StreamEncoder(settings, workers)
+        self._new_encoder = lambda: StreamEncoder(options)
         self._sink = FrameSink(file, shared, self._new_encoder)
         self._sink.give_way = WeakMethod(self._give_way)
         self._gathered = bytearray()

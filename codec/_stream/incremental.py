@@ -1,24 +1,15 @@
 """Compressor and Decompressor, with the contract of their namesakes in `compression.zstd`."""
 
 import operator
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, Final, NoReturn
+from typing import Any, Final, NoReturn, Unpack
 
 from codec._errors import CodecError
 from codec._format.records import EndMark
-from codec._models.contract import Asset
-from codec._models.python.spec import ModelChoice
 from codec._stream.buffers import byte_view
 from codec._stream.decoder import StreamDecoder
 from codec._stream.encoder import StreamEncoder
 from codec._stream.guard import Guard
-from codec._stream.limits import Limits
-from codec._stream.model_source import Brought
-from codec._stream.settings import choose_settings
-from codec._workers.choice import Workers, choose_workers
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
+from codec._stream.options import CompressOptions, DecompressOptions, check_reading, check_writing
 
 
 class Compressor:
@@ -33,25 +24,10 @@ class Compressor:
     FLUSH_BLOCK: Final = 1
     FLUSH_FRAME: Final = 2
 
-    def __init__(
-        self,
-        level: int | None = None,
-        *,
-        model: ModelChoice | None = None,
-        prime: Asset | None = None,
-        dtype: Any = None,
-        shape: int | Iterable[int] | None = None,
-        segment_size: int | str | None = None,
-        long: bool = False,
-        parity: float | None = None,
-        threads: int | None = None,
-        executor: "Executor | None" = None,
-    ) -> None:
-        settings = choose_settings(level, model, prime, segment_size).for_backup(long, parity)
-        self._settings = settings.described(b"", dtype, shape)
-        self._workers = choose_workers(threads, executor, default=1)
+    def __init__(self, level: int | None = None, **options: Unpack[CompressOptions]) -> None:
+        self._options = check_writing(level, options, threads=1)
         self._guard = Guard()
-        self._encoder = StreamEncoder(self._settings, self._workers)
+        self._encoder = StreamEncoder(self._options)
         self._last_mode: int = self.FLUSH_FRAME
         self._promised: int | None = None  # Bytes that the frame must still get.
 
@@ -72,7 +48,7 @@ class Compressor:
                     output += self._encoder.flush()
                 elif mode == self.FLUSH_FRAME:
                     output += self._encoder.finish()
-                    self._encoder = StreamEncoder(self._settings, self._workers)
+                    self._encoder = StreamEncoder(self._options)
                 self._last_mode = mode
                 return b"".join(output)
 
@@ -109,16 +85,8 @@ class Decompressor:
     at the end of your input: the object cannot know that no more will come.
     """
 
-    def __init__(
-        self,
-        *,
-        model: ModelChoice | None = None,
-        prime: Asset | None = None,
-        memlimit: int | str | None = None,
-        max_size: int | str | None = None,
-    ) -> None:
-        limits = Limits(memlimit, max_size, streaming=True)
-        self._decoder = StreamDecoder(Brought.checked(prime, model), limits, Workers())
+    def __init__(self, **options: Unpack[DecompressOptions]) -> None:
+        self._decoder = StreamDecoder(check_reading(options, threads=1))
         self._guard = Guard()
         self._ready = bytearray()  # Verified, and not yet asked for.
         self._ended = False

@@ -1,18 +1,15 @@
 """Where a segment's model comes from: built fresh from a spec, or lent by a trained model."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from codec._errors import CodecError, LimitError
+from codec._errors import CodecError
 from codec._format.header import BLOCK_LENGTH, DIGEST_SIZE, Header
 from codec._models.contract import ArrayLayout, Asset, Shape
 from codec._models.python.spec import ModelChoice, PythonSpec, own_predictor
-from codec._models.spec import MIN_MEMORY, ModelSpec
+from codec._models.spec import ModelSpec
 from codec._options import option
-from codec._sizes import format_size
 from codec._stream.limits import Limits
 from codec._transforms.registry import Chain, pack_chain, unpack_chain
 
@@ -68,32 +65,14 @@ class ModelSource(NamedTuple):
         return TransformedModel(model, self.transforms)
 
 
-def fitted(source: ModelSource, memlimit: int | None, set_aside: int) -> ModelSource:
-    """`source` with a model that fits a writer's `memlimit`, less the bytes `set_aside`."""
-    if memlimit is None:
-        return source
-    limit = f"the limit of {format_size(memlimit)}"
-    if source.primer is not None and source.memory > memlimit:
-        raise LimitError(f"the trained model needs {format_size(source.memory)}, over {limit}")
-    room = max((memlimit - set_aside) >> 20 << 20, MIN_MEMORY)
-    if source.memory <= room or source.primer is not None:
-        return source
-    warnings.warn(
-        f"the model gets {format_size(room)} of memory in place of {format_size(source.memory)},"
-        f" for {limit}",
-        stacklevel=1,
-    )
-    return source._replace(spec=replace(source.spec, memory=room))
-
-
-class Brought(NamedTuple):
+class SuppliedModels(NamedTuple):
     """What a reader's caller supplies, since no frame can hold it."""
 
     primer: Asset | None = None
     predictor: PythonSpec | None = None
 
     @classmethod
-    def checked(cls, prime: Asset | None, model: ModelChoice | None = None) -> "Brought":
+    def checked(cls, prime: Asset | None, model: ModelChoice | None = None) -> "SuppliedModels":
         predictor = own_predictor(model)
         if predictor is None and model is not None:
             raise TypeError(
@@ -108,14 +87,14 @@ def check_primer(prime: Asset | None) -> Asset | None:
     return prime
 
 
-def source_for(header: Header, brought: Brought, limits: Limits) -> ModelSource:
+def source_for(header: Header, supplied: SuppliedModels, limits: Limits) -> ModelSource:
     """What decodes a frame of bytes. Nothing is allocated yet."""
     if header.description is not None:
         raise CodecError("this frame holds symbols, not bytes; read it with codec.decode")
     if header.prime:
-        source = _primed_source(header.prime, brought.primer)
+        source = _primed_source(header.prime, supplied.primer)
     else:
-        source = ModelSource(header.spec() or brought_predictor(brought.predictor))
+        source = ModelSource(header.spec() or supplied_predictor(supplied.predictor))
         limits.check_memory(source.memory)
     return source._replace(
         transforms=unpack_chain(header.transforms),
@@ -124,7 +103,7 @@ def source_for(header: Header, brought: Brought, limits: Limits) -> ModelSource:
     )
 
 
-def brought_predictor(predictor: PythonSpec | None) -> PythonSpec:
+def supplied_predictor(predictor: PythonSpec | None) -> PythonSpec:
     if predictor is None:
         raise CodecError(
             "this frame was coded by a user's predictor; in Python, pass its maker as model="

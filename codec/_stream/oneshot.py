@@ -1,41 +1,18 @@
 """Compressing and decompressing in one call."""
 
 import io
-from collections.abc import Iterable
 from contextlib import closing
-from typing import TYPE_CHECKING, Any
+from typing import Any, Unpack
 
 from codec._format.fields import Incomplete, RecordCursor
 from codec._format.reader import Place
-from codec._models.contract import Asset
-from codec._models.python.spec import ModelChoice
 from codec._stream.buffers import CHUNK_SIZE, byte_view
 from codec._stream.decoder import StreamDecoder
-from codec._stream.encoder import StreamEncoder, encode_sole
-from codec._stream.limits import Limits
-from codec._stream.model_source import Brought
-from codec._stream.settings import Settings, choose_settings
-from codec._workers.choice import Workers, choose_workers
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
+from codec._stream.encoder import encode_whole
+from codec._stream.options import CompressOptions, DecompressOptions, check_reading, check_writing
 
 
-def compress(
-    data: Any,
-    level: int | None = None,
-    *,
-    model: ModelChoice | None = None,
-    prime: Asset | None = None,
-    dtype: Any = None,
-    shape: int | Iterable[int] | None = None,
-    segment_size: int | str | None = None,
-    long: bool = False,
-    parity: float | None = None,
-    memlimit: int | str | None = None,
-    threads: int | None = None,
-    executor: "Executor | None" = None,
-) -> bytes:
+def compress(data: Any, level: int | None = None, **options: Unpack[CompressOptions]) -> bytes:
     """Compresses `data` and returns one frame.
 
     - `data`: any buffer, read in C order. An array of numbers is modelled by its type and shape,
@@ -57,31 +34,12 @@ def compress(
 
     Sizes are integers or text such as "512M".
     """
-    settings = choose_settings(level, model, prime, segment_size).for_backup(long, parity)
-    settings = settings.described(data, dtype, shape)
-    workers = choose_workers(threads, executor, default=0, memlimit=memlimit)
-    return compress_as(data, settings, workers)
-
-
-def compress_as(data: Any, settings: Settings, workers: Workers) -> bytes:
+    writing = check_writing(level, options, threads=0, data=data)
     with byte_view(data) as view:
-        settings = settings.for_head(view).within(workers.memlimit, len(view))
-        if workers.executor is None and settings.is_quick(len(view)):
-            return encode_sole(bytes(view), settings, workers.memlimit)
-        with closing(StreamEncoder(settings, workers)) as encoder:
-            return b"".join(encoder.encode([view]))
+        return encode_whole(view, writing)
 
 
-def decompress(
-    data: Any,
-    *,
-    model: ModelChoice | None = None,
-    prime: Asset | None = None,
-    memlimit: int | str | None = None,
-    max_size: int | str | None = None,
-    threads: int | None = None,
-    executor: "Executor | None" = None,
-) -> bytes:
+def decompress(data: Any, **options: Unpack[DecompressOptions]) -> bytes:
     """Returns the bytes in one frame, or in several joined ones. Anything else raises `CodecError`.
 
     - `prime`: the trained model that `compress` was given, if any.
@@ -90,10 +48,9 @@ def decompress(
     - `max_size`: refuses a larger result; "16G" by default.
     - `threads`, `executor`: as in `compress`.
     """
-    limits, brought = Limits(memlimit, max_size), Brought.checked(prime, model)
-    workers = choose_workers(threads, executor, default=0)
-    with byte_view(data) as view, closing(StreamDecoder(brought, limits, workers)) as decoder:
-        limits.check_size(_declared_size(view))
+    reading = check_reading(options, threads=0, streaming=False)
+    with byte_view(data) as view, closing(StreamDecoder(reading)) as decoder:
+        reading.limits.check_size(_declared_size(view))
         chunks = (bytes(view[at : at + CHUNK_SIZE]) for at in range(0, len(view), CHUNK_SIZE))
         output = io.BytesIO()
         while block := decoder.read_block(lambda: next(chunks, b"")):

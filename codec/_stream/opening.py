@@ -3,30 +3,13 @@
 import codecs
 import io
 import locale
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
+from typing import Any, Literal, Unpack, overload
 
-from codec._models.contract import Asset
-from codec._models.python.spec import ModelChoice
 from codec._stream.file import CodecFile, File
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
+from codec._stream.options import FileOptions
 
 
-class _Options(TypedDict, total=False):
-    level: int | None
-    model: ModelChoice | None
-    prime: Asset | None
-    segment_size: int | str | None
-    long: bool
-    parity: float | None
-    memlimit: int | str | None
-    max_size: int | str | None
-    threads: int | None
-    executor: "Executor | None"
-
-
-class _AllOptions(_Options, total=False):
+class _TextOptions(FileOptions, total=False):
     encoding: str | None
     errors: str | None
     newline: str | None
@@ -67,20 +50,20 @@ class _TextFile(io.TextIOWrapper):
 def open(
     file: File,
     mode: Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"] = "rb",
-    **options: Unpack[_Options],
+    **options: Unpack[FileOptions],
 ) -> CodecFile: ...
 @overload
 def open(
-    file: File, mode: Literal["rt", "wt", "xt", "at"], **options: Unpack[_AllOptions]
+    file: File, mode: Literal["rt", "wt", "xt", "at"], **options: Unpack[_TextOptions]
 ) -> io.TextIOWrapper: ...
 @overload
-def open(file: File, mode: str, **options: Unpack[_AllOptions]) -> CodecFile | io.TextIOWrapper: ...
+def open(
+    file: File, mode: str, **options: Unpack[_TextOptions]
+) -> CodecFile | io.TextIOWrapper: ...
 def open(
     file: File,
     mode: str = "rb",
     *,
-    level: int | None = None,
-    model: ModelChoice | None = None,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -95,13 +78,13 @@ def open(
     if not isinstance(mode, str) or "t" not in mode:
         if (encoding, errors, newline) != (None, None, None):
             raise ValueError("encoding, errors and newline need a text mode, such as 'rt'")
-        return CodecFile(file, mode, level=level, model=model, **options)
+        return CodecFile(file, mode, **options)
     if "b" in mode:
         raise ValueError(f"invalid mode: {mode!r}")
     encoding = io.text_encoding(encoding)
     # A misspelt encoding must fail before the file is emptied.
     io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
-    binary = CodecFile(file, mode.replace("t", "", 1), level=level, model=model, **options)
+    binary = CodecFile(file, mode.replace("t", "", 1), **options)
     name = codecs.lookup(locale.getencoding() if encoding == "locale" else encoding).name
     if name == "utf-8-sig" and binary.writable() and not binary._is_blank():
         encoding = "utf-8"

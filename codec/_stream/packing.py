@@ -1,23 +1,16 @@
 """Compressing one file or pipe into another, in bounded memory."""
 
-from collections.abc import Iterable
 from contextlib import ExitStack, closing
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import Unpack
 
-from codec._models.contract import Asset
-from codec._models.python.spec import ModelChoice
 from codec._stream.appending.shared_file import SharedFile
 from codec._stream.appending.sink import FrameSink
 from codec._stream.buffers import write_all
-from codec._stream.encoder import StreamEncoder, encode_sole
+from codec._stream.encoder import StreamEncoder, encode_whole
 from codec._stream.ends import End, chunks_of, open_source, open_target, remaining
-from codec._stream.settings import choose_settings
+from codec._stream.options import CompressOptions, check_writing
 from codec._stream.status import Odometer, Totals, Watcher
-from codec._workers.choice import choose_workers
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 _SHORT = 1 << 16  # Setting up an encoder would take a fair share of the time for such a file.
 
@@ -27,18 +20,9 @@ def compress(
     target: End,
     level: int | None = None,
     *,
-    model: ModelChoice | None = None,
-    prime: Asset | None = None,
-    dtype: Any = None,
-    shape: int | Iterable[int] | None = None,
-    segment_size: int | str | None = None,
-    long: bool = False,
-    parity: float | None = None,
-    memlimit: int | str | None = None,
-    threads: int | None = None,
-    executor: "Executor | None" = None,
     verify: bool = False,
     progress: Watcher | None = None,
+    **options: Unpack[CompressOptions],
 ) -> Totals:
     """Writes the frame that `codec.compress` would make of `source` to `target`.
 
@@ -46,33 +30,32 @@ def compress(
     gets no end mark after an error. `verify` decodes the output on the way and compares it with
     the input. `progress` is called with a `Status`, and may raise to stop the work.
     """
-    settings = choose_settings(level, model, prime, segment_size).for_backup(long, parity)
-    settings = settings.described(b"", dtype, shape)
-    workers = choose_workers(threads, executor, default=0, memlimit=memlimit)
+    writing = check_writing(level, options, threads=0)
     if verify:  # A decoder runs beside the encoder, and takes as much.
-        workers = workers._replace(copies=2, memlimit=workers.memlimit and workers.memlimit // 2)
+        memlimit = writing.workers.memlimit
+        workers = writing.workers._replace(copies=2, memlimit=memlimit and memlimit // 2)
+        writing = writing._replace(workers=workers)
     with open_source(source) as file, open_target(target, file) as output, ExitStack() as stack:
         total, chunks = remaining(file), chunks_of(file)
-        settings = settings.within(workers.memlimit, total)
         odometer = Odometer(progress, total)
-        shared = SharedFile.of(output, settings.brought) if output is target else None
+        shared = SharedFile.of(output, writing.supplied) if output is target else None
         if shared is not None:
             stack.callback(shared.close)
-        plain = not (verify or progress or executor or (shared and shared.appends))
+        plain = not (verify or progress or (shared and shared.appends))
         if plain and total and total <= _SHORT:
             data, more = next(chunks, b""), next(chunks, None)
-            if more is None and settings.is_quick(len(data)):
-                write_all(output, frame := encode_sole(data, settings, workers.memlimit))
+            if more is None:
+                write_all(output, frame := encode_whole(data, writing))
                 return Totals(len(data), len(frame))
             chunks = chain([data, more or b""], chunks)
 
-        sink = FrameSink(output, shared, lambda: StreamEncoder(settings, workers, odometer.poll))
+        sink = FrameSink(output, shared, lambda: StreamEncoder(writing, odometer.poll, total=total))
         stack.callback(sink.close)
         verifier = None
         if verify:
             from codec._stream.verification import Verifier
 
-            verifier = stack.enter_context(closing(Verifier(settings.brought, workers)))
+            verifier = stack.enter_context(closing(Verifier(writing)))
 
         def on_output(packed: bytes) -> None:
             odometer.note_sizes(sink.encoder.consumed, sink.size)

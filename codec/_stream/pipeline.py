@@ -81,6 +81,10 @@ class Pipeline:
         """Blocks pushed and not yet popped."""
         return self._pending
 
+    def set_aside(self, memory: int) -> None:
+        """So much of the memory limit is not for the threads."""
+        self._workers = self._workers._replace(set_aside=memory)
+
     def begin_segment(self, coder: SegmentCoder) -> None:
         self.end_segment()
         segment = _Segment(coder)

@@ -1,169 +1,111 @@
-"""A caller's arguments, as the settings of a frame."""
+"""A frame's settings, decided once from the writer's options and the start of the data."""
 
 import warnings
-from collections.abc import Iterable
-from numbers import Real
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
+from codec._errors import LimitError
 from codec._format.header import BLOCK_LENGTH
-from codec._models.contract import ArrayLayout, Asset
-from codec._models.numeric.spec import BLOCK_SAMPLES, Numeric
-from codec._models.python.spec import ModelChoice, PythonSpec, choose_spec
-from codec._options import option
-from codec._sizes import format_size, parse_size
-from codec._stream.arrays import HEAD, described_array, recognised_array
+from codec._models.contract import ArrayLayout
+from codec._models.numeric.spec import BLOCK_SAMPLES
+from codec._models.spec import MIN_MEMORY
+from codec._sizes import format_size
+from codec._stream.arrays import HEAD, recognised_array
 from codec._stream.copies.distant import INDEX_MEMORY
-from codec._stream.model_source import Brought, ModelSource, check_primer
-from codec._stream.presets import DEFAULT_LEVEL, PRESETS, Preset, checked_level
+from codec._stream.model_source import ModelSource
+from codec._stream.options import Writing
+from codec._stream.presets import Preset
 from codec._workers.choice import BASE_MEMORY
 
 _BRIEF = 1 << 16
 _MEMORY_PER_BLOCK_BYTE = 14  # Eight to sort it, and its copies on the way in and out.
+_MEMORY_PER_NUMBER = 80  # It passes through several arrays of 64-bit words.
+_NUMPY_MEMORY = 20 << 20
+_FEWEST_NUMBERS = 1 << 15  # In a block, under any limit.
 
 
-class ArrayChoice(NamedTuple):
-    """What codes the input if it turns out to be an array."""
+class FrameSettings(NamedTuple):
+    """With the data and the flushes, they decide a frame's bytes."""
 
-    model: Numeric
-    segment_size: int
-
-
-class Settings(NamedTuple):
-    """Everything that decides a frame's bytes, apart from the data and explicit flushes."""
-
+    options: Writing
     preset: Preset
-    primer: Asset | None
     segment_size: int
-    long: bool = False
-    parity: float = 0  # In percent.
-    if_array: ArrayChoice | None = None  # None once it is settled whether the input is one.
-    array: ArrayLayout | None = None
-
-    @property
-    def head_length(self) -> int:
-        """The bytes that `for_head` looks at."""
-        return min(HEAD, self.block_length) if self.if_array else 0
-
-    def for_head(self, head: bytes | memoryview) -> "Settings":
-        """The settings of a frame that starts with `head`, which may be an array's header."""
-        if self.long:  # Copies that are cut out would shift an array's rows.
-            return self.for_array(None)
-        return self.for_array(recognised_array(bytes(head[: self.head_length])))
-
-    def for_array(self, layout: ArrayLayout | None) -> "Settings":
-        if self.if_array is None or layout is None or 0 in layout.dimensions:
-            return self._replace(if_array=None)
-        model, segment_size = self.if_array
-        preset = Preset(model, block_length=BLOCK_SAMPLES * layout.element.size)
-        return self._replace(preset=preset, segment_size=segment_size, if_array=None, array=layout)
-
-    def described(self, data: Any, dtype: Any, shape: int | Iterable[int] | None) -> "Settings":
-        """For the array that the buffer `data` is, or that `dtype` and `shape` describe."""
-        layout = described_array(data, dtype, shape)
-        if self.if_array is None and (dtype is not None or shape is not None):
-            raise ValueError(
-                f"only the model numeric uses {option('dtype')} and {option('shape')},"
-                " so give no other model with them"
-            )
-        if self.long and dtype is None and shape is None:
-            return self.for_array(None)
-        return self if layout is None else self.for_array(layout)
+    array: ArrayLayout | None
+    set_aside: int  # The memory that the writer takes besides its models.
 
     @property
     def block_length(self) -> int:
         return min(self.preset.block_length, self.segment_size)
 
-    @property
-    def brought(self) -> Brought:
-        """What a reader of these frames needs."""
-        spec = self.preset.model
-        return Brought(self.primer, spec if isinstance(spec, PythonSpec) else None)
-
-    @property
-    def set_aside(self) -> int:
-        """The memory that a writer takes besides its models."""
-        return BASE_MEMORY + INDEX_MEMORY * self.long
-
-    def is_quick(self, length: int) -> bool:
-        """Whether an input of `length` bytes needs no more than `encode_sole`."""
-        return 0 < length <= self.block_length and not self.long and not self.parity
-
-    def for_backup(self, long: bool, parity: float | None) -> "Settings":
-        """Checks a caller's arguments of these names."""
-        if parity is not None and (isinstance(parity, bool) or not isinstance(parity, Real)):
-            raise TypeError(f"{option('parity')} takes a percentage, such as 2, not {parity!r}")
-        if parity:
-            if not 0.5 <= parity <= 100:
-                raise ValueError(f"{option('parity')} takes 0.5 to 100 percent, not {parity:g}")
-            from codec._stream.parity.layout import erasure_codes
-
-            erasure_codes()
-        return self._replace(long=bool(long), parity=float(parity or 0))
-
-    def within(self, memlimit: int | None, total: int | None) -> "Settings":
-        """Shortens blocks that are so long that their copies alone would break the limit."""
-        if memlimit is None:
-            return self
-        longest = max(
-            (memlimit - self.set_aside) // _MEMORY_PER_BLOCK_BYTE >> 20 << 20, BLOCK_LENGTH
-        )
-        if self.block_length <= longest or (total is not None and total <= longest):
-            return self
-        limit = f"the limit of {format_size(memlimit)}"
-        warnings.warn(f"segments are cut to {format_size(longest)}, for {limit}", stacklevel=3)
-        return self._replace(segment_size=longest)
-
-    def for_first_block(self, length: int) -> "Settings":
-        """The settings of a frame whose first block has `length` bytes."""
-        if self.preset.brief is None or length >= _BRIEF:
-            return self
-        return self._replace(preset=Preset(self.preset.brief))
-
-    def source(self, length: int | None) -> ModelSource:
-        """The model for an input of `length` bytes; None if it outlasts the first block."""
-        if self.primer is not None:
-            return ModelSource.primed(self.primer)._replace(long=self.long)
-        if length is None and self.segment_size <= self.preset.block_length:
-            length = self.segment_size
-        longest = self.block_length if length is None else length
-        return ModelSource(
-            self.preset.model._resolve(256, length),
-            transforms=self.preset.transforms,
-            block_length=max(BLOCK_LENGTH, longest),
-            long=self.long,
-            general=self.preset.is_general,
+    def source(self, first_block: int, *, sole: bool) -> ModelSource:
+        """The model for a frame whose first block has so many bytes, and may be the `sole` one."""
+        options, preset = self.options, self.preset
+        if options.primer is not None:
+            return self._within_limit(
+                ModelSource.primed(options.primer)._replace(long=options.long)
+            )
+        if preset.brief is not None and 0 < first_block < _BRIEF:
+            preset = Preset(preset.brief)
+        # The most bytes that a model will see, if that is known and fits a block.
+        length = self.segment_size if self.segment_size <= preset.block_length else None
+        length = first_block if sole else length
+        source = ModelSource(
+            preset.model._resolve(256, length),
+            transforms=preset.transforms,
+            block_length=max(BLOCK_LENGTH, preset.block_length if length is None else length),
+            long=options.long,
+            general=preset.is_general,
             array=self.array,
         )
+        return self._within_limit(source)
+
+    def _within_limit(self, source: ModelSource) -> ModelSource:
+        if (memlimit := self.options.workers.memlimit) is None:
+            return source
+        limit = f"the limit of {format_size(memlimit)}"
+        if source.primer is not None and source.memory > memlimit:
+            raise LimitError(f"the trained model needs {format_size(source.memory)}, over {limit}")
+        room = max((memlimit - self.set_aside) >> 20 << 20, MIN_MEMORY)
+        if source.memory <= room or source.primer is not None:
+            return source
+        amounts = f"{format_size(room)} of memory in place of {format_size(source.memory)}"
+        warnings.warn(f"the model gets {amounts}, for {limit}", stacklevel=1)
+        return source._replace(spec=replace(source.spec, memory=room))
 
 
-def choose_settings(
-    level: int | None,
-    model: ModelChoice | None,
-    prime: Asset | None,
-    segment_size: int | str | None,
-) -> Settings:
-    """Checks a caller's arguments."""
-    primer = check_primer(prime)
-    if primer is None:
-        preset = _choose_preset(level, model)
-    elif level is None and model is None:
-        preset = Preset(primer._asset_spec())
+def head_length(options: Writing) -> int:
+    """The bytes of data that `choose_settings` looks at."""
+    if options.array_model is None or options.array is not None:
+        return 0
+    return min(HEAD, options.segment_size or HEAD)
+
+
+def choose_settings(options: Writing, head: bytes | memoryview, total: int | None) -> FrameSettings:
+    """For data that start with `head`, and have `total` bytes if that is known."""
+    preset, array = options.preset, None
+    set_aside = BASE_MEMORY + INDEX_MEMORY * options.long
+    if options.array_model is not None:
+        array = options.array or recognised_array(bytes(head[: head_length(options)]))
+        if array is None or 0 in array.dimensions:
+            array = None
+        else:
+            preset = Preset(options.array_model, block_length=BLOCK_SAMPLES * array.element.size)
+    segment_size = options.segment_size or preset.model._segment_size()
+    if (memlimit := options.workers.memlimit) is None:
+        return FrameSettings(options, preset, segment_size, array, set_aside)
+
+    # A long block takes memory beside its model, so a limit may call for shorter ones.
+    block_length = min(preset.block_length, segment_size, total or segment_size)
+    if array is None:
+        longest = max((memlimit - set_aside) // _MEMORY_PER_BLOCK_BYTE >> 20 << 20, BLOCK_LENGTH)
     else:
-        raise ValueError("a primed frame uses the trained model, so give no level or model with it")
-    size = None if segment_size is None else parse_size(segment_size)
-    if size == 0:
-        raise ValueError("the segment size must be at least 1 byte")
-    settings = Settings(preset, primer, size or preset.model._segment_size())
-    numeric = preset.model
-    if model is None and primer is None:
-        numeric = Numeric(level=DEFAULT_LEVEL if level is None else level)
-    if not isinstance(numeric, Numeric):
-        return settings
-    return settings._replace(if_array=ArrayChoice(numeric, size or numeric._segment_size()))
-
-
-def _choose_preset(level: int | None, model: ModelChoice | None) -> Preset:
-    if model is None:
-        return PRESETS[DEFAULT_LEVEL if level is None else checked_level(level)]
-    spec = choose_spec(model)
-    return Preset(spec if level is None else spec._at_level(checked_level(level)))
+        # The numbers may take two thirds of the room. The rest is for the model of other bytes.
+        set_aside += _NUMPY_MEMORY
+        numbers = max((memlimit - set_aside) * 2 // 3 // _MEMORY_PER_NUMBER, _FEWEST_NUMBERS)
+        longest = numbers // _FEWEST_NUMBERS * _FEWEST_NUMBERS * array.element.size
+        set_aside += min(longest, block_length) // array.element.size * _MEMORY_PER_NUMBER
+    if block_length > longest:
+        limit = f"the limit of {format_size(memlimit)}"
+        warnings.warn(f"segments are cut to {format_size(longest)}, for {limit}", stacklevel=3)
+        segment_size = longest
+    return FrameSettings(options, preset, segment_size, array, set_aside)

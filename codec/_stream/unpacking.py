@@ -3,13 +3,11 @@
 import io
 import warnings
 from contextlib import closing, suppress
-from typing import IO, TYPE_CHECKING, NamedTuple, TypedDict, Unpack
+from typing import IO, Any, NamedTuple, Unpack
 
 from codec._errors import CodecError, DamagedError
 from codec._format.fields import Incomplete, RecordCursor, read_header
 from codec._format.reader import describe_zeros
-from codec._models.contract import Asset
-from codec._models.python.spec import ModelChoice
 from codec._stream.decoder import StreamDecoder
 from codec._stream.ends import (
     End,
@@ -22,26 +20,15 @@ from codec._stream.ends import (
     remaining,
 )
 from codec._stream.index import SegmentIndex
-from codec._stream.limits import Limits
-from codec._stream.model_source import Brought
+from codec._stream.options import DecompressOptions, check_reading
 from codec._stream.recovery.salvage import Loss, Recovery
 from codec._stream.recovery.survey import Damage
 from codec._stream.recovery.views import FileView
 from codec._stream.status import Odometer, Totals, Watcher
 from codec._stream.summary import summarize
-from codec._workers.choice import choose_workers
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 
-class UnpackingOptions(TypedDict, total=False):
-    model: ModelChoice | None
-    prime: Asset | None
-    memlimit: int | str | None
-    max_size: int | str | None
-    threads: int | None
-    executor: "Executor | None"
+class UnpackingOptions(DecompressOptions, total=False):
     progress: Watcher | None
 
 
@@ -103,7 +90,7 @@ def recover(
         odometer = unpacker.odometer(file)
         with made_seekable(file) as seekable:
             data, sectors = repaired(FileView(seekable))
-            recovery = Recovery(data, *unpacker.setup, odometer.poll, fill=fill)
+            recovery = Recovery(data, unpacker.options, odometer.poll, fill=fill)
             for block in recovery:
                 write(block)
         if recovery.losses and not recovery.saved:
@@ -116,21 +103,9 @@ def recover(
 
 
 class _Unpacker:
-    def __init__(
-        self,
-        *,
-        model: ModelChoice | None = None,
-        prime: Asset | None = None,
-        memlimit: int | str | None = None,
-        max_size: int | str | None = None,
-        threads: int | None = None,
-        executor: "Executor | None" = None,
-        progress: Watcher | None = None,
-    ) -> None:
-        self._limits = Limits(memlimit, max_size, streaming=True)
-        self._progress = progress
-        workers = choose_workers(threads, executor, default=0)
-        self.setup = (Brought.checked(prime, model), self._limits, workers)
+    def __init__(self, *, progress: Watcher | None = None, **options: Any) -> None:
+        self.options = check_reading(options, threads=0)
+        self._limits, self._progress = self.options.limits, progress
 
     def odometer(self, file: IO[bytes]) -> Odometer:
         """It knows what the records declare, if progress or a limit has a use for that."""
@@ -145,7 +120,7 @@ class _Unpacker:
         self, file: IO[bytes], write: Write | None, odometer: Odometer, start: bytes = b""
     ) -> Totals:
         """`start` is what has been read from `file` already. Without `write`, it only checks."""
-        with closing(StreamDecoder(*self.setup, odometer.poll)) as decoder:
+        with closing(StreamDecoder(self.options, odometer.poll)) as decoder:
             decoder.parser.feed(start)
             place = decoder.parser.place
             if write is None:

@@ -8,15 +8,15 @@ from codec._errors import CodecError, DamagedError
 from codec._models.spec import MAX_MEMORY
 from codec._stream.decoder import StreamDecoder
 from codec._stream.limits import Limits
-from codec._stream.model_source import Brought
-from codec._workers.choice import Workers
+from codec._stream.options import Reading, Writing
 
 
 class Verifier:
     """Decodes the output as it comes. `finish` raises unless that gave the input."""
 
-    def __init__(self, brought: Brought, workers: Workers) -> None:
-        self._decoder = StreamDecoder(brought, Limits(MAX_MEMORY, None, streaming=True), workers)
+    def __init__(self, options: Writing) -> None:
+        limits = Limits(MAX_MEMORY, None, streaming=True)
+        self._decoder = StreamDecoder(Reading(options.supplied, limits, options.workers))
         self._given, self._restored = hashlib.sha256(), hashlib.sha256()
 
     def note_input(self, data: bytes) -> None:

@@ -7,10 +7,11 @@ from codec._errors import LimitError
 from codec._models.contract import ArrayLayout
 from codec._models.registry import parse_spec
 from codec._models.spec import ModelSpec
+from codec._stream.buffers import byte_view
+from codec._stream.encoder import encode_whole
 from codec._stream.limits import DEFAULT_MEMLIMIT
-from codec._stream.oneshot import compress_as, decompress
-from codec._stream.settings import choose_settings
-from codec._workers.choice import Workers
+from codec._stream.oneshot import decompress
+from codec._stream.options import check_writing
 
 
 def chunk_settings(
@@ -19,7 +20,7 @@ def chunk_settings(
     """Both as JSON can hold them. A mistake shows now, before an array's metadata is written."""
     if not isinstance(model, str | ModelSpec | None):
         raise TypeError("an array's metadata can name only a built-in model, such as 'ctw:depth=4'")
-    choose_settings(level, model, None, None)
+    check_writing(level, {"model": model}, threads=1)
     return (
         None if level is None else operator.index(level),
         None if model is None else str(model),
@@ -30,8 +31,9 @@ def encode_chunk(
     data: Any, layout: ArrayLayout | None, level: int | None, model: str | ModelSpec | None
 ) -> bytes:
     """One frame of the bytes `data`, which hold the array `layout` if that is known."""
-    settings = choose_settings(level, model, None, None)
-    return compress_as(data, settings.for_array(layout) if layout else settings, Workers())
+    options = check_writing(level, {"model": model}, threads=1)._replace(array=layout)
+    with byte_view(data) as view:
+        return encode_whole(view, options)
 
 
 def decode_chunk(frame: Any, model: str | ModelSpec | None, room: int | None = None) -> bytes:

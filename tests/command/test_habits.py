@@ -168,7 +168,7 @@ def test_damage_names_the_way_out(run, verb):
 
 def test_recovery_that_loses_nothing_succeeds_and_keeps_the_input(run):
     compressor = codec.Compressor()
-    make("y.sgc", content=compressor.compress(b"one", 1) + codec.compress(b"two") + bytes(99))
+    make("y.sgc", content=compressor.compress(b"one", 1) + codec.compress(b"two") + bytes(512))
     status, _, err = run("-d", "--recover", "--rm", "y.sgc")
     assert (status, "lost" in err, Path("y").read_bytes()) == (0, False, b"onetwo")
     assert listing() == ["x", "y", "y.sgc"]

@@ -202,6 +202,16 @@ def test_a_signal_stops_every_process_at_work_on_many_files():
     assert all(codec.decompress(path.read_bytes()) == f"file {path.stem}".encode() for path in made)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only there are files shared out")
+def test_no_process_goes_on_deleting_after_the_first_is_killed():
+    many_files(3000)
+    with subprocess.Popen([*CODEC, "-9", "-T2", "-r", "--rm", "d"], **PIPES) as process:
+        wait_for(Path("d/0.sgc").exists)
+        process.kill()
+        assert process.stderr.read() == b""  # Each process holds the pipe.
+    assert all(Path(f"d/{number}").exists() for number in range(3000))
+
+
 def test_a_list_of_names_and_holes_through_pipes():
     Path("z").write_bytes(bytes(2 * MIB))
     script = f"echo z | codec -m {QUICK} --files-from - && codec -d < z.sgc > y && cmp y z"

@@ -50,7 +50,7 @@ def test_pickling_an_array_into_an_open_file():
     assert np.array_equal(pickle.load(codec.open(io.BytesIO(target.getvalue()))), array)
 
 
-@pytest.mark.parametrize("options", [{"encoding": "utf-9"}, {"model": "ctx"}, {"memlimit": "1G"}])
+@pytest.mark.parametrize("options", [{"encoding": "utf-9"}, {"model": "ctx"}, {"max_size": "1G"}])
 def test_a_bad_argument_does_not_empty_the_file(options, tmp_path):
     (tmp_path / "old").write_bytes(b"precious")
     with pytest.raises((LookupError, ValueError, TypeError)):

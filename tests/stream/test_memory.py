@@ -41,6 +41,17 @@ def test_nor_does_a_short_frame_of_symbols():
     assert int(subprocess.check_output([sys.executable, "-c", script], timeout=300)) < 200
 
 
+@pytest.mark.parametrize("dtype", ["u1", "f8"])
+def test_a_limit_shortens_an_arrays_blocks(dtype):
+    import numpy as np
+
+    array = np.zeros(300_000, dtype)
+    with pytest.warns(UserWarning, match="limit of 64M"):
+        frame = codec.compress(array, 1, memlimit="64M")
+    assert max(block.length for block in codec.streams.blocks(io.BytesIO(frame))) < array.nbytes / 2
+    assert codec.decompress(frame) == array.tobytes()
+
+
 def test_a_writers_limit_shortens_long_blocks():
     with pytest.warns(UserWarning, match="segments are cut to 1M"):
         codec.streams.compress(io.BytesIO(bytes(2 * MIB)), frame := io.BytesIO(), 1, memlimit="50M")

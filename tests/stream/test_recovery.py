@@ -11,10 +11,8 @@ from codec._format import writer
 from codec._format.fields import RecordCursor
 from codec._format.landmarks import find_landmarks
 from codec._format.records import BlockHead, EndMark, SegmentMark
-from codec._stream.limits import Limits
-from codec._stream.model_source import Brought
+from codec._stream.options import check_reading
 from codec._stream.recovery.salvage import Recovery
-from codec._workers.choice import Workers
 from tests.stream.support import MIB, QUICK, flipped, in_blocks, layout, noise, prose
 
 # Three segments of three blocks; the sixth block is stored.
@@ -25,7 +23,7 @@ BLOCKS = layout(FRAME, BlockHead)
 
 
 def recover(data, threads=1):
-    recovery = Recovery(data, Brought(), Limits(None, None), Workers(threads), fill=False)
+    recovery = Recovery(data, check_reading({"threads": threads}, threads=1), fill=False)
     return b"".join(recovery), recovery.losses
 
 

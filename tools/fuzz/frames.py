@@ -13,7 +13,7 @@ from codec._format import blocks, records
 from codec._format.fields import Incomplete, RecordCursor
 from codec._format.header import Coding
 from codec._stream.appending.mending import mend_end
-from codec._stream.model_source import Brought
+from codec._stream.model_source import SuppliedModels
 
 LIMITS: dict[str, Any] = {"memlimit": "64M", "max_size": 1 << 15}
 
@@ -102,6 +102,6 @@ def _check_readers(frames: bytes) -> None:
     if whole is not None and (saved, tail) != (whole, whole[-5:]):
         raise AssertionError("the readers disagree")
     with warnings.catch_warnings(action="ignore"):
-        mend_end(appended_to := io.BytesIO(frames), "", Brought())
+        mend_end(appended_to := io.BytesIO(frames), "", SuppliedModels())
     if whole is not None and not appended_to.getvalue().startswith(frames.rstrip(b"\0")):
         raise AssertionError("opening sound frames to append has changed them")

@@ -11,12 +11,11 @@ from codec._format.blocks import store_block
 from codec._format.header import BLOCK_LENGTH, Header
 from codec._format.writer import FrameWriter
 from codec._models.registry import ALL_SPECS, SPECS
-from codec._stream.encoder import StreamEncoder, encode_sole
+from codec._stream.encoder import StreamEncoder, encode_whole
+from codec._stream.options import Writing
 from codec._stream.presets import PRESETS, Preset
-from codec._stream.settings import Settings
 from codec._transforms.shorthand import Shorthand
 from codec._transforms.x86.transform import X86Calls
-from codec._workers.choice import Workers
 from tools.contents import content
 from tools.samples.arrays import array_frames, ordered_symbol_frames
 from tools.samples.ensemble import every_expert
@@ -102,7 +101,7 @@ def _backups(text: bytes) -> Iterator[tuple[str, bytes, bytes]]:
 
 def _at_level_1(data: bytes) -> bytes:
     """As if `data` were long."""
-    return encode_sole(data, Settings(PRESETS[1]._replace(brief=None), None, 1 << 22))
+    return encode_whole(data, Writing(PRESETS[1]._replace(brief=None), segment_size=1 << 22))
 
 
 def _transformed() -> tuple[bytes, bytes]:
@@ -110,7 +109,7 @@ def _transformed() -> tuple[bytes, bytes]:
     preset = Preset(
         codec.models.LZ78(memory=1 << 20), (X86Calls(), Shorthand.suited_to(greek)), 1 << 21
     )
-    encoder = StreamEncoder(Settings(preset, None, 1 << 22), Workers())
+    encoder = StreamEncoder(Writing(preset, segment_size=1 << 22))
     pieces, frame = [greek, greek[:5], content("X86", 600), prose(80)], b""
     for piece in pieces:
         frame += b"".join([*encoder.write(piece), *encoder.flush()])

@@ -16,7 +16,7 @@ from codec._format.writer import pack_mark
 from codec._stream.buffers import CHUNK_SIZE, write_all
 from codec._stream.copies.distant import split_copies
 from codec._stream.limits import Limits
-from codec._stream.model_source import Brought, source_for
+from codec._stream.model_source import SuppliedModels, source_for
 from codec._stream.parity.layout import is_parity
 from codec._stream.recovery.survey import Found
 from codec._stream.recovery.views import FileView
@@ -30,13 +30,13 @@ _TAIL_WINDOWS = (1 << 10, 1 << 15, BLOCK_LENGTH + (1 << 17))
 _END_MARK = bytes([records.END_MARK]) + records.MARK_MAGIC
 
 
-def mend_end(file: IO[bytes], name: str, brought: Brought) -> None:
+def mend_end(file: IO[bytes], name: str, supplied: SuppliedModels) -> None:
     """Ends an unfinished last frame after its last whole block or note of parity, and cuts off
     zeros. Nothing is removed that reading or recovery could use."""
     file.seek(0)
     data = FileView(file)
     try:
-        end = _SoundEnd(data, brought)
+        end = _SoundEnd(data, supplied)
         sound = end.place
         if sound.position == len(data) and sound.header is None:
             return
@@ -76,11 +76,11 @@ class _SoundEnd:
     end is kept only if it decodes.
     """
 
-    def __init__(self, data: FileView, brought: Brought) -> None:
+    def __init__(self, data: FileView, supplied: SuppliedModels) -> None:
         self.place = Place()
         self.skipped = False  # If so, the place's total is void.
         self.data_end = _start_of_last_zeros(data)
-        self._data, self._brought = data, brought
+        self._data, self._supplied = data, supplied
         self._segment = Place()  # Before the first record of the latest segment's blocks.
         self._checked = 0  # Up to here, no other frame can hide in a payload.
         self._walk()
@@ -131,7 +131,7 @@ class _SoundEnd:
         if last.head.stored:
             return last.is_stored_intact(self._data)
         try:
-            source = source_for(header, self._brought, Limits(None, None))
+            source = source_for(header, self._supplied, Limits(None, None))
             with closing(SegmentDecoder(source)) as decoder:
                 place = self._segment
                 while place.position < last.stop:

@@ -15,7 +15,7 @@ from weakref import WeakMethod
 from codec._files import same_file
 from codec._forks import watch_forks
 from codec._stream.buffers import descriptor_of, flush_all, write_all
-from codec._stream.model_source import Brought
+from codec._stream.model_source import SuppliedModels
 
 LOCK_TIMEOUT_SECONDS = 15.0
 _POLL_SECONDS = 0.01
@@ -32,10 +32,10 @@ class SharedFile:
     It has a handle of its own, to read and to lock.
     """
 
-    def __init__(self, file: Any, status: os.stat_result, brought: Brought) -> None:
+    def __init__(self, file: Any, status: os.stat_result, supplied: SuppliedModels) -> None:
         self.held = False
         self.appends = _appends(file)
-        self._file, self._brought = file, brought
+        self._file, self._supplied = file, supplied
         self._key = (status.st_dev, status.st_ino)
         name = getattr(file, "name", None)
         self._path = os.path.abspath(os.fsdecode(name)) if isinstance(name, str | bytes) else None
@@ -45,13 +45,13 @@ class SharedFile:
         watch_forks(self)
 
     @classmethod
-    def of(cls, file: Any, brought: Brought) -> Self | None:
+    def of(cls, file: Any, supplied: SuppliedModels) -> Self | None:
         """None unless `file` is regular, and is written at its end."""
         if (descriptor := descriptor_of(file)) is None:
             return None
         status = os.fstat(descriptor)
         if stat.S_ISREG(status.st_mode) and (_appends(file) or file.tell() >= status.st_size):
-            return cls(file, status, brought)
+            return cls(file, status, supplied)
         return None
 
     def take(self, give_way: Callable[[], None] | None = None, *, empty: bool = False) -> None:
@@ -70,7 +70,7 @@ class SharedFile:
         elif handle and self._size() != self._known_size:
             from codec._stream.appending.mending import mend_end
 
-            mend_end(handle, self._name, self._brought)
+            mend_end(handle, self._name, self._supplied)
         elif not self.appends and self._size() < self._known_size:
             self._file.seek(0, io.SEEK_END)  # Else a hole of zeros would come first.
         self._known_size = self._size()

@@ -15,12 +15,11 @@ from codec._stream.buffers import CHUNK_SIZE
 from codec._stream.copies.cuts import Cut, between
 from codec._stream.copies.distant import DistantCopies, split_copies
 from codec._stream.copies.salvage import CopySalvager
-from codec._stream.limits import Limits
-from codec._stream.model_source import Brought, ModelSource, source_for
+from codec._stream.model_source import ModelSource, source_for
+from codec._stream.options import Reading
 from codec._stream.pipeline import Pipeline
 from codec._stream.recovery.survey import Damage, Finding, Found, FrameEnd, SegmentStart, Survey
 from codec._stream.segments import SegmentDecoder
-from codec._workers.choice import Workers
 
 _SHORTEST_BLOCK = 8  # Bytes in the file.
 
@@ -70,9 +69,7 @@ class Recovery:
     def __init__(
         self,
         data: Buffer,
-        brought: Brought,
-        limits: Limits,
-        workers: Workers,
+        options: Reading,
         progress: Poll | None = None,
         *,
         fill: bool = True,
@@ -82,9 +79,8 @@ class Recovery:
         self.saved = 0  # Bytes.
         self.survey = Survey(data)
         self._data = data
-        self._brought = brought
-        self._limits = limits
-        self._pipeline = Pipeline(workers._replace(memlimit=limits.shared_memory), progress)
+        self._supplied, self._limits = options.supplied, options.limits
+        self._pipeline = Pipeline(options.workers, progress)
         self._fill = fill
         self._queue: deque[_Awaited | FrameEnd] = deque()
         self._copies = CopySalvager()
@@ -138,7 +134,7 @@ class Recovery:
     def _salvager(self, start: SegmentStart) -> _Salvager:
         """A later frame that cannot be decoded here must not undo what was saved before it."""
         try:
-            self._source = source_for(start.header, self._brought, self._limits)
+            self._source = source_for(start.header, self._supplied, self._limits)
         except CodecError as error:
             if self._source is None:
                 raise

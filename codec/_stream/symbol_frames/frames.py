@@ -20,7 +20,7 @@ from codec._options import option
 from codec._progress import Poll
 from codec._stream.buffers import byte_view
 from codec._stream.limits import Limits
-from codec._stream.model_source import brought_predictor
+from codec._stream.model_source import supplied_predictor
 from codec._stream.symbol_frames.description import describe, read_description
 from codec._stream.symbol_frames.side import NOTHING_GIVEN, Given, check_given, digest_of, side_for
 from codec._symbols.alongside import check_aligned, named_symbols
@@ -151,7 +151,7 @@ def read_symbols(
     symbols = Symbols(np.zeros(0, code_dtype(len(alphabet))), alphabet, forms, lengths)
     pace = Pace()
     with pace.coding(blocks[0].head.length if blocks else 0):
-        model = model_for(spec or brought_predictor(own_predictor(choice)), symbols, given)
+        model = model_for(spec or supplied_predictor(own_predictor(choice)), symbols, given)
     breaks = symbols.breaks
     decoded = bytearray()  # Grows with the blocks that prove real, not by what they claim.
     for block in blocks:
