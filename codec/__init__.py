@@ -3,21 +3,21 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from codec._errors import CodecError as CodecError
-from codec._version import VERSION
+from codec._util.errors import CodecError as CodecError
+from codec._util.version import VERSION
 
 __version__ = VERSION
 
 # Names load on first use, so that compressing never pays for numpy. Keep both lists in step.
 _HOMES: dict[str, str] = {
-    "CodecFile": "codec._stream.file",
-    "Compressor": "codec._stream.incremental",
+    "CodecFile": "codec._stream.objects.file",
+    "Compressor": "codec._stream.objects.incremental",
     "Coupling": "codec._estimation.coupling.result",
     "CouplingMatrix": "codec._report.coupling_matrix",
     "Cursor": "codec._language.cursor",
     "DataFile": "codec._readers.data_file",
     "DataTable": "codec._readers.aligned",
-    "Decompressor": "codec._stream.incremental",
+    "Decompressor": "codec._stream.objects.incremental",
     "END": "codec._language.kinds",
     "Estimate": "codec._estimation.estimate",
     "Limit": "codec._estimation.extrapolation",
@@ -41,7 +41,7 @@ _HOMES: dict[str, str] = {
     "entropy": "codec._estimation.measure",
     "instruction_set": "codec._builds.dispatch",
     "mutual_information": "codec._estimation.coupling.measures",
-    "open": "codec._stream.opening",
+    "open": "codec._stream.objects.opening",
     "read": "codec._readers.data_file",
     "transfer_entropy": "codec._estimation.coupling.measures",
 }
@@ -71,10 +71,10 @@ if TYPE_CHECKING:
     from codec._readers.reading import DataReading
     from codec._report.coupling_matrix import CouplingMatrix, couplings
     from codec._report.score_report import ScoreReport
-    from codec._stream.file import CodecFile
-    from codec._stream.incremental import Compressor, Decompressor
+    from codec._stream.objects.file import CodecFile
+    from codec._stream.objects.incremental import Compressor, Decompressor
+    from codec._stream.objects.opening import open
     from codec._stream.oneshot import compress, decompress
-    from codec._stream.opening import open
     from codec._stream.symbol_frames.frames import decode, encode
     from codec._symbols.discretize import discretize
     from codec._symbols.events import bin_events

@@ -13,7 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from codec._errors import InputError
 from codec._estimation import classical
 from codec._estimation.classical import BlockEntropies, MatchLengths, Parse
 from codec._estimation.classical.blocks import frequency_nats
@@ -24,7 +23,8 @@ from codec._symbols.discretize import Bins, bins, parse_rule
 from codec._symbols.reals import as_reals
 from codec._symbols.sequences import Sequences
 from codec._symbols.symbols import Symbols, to_symbols
-from codec._units import nats_in
+from codec._util.errors import InputError
+from codec._util.units import nats_in
 
 __all__ = [
     "Bins",

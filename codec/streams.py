@@ -1,13 +1,13 @@
 """Whole files and pipes in bounded memory, as the command handles them."""
 
 from codec._format.records import MAGIC, SUFFIX
-from codec._stream.limits import DEFAULT_MEMLIMIT
-from codec._stream.packing import compress
+from codec._stream.choices.limits import DEFAULT_MEMLIMIT
 from codec._stream.recovery.salvage import Loss
 from codec._stream.recovery.survey import Damage
-from codec._stream.status import Status, Totals
-from codec._stream.summary import BlockInfo, Summary, blocks, summarize
-from codec._stream.unpacking import Recovered, decompress, recover, verify
+from codec._stream.transfer.compressing import compress
+from codec._stream.transfer.decompressing import Recovered, decompress, recover, verify
+from codec._stream.transfer.status import Status, Totals
+from codec._stream.transfer.summary import BlockInfo, Summary, blocks, summarize
 
 __all__ = [
     "DEFAULT_MEMLIMIT",

@@ -9,7 +9,6 @@ from codec._estimation.extrapolation import check_method
 from codec._estimation.measure import check_many, choose_coders
 from codec._estimation.recordings import Recording, recordings
 from codec._estimation.study import Study, Wishes
-from codec._files import AnyPath, atomic_write
 from codec._models.contract import Asset
 from codec._models.python.spec import ModelChoice
 from codec._report import entropy_records, entropy_text
@@ -18,7 +17,8 @@ from codec._report.entropy_plot import plot_bytes
 from codec._report.entropy_surprisal import write_surprisal
 from codec._report.entropy_text import Section
 from codec._symbols.symbols import Declared
-from codec._units import nats_in
+from codec._util.files import AnyPath, atomic_write
+from codec._util.units import nats_in
 from codec._workers.jobs import available_cores, thread_pool
 
 if TYPE_CHECKING:

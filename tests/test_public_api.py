@@ -3,12 +3,12 @@ import inspect
 import tomllib
 
 import codec
-from tools.public_api import PINNED, describe
+from tools.release.public_api import PINNED, describe
 from tools.tables import ROOT
 
 
 def test_the_public_surface_is_as_pinned():
-    """A released line must stay. After adding a name, run `python -m tools.public_api`."""
+    """A released line must stay. After adding a name, run `python -m tools.release.public_api`."""
     assert describe().splitlines() == PINNED.read_text(encoding="utf-8").splitlines()
 
 

@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from codec._cli.verbs import VERBS, load_verb, verb_parser
+from codec._cli.compression import verbless
+from codec._cli.verbs import VERBS, verb_parser
 
 SETUP = """\
 to set it up:
@@ -41,7 +42,7 @@ def answer_shell() -> None:
     if call and call[3] and call[2] in VERBS:
         parser, line = verb_parser(call[2]), call[1] + line[call.end() :]
     else:
-        parser = load_verb("verbless").build_parser()
+        parser = verbless.build_parser()
     os.environ.update(COMP_LINE=line, COMP_POINT=str(len(line)))
 
     def values(prefix: str, action: argparse.Action, **_: Any) -> Iterable[str]:

@@ -7,11 +7,12 @@ import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from importlib import import_module
 
-from codec._cli.messages import EXPECTED_ERRORS, complain, flag_for, warn
+from codec._cli.common.messages import EXPECTED_ERRORS, complain, flag_for, warn
 from codec._cli.signals import Signalled, die_of, signals_as_exceptions
 from codec._cli.verbs import VERBS, load_verb, verb_parser
-from codec._options import options_spelt_by
+from codec._util.options import options_spelt_by
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -63,7 +64,7 @@ def _run(words: list[str]) -> int:
         if words and words[0] in VERBS:
             verb, args = load_verb(words[0]), verb_parser(words[0]).parse(words[1:])
         else:
-            verb = load_verb("verbless")
+            verb = import_module("codec._cli.compression.verbless")
             args = verb.build_parser().parse(words)
         if vars(args).get("quiet"):
             warnings.simplefilter("ignore")

@@ -4,44 +4,75 @@ from importlib import import_module
 from types import ModuleType
 from typing import NamedTuple
 
-from codec._cli.arguments import Parser
+from codec._cli.common.arguments import Parser
 
 
 class Verb(NamedTuple):
+    module: str
     summary: str
     example: str
 
 
 VERBS = {
-    "compress": Verb("compress files or a pipe", "codec compress -9 book.txt"),
-    "decompress": Verb("restore compressed files", "codec decompress book.txt.sgc"),
-    "test": Verb("check that compressed files are intact", "codec test book.txt.sgc"),
-    "info": Verb("list sizes and models of compressed files", "codec info --json book.txt.sgc"),
-    "entropy": Verb("estimate the entropy rate", "codec entropy --extrapolate book.txt"),
+    "compress": Verb(
+        "compression.compress", "compress files or a pipe", "codec compress -9 book.txt"
+    ),
+    "decompress": Verb(
+        "compression.decompress", "restore compressed files", "codec decompress book.txt.sgc"
+    ),
+    "test": Verb(
+        "compression.test", "check that compressed files are intact", "codec test book.txt.sgc"
+    ),
+    "info": Verb(
+        "compression.info",
+        "list sizes and models of compressed files",
+        "codec info --json book.txt.sgc",
+    ),
+    "entropy": Verb(
+        "estimation.entropy", "estimate the entropy rate", "codec entropy --extrapolate book.txt"
+    ),
     "coupling": Verb(
-        "measure how columns inform one another", "codec coupling data.csv --column a --column b"
+        "estimation.coupling",
+        "measure how columns inform one another",
+        "codec coupling data.csv --column a --column b",
     ),
     "simulate": Verb(
-        "write a sequence of known entropy", "codec simulate logistic:a=1.8 -n 100000 -o map.txt"
+        "estimation.simulate",
+        "write a sequence of known entropy",
+        "codec simulate logistic:a=1.8 -n 100000 -o map.txt",
     ),
-    "train": Verb("train a model on text", "codec train book.txt -o book.sgm"),
+    "train": Verb("language.train", "train a model on text", "codec train book.txt -o book.sgm"),
     "convert": Verb(
-        "make a model of a pretrained network", "codec convert openai-community/gpt2 -o gpt2.sgm"
+        "language.convert",
+        "make a model of a pretrained network",
+        "codec convert openai-community/gpt2 -o gpt2.sgm",
     ),
-    "predict": Verb("show the likely next symbols", "codec predict book.sgm --prompt 'It wa'"),
-    "generate": Verb("continue a prompt", "codec generate book.sgm --prompt 'It was' -n 200"),
-    "score": Verb("measure how well a model predicts text", "codec score book.sgm letter.txt"),
-    "completion": Verb("print the script for a shell's Tab key", "codec completion bash"),
+    "predict": Verb(
+        "language.predict",
+        "show the likely next symbols",
+        "codec predict book.sgm --prompt 'It wa'",
+    ),
+    "generate": Verb(
+        "language.generate", "continue a prompt", "codec generate book.sgm --prompt 'It was' -n 200"
+    ),
+    "score": Verb(
+        "language.score",
+        "measure how well a model predicts text",
+        "codec score book.sgm letter.txt",
+    ),
+    "completion": Verb(
+        "completion", "print the script for a shell's Tab key", "codec completion bash"
+    ),
 }
 
 
 def load_verb(name: str) -> ModuleType:
-    return import_module(f"codec._cli.{name}")
+    return import_module(f"codec._cli.{VERBS[name].module}")
 
 
 def verb_parser(name: str) -> Parser:
     """The parser of one verb, with its options added."""
-    summary, example = VERBS[name]
+    _, summary, example = VERBS[name]
     parser = Parser(
         prog=f"codec {name}",
         description=f"{summary[0].upper()}{summary[1:]}.",

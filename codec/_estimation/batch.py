@@ -10,12 +10,12 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from codec._errors import CodecError
 from codec._estimation.recordings import Recording
 from codec._estimation.study import Study, Wishes, classical, find
 from codec._models.contract import Asset
 from codec._models.spec import ModelSpec
 from codec._symbols.symbols import Declared, to_symbols
+from codec._util.errors import CodecError
 from codec._workers.jobs import checkpoint, ordered_map, worker_count
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from codec._extras import needs_extra
+from codec._util.extras import needs_extra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

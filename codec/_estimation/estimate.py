@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from codec._units import nats_in
+from codec._util.units import nats_in
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

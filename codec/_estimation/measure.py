@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from codec._errors import CodecError, InputError
 from codec._estimation.cautions import NOT_DECODED, are_whole, cautions
 from codec._estimation.estimate import Estimate
 from codec._estimation.primed import primed_decodes_to, write_primed
@@ -18,17 +17,18 @@ from codec._models.contract import Asset
 from codec._models.ensemble.spec import SHORTEST_STUDIED, Ensemble
 from codec._models.python.spec import ModelChoice
 from codec._models.spec import MAX_MEMORY, ModelSpec
-from codec._options import option
-from codec._progress import Poll
-from codec._stream.limits import Limits
-from codec._stream.model_source import check_primer
+from codec._stream.choices.limits import Limits
+from codec._stream.coding.model_source import check_primer
 from codec._stream.symbol_frames.frames import (
     choose_model,
     read_symbols,
     write_symbols,
 )
 from codec._symbols.symbols import Declared, Symbols, to_symbols
-from codec._units import nats_in
+from codec._util.errors import CodecError, InputError
+from codec._util.options import option
+from codec._util.progress import Poll
+from codec._util.units import nats_in
 from codec._workers.jobs import available_cores, checkpoint, ordered_map, thread_pool
 
 if TYPE_CHECKING:

@@ -5,17 +5,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec._errors import CodecError, InputError
 from codec._format.blocks import decode_block, encode_block
 from codec._format.reader import RecordParser
 from codec._format.records import BlockRecord
 from codec._format.writer import write_frame
 from codec._models.contract import Asset
-from codec._options import option
-from codec._progress import Poll, scaled
-from codec._stream.model_source import ModelSource
+from codec._stream.coding.model_source import ModelSource
 from codec._stream.symbol_frames.frames import Written
 from codec._symbols.symbols import Symbols
+from codec._util.errors import CodecError, InputError
+from codec._util.options import option
+from codec._util.progress import Poll, scaled
 
 
 class _Spelt(NamedTuple):

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from codec._errors import InputError
-from codec._options import option
 from codec._readers.aligned import DataTable, joined
 from codec._readers.data_file import DataFile
 from codec._readers.options import Account, plural
 from codec._symbols.events import Span, check_binning
 from codec._symbols.symbols import Symbols, to_symbols
 from codec._symbols.text import normalized
+from codec._util.errors import InputError
+from codec._util.options import option
 
 RECORD = "record"
 

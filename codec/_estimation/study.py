@@ -10,9 +10,9 @@ from codec._estimation.measure import measure
 from codec._estimation.recordings import Recording
 from codec._models.contract import Asset
 from codec._models.spec import ModelSpec
-from codec._progress import Poll
 from codec._symbols.symbols import Symbols
-from codec._units import nats_in
+from codec._util.progress import Poll
+from codec._util.units import nats_in
 
 if TYPE_CHECKING:
     from codec._estimation.classical import BlockEntropies, Row

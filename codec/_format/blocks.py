@@ -5,9 +5,9 @@ from array import array
 from typing import TYPE_CHECKING, Any
 from zlib import crc32
 
-from codec._errors import DamagedError
 from codec._format.header import MAX_FIELD
 from codec._format.records import BlockHead, BlockRecord
+from codec._util.errors import DamagedError
 
 if TYPE_CHECKING:
     from codec._models.block_model import BlockModel

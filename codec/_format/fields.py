@@ -3,11 +3,11 @@
 from typing import Protocol
 from zlib import crc32
 
-from codec._binary import FieldReader
-from codec._errors import DamagedError, ForeignError, UnsupportedError
 from codec._format import records
 from codec._format.header import Coding, Header, field
 from codec._format.records import BlockHead, EndMark, Mark, Note, SegmentMark
+from codec._util.binary import FieldReader
+from codec._util.errors import DamagedError, ForeignError, UnsupportedError
 
 
 class Buffer(Protocol):

@@ -6,11 +6,11 @@ takes version 1 whenever that suffices, so that every release can read as much a
 
 from typing import NamedTuple
 
-from codec._binary import FieldReader, counted, varint
-from codec._errors import UnsupportedError
 from codec._models.python.spec import USER_MODEL
 from codec._models.registry import unpack_spec
 from codec._models.spec import ModelSpec
+from codec._util.binary import FieldReader, counted, varint
+from codec._util.errors import UnsupportedError
 
 BLOCK_LENGTH = 1 << 20  # The most symbols in a block, unless the header says otherwise.
 MAX_BLOCK_LENGTH = 1 << 26

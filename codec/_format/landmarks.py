@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from codec._errors import CodecError
 from codec._format import fields, records
 from codec._format.fields import Buffer, Incomplete, RecordCursor
 from codec._format.header import Header
 from codec._format.records import Mark
+from codec._util.errors import CodecError
 
 UNREADABLE = (CodecError, Incomplete)
 

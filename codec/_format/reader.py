@@ -2,11 +2,17 @@
 
 from collections.abc import Iterator
 
-from codec._errors import CodecError, DamagedError, ForeignError, TruncatedError, UnsupportedError
 from codec._format import fields, records
 from codec._format.fields import Incomplete, RecordCursor
 from codec._format.header import MAX_FIELD, Header
 from codec._format.records import BlockHead, BlockRecord, EndMark, Mark, Note, SegmentMark
+from codec._util.errors import (
+    CodecError,
+    DamagedError,
+    ForeignError,
+    TruncatedError,
+    UnsupportedError,
+)
 
 Record = Header | BlockRecord | SegmentMark | EndMark
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from zlib import crc32
 
-from codec._binary import counted, varint
 from codec._format import records
 from codec._format.header import Header
 from codec._format.landmarks import mask_for
 from codec._format.records import BlockRecord, EndMark, SegmentMark, short_check, word
+from codec._util.binary import counted, varint
 
 
 def pack_header(header: Header) -> bytes:

@@ -12,13 +12,13 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, runtime_checkable
 from weakref import WeakValueDictionary
 
-from codec._binary import FieldReader
 from codec._language.kinds import SplitText, SymbolKind
 from codec._language.lock import SharedLock
 from codec._models.block_model import BlockModel
 from codec._models.spec import ModelSpec
-from codec._progress import Poll
-from codec._stream.limits import Limits
+from codec._stream.choices.limits import Limits
+from codec._util.binary import FieldReader
+from codec._util.progress import Poll
 
 if TYPE_CHECKING:
     from codec._language.texts import TextPart

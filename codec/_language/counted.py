@@ -7,8 +7,6 @@ from dataclasses import replace
 from itertools import count
 from typing import Any, Self
 
-from codec._binary import FieldReader, varint
-from codec._errors import LimitError
 from codec._language.kinds import Letters, SymbolKind
 from codec._language.learner import Passage
 from codec._language.reading import Reading
@@ -21,10 +19,12 @@ from codec._models.counts.indexing import BYTES, LETTERS, UTF8, Advance, Fitted,
 from codec._models.counts.spec import Counts
 from codec._models.registry import unpack_spec
 from codec._models.spec import MIN_MEMORY
-from codec._progress import Poll
-from codec._stream.limits import Limits
-from codec._suffixes import MAX_LENGTH
+from codec._stream.choices.limits import Limits
 from codec._transforms.shorthand import Shorthand
+from codec._util.binary import FieldReader, varint
+from codec._util.errors import LimitError
+from codec._util.progress import Poll
+from codec._util.suffixes import MAX_LENGTH
 
 _BYTES_PER_CODE = 11  # At the peak of training, which is the sort.
 _ALWAYS_REFITTED = 1 << 15  # Codes. A larger model waits until it has grown by `_GROWTH`.

@@ -2,7 +2,6 @@
 
 from importlib import import_module
 
-from codec._errors import UnsupportedError
 from codec._language.backing import Backing
 from codec._language.kinds import SymbolKind
 from codec._language.learner import Learner
@@ -10,6 +9,7 @@ from codec._language.state import State
 from codec._models.counts.spec import Counts
 from codec._models.python.spec import PythonSpec
 from codec._models.spec import ModelSpec
+from codec._util.errors import UnsupportedError
 
 # By `Backing.family`: the module, which loads on first use, and the class.
 _FAMILIES = {

@@ -5,10 +5,10 @@ import random
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from codec._errors import InputError
 from codec._language.backing import Sampling, at_least
 from codec._language.cursor import Cursor
 from codec._language.kinds import END, SymbolKind
+from codec._util.errors import InputError
 
 _FIRST_BATCH = 16  # Batches double, so that an early stop wastes little.
 _LARGEST_BATCH = 1 << 13

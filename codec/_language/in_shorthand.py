@@ -9,11 +9,11 @@ from itertools import pairwise
 from typing import Any
 
 from codec._coding.range_coder import Decoder
-from codec._errors import DamagedError
 from codec._language.learner import Passage
 from codec._models.block_model import Block, BlockModel
-from codec._progress import Poll, scaled
 from codec._transforms.shorthand import Shorthand
+from codec._util.errors import DamagedError
+from codec._util.progress import Poll, scaled
 
 _LONGEST = 4  # Bytes in a character.
 _ROUND = 1 << 15  # The most codes decoded between polls.

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
 from typing import Any
 
-from codec._binary import FieldReader, counted, varint
 from codec._language.kinds import SymbolKind
 from codec._models.contract import Shape
 from codec._models.predictor import Predictor
 from codec._models.spec import ModelSpec
 from codec._models.trees.spec import CTW, Select, Superposition
-from codec._progress import Poll, scaled
 from codec._transforms.shorthand import Shorthand
+from codec._util.binary import FieldReader, counted, varint
+from codec._util.progress import Poll, scaled
 
 BLOCK = 1 << 20
 # Past each of these lengths a larger predictor learns the text again, in a shorthand that suits the

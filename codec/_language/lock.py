@@ -4,8 +4,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from codec._errors import CodecError
-from codec._forks import watch_forks
+from codec._util.errors import CodecError
+from codec._util.forks import watch_forks
 
 
 class SharedLock:

@@ -6,10 +6,10 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from codec._errors import CodecError, DamagedError
 from codec._language import sgm
 from codec._language.backing import Backing
-from codec._stream.limits import Limits
+from codec._stream.choices.limits import Limits
+from codec._util.errors import CodecError, DamagedError
 
 _LONG = 15  # In place of a length's number of bits, which then follows in six more.
 _CHECK_SIZE = 2

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any, BinaryIO, Self
 
-from codec._files import AnyPath, write_whole
 from codec._format.header import DIGEST_SIZE
 from codec._language import sgm
 from codec._language.backing import Backing, Sampling, Teachable
@@ -18,9 +17,10 @@ from codec._language.texts import parts_in, parts_of
 from codec._models.block_model import BlockModel
 from codec._models.python.spec import ModelChoice, choose_spec
 from codec._models.spec import MAX_MEMORY, ModelSpec
-from codec._progress import Poll
-from codec._stream.limits import Limits
+from codec._stream.choices.limits import Limits
 from codec._symbols.sequences import Sequences
+from codec._util.files import AnyPath, write_whole
+from codec._util.progress import Poll
 
 if TYPE_CHECKING:
     from codec._language.score import Score, ScoredPart

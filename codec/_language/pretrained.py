@@ -10,8 +10,6 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from codec._binary import FieldReader, counted, varint
-from codec._forks import watch_forks
 from codec._language.backing import Backing
 from codec._language.dense import DensePlace
 from codec._language.kinds import END, SplitText
@@ -25,7 +23,9 @@ from codec._models.neural.transformer import BATCH, Context, Feed, Transformer, 
 from codec._models.neural.vocabulary import Vocabulary
 from codec._models.neural.weights import Weights, unpack_weights
 from codec._models.spec import MAX_MEMORY
-from codec._stream.limits import Limits
+from codec._stream.choices.limits import Limits
+from codec._util.binary import FieldReader, counted, varint
+from codec._util.forks import watch_forks
 
 _ADAPTIVE_MEMORY = 704 << 20  # The blend's tables, two of `mix`, and the trials' records.
 

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from codec._errors import InputError
 from codec._language.backing import Adapting, Backing, TextPlace
 from codec._language.kinds import SplitText
 from codec._language.texts import TextPart, split_parts
 from codec._language.words import scored_words
+from codec._util.errors import InputError
 
 Bits = NDArray[np.float64]
 

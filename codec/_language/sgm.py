@@ -5,11 +5,11 @@ import os
 import zlib
 from typing import Any
 
-from codec._binary import FieldReader, counted, varint
-from codec._errors import CodecError, UnsupportedError
 from codec._language.backing import Backing
 from codec._language.families import family_numbered
-from codec._stream.limits import Limits
+from codec._stream.choices.limits import Limits
+from codec._util.binary import FieldReader, counted, varint
+from codec._util.errors import CodecError, UnsupportedError
 
 MAGIC = b"\x89SGM"
 VERSION = 4

@@ -7,8 +7,6 @@ from contextlib import AbstractContextManager, contextmanager
 from itertools import count
 from typing import Any, NamedTuple, Self
 
-from codec._binary import FieldReader, counted, varint
-from codec._errors import UnsupportedError
 from codec._language.backing import Backing, Ranking, Sampling, TextPlace
 from codec._language.kinds import END, KINDS, SplitText, SymbolKind, kind_named
 from codec._language.learner import STAGES, Passage
@@ -17,9 +15,11 @@ from codec._language.sampler import Sampler
 from codec._language.texts import TextPart, split_parts
 from codec._language.walk import Trie, Walk
 from codec._models.predictor import Predictor
-from codec._progress import Poll
-from codec._stream.limits import Limits
+from codec._stream.choices.limits import Limits
 from codec._transforms.shorthand import Shorthand
+from codec._util.binary import FieldReader, counted, varint
+from codec._util.errors import UnsupportedError
+from codec._util.progress import Poll
 
 REMEMBERED = 4096  # Codes that a place reads again when its model has been updated.
 UTF8, ENDS, EACH_LINE = 4, 8, 16  # Flags in a description. A family has the two lowest.

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, Self
 
-from codec._binary import FieldReader, counted
 from codec._language.in_shorthand import InShorthand
 from codec._language.learner import STAGES, Learner, Passage, build_predictor
 from codec._language.reading import Reading
@@ -15,9 +14,10 @@ from codec._models.pace import Pace
 from codec._models.predictor import Predictor
 from codec._models.registry import unpack_spec
 from codec._models.spec import ModelSpec
-from codec._progress import Poll
-from codec._stream.limits import Limits
+from codec._stream.choices.limits import Limits
 from codec._transforms.shorthand import Shorthand
+from codec._util.binary import FieldReader, counted
+from codec._util.progress import Poll
 
 _KEEPS, _GROWS = 1, 2
 

@@ -7,9 +7,9 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
-from codec._errors import DamagedError
 from codec._language.kinds import SymbolKind
 from codec._models.neural.vocabulary import LAST_WORD_END, Vocabulary, load_tokenizer, pieces_of
+from codec._util.errors import DamagedError
 
 _GATHERED = 1 << 14  # Characters.
 

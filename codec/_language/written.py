@@ -11,7 +11,6 @@ from typing import Any, NoReturn, Self
 
 import numpy as np
 
-from codec._errors import CodecError
 from codec._language.backing import Backing
 from codec._language.dense import DensePlace
 from codec._language.kinds import SplitText, SymbolKind
@@ -19,7 +18,8 @@ from codec._language.reading import Reading, can_be_known
 from codec._language.texts import TextPart, split_parts
 from codec._models.python.model import PythonModel
 from codec._models.python.spec import PythonSpec
-from codec._progress import Poll
+from codec._util.errors import CodecError
+from codec._util.progress import Poll
 
 
 class WrittenBacking(Backing):

@@ -14,7 +14,7 @@ from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.libc.stdint import uint8_t, uint32_t
 
 from codec._coding.range_coder import Decoder, Encoder
-from codec._errors import DamagedError
+from codec._util.errors import DamagedError
 
 MAX_ALPHABET = 1 << 24
 

@@ -2,8 +2,6 @@
 
 from collections.abc import Collection, Mapping
 
-from codec._binary import FieldReader
-from codec._errors import UnsupportedError
 from codec._models.auto.spec import Auto
 from codec._models.bwt.spec import BWT
 from codec._models.conditional.spec import Conditional
@@ -15,6 +13,8 @@ from codec._models.numeric.spec import Numeric
 from codec._models.spec import ModelSpec
 from codec._models.trees.spec import CTW, Select, Superposition
 from codec._models.ultra.spec import Ultra
+from codec._util.binary import FieldReader
+from codec._util.errors import UnsupportedError
 
 SPECS: tuple[type[ModelSpec], ...] = (
     Mix, Select, Superposition, CTW, LZ78, Auto, Ensemble, Ultra, Numeric,

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, fields
 from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self
 
-from codec._binary import FieldReader, varint
-from codec._errors import UnsupportedError
 from codec._models.contract import Shape
-from codec._sizes import format_size, parse_size
+from codec._util.binary import FieldReader, varint
+from codec._util.errors import UnsupportedError
+from codec._util.sizes import format_size, parse_size
 
 if TYPE_CHECKING:
     from codec._models.block_model import BlockModel

@@ -7,12 +7,12 @@ plan of the model behind. So a transform that does not suit a block costs it nex
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from codec._binary import FieldReader, varint
-from codec._errors import DamagedError
 from codec._models.block_model import BlockModel
-from codec._progress import Poll, scaled
 from codec._transforms.contract import Transform, longest_rewrite
 from codec._transforms.registry import Chain
+from codec._util.binary import FieldReader, varint
+from codec._util.errors import DamagedError
+from codec._util.progress import Poll, scaled
 
 
 class _Step(NamedTuple):

@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from codec._errors import InputError
-from codec._options import option
 from codec._readers.columns import Column
 from codec._readers.events import event_readings
 from codec._readers.options import TEXT_KINDS, Account, ReadOptions, plural
@@ -16,6 +14,8 @@ from codec._readers.text.numerals import is_missing
 from codec._symbols.events import Span
 from codec._symbols.numbering import number_array
 from codec._symbols.symbols import Symbols
+from codec._util.errors import InputError
+from codec._util.options import option
 
 Name = str | int
 

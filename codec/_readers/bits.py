@@ -5,12 +5,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from codec._errors import InputError
-from codec._options import option
 from codec._readers.columns import Column, array_column
 from codec._readers.content import FileContent
 from codec._readers.options import Account, ReadOptions
 from codec._readers.text.decoding import guess_encoding, split_lines, without_fences
+from codec._util.errors import InputError
+from codec._util.options import option
 
 _LAYOUT = b" \t\r\n\f\v,;"
 _PRINTABLE = bytes(range(32, 127)) + _LAYOUT

@@ -2,8 +2,6 @@
 
 import re
 
-from codec._errors import InputError
-from codec._options import option
 from codec._readers.content import FileContent
 from codec._readers.contract import ColumnReader, Reader, RecordReader, has_suffix
 from codec._readers.formats.fasta import FastaReader
@@ -13,6 +11,8 @@ from codec._readers.formats.raw import RawReader
 from codec._readers.options import RESIDUE_KINDS, TEXT_KINDS, Account, ReadOptions
 from codec._readers.reading import has_lines_of_few_symbols
 from codec._symbols.symbols import Symbols
+from codec._util.errors import InputError
+from codec._util.options import option
 
 _TABLE_OF_NUMBERS = re.compile(rb"(.*\n){1,5}([-+.\deE]++([,;\t ]++[-+.\deE]++)++\r?\n){3}")
 _ADVICE = "unpack it first, or export its data as CSV or .npy"

@@ -9,8 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from codec._errors import InputError
-from codec._options import option
 from codec._readers.options import TEXT_KINDS, Account, ReadOptions, listing, plural
 from codec._readers.reading import Piece
 from codec._readers.text.numerals import is_missing
@@ -20,6 +18,8 @@ from codec._symbols.events import Span, only_rises
 from codec._symbols.numbering import code_dtype, look_up, number_batches, tally
 from codec._symbols.sequences import Sequences
 from codec._symbols.symbols import Symbols, to_symbols
+from codec._util.errors import InputError
+from codec._util.options import option
 
 Lengths = NDArray[np.int64] | None
 

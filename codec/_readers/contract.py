@@ -6,10 +6,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from codec._errors import CodecError, InputError
 from codec._readers.columns import Column
 from codec._readers.content import FileContent
 from codec._readers.options import Account, ReadOptions
+from codec._util.errors import CodecError, InputError
 
 
 class Reader(ABC):

@@ -8,8 +8,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from codec._errors import InputError
-from codec._options import option
 from codec._readers import residues
 from codec._readers.aligned import DataTable
 from codec._readers.bits import column_bits, file_bits
@@ -31,6 +29,8 @@ from codec._readers.text.pieces import gather, one_sequence, text_pieces
 from codec._readers.text.table import text_columns
 from codec._readers.text.tokens import plain_tokens, token_column
 from codec._readers.text.values import as_values, has_fractions
+from codec._util.errors import InputError
+from codec._util.options import option
 
 
 def read(path: Origin, column: str | int | None = None, **options: Any) -> Any:

@@ -5,8 +5,6 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from codec._errors import InputError
-from codec._options import option
 from codec._readers.columns import Column
 from codec._readers.options import Account, ReadOptions, plural
 from codec._readers.reading import DataReading, finish
@@ -14,6 +12,8 @@ from codec._symbols.events import Span, bin_events
 from codec._symbols.reals import as_reals
 from codec._symbols.sequences import Sequences
 from codec._symbols.symbols import to_symbols
+from codec._util.errors import InputError
+from codec._util.options import option
 
 
 def event_readings(

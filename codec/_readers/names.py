@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable, Sequence
 
-from codec._errors import InputError
-from codec._options import option
 from codec._readers.options import Account
 from codec._symbols.text import normalized
+from codec._util.errors import InputError
+from codec._util.options import option
 
 
 def _folded(name: str) -> str:

@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from codec._options import option
-from codec._sizes import parse_size
+from codec._util.options import option
+from codec._util.sizes import parse_size
 
 if TYPE_CHECKING:
     from codec._symbols.discretize import Bins

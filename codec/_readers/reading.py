@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec._errors import InputError
-from codec._options import option
 from codec._readers.options import Account, ReadOptions, plural
 from codec._symbols.forms import Container, Form
 from codec._symbols.numbering import look_up
 from codec._symbols.sequences import Sequences
 from codec._symbols.symbols import Symbols, to_symbols
+from codec._util.errors import InputError
+from codec._util.options import option
 
 _PIECE_SYMBOLS = 1 << 18
 

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from codec._errors import InputError
-from codec._options import option
 from codec._readers.options import Account, ReadOptions, plural
 from codec._readers.reading import Piece
 from codec._readers.wrappers import CHUNK
 from codec._symbols.forms import Container, Form
 from codec._symbols.numbering import tally
 from codec._symbols.symbols import Symbols
+from codec._util.errors import InputError
+from codec._util.options import option
 
 _BASES = b"ACGTU"
 _AMBIGUOUS_BASES = b"NRYKMSWBDHVX"

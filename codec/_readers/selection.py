@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec._errors import InputError
-from codec._options import option
 from codec._readers.columns import Lengths
 from codec._readers.names import Wanted
 from codec._readers.options import Account, ReadOptions, listing
+from codec._util.errors import InputError
+from codec._util.options import option
 
 _CLEARLY_WIDE = 4  # A matrix with so many columns for each row has its time along the rows.
 _SHORTEST_RECORDING = 10

@@ -8,8 +8,6 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from codec._errors import InputError
-from codec._options import option
 from codec._readers.columns import Column, array_column
 from codec._readers.content import FileContent
 from codec._readers.contract import ColumnReader, blaming_the_file, noting_warnings
@@ -17,6 +15,8 @@ from codec._readers.names import Wanted
 from codec._readers.options import Account, ReadOptions, listing
 from codec._readers.selection import Selection, Values, dimensions
 from codec._readers.wrappers import check_unpacked_size
+from codec._util.errors import InputError
+from codec._util.options import option
 
 _SUBSCRIPTS = re.compile(r"(.*?):?(\([\d :t]*,[\d :t,]*\))")
 

@@ -8,10 +8,10 @@ from functools import partial
 from itertools import chain
 from typing import Any
 
-from codec._errors import InputError
 from codec._readers.options import Account, ReadOptions
-from codec._stream.file import CodecFile
-from codec._stream.limits import Limits
+from codec._stream.choices.limits import Limits
+from codec._stream.objects.file import CodecFile
+from codec._util.errors import InputError
 
 Chunks = Iterator[bytes]
 

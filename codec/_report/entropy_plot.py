@@ -9,8 +9,8 @@ import numpy as np
 
 from codec._estimation.convergence import LEGEND_ENTRIES, Trace, draw_convergence, plain_label
 from codec._estimation.study import Finding, Study
-from codec._extras import needs_extra
 from codec._report.entropy_tables import unit_of
+from codec._util.extras import needs_extra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Sequence
 from importlib.resources import files
 
-from codec._version import VERSION
+from codec._util.version import VERSION
 
 # Controls, lone surrogates, and the marks that would reverse the text around them.
 _UNSHOWABLE = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")

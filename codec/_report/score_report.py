@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, BinaryIO
 
-from codec._files import AnyPath, write_whole
 from codec._language.guesses import guesses
 from codec._language.model import Model
 from codec._language.score import Score, ScoredPart
 from codec._language.texts import TextPart, parts_of
 from codec._report.score_page import ScoredFile, score_page
+from codec._util.files import AnyPath, write_whole
 
 _PAGE_SYMBOLS = 30_000  # Shared among the texts; more would make a browser sluggish.
 _LEAST_SYMBOLS = 500

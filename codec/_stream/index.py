@@ -7,12 +7,12 @@ from contextlib import suppress
 from copy import copy
 from typing import IO
 
-from codec._errors import CodecError
 from codec._format.fields import Incomplete, RecordCursor
 from codec._format.header import Header
 from codec._format.reader import Place
 from codec._format.records import BlockHead, Mark, SegmentMark
 from codec._stream.buffers import CHUNK_SIZE, read_exactly
+from codec._util.errors import CodecError
 
 _WINDOW = 128  # Enough for most records.
 

@@ -7,9 +7,14 @@ from typing import Any, Unpack
 from codec._format.fields import Incomplete, RecordCursor
 from codec._format.reader import Place
 from codec._stream.buffers import CHUNK_SIZE, byte_view
-from codec._stream.decoder import StreamDecoder
-from codec._stream.encoder import encode_whole
-from codec._stream.options import CompressOptions, DecompressOptions, check_reading, check_writing
+from codec._stream.choices.options import (
+    CompressOptions,
+    DecompressOptions,
+    check_reading,
+    check_writing,
+)
+from codec._stream.coding.decoder import StreamDecoder
+from codec._stream.coding.encoder import encode_whole
 
 
 def compress(data: Any, level: int | None = None, **options: Unpack[CompressOptions]) -> bytes:

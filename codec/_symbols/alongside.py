@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from codec._errors import InputError
 from codec._symbols.symbols import Symbols, to_symbols
+from codec._util.errors import InputError
 
 
 def one_sequence(name: str, data: Any) -> Symbols:

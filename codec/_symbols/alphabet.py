@@ -6,9 +6,9 @@ from enum import IntEnum
 from itertools import chain, islice
 from typing import Any
 
-from codec._binary import FieldReader, counted, varint
-from codec._errors import UnsupportedError
 from codec._symbols.values import pack_text, pack_value, unpack_text, unpack_value
+from codec._util.binary import FieldReader, counted, varint
+from codec._util.errors import UnsupportedError
 
 MAX_SYMBOLS = 1 << 24
 _CODE_POINTS = 0x110000

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from codec._errors import InputError
 from codec._symbols.forms import Form, Items
 from codec._symbols.numbering import Codes, Numbered, sort_alphabet
 from codec._symbols.values import pack_value
+from codec._util.errors import InputError
 
 _NOT_A_TIME = np.iinfo(np.int64).min
 

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from codec._errors import InputError
 from codec._symbols.alphabet import MAX_SYMBOLS
 from codec._symbols.events import only_rises, rising_warning
 from codec._symbols.reals import Reals, as_reals
 from codec._symbols.sequences import Sequences
+from codec._util.errors import InputError
 
 RULES = "median, threshold:X, quantiles:K, width:K and ordinal:M"
 # 10! patterns are the most that an alphabet holds.

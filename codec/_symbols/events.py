@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from codec._errors import InputError
-from codec._options import option
 from codec._symbols.reals import Reals, as_reals
 from codec._symbols.sequences import Sequences
+from codec._util.errors import InputError
+from codec._util.options import option
 
 MOST_BINS = 1 << 28
 _FEWEST_RISING = 20

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from codec._binary import FieldReader
-from codec._errors import InputError, UnsupportedError
 from codec._symbols.numbering import Codes, look_up, tally
 from codec._symbols.pandas_types import NAMED_TYPES, flatten, inflate, needs_own_type
 from codec._symbols.values import dtype_name, named_dtype, pack_value, unpack_value
+from codec._util.binary import FieldReader
+from codec._util.errors import InputError, UnsupportedError
 
 # Text, an array of booleans, integers or floats, or a list of anything.
 Items = str | NDArray[Any] | list[Any]

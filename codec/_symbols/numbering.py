@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from codec._errors import InputError
 from codec._symbols.alphabet import MAX_SYMBOLS
 from codec._symbols.values import not_a_symbol, order_key, pack_value
+from codec._util.errors import InputError
 
 Codes = NDArray[Any]
 Numbered = tuple[Codes, Sequence[Any]]

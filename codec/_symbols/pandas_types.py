@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from codec._errors import InputError, UnsupportedError
 from codec._symbols.values import dtype_name, named_dtype
+from codec._util.errors import InputError, UnsupportedError
 
 PandasType = tuple[Any, ...]
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from codec._errors import InputError
 from codec._symbols.discrete import check_array, missing_error
 from codec._symbols.forms import Container, take_apart
+from codec._util.errors import InputError
 
 Reals = NDArray[np.float64]
 

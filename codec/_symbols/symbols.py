@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from codec._errors import InputError
 from codec._symbols import discrete, numbering
 from codec._symbols.alphabet import MAX_SYMBOLS
 from codec._symbols.forms import Container, Form, Items, rebuild, take_apart
 from codec._symbols.numbering import Codes, Numbered
 from codec._symbols.sequences import Sequences
 from codec._symbols.values import pack_value
+from codec._util.errors import InputError
 
 Declared = int | Iterable[Any] | None
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from codec._binary import FieldReader, counted, varint
-from codec._errors import InputError, UnsupportedError
+from codec._util.binary import FieldReader, counted, varint
+from codec._util.errors import InputError, UnsupportedError
 
 MAX_NESTING = 16
 # No long doubles: their bytes differ between machines.

@@ -2,7 +2,7 @@
 
 from typing import ClassVar, Self
 
-from codec._errors import DamagedError
+from codec._util.errors import DamagedError
 
 
 def longest_rewrite(length: int) -> int:

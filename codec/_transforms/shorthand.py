@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
-from codec._binary import FieldReader, counted
 from codec._transforms.contract import Transform
+from codec._util.binary import FieldReader, counted
 
 _ASCII = bytes(range(0x80))
 _CONTROLS = bytes([*range(0x01, 0x09), *range(0x0E, 0x20), 0x7F])

@@ -4,7 +4,7 @@ import operator
 import os
 from typing import TYPE_CHECKING, NamedTuple
 
-from codec._sizes import parse_size
+from codec._util.sizes import parse_size
 from codec._workers.jobs import available_cores
 from codec._workers.memory import address_room, usable_memory
 

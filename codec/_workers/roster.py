@@ -9,7 +9,7 @@ from typing import Any
 
 import distributed
 
-from codec._version import VERSION
+from codec._util.version import VERSION
 
 FROZEN_SECONDS = 8  # The models run without the GIL, so a busy worker still answers.
 

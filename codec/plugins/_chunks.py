@@ -3,15 +3,15 @@
 import operator
 from typing import Any
 
-from codec._errors import LimitError
 from codec._models.contract import ArrayLayout
 from codec._models.registry import parse_spec
 from codec._models.spec import ModelSpec
 from codec._stream.buffers import byte_view
-from codec._stream.encoder import encode_whole
-from codec._stream.limits import DEFAULT_MEMLIMIT
+from codec._stream.choices.limits import DEFAULT_MEMLIMIT
+from codec._stream.choices.options import check_writing
+from codec._stream.coding.encoder import encode_whole
 from codec._stream.oneshot import decompress
-from codec._stream.options import check_writing
+from codec._util.errors import LimitError
 
 
 def chunk_settings(

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from codec._stream.file import CodecFile
+from codec._stream.objects.file import CodecFile
 
 
 class WrappedFile(CodecFile):

@@ -2,7 +2,7 @@
 
 from typing import Any, BinaryIO
 
-from codec._extras import needs_extra
+from codec._util.extras import needs_extra
 from codec.plugins._text import WrappedFile
 
 with needs_extra("fsspec", "codec.plugins.fsspec"):

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-from codec._extras import needs_extra
-from codec._stream.arrays import stored_array
+from codec._stream.choices.arrays import stored_array
+from codec._util.extras import needs_extra
 from codec.plugins._chunks import chunk_settings, decode_chunk, encode_chunk
 
 with needs_extra("zarr", "codec.plugins.numcodecs"):

@@ -1,6 +1,6 @@
 """Importing this teaches smart_open the suffix .sgc."""
 
-from codec._extras import needs_extra
+from codec._util.extras import needs_extra
 from codec.plugins._text import WrappedFile
 
 with needs_extra("smart-open", "codec.plugins.smart_open"):

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from codec._extras import needs_extra
 from codec._models.contract import ArrayLayout
-from codec._stream.arrays import stored_array
+from codec._stream.choices.arrays import stored_array
+from codec._util.extras import needs_extra
 from codec.plugins._chunks import chunk_settings, decode_chunk, encode_chunk
 
 with needs_extra("zarr", "codec.plugins.zarr"):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from codec._models.spec import Real, Whole
-from codec._units import nats_in
+from codec._util.units import nats_in
 from codec.sources._source import setting
 
 _LAG = Whole(1, 4096)

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from codec._models.spec import Key, Whole
-from codec._units import nats_in
+from codec._util.units import nats_in
 
 
 class Source(ABC):

@@ -28,5 +28,7 @@ def desk(tmp_path):
     (desk / "genes.fasta").write_text("".join(genes))
     np.savetxt(desk / "spikes.txt", np.sort(random.uniform(0, 10, 200)), "%.4f")
     random.integers(0, 500, (4, 32, 32)).astype(">u2").tofile(desk / "scan.raw")
-    shutil.copy(ROOT / "tests/neural/samples/gpt2.sgm", desk)  # A tiny network of the same build.
+    shutil.copy(
+        ROOT / "tests/models/neural/samples/gpt2.sgm", desk
+    )  # A tiny network of the same build.
     return desk

@@ -5,11 +5,11 @@ from collections import defaultdict
 
 import pytest
 
-from codec._cli import verbless
+from codec._cli.compression import verbless
 from codec._cli.verbs import VERBS, verb_parser
 from tests.docs.pages import FENCED, each_page, text_of
-from tools.headlines import README, headlines
-from tools.public_api import PINNED
+from tools.measure.headlines import README, headlines
+from tools.release.public_api import PINNED
 from tools.tables import DOCS
 
 PUBLIC_NAMES = set(re.findall(r"(?m)^codec\.[\w.]+", text_of(PINNED)))
@@ -83,7 +83,7 @@ def test_formats_leave_nothing_to_the_code(page):
 
 
 def test_the_readme_has_the_measured_figures():
-    assert headlines() in text_of(README), "run `python -m tools.headlines`"
+    assert headlines() in text_of(README), "run `python -m tools.measure.headlines`"
 
 
 def test_the_readme_stays_short():

@@ -7,7 +7,7 @@ import subprocess
 import sys
 from contextlib import suppress
 
-from codec._cli import verbless
+from codec._cli.compression import verbless
 from codec._cli.verbs import VERBS, verb_parser
 from tests.docs.pages import code_of, each_page
 

@@ -15,10 +15,10 @@ from hypothesis import strategies as st
 
 import codec
 from codec._builds.dispatch import available_instruction_sets
-from codec._errors import LimitError
 from codec._language import counted
 from codec._models.counts import fitting, indexing, storage
 from codec._models.counts.repeats import without_repeats
+from codec._util.errors import LimitError
 from tests.language.texts import file_bytes, prose, riddles, trained
 from tests.reference import counts as plain
 

@@ -9,12 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import codec
-from codec._errors import LimitError
 from codec._language import messages
-from tests.language.samples import FOLDER, PACKED
+from codec._util.errors import LimitError
 from tests.language.texts import file_bytes, prose, trained
+from tests.samples import path_of, stored
+from tests.samples.models import PACKED
 
-RELEASED = json.loads((FOLDER / "messages-0.2.json").read_text())
+RELEASED = json.loads((path_of("models", "messages-0.2.json")).read_text())
 
 
 @pytest.fixture(
@@ -68,7 +69,7 @@ def test_a_message_is_bytes_within_a_limit(packer):
 
 @pytest.mark.parametrize("name", RELEASED)
 def test_a_released_model_keeps_its_messages_however_it_is_copied(name):
-    model = codec.Model.load(FOLDER.parent.parent / name)
+    model = codec.Model.load(stored("*", name.rpartition("/")[2])[0])
     digest = model.digest
     if model.symbols != "subwords":
         model.update("")
@@ -83,7 +84,7 @@ def test_a_released_model_keeps_its_messages_however_it_is_copied(name):
 
 @pytest.mark.parametrize("name", ["counts-chars", "ctw-words"])
 def test_a_released_model_that_learns_more_checks_its_messages(name):
-    model = codec.Model.load(FOLDER / f"{name}.sgm")
+    model = codec.Model.load(path_of("models", f"{name}.sgm"))
     before = model.pack(PACKED[-1])
     model.update("more")
     with pytest.raises(codec.CodecError, match="another model"):

@@ -5,11 +5,12 @@ import zlib
 import pytest
 
 import codec
-from codec._binary import counted, varint
-from codec._errors import DamagedError, LimitError, UnsupportedError
 from codec._language import sgm
-from tests.language import samples
+from codec._util.binary import counted, varint
+from codec._util.errors import DamagedError, LimitError, UnsupportedError
 from tests.language.texts import KINDS, SPECS, file_bytes, prose, trained
+from tests.samples import models as samples
+from tests.samples import path_of, stored
 
 
 def load(data):
@@ -133,10 +134,10 @@ def test_a_bad_container_is_named(rest, words):
         load(sealed(b"\x89SGM" + rest))
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in samples.FOLDER.glob("*.sgm")))
+@pytest.mark.parametrize("name", sorted(path.stem for path in stored("models", "*.sgm")))
 def test_stored_samples_are_read_as_they_were_written(name):
-    model = codec.Model.load(samples.FOLDER / f"{name}.sgm")
-    expected = json.loads((samples.FOLDER / f"{name}.json").read_text())
+    model = codec.Model.load(path_of("models", f"{name}.sgm"))
+    expected = json.loads((path_of("models", f"{name}.json")).read_text())
     assert dict(model.predict(samples.CONTEXT).top(3)) == pytest.approx(dict(expected["top"]))
     if "frame" in expected:
         assert codec.decompress(bytes.fromhex(expected["frame"]), prime=model) == samples.MESSAGE

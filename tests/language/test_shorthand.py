@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import codec
-from codec._errors import DamagedError
 from codec._language import learner
 from codec._language.in_shorthand import InShorthand
 from codec._models.contract import Shape
 from codec._transforms.shorthand import Shorthand
+from codec._util.errors import DamagedError
 from codec.models import Mix
 from tests.language.texts import SPECS, file_bytes, prose, symbols_of, trained
 

@@ -58,7 +58,7 @@ def test_one_symbol_is_enough(spec, tmp_path):
 
 
 def test_loading_and_generating_import_nothing_heavy(spec, tmp_path):
-    """Their speed on a megabyte of text is measured by tools.prediction."""
+    """Their speed on a megabyte of text is measured by tools.measure.prediction."""
     trained(prose(50), spec).save(tmp_path / "m.sgm")
     script = (
         "import codec, sys; model = codec.Model.load(sys.argv[1]); model.generate(50);"

@@ -1,8 +1,8 @@
 import io
 
 import codec
-from codec._cli.messages import flag_for
-from codec._options import options_spelt_by
+from codec._cli.common.messages import flag_for
+from codec._util.options import options_spelt_by
 
 
 def data_file(data, name="", **options):

@@ -19,8 +19,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 from codec import CodecError
+from tests.fixtures.data_files import WRITERS, hdf5, matlab, netcdf_file, written, written_at
 from tests.readers.reading import data_file, read, read_with_account
-from tools.samples.data_files import WRITERS, hdf5, matlab, netcdf_file, written, written_at
 
 hdf5plugin.register()  # In place of the filters of netCDF4, if that was imported first.
 quick = settings(max_examples=25)

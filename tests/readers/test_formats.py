@@ -17,8 +17,8 @@ import scipy.sparse
 
 import codec
 from codec import CodecError
+from tests.fixtures.data_files import WRITERS, edf, hdf5, netcdf, sheets, sound, written
 from tests.readers.reading import data_file, read, read_with_account
-from tools.samples.data_files import WRITERS, edf, hdf5, netcdf, sheets, sound, written
 
 A = np.array([3, -1, 3, 0, 7, 7, -2, 0] * 4, np.int16)
 B = np.arange(32, dtype=np.int16) % 5

@@ -9,8 +9,8 @@ import scipy.sparse
 from matio.utils.matclass import MatlabCanonicalEmpty, MatlabOpaque
 
 from codec import CodecError, studies
+from tests.fixtures.data_files import WRITERS, hdf5, matlab, written
 from tests.readers.reading import data_file, read, read_with_account
-from tools.samples.data_files import WRITERS, hdf5, matlab, written
 
 EPOCHS = np.arange(5 * 3 * 40).reshape(5, 3, 40)  # Trials by channels by time.
 versions = pytest.mark.parametrize("version", ["v7", "v7.3"])

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from codec import CodecError
-from codec._errors import InputError
+from codec._util.errors import InputError
 from tests.readers.reading import read, read_with_account
 
 

@@ -22,7 +22,7 @@ class Description(NamedTuple):
         return list(accumulate(length for length in self.lengths or [] if length))[:-1]
 
     def outline(self, codes):
-        """The data as JSON can hold it, in the manner of tools/samples/symbols.py."""
+        """The data as JSON can hold it, in the manner of tests/fixtures/symbols.py."""
         items = [self.alphabet[code] for code in codes]
         if self.lengths is None:
             return outline(*self.containers[0], items)

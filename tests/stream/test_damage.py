@@ -5,7 +5,7 @@ import pytest
 
 import codec
 from codec._format.records import BlockHead
-from codec._stream.limits import DEFAULT_MEMLIMIT
+from codec._stream.choices.limits import DEFAULT_MEMLIMIT
 from tests.stream.support import MODELS, QUICK, flipped, in_blocks, layout, noise, prose
 
 TEXT = b"abracadabra " * 6

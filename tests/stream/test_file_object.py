@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
 
 import codec
-from codec._stream.segments import SegmentDecoder, SegmentEncoder
+from codec._stream.coding.segments import SegmentDecoder, SegmentEncoder
 from tests.stream.support import MIB, MODELS, QUICK, noise, prose
 
 TEXT = prose(5000)

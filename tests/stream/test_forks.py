@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import codec
-from codec._stream.segments import SegmentEncoder
+from codec._stream.coding.segments import SegmentEncoder
 from codec._workers.threads import signals_deferred
 from tests.stream.support import QUICK, noise, prose
 

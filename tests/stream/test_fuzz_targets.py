@@ -6,7 +6,7 @@ from itertools import islice
 import pytest
 
 import codec
-from tests.stream.samples import EXPECTED, frame_of
+from tests.samples.frames import EXPECTED, frame_of
 from tools.fuzz.__main__ import TARGETS
 from tools.fuzz.frames import Mender
 from tools.fuzz.seeds import seeds

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 import codec
 from codec._builds.dispatch import available_instruction_sets
-from codec._errors import DamagedError
 from codec._models.bwt.model import SortingModel
-from codec._stream.summary import summarize
+from codec._stream.transfer.summary import summarize
 from codec._transforms.repeats.transform import Repeats
 from codec._transforms.words.transform import CommonWords
+from codec._util.errors import DamagedError
 from tests.reference import bwt, transforms
 from tests.reference.range_decoder import RangeDecoder
 from tests.stream.support import in_blocks, noise, prose

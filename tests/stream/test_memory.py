@@ -10,7 +10,7 @@ import pytest
 
 import codec
 from codec._models.pace import Pace, hold_back
-from codec._stream.model_source import ModelSource
+from codec._stream.coding.model_source import ModelSource
 from codec._workers.memory import usable_memory
 from tests.stream.support import MIB, QUICK, prose
 

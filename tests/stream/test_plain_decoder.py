@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from tests import reference
 from tests.reference import frames
 from tests.reference.range_decoder import Damaged, Unsupported
-from tests.stream.samples import EXPECTED, frame_of
+from tests.samples.frames import EXPECTED, frame_of
 from tests.stream.support import QUICK, in_blocks, noise, prose
 
 # It is too slow for long samples, loads no trained model, and has no limit on memory.

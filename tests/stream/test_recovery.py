@@ -11,7 +11,7 @@ from codec._format import writer
 from codec._format.fields import RecordCursor
 from codec._format.landmarks import find_landmarks
 from codec._format.records import BlockHead, EndMark, SegmentMark
-from codec._stream.options import check_reading
+from codec._stream.choices.options import check_reading
 from codec._stream.recovery.salvage import Recovery
 from tests.stream.support import MIB, QUICK, flipped, in_blocks, layout, noise, prose
 

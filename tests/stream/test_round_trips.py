@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import codec
-from codec._stream.summary import summarize
+from codec._stream.transfer.summary import summarize
 from tests.stream.support import MIB, MODELS, QUICK, Faraway, in_blocks, noise, prose
 
 

@@ -10,17 +10,17 @@ from hypothesis import strategies as st
 
 import codec
 from codec._models.auto import spec as auto
-from codec._stream.presets import PRESETS, Preset
-from codec._stream.summary import summarize
+from codec._stream.choices.presets import PRESETS, Preset
+from codec._stream.transfer.summary import summarize
 from codec._transforms.repeats.transform import Repeats
 from codec._transforms.shorthand import Shorthand
 from codec._transforms.words.transform import CommonWords
 from codec._transforms.x86.transform import X86Calls
 from codec.models import CTW, LZ78, Mix
+from tests.fixtures.contents import content
 from tests.reference import frames
 from tests.stream.support import in_blocks, noise, prose
 from tests.symbols.predictors import Fixed, Successors
-from tools.contents import content
 
 RUSSIAN = "Он сказал: «да», и она ушла. ".encode() * 20
 CHAIN = (X86Calls(), Shorthand.suited_to(RUSSIAN))

@@ -7,9 +7,9 @@ import pytest
 
 import codec
 from codec._format.records import BlockHead
-from codec._stream import pipeline
-from codec._stream.parking import Parked
-from codec._stream.segments import SegmentDecoder, SegmentEncoder
+from codec._stream.coding import pipeline
+from codec._stream.coding.parking import Parked
+from codec._stream.coding.segments import SegmentDecoder, SegmentEncoder
 from codec._workers import choice
 from codec._workers.jobs import Abandoned, checkpoint, ordered_map
 from tests.stream.support import (

@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 
 import codec
 from codec import CodecError, Sequences
-from codec._binary import varint
 from codec._format.header import BLOCK_LENGTH
 from codec._format.reader import read_symbol_frame
 from codec._format.writer import write_frame
 from codec._models.registry import SPECS
 from codec._symbols.alphabet import pack_alphabet
 from codec._symbols.forms import Container, Form
+from codec._util.binary import varint
 from tests.readers.reading import read
 from tests.symbols.examples import INPUTS, VALUES, assert_same
 

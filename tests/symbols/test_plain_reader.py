@@ -8,11 +8,11 @@ import codec
 from codec._format.reader import read_symbol_frame
 from codec._stream.symbol_frames.description import describe
 from codec._symbols.symbols import to_symbols
+from tests.fixtures.symbols import faulty_frames, outline
 from tests.reference.range_decoder import Damaged, RangeDecoder, Unsupported
 from tests.reference.symbols import decode_predicted, read_description
 from tests.symbols.examples import VALUES
 from tests.symbols.predictors import Successors
-from tools.samples.symbols import faulty_frames, outline
 
 
 @given(

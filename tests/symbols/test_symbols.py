@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
 from codec import CodecError, Sequences
-from codec._binary import FieldReader, varint
 from codec._symbols.alphabet import pack_alphabet, unpack_alphabet
 from codec._symbols.symbols import to_symbols
 from codec._symbols.text import letters27, split_tokens
+from codec._util.binary import FieldReader, varint
 from tests.symbols.examples import INPUTS, VALUES, assert_same
 
 

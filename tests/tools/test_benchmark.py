@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from tools.benchmark import __main__ as benchmark
-from tools.benchmark.contenders import LEVELS, PEERS, ZPAQ, Program, level
-from tools.benchmark.measure import RoundTripError, measure
-from tools.benchmark.parts import PARTS, jobs_of
-from tools.benchmark.results import Measurement, Results, Score
+from tools.measure.benchmark import __main__ as benchmark
+from tools.measure.benchmark.contenders import LEVELS, PEERS, ZPAQ, Program, level
+from tools.measure.benchmark.measure import RoundTripError, measure
+from tools.measure.benchmark.parts import PARTS, jobs_of
+from tools.measure.benchmark.results import Measurement, Results, Score
 from tools.tables import DOCS
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the benchmark needs Linux")

@@ -13,7 +13,7 @@ from codec._format import blocks, records
 from codec._format.fields import Incomplete, RecordCursor
 from codec._format.header import Coding
 from codec._stream.appending.mending import mend_end
-from codec._stream.model_source import SuppliedModels
+from codec._stream.coding.model_source import SuppliedModels
 
 LIMITS: dict[str, Any] = {"memlimit": "64M", "max_size": 1 << 15}
 

@@ -5,11 +5,11 @@ from array import array
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from codec._errors import CodecError
 from codec._models.contract import Shape
 from codec._models.registry import SPECS
 from codec._models.spec import Choice, ModelSpec, Real, Whole
-from codec._stream.presets import PRESETS
+from codec._stream.choices.presets import PRESETS
+from codec._util.errors import CodecError
 
 if TYPE_CHECKING:
     from codec._models.block_model import BlockModel

@@ -12,8 +12,8 @@ import scipy.io
 import scipy.sparse
 
 import codec
+from tests.fixtures.data_files import WRITERS, written
 from tools.fuzz.readers import preamble
-from tools.samples.data_files import WRITERS, written
 
 _TABLES = (
     "a,b\n1,x\n2,y\n1,x\n3,\n",

@@ -6,16 +6,16 @@ from datetime import date
 import numpy as np
 
 import codec
-from codec._binary import counted, varint
 from codec._models.contract import Shape
 from codec._models.mix.menus import ContentKind
 from codec._models.mix.plan import Run, pack_plan
 from codec._models.registry import SPECS, TRAINED_ONLY
+from codec._util.binary import counted, varint
 from codec.models import Mix
+from tests.fixtures.good import prose, varied
 from tools.fuzz import parity
 from tools.fuzz.kernels import ALPHABETS
 from tools.fuzz.reader_seeds import reader_seeds
-from tools.samples.good import prose, varied
 from tools.tables import ROOT
 
 
@@ -31,7 +31,7 @@ def seeds(target: str) -> Iterator[bytes]:
 
 
 def _frames() -> Iterator[bytes]:
-    for path in sorted((ROOT / "tests" / "samples").glob("*.sgc")):
+    for path in sorted((ROOT / "tests" / "samples").glob("*/frames/*.sgc")):
         if path.stat().st_size < 2000:
             yield path.read_bytes()
     for symbols in (

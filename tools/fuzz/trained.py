@@ -4,9 +4,9 @@ from contextlib import suppress
 from zlib import crc32
 
 import codec
-from codec._binary import FieldReader, counted, varint
 from codec._language import sgm
 from codec._language.backing import Adapting, Teachable
+from codec._util.binary import FieldReader, counted, varint
 
 _TEXT = "the tide came in"
 # Saving after an update trains any recurrent network anew, for many seconds under the sanitizers.

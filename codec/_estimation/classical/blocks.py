@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import digamma
 
 from codec._estimation.classical.words import WordCounts, word_counts
-from codec._units import nats_in
+from codec._util.units import nats_in
 
 # A length is undersampled once its words occur, on average, fewer times than this.
 VISITS_A_WORD = 20

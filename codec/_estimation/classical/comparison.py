@@ -8,7 +8,7 @@ import numpy as np
 
 from codec._estimation.classical.blocks import BlockEntropies, block_entropies
 from codec._estimation.classical.parses import lz76, lz78, match_lengths
-from codec._units import nats_in
+from codec._util.units import nats_in
 
 BLOCK_TITLES = {
     "naive": "naive (Eq. 5)",

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from codec._estimation.classical.repeats import longest_repeats, lz78_ends
-from codec._suffixes import sorted_suffixes
-from codec._units import nats_in
+from codec._util.suffixes import sorted_suffixes
+from codec._util.units import nats_in
 
 
 @dataclass(frozen=True, eq=False)

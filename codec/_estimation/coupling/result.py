@@ -6,8 +6,8 @@ from typing import Any
 
 from codec._estimation.coupling.flow import Flow, Method
 from codec._estimation.coupling.surrogates import p_value
-from codec._options import option
 from codec._symbols.symbols import Symbols
+from codec._util.options import option
 
 _SHORT = 500
 _ROWS_PER_CELL = 5

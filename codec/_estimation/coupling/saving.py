@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec._errors import CodecError
 from codec._models.conditional.evidence import Lead
 from codec._models.conditional.planner import CONVINCING, Coded, Search, fresh_engine
 from codec._models.conditional.wiring import Tap
 from codec._models.contract import Side
+from codec._util.errors import CodecError
 
 _BATCHES = 40
 _RIVALS = 4  # The taps of a chain beside which one from outside it is judged.

@@ -13,7 +13,7 @@ from scipy.special import entr
 from codec._estimation.extrapolation.trust import BEYOND_CHANCE, NEGLIGIBLE
 from codec._readers.options import plural
 from codec._symbols.symbols import Symbols
-from codec._units import nats_in
+from codec._util.units import nats_in
 
 ORDERS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 18, 20, 22, 24, 28)
 LEAST_WINDOW = 1 << 18  # The last eighth of the symbols is searched, or at least this many.

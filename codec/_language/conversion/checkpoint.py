@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from codec._errors import CodecError, InputError, UnsupportedError
-from codec._extras import needs_extra
 from codec._models.neural.weights import Reals
+from codec._util.errors import CodecError, InputError, UnsupportedError
+from codec._util.extras import needs_extra
 
 _HUB_NAME = re.compile(r"\w[\w.-]*(/\w[\w.-]*)?")
 _TYPES = {"F64": "<f8", "F32": "<f4", "F16": "<f2", "BF16": "<u2"}

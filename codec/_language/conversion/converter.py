@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from codec._errors import DamagedError, InputError
 from codec._language.backing import at_least
 from codec._language.conversion import tables
 from codec._language.conversion.checkpoint import Checkpoint
@@ -24,6 +23,7 @@ from codec._models.neural.weights import (
     pack_weights,
     unpack_weights,
 )
+from codec._util.errors import DamagedError, InputError
 
 _NEVER = -(2.0**21)  # The logit of a byte for which the model has no token.
 _TOKEN_STEPS = 16  # The matrix of tokens takes as long as this many others.

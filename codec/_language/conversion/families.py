@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from codec._errors import InputError, UnsupportedError
 from codec._language.conversion import tables
 from codec._language.conversion.checkpoint import Checkpoint
 from codec._models.neural.weights import PANEL, Architecture, Reals
-from codec._options import option
+from codec._util.errors import InputError, UnsupportedError
+from codec._util.options import option
 
 UNITS = 369.3299304675746  # 256ths of a bit in a nat.
 DEFAULT_WINDOW = 1024

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from codec._errors import InputError, UnsupportedError
 from codec._language.conversion.checkpoint import Checkpoint
 from codec._language.conversion.families import Config
+from codec._util.errors import InputError, UnsupportedError
 
 # By key: what a token is commonly called where no file says which it is.
 _USUAL = {

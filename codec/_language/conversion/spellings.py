@@ -4,9 +4,9 @@ import json
 import re
 from typing import Any, NamedTuple
 
-from codec._errors import InputError, UnsupportedError
-from codec._extras import MissingExtraError
 from codec._models.neural.vocabulary import LONGEST, Vocabulary, load_tokenizer
+from codec._util.errors import InputError, UnsupportedError
+from codec._util.extras import MissingExtraError
 
 _BLANK = "▁"  # How SentencePiece writes a space.
 _VISIBLE = [*range(33, 127), *range(161, 173), *range(174, 256)]

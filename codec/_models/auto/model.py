@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import Any
 
-from codec._errors import UnsupportedError
 from codec._models.block_model import BlockModel
 from codec._models.contract import Shape
 from codec._models.spec import ModelSpec
+from codec._util.errors import UnsupportedError
 
 
 class AutoModel(BlockModel):

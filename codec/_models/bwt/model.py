@@ -4,7 +4,7 @@ from typing import Any
 
 from codec._builds.dispatch import kernel_module
 from codec._models.block_model import Block, BlockModel
-from codec._suffixes import sorted_suffixes
+from codec._util.suffixes import sorted_suffixes
 
 _SHORTEST_STRIDE = 1 << 12
 _WALKS = 16  # Unsorting waits for memory at every byte, so it walks this many stretches at once.

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
-from codec._errors import DamagedError
 from codec._models.contract import Shape
 from codec._models.spec import ModelSpec
+from codec._util.errors import DamagedError
 
 if TYPE_CHECKING:
     from codec._models.block_model import BlockModel

@@ -17,8 +17,8 @@ from cython.cimports.codec._models.region import Region
 from cython.cimports.codec._models.trees.arithmetic import zero_width
 from cython.cimports.libc.stdint import int64_t, uint32_t, uint64_t
 
-from codec._errors import DamagedError
 from codec._models.conditional.wiring import Wiring
+from codec._util.errors import DamagedError
 
 BASE = cython.declare(uint64_t, 0x9E3779B97F4A7C15)
 SCATTER = cython.declare(uint64_t, 0xD6E8FEB86659FD93)

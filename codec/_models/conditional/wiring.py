@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
-from codec._binary import FieldReader, varint
+from codec._util.binary import FieldReader, varint
 
 MAX_LAG = 1 << 16
 MAX_INPUTS = 14  # Chains, sums and slopes together.

@@ -11,7 +11,7 @@ from typing import Any
 
 from codec._builds.dispatch import kernel_module
 from codec._models.counts.forest import BREAK, PairTrees
-from codec._suffixes import sorted_suffixes
+from codec._util.suffixes import sorted_suffixes
 
 BYTES, UTF8, LETTERS = range(3)  # Scripts: how codes stand for characters.
 TALLIES, TOKENS = 2, 5  # The lexicons with counts come first, and that of tokens is the last.

@@ -5,10 +5,10 @@ from array import array
 from collections.abc import Callable
 from itertools import compress
 
-from codec._binary import FieldReader, counted, varint
 from codec._models.counts.forest import PairTrees
 from codec._models.counts.indexing import LETTERS, TALLIES, TOKENS, Fitted, engine, listings_of
-from codec._suffixes import MAX_LENGTH
+from codec._util.binary import FieldReader, counted, varint
+from codec._util.suffixes import MAX_LENGTH
 
 _ROW = 32  # Bytes.
 _STILL = bytes(_ROW)

@@ -7,8 +7,8 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple, Self
 
-from codec._binary import FieldReader, varint
-from codec._errors import UnsupportedError
+from codec._util.binary import FieldReader, varint
+from codec._util.errors import UnsupportedError
 
 MAX_LAG = (1 << 16) - 1
 MAX_MISS_LAG = 255

@@ -1,7 +1,7 @@
 """A menu lists, for one kind of data, what the engine can use, by what it earns for its time.
 
 In `items`, a "|" ends a level and each level includes those before it. "word+o1" is a context
-(see terms.py), "@o1" a selector of weights and "=8" a match. `python -m tools.tune_mix` proposes an
+(see terms.py), "@o1" a selector of weights and "=8" a match. `python -m tools.tune.mix` proposes an
 order and the numbers. The menus themselves are in editions/.
 """
 

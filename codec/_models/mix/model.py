@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from codec._binary import FieldReader, counted
 from codec._builds.dispatch import kernel_module
 from codec._models.mix.menus import ContentKind
 from codec._models.mix.packing import pack_table, unpack_table
@@ -16,6 +15,7 @@ from codec._models.mix.recipes import FIRST_RATE, Recipe, Style, recipe_for, rec
 from codec._models.mix.spec import symbol_width
 from codec._models.mix.spelling import Spelling, spelling_tables
 from codec._transforms.x86.calls import convert_calls
+from codec._util.binary import FieldReader, counted
 
 
 class Sizes(NamedTuple):

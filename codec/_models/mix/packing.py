@@ -10,7 +10,7 @@ from cython.cimports.codec._models.region import Region
 from cython.cimports.libc.stdint import int16_t, uint16_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memcpy
 
-from codec._errors import DamagedError
+from codec._util.errors import DamagedError
 
 
 @cython.cfunc

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from codec._binary import FieldReader, varint
-from codec._errors import UnsupportedError
 from codec._models.mix.editions import EDITIONS
 from codec._models.mix.menus import ContentKind
 from codec._models.mix.recipes import Style
 from codec._models.mix.spelling import PLAIN, Spelling
+from codec._util.binary import FieldReader, varint
+from codec._util.errors import UnsupportedError
 
 MAX_RUNS = 1024
 STRANDS = range(2, 5)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from codec._binary import FieldReader, counted
+from codec._util.binary import FieldReader, counted
 
 _GROUPS = 33
 _ESCAPE_GROUP = 16

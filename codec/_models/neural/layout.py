@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from itertools import accumulate, groupby, pairwise
 from typing import Any, NamedTuple
 
-from codec._errors import DamagedError
 from codec._models.neural.vocabulary import Vocabulary
+from codec._util.errors import DamagedError
 
 MOST_STRETCHES = 8
 # A stretch starts with no context, which costs about as much as 200 bytes of text.

@@ -8,8 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from codec._errors import DamagedError
-from codec._extras import MissingExtraError
 from codec._models.block_model import Block, BlockModel
 from codec._models.contract import BYTES
 from codec._models.mix.spec import Mix
@@ -19,7 +17,9 @@ from codec._models.neural.stretches import TextCoder
 from codec._models.neural.transformer import Transformer
 from codec._models.neural.vocabulary import Vocabulary
 from codec._models.neural.weights import Weights
-from codec._progress import Poll
+from codec._util.errors import DamagedError
+from codec._util.extras import MissingExtraError
+from codec._util.progress import Poll
 
 GOES_ON, PLAIN = 1, 2
 _MAX_PLAN = 1 << 16

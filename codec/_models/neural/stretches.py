@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from codec._errors import DamagedError
 from codec._models.neural.blend import Blend, Trail
 from codec._models.neural.layout import BlockLayout, tokenise
 from codec._models.neural.likeness import Likeness
 from codec._models.neural.transformer import BATCH, Context, Feed, Transformer
 from codec._models.neural.vocabulary import Vocabulary
 from codec._models.neural.weights import Reals
+from codec._util.errors import DamagedError
 
 
 class Strand:

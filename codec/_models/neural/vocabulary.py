@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from codec._binary import FieldReader, counted, varint
-from codec._errors import DamagedError
-from codec._extras import needs_extra
+from codec._util.binary import FieldReader, counted, varint
+from codec._util.errors import DamagedError
+from codec._util.extras import needs_extra
 
 LONGEST = 1 << 10  # Bytes in a token.
 _PIECE = 1 << 14  # Characters for one call of the library, which Ctrl-C cannot stop.

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from codec._binary import FieldReader, varint
-from codec._errors import UnsupportedError
+from codec._util.binary import FieldReader, varint
+from codec._util.errors import UnsupportedError
 
 Reals = NDArray[np.float32]
 

@@ -14,7 +14,7 @@ from codec._models.numeric.plan import AS_BYTES, SHORT_MARGIN, ArrayPlan
 from codec._models.numeric.planner import plan_array
 from codec._models.numeric.series import code_bits, damaged
 from codec._models.spec import ModelSpec
-from codec._progress import scaled
+from codec._util.progress import scaled
 
 
 class ArrayModel(BlockModel):

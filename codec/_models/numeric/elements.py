@@ -8,7 +8,7 @@ from codec._models.contract import Element
 from codec._models.numeric.mappings import Numbering
 from codec._models.numeric.plan import ArrayPlan
 from codec._models.numeric.series import ABSENT, Series, code_keys, code_series, column
-from codec._progress import Poll
+from codec._util.progress import Poll
 
 
 def read_bits(data: Any, element: Element) -> np.ndarray:

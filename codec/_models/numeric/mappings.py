@@ -19,7 +19,7 @@ from codec._models.numeric.lattices import (
 )
 from codec._models.numeric.rulers import Ruler
 from codec._models.numeric.series import Range, code_keys, code_number, code_signed, damaged
-from codec._progress import Poll
+from codec._util.progress import Poll
 
 
 class Grid(NamedTuple):

@@ -4,13 +4,13 @@ import math
 import struct
 from typing import NamedTuple, Self
 
-from codec._binary import FieldReader, varint
 from codec._models.contract import Element
 from codec._models.numeric.lattices import MANTISSA_BITS, Lattice, Spacing
 from codec._models.numeric.mappings import Grid, Mapping
 from codec._models.numeric.series import Anchor
 from codec._models.numeric.spec import BLOCK_SAMPLES, MAX_DIMENSIONS
 from codec._models.numeric.stencils import AXES, MAX_CHANNELS, ArrayGeometry
+from codec._util.binary import FieldReader, varint
 
 AS_BYTES = b"\0"  # Starts the plan of a block that the other model takes.
 MAX_PERIOD = 1 << 22

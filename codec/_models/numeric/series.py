@@ -10,11 +10,11 @@ import numpy as np
 
 from codec._builds.dispatch import kernel_module
 from codec._coding.range_coder import Encoder
-from codec._errors import DamagedError
 from codec._models.numeric.recipes import recipe_for, recipe_image
 from codec._models.numeric.rulers import LENGTH_BITS, Ruler
 from codec._models.numeric.stencils import ArrayGeometry, stencil_for
-from codec._progress import Poll
+from codec._util.errors import DamagedError
+from codec._util.progress import Poll
 
 ABSENT, FIRST = 1, 2  # Marks.
 _SPAN = 1 << 14

@@ -5,9 +5,9 @@ from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
-from codec._errors import DamagedError
 from codec._models.block_model import BlockModel
 from codec._models.python.spec import UserPredictor
+from codec._util.errors import DamagedError
 
 TOTAL = 1 << 24
 MAX_ALPHABET = TOTAL // 2  # Each symbol takes one of the coder's 2**24 parts.

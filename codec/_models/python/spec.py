@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol, Self, runtime_checkable
 
-from codec._binary import varint
 from codec._models.contract import Shape
 from codec._models.registry import parse_spec
 from codec._models.spec import ModelSpec
+from codec._util.binary import varint
 
 if TYPE_CHECKING:
     from codec._models.block_model import BlockModel

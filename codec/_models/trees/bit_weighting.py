@@ -24,7 +24,7 @@ from cython.cimports.codec._models.trees.tape import Tape
 from cython.cimports.libc.stdint import UINT32_MAX, UINT64_MAX, uint32_t, uint64_t
 from cython.cimports.libc.string import memcmp, memcpy
 
-from codec._errors import DamagedError
+from codec._util.errors import DamagedError
 
 ODDS_BITS = cython.declare(cython.int, 500)
 PADDING = cython.declare(uint32_t, 64)  # Zeros before the history, so that any window is inside.

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
-from codec._binary import FieldReader
 from codec._models.contract import Shape
 from codec._models.memory import default_memory
 from codec._models.spec import Choice, ModelSpec, Real, Whole, key
+from codec._util.binary import FieldReader
 
 if TYPE_CHECKING:
     from codec._models.block_model import BlockModel

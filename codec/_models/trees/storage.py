@@ -26,7 +26,7 @@ from cython.cimports.codec._models.trees.tape import Tape
 from cython.cimports.codec._models.trees.tree import SuffixTree
 from cython.cimports.libc.stdint import UINT32_MAX, int64_t, uint32_t, uint64_t
 
-from codec._errors import DamagedError
+from codec._util.errors import DamagedError
 
 EVEN_ODDS = cython.declare(uint32_t, 0x3F800000)  # The float 1.0, which most odds are.
 

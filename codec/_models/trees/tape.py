@@ -1,13 +1,13 @@
 # cython: language_level=3
-"""The varints of `codec._binary`, at the speed that millions of nodes need."""
+"""The varints of `codec._util.binary`, at the speed that millions of nodes need."""
 
 from typing import Any
 
 import cython
 from cython.cimports.libc.stdint import uint64_t
 
-from codec._binary import MAX_VARINT_BYTES
-from codec._errors import DamagedError
+from codec._util.binary import MAX_VARINT_BYTES
+from codec._util.errors import DamagedError
 
 LONGEST = cython.declare(cython.int, MAX_VARINT_BYTES)
 

@@ -5,7 +5,6 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from codec._builds.dispatch import kernel_module
-from codec._errors import DamagedError
 from codec._models.mix.spec import symbol_width
 from codec._models.ultra.addresses import convert_addresses
 from codec._models.ultra.menus import TEXT_KINDS, UltraKind
@@ -14,6 +13,7 @@ from codec._models.ultra.planner import UltraPlanner
 from codec._models.ultra.recipes import ENGINE, recipe_for
 from codec._models.ultra.trees import UNGRADED, tree_for
 from codec._transforms.x86.calls import convert_calls
+from codec._util.errors import DamagedError
 
 _CONVERSIONS = {UltraKind.X86: convert_calls, UltraKind.X86_64: convert_addresses}
 

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from codec._binary import FieldReader, counted, varint
-from codec._errors import UnsupportedError
 from codec._models.ultra.menus import UltraKind
 from codec._models.ultra.trees import GRADES, UNGRADED, Grades
+from codec._util.binary import FieldReader, counted, varint
+from codec._util.errors import UnsupportedError
 
 MAX_PASSAGES = 1024
 _LAST, _HAS_PARAMETER, _HAS_GRADES = 1, 2, 4

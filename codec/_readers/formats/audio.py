@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from codec._errors import InputError
-from codec._extras import needs_extra
 from codec._readers.content import FileContent
 from codec._readers.contract import has_suffix
 from codec._readers.selection import Selection, Values
 from codec._readers.variables import Request, Variable, VariableReader
 from codec._readers.wrappers import check_unpacked_size
+from codec._util.errors import InputError
+from codec._util.extras import needs_extra
 
 _MARK = re.compile(
     rb"(RIF[FX]|RF64)....WAVE|FORM....AIF[FC]|fLaC[\x00\x80]|riff\x2e\x91\xcf\x11|caff\x00\x01"

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from codec._errors import InputError
-from codec._extras import needs_extra
 from codec._readers.columns import Lengths
 from codec._readers.selection import Selection, Values
 from codec._readers.variables import Request, Variable, VariableReader
 from codec._readers.wrappers import check_unpacked_size
+from codec._util.errors import InputError
+from codec._util.extras import needs_extra
 
 # The version; patient, recording, date and time, which may be blank; the size of the header; a
 # reserved field; and the number of records, their duration and the number of signals.

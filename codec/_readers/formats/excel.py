@@ -5,8 +5,6 @@ from dataclasses import replace
 from itertools import islice, pairwise
 from typing import Any
 
-from codec._errors import InputError
-from codec._options import option
 from codec._readers.columns import Column
 from codec._readers.content import FileContent
 from codec._readers.contract import ColumnReader, blaming_the_file, has_suffix, noting_warnings
@@ -19,6 +17,8 @@ from codec._readers.text.heading import find_heading, named_row
 from codec._readers.text.numerals import evident_mark, is_number
 from codec._readers.text.table import table_columns
 from codec._readers.text.tokens import token_column
+from codec._util.errors import InputError
+from codec._util.options import option
 
 _CELLS = "\t"  # A sheet is judged as text between tabs is.
 _SAMPLE_ROWS = 200

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from codec._errors import InputError
-from codec._options import option
 from codec._readers.contract import RecordReader, has_suffix
 from codec._readers.options import Account
 from codec._readers.text.decoding import head_text, without_fences
+from codec._util.errors import InputError
+from codec._util.options import option
 
 _SUFFIXES = "fa fas fasta fna faa ffn frn fsa mfa afa a2m a3m pep"
 _HEADER_OR_COMMENT = re.compile(r"^[ \t]*([>;#].*)", re.M)

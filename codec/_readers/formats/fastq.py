@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from codec._extras import needs_extra
 from codec._readers.contract import RecordReader, blaming_the_file, has_suffix
 from codec._readers.options import Account
 from codec._readers.text.decoding import head_text, text_file, without_fences
+from codec._util.extras import needs_extra
 
 _RECORD = re.compile(r"^@.*\n(\.*+[A-Za-z][A-Za-z.*\-]*+)\n(?:[A-Za-z.*\-]++\n)*+\+.*\n(\S+)", re.M)
 _LONG_READ = re.compile(r"@.*\n[ACGTUN\n]{10000}", re.I)  # It may fill the whole head of the file.

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from codec._errors import InputError
 from codec._readers.columns import Column, array_column
 from codec._readers.content import FileContent
 from codec._readers.contract import ColumnReader
@@ -13,6 +12,7 @@ from codec._readers.wrappers import SYMBOL_FRAME
 from codec._stream.symbol_frames.frames import decode
 from codec._symbols.numbering import look_up
 from codec._symbols.symbols import to_symbols
+from codec._util.errors import InputError
 
 
 class SymbolFrameReader(ColumnReader):

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from codec._extras import needs_extra
 from codec._readers.contract import RecordReader, blaming_the_file, noting_warnings
 from codec._readers.options import Account, plural
 from codec._readers.text.decoding import head_text, text_file
+from codec._util.extras import needs_extra
 
 
 class GenBankReader(RecordReader):

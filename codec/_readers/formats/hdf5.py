@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from codec._errors import InputError
-from codec._extras import needs_extra
 from codec._readers.formats.netcdf import CONVENTIONS, by_conventions, netcdf_values, open_netcdf
 from codec._readers.selection import Selection, Values, scaled
 from codec._readers.variables import Request, Variable, VariableReader, refused
+from codec._util.errors import InputError
+from codec._util.extras import needs_extra
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _ONLY_A_DIMENSION = b"This is a netCDF dimension but not a netCDF variable"

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from codec._errors import InputError
-from codec._extras import needs_extra
 from codec._readers.contract import has_suffix
 from codec._readers.formats.hdf5 import Hdf5Reader
 from codec._readers.formats.matlab_checks import check_version_5, list_version_73
 from codec._readers.selection import Selection, Values
 from codec._readers.variables import Request, Variable, VariableReader, refused
+from codec._util.errors import InputError
+from codec._util.extras import needs_extra
 
 _VERSION_5, _VERSION_73 = (b"\x00\x01IM", b"\x01\x00MI"), (b"\x00\x02IM", b"\x02\x00MI")
 _WITHOUT_FIELDS = re.compile(r"double|single|u?int\d+|logical|char|cell|sparse")

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from codec._errors import InputError
 from codec._readers.formats.hdf5 import check_inside
 from codec._readers.options import ReadOptions
 from codec._readers.wrappers import check_unpacked_size
+from codec._util.errors import InputError
 
 _MATRIX, _COMPRESSED = 14, 15
 _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}

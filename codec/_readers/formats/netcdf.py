@@ -8,10 +8,10 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from codec._errors import InputError
-from codec._extras import needs_extra
 from codec._readers.selection import Selection, Values, scaled
 from codec._readers.variables import Request, Variable, VariableReader
+from codec._util.errors import InputError
+from codec._util.extras import needs_extra
 
 CONVENTIONS = {
     *("_FillValue", "missing_value", "valid_range", "valid_min", "valid_max"),

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from codec._errors import InputError
 from codec._readers.selection import Selection, Values
 from codec._readers.variables import Request, Variable, VariableReader
 from codec._readers.wrappers import check_unpacked_size
+from codec._util.errors import InputError
 
 _MAX_HEADER = 1 << 20  # numpy's own limit is passed by a few hundred named fields.
 

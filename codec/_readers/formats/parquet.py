@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from codec._errors import InputError
-from codec._extras import needs_extra
 from codec._readers.selection import Selection, Values
 from codec._readers.variables import Request, Variable, VariableReader
+from codec._util.errors import InputError
+from codec._util.extras import needs_extra
 
 
 class ParquetReader(VariableReader):

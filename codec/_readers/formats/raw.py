@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from codec._errors import InputError
 from codec._readers.options import plural
 from codec._readers.variables import Request, Variable, VariableReader
+from codec._util.errors import InputError
 
 
 class RawReader(VariableReader):

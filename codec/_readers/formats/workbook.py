@@ -7,11 +7,11 @@ from functools import lru_cache, partial
 from itertools import chain
 from typing import Any
 
-from codec._errors import InputError
-from codec._extras import needs_extra
 from codec._readers.content import FileContent
 from codec._readers.options import ReadOptions
 from codec._readers.wrappers import check_unpacked_size, file_chunks
+from codec._util.errors import InputError
+from codec._util.extras import needs_extra
 
 Cells = Iterator[list[Any]]  # From cell A1 on. An empty cell is "".
 Merge = tuple[int, int, int]  # A column, and its first and last row, all from 0.

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from codec._options import option
 from codec._readers.columns import Column, Lengths
 from codec._readers.options import DECIMAL_MARKS, TEXT_KINDS, Account, ReadOptions
 from codec._readers.text.numerals import is_missing, parse_numbers, plain_numbers
 from codec._symbols.numbering import look_up, number_batches, tally
 from codec._symbols.text import normalized
+from codec._util.options import option
 
 _STRAY_SHARE = 0.05  # Words that are rarer than this among numbers are faults, not labels.
 _INVISIBLE = "\0\u200b\ufeff"

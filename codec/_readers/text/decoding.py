@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from codec._errors import InputError
-from codec._options import option
 from codec._readers.options import Account
 from codec._readers.wrappers import CHUNK, Chunks, chunks_as_file, peek
 from codec._symbols.text import composed
+from codec._util.errors import InputError
+from codec._util.options import option
 
 # Those in which people save data. With the rest, chardet takes more short texts for a rare one.
 _ENCODINGS = (

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from codec._errors import InputError
-from codec._options import option
 from codec._readers.names import Wanted
 from codec._readers.options import ONE_COLUMN, Account, ReadOptions, separator_name
 from codec._readers.text.body import Row, extent, is_remark, usual_width
 from codec._readers.text.heading import named_row
 from codec._readers.text.numerals import is_number
+from codec._util.errors import InputError
+from codec._util.options import option
 
 _MARKS = "\t;|,"  # Where two fit equally, the earlier is likelier to be the separator.
 _ROWS = 120  # As many as may be titles, and some of the body.

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from codec._options import option
 from codec._readers.names import FOLDS, Wanted
 from codec._readers.options import Account, ReadOptions, plural
 from codec._readers.text.body import Row, TableBody, extent, is_remark, usual_width
 from codec._readers.text.numerals import is_number, is_word
+from codec._util.options import option
 
 _MAX_TITLE_ROWS = 100
 

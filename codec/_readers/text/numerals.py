@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from codec._errors import InputError
-from codec._options import option
 from codec._symbols.text import normalized
+from codec._util.errors import InputError
+from codec._util.options import option
 
 Number = int | float
 

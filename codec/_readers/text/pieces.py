@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from codec._options import option
 from codec._readers.options import Account
 from codec._readers.reading import Piece
 from codec._readers.text.decoding import cut_after, split_lines
 from codec._symbols.numbering import number_batches
 from codec._symbols.symbols import Symbols, to_symbols
 from codec._symbols.text import fold_letters27, letters27, split_words
+from codec._util.options import option
 
 
 def text_pieces(

@@ -12,8 +12,6 @@ from operator import itemgetter
 
 import numpy as np
 
-from codec._errors import InputError
-from codec._options import option
 from codec._readers.columns import Column
 from codec._readers.names import Wanted
 from codec._readers.options import ONE_COLUMN, Account, ReadOptions, listing, separator_name
@@ -23,6 +21,8 @@ from codec._readers.text.decoding import without_fences, without_preamble
 from codec._readers.text.dialect import Dialect, find_dialect
 from codec._readers.text.heading import Heading, find_heading
 from codec._readers.text.numerals import evident_mark, is_missing
+from codec._util.errors import InputError
+from codec._util.options import option
 
 _SUMMARY = re.compile(r"(grand |sub)?totals?:?|sum:?|summe|gesamt", re.I)
 _SAMPLE_ROWS = 1000

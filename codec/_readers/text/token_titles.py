@@ -3,10 +3,10 @@
 from collections import Counter
 from itertools import chain
 
-from codec._options import option
 from codec._readers.options import Account, ReadOptions, plural
 from codec._readers.text.heading import counts_from_zero, header_advice
 from codec._readers.text.numerals import is_missing, is_number
+from codec._util.options import option
 
 _MAX_TITLE_LINES = 30
 

@@ -9,14 +9,14 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from codec._errors import InputError
-from codec._options import option
 from codec._readers.columns import Column
 from codec._readers.options import DECIMAL_MARKS, Account, ReadOptions, plural, separator_name
 from codec._readers.text.cells import interpret, packed
 from codec._readers.text.decoding import split_lines, without_fences, without_preamble
 from codec._readers.text.numerals import is_missing, is_number, parse_number
 from codec._readers.text.token_titles import count_title_lines, watch_for_index
+from codec._util.errors import InputError
+from codec._util.options import option
 
 _SAMPLE_CHARACTERS = 1 << 15
 _SAMPLE_LINES = 1000

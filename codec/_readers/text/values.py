@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from codec._errors import InputError
 from codec._readers.options import ONE_COLUMN, Account, ReadOptions
 from codec._readers.text.decoding import decode_chunks, head_text, skip_lines, without_fences
 from codec._readers.text.numerals import is_missing, is_number, parse_number
 from codec._readers.text.tokens import LONGEST_NUMBER, without_comments
+from codec._util.errors import InputError
 
 _MOST_TITLES = 30
 _OTHER_COMMENTS = re.compile(r"(?:(?:#.*)?\n)*+(?:%|//).+\n(?:(?:(?:#|%|//).*)?\n)*+")

@@ -5,7 +5,6 @@ from contextlib import closing, suppress
 from copy import copy
 from typing import IO
 
-from codec._errors import CodecError, DamagedError, ForeignError, TruncatedError
 from codec._format import fields, records
 from codec._format.fields import Incomplete, RecordCursor
 from codec._format.header import BLOCK_LENGTH, Header
@@ -14,13 +13,14 @@ from codec._format.reader import Place, describe_zeros, is_padding
 from codec._format.records import BlockHead, EndMark, Note, SegmentMark
 from codec._format.writer import pack_mark
 from codec._stream.buffers import CHUNK_SIZE, write_all
+from codec._stream.choices.limits import Limits
+from codec._stream.coding.model_source import SuppliedModels, source_for
+from codec._stream.coding.segments import SegmentDecoder
 from codec._stream.copies.distant import split_copies
-from codec._stream.limits import Limits
-from codec._stream.model_source import SuppliedModels, source_for
 from codec._stream.parity.layout import is_parity
 from codec._stream.recovery.survey import Found
 from codec._stream.recovery.views import FileView
-from codec._stream.segments import SegmentDecoder
+from codec._util.errors import CodecError, DamagedError, ForeignError, TruncatedError
 
 # Walking all of a long log at each opening would take quadratic time. So after this many records,
 # a few whole frames at its end are proof enough. One is not: a stored block may end with a frame.

@@ -12,10 +12,10 @@ from contextlib import suppress
 from typing import IO, Any, Self
 from weakref import WeakMethod
 
-from codec._files import same_file
-from codec._forks import watch_forks
 from codec._stream.buffers import descriptor_of, flush_all, write_all
-from codec._stream.model_source import SuppliedModels
+from codec._stream.coding.model_source import SuppliedModels
+from codec._util.files import same_file
+from codec._util.forks import watch_forks
 
 LOCK_TIMEOUT_SECONDS = 15.0
 _POLL_SECONDS = 0.01

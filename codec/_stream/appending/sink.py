@@ -7,7 +7,7 @@ from typing import Any
 
 from codec._stream.appending.shared_file import SharedFile
 from codec._stream.buffers import descriptor_of, flush_all, write_all
-from codec._stream.encoder import StreamEncoder
+from codec._stream.coding.encoder import StreamEncoder
 
 Ending = Callable[[StreamEncoder], Iterator[bytes]]
 

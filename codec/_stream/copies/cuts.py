@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from codec._binary import FieldReader, varint
+from codec._util.binary import FieldReader, varint
 
 
 class Cut(NamedTuple):

@@ -7,11 +7,11 @@ that sees the blocks in order. In between, the *rest* is coded as any block is.
 from typing import NamedTuple
 from zlib import crc32
 
-from codec._binary import FieldReader, counted
-from codec._errors import DamagedError
 from codec._format.records import COPIED, BlockHead, BlockRecord, word
 from codec._stream.copies.cuts import Appetite, Cut, pack_cuts, total_length, unpack_cuts, without
 from codec._stream.copies.history import SpooledHistory
+from codec._util.binary import FieldReader, counted
+from codec._util.errors import DamagedError
 
 # The index takes 32 MiB, and holds every chunk of 1 GB. A model codes shorter copies for less.
 _APPETITE = Appetite(index_bits=22, key_length=4096, shortest=512, room=30 << 10)

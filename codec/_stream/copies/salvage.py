@@ -3,9 +3,9 @@
 from bisect import bisect_right
 from collections.abc import Iterator
 
-from codec._errors import DamagedError
 from codec._stream.copies.cuts import Cut, between, total_length
 from codec._stream.copies.distant import CopyRestorer, DistantCopies
+from codec._util.errors import DamagedError
 
 
 class CopySalvager:

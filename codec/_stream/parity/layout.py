@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterator
 from math import ceil
 from typing import Any, NamedTuple, Self
 
-from codec._extras import needs_extra
 from codec._format import records
 from codec._format.header import Header
 from codec._format.writer import FrameWriter
 from codec._models.lz78.spec import LZ78
+from codec._util.extras import needs_extra
 
 TAG = b"RS"
 SUMS, SECTOR = 0, 1  # What a note holds.

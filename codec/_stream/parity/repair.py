@@ -11,7 +11,6 @@ from functools import cache, partial
 from itertools import groupby, pairwise
 from zlib import crc32
 
-from codec._extras import MissingExtraError
 from codec._format.landmarks import find_landmarks
 from codec._format.records import EndMark, word
 from codec._format.writer import pack_header
@@ -21,6 +20,7 @@ from codec._stream.parity.notes import FoundParity, find_parity
 from codec._stream.recovery.survey import Found, FrameEnd, SegmentStart, Survey
 from codec._stream.recovery.views import Edit, EditedView, FileView
 from codec._stream.spool import Spool
+from codec._util.extras import MissingExtraError
 
 _TELLING_PREFIX = 64  # Frames that agree in so many bytes agree in their first block's checksum.
 

@@ -5,21 +5,21 @@ from collections.abc import Iterator
 from contextlib import closing, suppress
 from typing import NamedTuple
 
-from codec._errors import CodecError, DamagedError, UnsupportedError
 from codec._format.blocks import store_block, unstore_block
 from codec._format.fields import Buffer
 from codec._format.header import MAX_BLOCK_LENGTH
 from codec._format.records import BlockHead, BlockRecord
-from codec._progress import Poll
 from codec._stream.buffers import CHUNK_SIZE
+from codec._stream.choices.options import Reading
+from codec._stream.coding.model_source import ModelSource, source_for
+from codec._stream.coding.pipeline import Pipeline
+from codec._stream.coding.segments import SegmentDecoder
 from codec._stream.copies.cuts import Cut, between
 from codec._stream.copies.distant import DistantCopies, split_copies
 from codec._stream.copies.salvage import CopySalvager
-from codec._stream.model_source import ModelSource, source_for
-from codec._stream.options import Reading
-from codec._stream.pipeline import Pipeline
 from codec._stream.recovery.survey import Damage, Finding, Found, FrameEnd, SegmentStart, Survey
-from codec._stream.segments import SegmentDecoder
+from codec._util.errors import CodecError, DamagedError, UnsupportedError
+from codec._util.progress import Poll
 
 _SHORTEST_BLOCK = 8  # Bytes in the file.
 

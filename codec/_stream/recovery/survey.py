@@ -11,8 +11,6 @@ from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
 
-from codec._binary import varint
-from codec._errors import CodecError, DamagedError
 from codec._format import fields, records
 from codec._format.blocks import unstore_block
 from codec._format.fields import Buffer, RecordCursor
@@ -22,6 +20,8 @@ from codec._format.reader import Place, describe_zeros, is_padding
 from codec._format.records import BlockHead, BlockRecord, EndMark, Note, SegmentMark
 from codec._format.writer import pack_header, pack_mark
 from codec._stream.buffers import CHUNK_SIZE
+from codec._util.binary import varint
+from codec._util.errors import CodecError, DamagedError
 
 
 class Found(NamedTuple):

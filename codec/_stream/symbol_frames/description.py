@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec._binary import FieldReader, varint
-from codec._errors import LimitError, UnsupportedError
-from codec._sizes import format_size
-from codec._stream.limits import Limits
+from codec._stream.choices.limits import Limits
 from codec._stream.oneshot import compress, decompress
 from codec._symbols.alphabet import MAX_SYMBOLS, pack_alphabet, unpack_alphabet
 from codec._symbols.forms import Form
 from codec._symbols.symbols import Symbols
+from codec._util.binary import FieldReader, varint
+from codec._util.errors import LimitError, UnsupportedError
+from codec._util.sizes import format_size
 
 PLAIN, COMPRESSED = 0, 1
 

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec._errors import DamagedError, LimitError
 from codec._format.blocks import decode_block, encode_block
 from codec._format.header import BLOCK_LENGTH, Header
 from codec._format.reader import read_symbol_frame
@@ -16,16 +15,17 @@ from codec._models.pace import Pace
 from codec._models.python.spec import ModelChoice, PythonSpec, choose_spec, own_predictor
 from codec._models.registry import BYTES_ONLY
 from codec._models.spec import ModelSpec
-from codec._options import option
-from codec._progress import Poll
 from codec._stream.buffers import byte_view
-from codec._stream.limits import Limits
-from codec._stream.model_source import supplied_predictor
+from codec._stream.choices.limits import Limits
+from codec._stream.coding.model_source import supplied_predictor
 from codec._stream.symbol_frames.description import describe, read_description
 from codec._stream.symbol_frames.side import NOTHING_GIVEN, Given, check_given, digest_of, side_for
 from codec._symbols.alongside import check_aligned, named_symbols
 from codec._symbols.numbering import code_dtype
 from codec._symbols.symbols import Declared, Symbols, to_symbols
+from codec._util.errors import DamagedError, LimitError
+from codec._util.options import option
+from codec._util.progress import Poll
 
 
 class Written(NamedTuple):

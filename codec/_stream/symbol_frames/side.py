@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any
 
-from codec._errors import CodecError
 from codec._format.header import DIGEST_SIZE
 from codec._models.contract import Side
 from codec._symbols.symbols import Symbols
+from codec._util.errors import CodecError
 
 Given = Mapping[str, Symbols]
 NOTHING_GIVEN: Given = MappingProxyType({})

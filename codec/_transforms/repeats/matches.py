@@ -8,7 +8,7 @@ import cython
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memcmp
 
-from codec._errors import DamagedError
+from codec._util.errors import DamagedError
 
 CONTEXT = cython.declare(cython.Py_ssize_t, 8)  # Bytes, which is all of a uint64.
 SHORTEST = cython.declare(cython.Py_ssize_t, 48)

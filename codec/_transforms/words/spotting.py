@@ -9,7 +9,7 @@ import cython
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memcmp, memcpy, memset
 
-from codec._errors import DamagedError
+from codec._util.errors import DamagedError
 
 LONGEST = cython.declare(cython.Py_ssize_t, 31)
 CASE = cython.declare(uint8_t, 32)  # The bit that makes a capital small.

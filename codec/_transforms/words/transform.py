@@ -7,8 +7,8 @@ stand before a model that remembers nothing: no reader can repeat `forward`.
 from dataclasses import dataclass
 from itertools import product
 
-from codec._binary import FieldReader, counted, varint
 from codec._transforms.contract import Transform
+from codec._util.binary import FieldReader, counted, varint
 
 _LEAST_COUNT = 16  # Rarer words cost more in the dictionary than they save.
 _MOST_SINGLES = 50

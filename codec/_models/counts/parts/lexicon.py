@@ -9,7 +9,7 @@ from cython.cimports.codec._models.counts.parts.layout import Entry, Lexicon, Ta
 from cython.cimports.codec._models.region import Region
 from cython.cimports.libc.stdint import int32_t, uint32_t, uint64_t
 
-from codec._errors import DamagedError
+from codec._util.errors import DamagedError
 
 FURTHEST = cython.declare(
     uint32_t, 255

@@ -23,7 +23,7 @@ from cython.cimports.codec._models.region import Region
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memcpy, memset
 
-from codec._errors import DamagedError
+from codec._util.errors import DamagedError
 
 if not cython.compiled:
     from codec._models.counts.parts.arithmetic import logistic, logit_of

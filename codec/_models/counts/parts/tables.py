@@ -40,7 +40,7 @@ from cython.cimports.libc.stdint import (
 )
 from cython.cimports.libc.string import memcpy, memset
 
-from codec._progress import Poll
+from codec._util.progress import Poll
 
 if not cython.compiled:
     from codec._models.counts.parts.index import class_of, follow

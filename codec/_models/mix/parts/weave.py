@@ -12,7 +12,7 @@ from cython.cimports.codec._models.mix.parts.layout import MOST_STRANDS, POSITIO
 from cython.cimports.codec._models.predictor import Predictor
 from cython.cimports.libc.stdint import int32_t
 
-from codec._errors import DamagedError
+from codec._util.errors import DamagedError
 
 if not cython.compiled:
     from codec._models.mix.parts.engine import CodingEngine, code_step, consult, prepare_byte

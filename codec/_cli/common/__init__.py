@@ -1,0 +1,1 @@
+"""What all verbs share: arguments, messages, progress and checks of outputs."""

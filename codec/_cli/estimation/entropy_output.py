@@ -1,0 +1,35 @@
+"""What `codec entropy` prints."""
+
+import sys
+from collections.abc import Iterator
+
+from codec._cli.common.columns import aligned
+from codec._cli.common.messages import print_json, printable, warn
+from codec.studies import Results, Section
+
+
+def print_results(results: Results, style: str, *, quiet: bool) -> None:
+    """`style` is table, json or csv. Warnings go to standard error, after the results."""
+    if style == "json":
+        print_json(results.rows())
+    elif style == "csv":
+        _show(results.csv(printable))
+    else:
+        _show("\n\n".join("\n".join(_lines(section)) for section in results.sections()) + "\n")
+    print(end="", flush=True)
+    for text in () if quiet else results.warnings():
+        warn(text)
+
+
+def _show(text: str) -> None:
+    """Labels come from the data, and may hold what the locale cannot."""
+    encoding = (sys.stdout and sys.stdout.encoding) or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), end="")
+
+
+def _lines(section: Section) -> Iterator[str]:
+    if section.title:
+        yield printable(section.title)
+    if section.rows:
+        yield from aligned([section.headings, *section.rows], section.align)
+    yield from map(printable, section.notes)

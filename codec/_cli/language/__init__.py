@@ -1,0 +1,1 @@
+"""The verbs that make and use trained models."""

@@ -1,0 +1,1 @@
+"""From a caller's options to a frame's settings and a reader's limits."""

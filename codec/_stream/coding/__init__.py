@@ -1,0 +1,1 @@
+"""Bytes to frames and back: blocks through models, on threads."""

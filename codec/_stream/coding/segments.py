@@ -1,0 +1,122 @@
+"""One segment's blocks through one model. Until it starts, a coder can be pickled."""
+
+from collections import deque
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from codec._format.blocks import decode_block, encode_block, store_block, unstore_block
+from codec._format.records import BlockRecord
+from codec._models.pace import Pace
+from codec._stream.coding.model_source import ModelSource
+from codec._util.binary import varint
+from codec._util.progress import Poll
+from codec._util.sizes import format_size
+
+if TYPE_CHECKING:
+    from codec._models.block_model import BlockModel
+
+
+_MAX_UNLEARNED_BLOCKS = 32
+
+
+class NoRoomForModel(MemoryError):
+    """The coder is as it was, so the block may be tried again when fewer models are about."""
+
+
+class PlainBlock(NamedTuple):
+    """Bytes that will become a block."""
+
+    offset: int
+    data: bytes
+    after_mark: bool  # It starts a segment other than the first.
+    sole: bool
+    lean: bool = False  # Its frame is flushed so often that the bytes of its head count.
+
+
+class SegmentCoder:
+    def __init__(self, source: ModelSource) -> None:
+        self.source = source
+        self._model: BlockModel | None = None
+        self._loan = ExitStack()
+        self._offset = 0  # Of the block at hand. Only an encoder keeps it, for the model it opens.
+        self._pace = Pace()
+        self._sieve: BlockModel | None = None
+
+    @property
+    def has_model(self) -> bool:
+        return self._model is not None
+
+    def code(self, item: Any, poll: Poll) -> Any:
+        """Codes the next block, and tells `poll` of its uncompressed bytes as they pass."""
+        raise NotImplementedError
+
+    def close(self) -> None:
+        """Frees the model, or gives it back to its primer."""
+        self._model, self._sieve, self._pace = None, None, Pace()
+        self._loan.close()
+
+    def _sieved(self) -> "BlockModel":
+        if self._sieve is None:
+            from codec._stream.coding.sieve import SievedModel
+
+            self._sieve = SievedModel(self._opened, searches=self.source.general)
+        return self._sieve
+
+    def _opened(self) -> "BlockModel":
+        if self._model is None:
+            try:
+                self._model = self._loan.enter_context(self.source.open(self._offset))
+            except MemoryError as error:
+                needed = format_size(self.source.memory)
+                raise NoRoomForModel(f"out of memory: the model needs {needed}") from error
+        return self._model
+
+
+class SegmentEncoder(SegmentCoder):
+    def code(self, item: PlainBlock, poll: Poll) -> BlockRecord:
+        if not item.data:
+            return store_block(b"", item.offset)
+        self._offset = item.offset
+        lean = {"lean": True} if item.lean and self.source.general else {}
+        with self._pace.coding(len(item.data)):
+            block = encode_block(self._sieved(), item.data, item.offset, poll=poll, **lean)
+        plan, size = block.head.plan, block.head.size
+        # Nothing follows a sole block, so stored it needs no plan to be learned by.
+        extra = len(varint(size)) + (len(plan) if item.sole else 0)
+        if size + extra < len(item.data):
+            return block
+        return store_block(item.data, item.offset, b"" if item.sole else plan)
+
+
+class SegmentDecoder(SegmentCoder):
+    """Learns stored blocks only once a coded one needs it, so that noise decodes at copy speed.
+
+    Of a block with distant copies, it is given only the rest.
+    """
+
+    def __init__(self, source: ModelSource) -> None:
+        super().__init__(source)
+        self._unlearned: deque[BlockRecord] = deque()
+
+    def code(self, item: BlockRecord, poll: Poll) -> bytes:
+        if not item.head.stored:
+            self._catch_up(0, poll)
+            with self._pace.coding(item.head.length):
+                return bytes(decode_block(self._sieved(), item, poll=poll))
+        data = unstore_block(item)
+        self._catch_up(_MAX_UNLEARNED_BLOCKS - 1, poll)
+        if data:
+            self._unlearned.append(item)
+        poll(len(data))
+        return data
+
+    def close(self) -> None:
+        self._unlearned.clear()
+        super().close()
+
+    def _catch_up(self, keep: int, poll: Poll) -> None:
+        while len(self._unlearned) > keep:
+            head, data = self._unlearned[0]
+            with self._pace.coding(head.length):
+                self._sieved().learn(data, head.plan, poll=lambda _: poll(0))
+            self._unlearned.popleft()

@@ -1,0 +1,1 @@
+"""The incremental objects and the file object."""

@@ -1,0 +1,1 @@
+"""Whole files and pipes in bounded memory, behind `codec.streams`."""

@@ -1,0 +1,150 @@
+"""Restoring, checking or recovering one file or pipe, in bounded memory."""
+
+import io
+import warnings
+from contextlib import closing, suppress
+from typing import IO, Any, NamedTuple, Unpack
+
+from codec._format.fields import Incomplete, RecordCursor, read_header
+from codec._format.reader import describe_zeros
+from codec._stream.choices.options import DecompressOptions, check_reading
+from codec._stream.coding.decoder import StreamDecoder
+from codec._stream.index import SegmentIndex
+from codec._stream.recovery.salvage import Loss, Recovery
+from codec._stream.recovery.survey import Damage
+from codec._stream.recovery.views import FileView
+from codec._stream.transfer.endpoints import (
+    End,
+    Write,
+    chunks_of,
+    fetch,
+    made_seekable,
+    open_plain_target,
+    open_source,
+    remaining,
+)
+from codec._stream.transfer.status import Odometer, Totals, Watcher
+from codec._stream.transfer.summary import summarize
+from codec._util.errors import CodecError, DamagedError
+
+
+class UnpackingOptions(DecompressOptions, total=False):
+    progress: Watcher | None
+
+
+class Recovered(NamedTuple):
+    """The result of `recover`. The input was intact if nothing was lost, damaged or repaired.
+
+    - `saved`: the number of bytes saved.
+    - `losses`: a `Loss` for each missing range.
+    - `damage`: a `Damage` for each unreadable record. A damaged payload shows only as a loss.
+    - `repaired`: the number of sectors that were restored from parity.
+    """
+
+    saved: int
+    losses: list[Loss]
+    damage: list[Damage]
+    repaired: int = 0
+
+
+def decompress(source: End, target: End, **options: Unpack[UnpackingOptions]) -> Totals:
+    """Writes the bytes of the frames in `source` to `target`, each a path or a binary file object.
+
+    A path is written whole or not at all, with holes for runs of zeros. The options are `progress`
+    and those of `codec.decompress`, but `max_size` has no default limit.
+    """
+    unpacker = _Unpacker(**options)
+    with open_source(source) as file, open_plain_target(target, file) as write:
+        return unpacker.restore(file, write, unpacker.odometer(file))
+
+
+def verify(source: End, **options: Unpack[UnpackingOptions]) -> Totals:
+    """Decodes `source`, of bytes or of symbols, and keeps nothing. Damage raises CodecError."""
+    unpacker = _Unpacker(**options)
+    with open_source(source) as file:
+        odometer = unpacker.odometer(file)
+        start, holds_symbols = _read_start(file)
+        if not holds_symbols:
+            return unpacker.restore(file, None, odometer, start)
+        frame = b"".join([start, *chunks_of(file)])
+    from codec._stream.symbol_frames.frames import decode
+
+    model, memlimit = options.get("model"), options.get("memlimit")
+    decode(frame, model=model, memlimit=memlimit, max_size=options.get("max_size"))
+    return Totals(summarize(io.BytesIO(frame)).length, len(frame), "symbols")
+
+
+def recover(
+    source: End, target: End, *, fill: bool = True, **options: Unpack[UnpackingOptions]
+) -> Recovered:
+    """Like `decompress`, but writes every block that passes its checksum, and lists the rest.
+
+    It first repairs what parity can. Unless `fill` is false, zeros stand in for lost bytes whose
+    number is known, so that later ones keep their offsets. It raises CodecError only if nothing can
+    be saved, or a limit or model stands in the way.
+    """
+    from codec._stream.parity.repair import repaired
+
+    unpacker = _Unpacker(**options)
+    with open_source(source) as file, open_plain_target(target, file) as write:
+        odometer = unpacker.odometer(file)
+        with made_seekable(file) as seekable:
+            data, sectors = repaired(FileView(seekable))
+            recovery = Recovery(data, unpacker.options, odometer.poll, fill=fill)
+            for block in recovery:
+                write(block)
+        if recovery.losses and not recovery.saved:
+            cause = recovery.damage[0].error if recovery.damage else "no block is intact"
+            raise CodecError(f"nothing could be recovered: {cause}")
+    if recovery.survey.padding:
+        warnings.warn(describe_zeros(*map(data.unedited, recovery.survey.padding)), stacklevel=2)
+    damage = [Damage(data.unedited(position), error) for position, error in recovery.damage]
+    return Recovered(recovery.saved, recovery.losses, damage, sectors)
+
+
+class _Unpacker:
+    def __init__(self, *, progress: Watcher | None = None, **options: Any) -> None:
+        self.options = check_reading(options, threads=0)
+        self._limits, self._progress = self.options.limits, progress
+
+    def odometer(self, file: IO[bytes]) -> Odometer:
+        """It knows what the records declare, if progress or a limit has a use for that."""
+        total = None
+        if (self._progress or self._limits.size is not None) and remaining(file):
+            with suppress(CodecError, OSError):  # Decoding reports it, after the blocks before it.
+                total = SegmentIndex(file, file.tell()).total_size()
+            self._limits.check_size(total or 0)
+        return Odometer(self._progress, total)
+
+    def restore(
+        self, file: IO[bytes], write: Write | None, odometer: Odometer, start: bytes = b""
+    ) -> Totals:
+        """`start` is what has been read from `file` already. Without `write`, it only checks."""
+        with closing(StreamDecoder(self.options, odometer.poll)) as decoder:
+            decoder.parser.feed(start)
+            place = decoder.parser.place
+            if write is None:
+                decoder.on_wiped_frames = _refuse_wiped
+            while block := decoder.read_block(lambda: fetch(file)):
+                if write is not None:
+                    write(block)
+                odometer.note_sizes(place.total, place.position)
+            if write is None and place.padded:
+                warnings.warn(describe_zeros(*place.zeros), stacklevel=3)
+            return Totals(place.total, place.position)
+
+
+def _refuse_wiped(description: str) -> None:
+    raise DamagedError(f"damaged input: {description}")
+
+
+def _read_start(file: IO[bytes]) -> tuple[bytes, bool]:
+    """Enough to hold the first header, and whether that is of a frame of symbols."""
+    start = bytearray()
+    for chunk in chunks_of(file):
+        start += chunk
+        try:
+            return bytes(start), read_header(RecordCursor(start)).description is not None
+        except Incomplete:
+            continue
+    return bytes(start), False

@@ -1,0 +1,124 @@
+"""What a compressed file holds, read from its records without decoding."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from codec._format.header import Header
+from codec._format.reader import Place
+from codec._format.records import BlockHead, Note, SegmentMark
+from codec._stream.index import walk
+from codec._stream.parity.layout import is_parity
+from codec._stream.transfer.endpoints import End, made_seekable, open_source
+
+
+@dataclass
+class Summary:
+    """The totals of a compressed file, as `codec info` shows them.
+
+    - `kind`: "symbols" if any frame holds those, else "bytes".
+    - `models`, `memory`: the specs in the headers, and the bytes that the largest model needs.
+    - `length`, `compressed_bytes`: the sizes before and after compression.
+    - `frames`, `segments`, `blocks`, `stored_blocks`: how many there are.
+    - `long`: whether any frame may hold distant copies.
+    - `parity_bytes`: the size of the parity, whose frames are left out of the counts.
+    """
+
+    kind: str = "bytes"
+    models: list[str] = field(default_factory=list)
+    memory: int = 0
+    length: int = 0
+    compressed_bytes: int = 0
+    frames: int = 0
+    segments: int = 0
+    blocks: int = 0
+    stored_blocks: int = 0
+    long: bool = False
+    parity_bytes: int = 0
+
+    def _add_frame(self, header: Header) -> None:
+        self.frames += 1
+        self.segments += 1
+        self.long |= header.long
+        if header.description is not None:
+            self.kind = "symbols"
+        spec = header.spec()
+        if spec is not None:
+            self.memory = max(self.memory, spec.memory or 0)
+        if (name := _model_name(header)) not in self.models:
+            self.models.append(name)
+
+
+class BlockInfo(NamedTuple):
+    """One block of a compressed file.
+
+    - `frame`, `segment`: where it belongs, each counted from 0 through the whole file.
+    - `model`: its frame's spec.
+    - `offset`, `length`: its place in the uncompressed data, in bytes or symbols.
+    - `position`, `size`: the place of its payload in the compressed data.
+    - `stored`: whether the payload is the content as it is.
+    """
+
+    frame: int
+    segment: int
+    model: str
+    offset: int
+    length: int
+    position: int
+    size: int
+    stored: bool
+
+
+def summarize(source: End) -> Summary:
+    """The `Summary` of a path or a binary file, without decoding. Damaged payloads go unnoticed."""
+    summary, place = Summary(), Place()
+    with open_source(source) as opened, made_seekable(opened) as file:
+        for record in _without_parity(walk(file, place), place, summary):
+            if isinstance(record, Header):
+                summary._add_frame(record)
+            elif isinstance(record, SegmentMark):
+                summary.segments += 1
+            elif isinstance(record, BlockHead):
+                summary.blocks += 1
+                summary.stored_blocks += record.stored
+    summary.length, summary.compressed_bytes = place.total, place.position
+    return summary
+
+
+def blocks(source: End) -> Iterator[BlockInfo]:
+    """The blocks of a path or a binary file, without decoding. Damage raises where it is met."""
+    place, frame, segment, model = Place(), -1, -1, ""
+    with open_source(source) as opened, made_seekable(opened) as file:
+        for record in _without_parity(walk(file, place), place, Summary()):
+            if isinstance(record, Header):
+                frame, model = frame + 1, _model_name(record)
+            if isinstance(record, Header | SegmentMark):
+                segment += 1
+            elif isinstance(record, BlockHead):
+                length, size = record.length, record.size
+                offset, position = place.total - length, place.position - size
+                yield BlockInfo(
+                    frame, segment, model, offset, length, position, size, record.stored
+                )
+
+
+def _without_parity(records: Iterator[Any], place: Place, summary: Summary) -> Iterator[Any]:
+    """Holds each header back, since only the next record shows whether its frame is parity."""
+    header, start, in_parity = None, 0, False
+    for record in records:
+        if isinstance(record, Header):
+            header = record
+            continue
+        if header is not None:
+            if not (in_parity := isinstance(record, Note) and is_parity(record)):
+                yield header
+            header = None
+        if not in_parity:
+            yield record
+        if place.header is None:
+            summary.parity_bytes += (place.position - start) * in_parity
+            start, in_parity = place.position, False
+
+
+def _model_name(header: Header) -> str:
+    return f"primed:{header.prime.hex()}" if header.prime else str(header.spec() or "custom")

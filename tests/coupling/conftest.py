@@ -1,1 +1,0 @@
-from tests.command.conftest import folder, run  # noqa: F401

@@ -1,0 +1,101 @@
+"""Recipes follow the content."""
+
+import base64
+import random
+import struct
+from itertools import accumulate
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import codec
+from codec._models.mix.content import classify
+from codec._models.mix.menus import ContentKind
+from codec._models.mix.model import sizes_for
+from codec._models.mix.plan import Run, pack_plan, unpack_plan
+from codec._models.mix.planner import Planner
+from codec._models.mix.spec import Mix
+from codec._models.mix.spelling import Spelling
+from codec._util.binary import varint
+from codec._util.errors import DamagedError, UnsupportedError
+from tests.fixtures.contents import MAKERS, PARAMETERS, content
+
+
+@pytest.mark.parametrize("kind", MAKERS)
+def test_each_kind_is_recognised(kind):
+    found = classify(content(kind, 1 << 14))
+    assert found.kind == ContentKind[kind]
+    assert found.parameter == PARAMETERS.get(kind, 0)
+
+
+@pytest.mark.parametrize("kind", ["PROSE", "SCRIPT"])
+def test_strings_that_end_in_zeros_are_text(kind):
+    words = content(kind, 1 << 14).split()
+    strings = b"\0".join(b" ".join(words[at : at + 2]) for at in range(0, len(words), 2))
+    assert classify(strings).kind == ContentKind[kind]
+
+
+def test_base64_of_noise_costs_little_more_than_the_noise():
+    noise = random.Random(1).randbytes(60_000)
+    assert len(codec.compress(base64.encodebytes(noise))) < 1.015 * len(noise)
+
+
+def test_offsets_cost_little_beside_the_lengths_that_imply_them():
+    lengths = random.Random(1).choices(range(64), k=10_000)
+    index = b"".join(map(struct.Struct("<II").pack, lengths, accumulate(lengths, initial=0)))
+    assert 8 * len(codec.compress(index)) < (6 + 2.5) * len(lengths)
+
+
+def test_mixed_content_does_as_well_as_its_parts():
+    parts = [content(kind, 70_000 + 999 * seed, seed) for seed, kind in enumerate(MAKERS)]
+    apart = sum(len(codec.compress(part)) for part in parts)
+    assert len(codec.compress(b"".join(parts))) < 1.04 * apart
+
+
+@given(st.binary(min_size=1, max_size=300), st.integers(1, 200))
+def test_a_plan_covers_its_block(piece, repeats):
+    block = piece * repeats
+    runs = Planner(6).runs(block)
+    assert sum(run.length for run in runs) == len(block)
+    assert unpack_plan(pack_plan(runs), len(block)) == runs
+
+
+def test_short_prose_is_respelt_only_as_a_first_block():
+    planner, text = Planner(6), content("PROSE", 1000)
+    assert [bool(planner.runs(text)[0].spelling.listed) for _ in range(2)] == [True, False]
+
+
+@pytest.mark.parametrize("kind", ["PROSE", "LOG", "RECORDS"])
+def test_long_blocks_are_woven_with_their_columns_in_step(kind):
+    block = content(kind, 300_000)
+    (run,) = Planner(6).woven_runs(block)
+    assert run.stretch > 0
+    assert run.stretch % (PARAMETERS[kind] if kind == "RECORDS" else 2) == 0
+    assert not any(run.stretch for run in Planner(9).woven_runs(block) + Planner(6).runs(block))
+
+
+@pytest.mark.parametrize(
+    ("plan", "error"),
+    [
+        (varint(len(ContentKind) << 4 | 1), UnsupportedError),
+        (pack_plan([Run(11, ContentKind.PROSE), Run(0, ContentKind.LOG)]), DamagedError),
+        (pack_plan([Run(10, ContentKind.RECORDS, 1 << 16)]), DamagedError),
+        (pack_plan([Run(10, ContentKind.PROSE, 0, Spelling(1, b"aa"))]), DamagedError),
+        (pack_plan([Run(10, ContentKind.PROSE, 0, Spelling(15, bytes(range(16))))]), DamagedError),
+        (pack_plan([Run(10, ContentKind.PROSE)]) + b"\0", DamagedError),
+        (pack_plan([Run(0, ContentKind.PROSE)] * 1025), DamagedError),
+        (pack_plan([Run(10, ContentKind.PROSE, stretch=11)]), DamagedError),
+        (pack_plan([Run(10, ContentKind.PROSE, stretch=1, edition=1, strands=1)]), DamagedError),
+        (pack_plan([Run(10, ContentKind.PROSE, stretch=1, edition=1, strands=5)]), DamagedError),
+        (b"\x10", DamagedError),
+    ],
+)
+def test_impossible_plans_are_refused(plan, error):
+    with pytest.raises(error):
+        unpack_plan(plan, 10)
+
+
+@pytest.mark.parametrize("level", [5, 6])
+def test_matches_reach_back_16_mib_in_a_long_input(level):
+    assert sizes_for(Mix(level=level)._resolve(256, None).memory, 1).history == 16 << 20

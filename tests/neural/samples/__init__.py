@@ -1,8 +1,0 @@
-"""Converted models that every release must read, each with a frame that its network coded."""
-
-from pathlib import Path
-
-FOLDER = Path(__file__).parent
-NAMES = ("gpt2", "llama", "llama-pieces")
-LINE = b"the quick brown fox jumps over the lazy dog at dawn\r\n"
-MESSAGE = LINE * 9 + "and the moon 🌙".encode() + b"\xff"

@@ -1,1 +1,0 @@
-"""Measures entropy estimates against sources of known rate: python -m tools.accuracy."""

@@ -1,0 +1,1 @@
+"""The benchmarks. Each rewrites its tables in docs/measurements."""

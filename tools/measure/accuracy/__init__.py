@@ -1,0 +1,1 @@
+"""Measures entropy estimates against sources of known rate: python -m tools.measure.accuracy."""

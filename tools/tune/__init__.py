@@ -1,0 +1,1 @@
+"""Choosing the engines' configurations, and publishing them in the format pages."""
