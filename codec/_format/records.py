@@ -20,7 +20,7 @@ FLAG_BITS = 3
 # A first byte that would mean a block of no symbols starts a mark instead.
 SEGMENT_MARK, END_MARK, LEAN_MARK, MASK_MARK, NOTE_MARK = 1, 2, 3, 4, 7
 # A plan that starts so lists what was cut out of its block, before the plan of the model.
-SIEVED, COPIED = b"\xff\xff\x7e", b"\xff\xff\x7f"
+FILTERED, COPIED = b"\xff\xff\x7e", b"\xff\xff\x7f"
 
 
 class BlockHead(NamedTuple):

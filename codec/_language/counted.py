@@ -20,7 +20,7 @@ from codec._models.counts.spec import Counts
 from codec._models.registry import unpack_spec
 from codec._models.spec import MIN_MEMORY
 from codec._stream.choices.limits import Limits
-from codec._transforms.shorthand import Shorthand
+from codec._transforms.remap import CharacterRemap
 from codec._util.binary import FieldReader, varint
 from codec._util.errors import LimitError
 from codec._util.progress import Poll
@@ -134,7 +134,7 @@ class Counted(Spelled):
         added = len(self._added.codes) + len(passage.codes)
         self._outgrown |= fitted < _ALWAYS_REFITTED or added > _GROWTH * fitted
         self.reading = reading
-        self.introduce(new, Shorthand())
+        self.introduce(new, CharacterRemap())
         corpus.add(codes, passage.breaks)
         if not self._outgrown:
             self._added.extend(passage)
@@ -237,7 +237,7 @@ class Counted(Spelled):
         self = cls(spec, kind)
         self._corpus, self._share, self._open_checksum = None, share, checksum
         self.reading, self.each_line = reading, bool(flags & EACH_LINE)
-        self.introduce(known, Shorthand())
+        self.introduce(known, CharacterRemap())
         fitted = storage.restore(state, kind.alphabet_size, limits.check_memory)
         if len(added.codes) > fitted.size:
             raise description.damaged("its added text is too long")

@@ -11,7 +11,7 @@ from typing import Any
 from codec._coding.range_coder import Decoder
 from codec._language.learner import Passage
 from codec._models.block_model import Block, BlockModel
-from codec._transforms.shorthand import Shorthand
+from codec._transforms.remap import CharacterRemap
 from codec._util.errors import DamagedError
 from codec._util.progress import Poll, scaled
 
@@ -22,7 +22,7 @@ _ROUND = 1 << 15  # The most codes decoded between polls.
 class InShorthand(BlockModel):
     """Codes any bytes with a model that was trained in shorthand."""
 
-    def __init__(self, model: BlockModel, shorthand: Shorthand) -> None:
+    def __init__(self, model: BlockModel, shorthand: CharacterRemap) -> None:
         super().__init__(256)
         self._model = model
         self._shorthand = shorthand

@@ -11,7 +11,7 @@ from codec._models.contract import Shape
 from codec._models.predictor import Predictor
 from codec._models.spec import ModelSpec
 from codec._models.trees.spec import CTW, Select, Superposition
-from codec._transforms.shorthand import Shorthand
+from codec._transforms.remap import CharacterRemap
 from codec._util.binary import FieldReader, counted, varint
 from codec._util.progress import Poll, scaled
 
@@ -55,7 +55,7 @@ class Passage:
             raise reader.damaged("a sequence starts past its text")
         return cls(bytearray(codes), breaks)
 
-    def shortened(self, shorthand: Shorthand) -> "Passage":
+    def shortened(self, shorthand: CharacterRemap) -> "Passage":
         if not shorthand:
             return self
         codes, bounds = bytes(self.codes), pairwise([0, *self.breaks, len(self.codes)])
@@ -103,7 +103,7 @@ class Learner:
     kind: SymbolKind
     spec: ModelSpec
     predictor: Predictor
-    shorthand: Shorthand = field(default_factory=Shorthand)
+    shorthand: CharacterRemap = field(default_factory=CharacterRemap)
     kept: Passage | None = None
     grows: bool = False  # Whether a later stage may take more memory.
 
@@ -132,7 +132,7 @@ class Learner:
         if self.kind.shortens:
             passed = max(each for each in STAGES if each < length)
             sample = bytes(self.kept.codes + passage.codes[:passed])[:passed]
-            later.shorthand = Shorthand.suited_to(sample)
+            later.shorthand = CharacterRemap.suited_to(sample)
         if later.spec != self.spec or (later.shorthand != self.shorthand and self.kept.codes):
             later.predictor = build_predictor(later.spec, self.kind)
             self.kept.shortened(later.shorthand).teach(later.predictor)

@@ -7,7 +7,7 @@ from typing import Any
 
 from codec._language.kinds import SplitText, SymbolKind
 from codec._language.learner import Passage
-from codec._transforms.shorthand import CONTINUATIONS
+from codec._transforms.remap import CONTINUATIONS
 
 TAIL = 3  # Codes that the next update needs: the open bytes of a character, or a last blank.
 

@@ -16,7 +16,7 @@ from codec._language.texts import TextPart, split_parts
 from codec._language.walk import Trie, Walk
 from codec._models.predictor import Predictor
 from codec._stream.choices.limits import Limits
-from codec._transforms.shorthand import Shorthand
+from codec._transforms.remap import CharacterRemap
 from codec._util.binary import FieldReader, counted, varint
 from codec._util.errors import UnsupportedError
 from codec._util.progress import Poll
@@ -30,7 +30,7 @@ class Speller(NamedTuple):
     """A predictor, and the shorthand in which it reads."""
 
     predictor: Predictor
-    shorthand: Shorthand = Shorthand()
+    shorthand: CharacterRemap = CharacterRemap()
 
 
 class Spelled(Backing):
@@ -94,7 +94,7 @@ class Spelled(Backing):
         self.revision += 1
         self.digest, self.checks_messages = None, True
 
-    def introduce(self, symbols: Iterable[Any], shorthand: Shorthand) -> None:
+    def introduce(self, symbols: Iterable[Any], shorthand: CharacterRemap) -> None:
         for symbol in filter(can_be_known, symbols):
             self.known.add(symbol)
             self.trie.add(symbol, shorthand.shorten(self.kind.spell_one(symbol)))

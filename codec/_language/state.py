@@ -15,7 +15,7 @@ from codec._models.predictor import Predictor
 from codec._models.registry import unpack_spec
 from codec._models.spec import ModelSpec
 from codec._stream.choices.limits import Limits
-from codec._transforms.shorthand import Shorthand
+from codec._transforms.remap import CharacterRemap
 from codec._util.binary import FieldReader, counted
 from codec._util.progress import Poll
 
@@ -112,9 +112,9 @@ class State(Spelled):
         return self
 
 
-def _read_shorthand(reader: FieldReader) -> Shorthand:
+def _read_shorthand(reader: FieldReader) -> CharacterRemap:
     codes, characters = reader.counted(), reader.counted()
     try:
-        return Shorthand(codes, characters.decode())
+        return CharacterRemap(codes, characters.decode())
     except ValueError:
         raise reader.damaged("its shorthand is impossible") from None

@@ -9,26 +9,11 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
 
+from codec._content.types import ArrayLayout
+
 if TYPE_CHECKING:
     from codec._models.block_model import BlockModel
     from codec._models.spec import ModelSpec
-
-
-class Element(NamedTuple):
-    """A type of number."""
-
-    kind: str  # "i", "u" or "f", as in numpy.
-    size: int  # Bytes: 1 to 8 for integers, and 2, 4 or 8 for floats.
-    big_endian: bool = False
-
-
-class ArrayLayout(NamedTuple):
-    """Where an array lies in a frame's bytes. It is a hint: if wrong, it costs only size."""
-
-    element: Element
-    dimensions: tuple[int, ...] = (-1,)  # The last varies fastest. A first of -1 is open-ended.
-    start: int = 0  # The bytes before the first element.
-    transposed: bool = False  # The array that is meant has its dimensions the other way round.
 
 
 class Side(NamedTuple):

@@ -125,6 +125,11 @@ class Memory:
         return reader.varint() << 20
 
 
+def symbol_width(alphabet_size: int) -> int:
+    """The bytes that a symbol is coded as."""
+    return max(1, ((alphabet_size - 1).bit_length() + 7) // 8)
+
+
 def key(values: Key, default: Any = None) -> Any:
     """Declares a field of a spec. A default of None is filled in from the data by `_resolve`."""
     return field(default=default, metadata={"values": values})

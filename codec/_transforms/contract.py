@@ -13,9 +13,9 @@ def longest_rewrite(length: int) -> int:
 class Transform:
     """Rewrites one block at a time, and keeps nothing between blocks.
 
-    `forward` is part of the format, like `inverse`: a reader repeats it to teach a stored block to
-    a model that `remembers`. `position` is the number of original bytes before the block in its
-    segment.
+    `forward` is part of the format, like `inverse`: a reader repeats it so that a model that
+    `remembers` can learn a stored block. `position` is the number of original bytes before the
+    block in its segment.
     """
 
     name: ClassVar[str]

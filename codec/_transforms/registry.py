@@ -1,14 +1,14 @@
 """Every transform, and a chain of them as a header stores it."""
 
 from codec._transforms.contract import Transform
+from codec._transforms.remap import CharacterRemap
 from codec._transforms.repeats.transform import Repeats
-from codec._transforms.shorthand import Shorthand
 from codec._transforms.words.transform import CommonWords
 from codec._transforms.x86.transform import X86Calls
 from codec._util.binary import FieldReader, counted, varint
 from codec._util.errors import UnsupportedError
 
-TRANSFORMS: tuple[type[Transform], ...] = (X86Calls, Shorthand, Repeats, CommonWords)
+TRANSFORMS: tuple[type[Transform], ...] = (X86Calls, CharacterRemap, Repeats, CommonWords)
 MAX_CHAIN = 7
 
 Chain = tuple[Transform, ...]  # In the order in which an encoder applies them.

@@ -3,7 +3,7 @@
 import operator
 from typing import Any
 
-from codec._models.contract import ArrayLayout
+from codec._content.types import ArrayLayout
 from codec._models.registry import parse_spec
 from codec._models.spec import ModelSpec
 from codec._stream.buffers import byte_view

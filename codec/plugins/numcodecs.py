@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from codec._stream.choices.arrays import stored_array
+from codec._content.arrays import stored_array
 from codec._util.extras import needs_extra
 from codec.plugins._chunks import chunk_settings, decode_chunk, encode_chunk
 

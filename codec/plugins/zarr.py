@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from codec._models.contract import ArrayLayout
-from codec._stream.choices.arrays import stored_array
+from codec._content.arrays import stored_array
+from codec._content.types import ArrayLayout
 from codec._util.extras import needs_extra
 from codec.plugins._chunks import chunk_settings, decode_chunk, encode_chunk
 

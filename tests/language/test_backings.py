@@ -12,7 +12,7 @@ import pytest
 import codec
 from codec._language.in_shorthand import InShorthand
 from codec._models.contract import Shape
-from codec._transforms.shorthand import Shorthand
+from codec._transforms.remap import CharacterRemap
 from tests.language.texts import prose, trained
 
 
@@ -52,7 +52,7 @@ def test_a_predictor_in_python_stands_behind_a_model(tmp_path):
 def test_a_model_in_shorthand_takes_breaks_and_gives_surprisal():
     def model():
         inner = codec.models.CTW()._resolve(256, 99)._build(Shape())
-        return InShorthand(inner, Shorthand(b"\x80", "я"))
+        return InShorthand(inner, CharacterRemap(b"\x80", "я"))
 
     data, bits = "aяя ю".encode() * 9 + b"\xff", np.zeros(73)
     words = model().encode(data, breaks=[8, 16], surprisal=bits)

@@ -10,12 +10,12 @@ import codec
 from codec._language import learner
 from codec._language.in_shorthand import InShorthand
 from codec._models.contract import Shape
-from codec._transforms.shorthand import Shorthand
+from codec._transforms.remap import CharacterRemap
 from codec._util.errors import DamagedError
 from codec.models import Mix
 from tests.language.texts import SPECS, file_bytes, prose, symbols_of, trained
 
-SHORTHAND = Shorthand(b"\1\x80\xbf", "。я🌙")
+SHORTHAND = CharacterRemap(b"\1\x80\xbf", "。я🌙")
 FRAGMENTS = [*map(str.encode, "a\n\1\2。яю猫🌙🌕"), b"\x80", b"\xc0", b"\xd1", b"\xed\xb2", b"\xff"]
 ANY_BYTES = st.lists(st.sampled_from(FRAGMENTS) | st.binary(max_size=2)).map(b"".join)
 
@@ -36,8 +36,8 @@ def test_codes_are_as_the_format_says():
 
 def test_marks_take_unused_controls_and_letters_go_by_frequency():
     sample = ("\1" + "ю" * 8 + "я" * 9 + "。" * 8 + "猫" * 7).encode()
-    assert Shorthand.suited_to(sample) == Shorthand(b"\2\x80\x81", "。яю")
-    assert not Shorthand.suited_to(b"plain text " * 20)
+    assert CharacterRemap.suited_to(sample) == CharacterRemap(b"\2\x80\x81", "。яю")
+    assert not CharacterRemap.suited_to(b"plain text " * 20)
 
 
 @given(st.lists(ANY_BYTES, max_size=3))

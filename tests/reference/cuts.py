@@ -3,7 +3,7 @@
 from tests.reference.fields import Fields
 from tests.reference.range_decoder import Damaged, RangeDecoder
 
-SIEVED, COPIED = b"\xff\xff\x7e", b"\xff\xff\x7f"
+FILTERED, COPIED = b"\xff\xff\x7e", b"\xff\xff\x7f"
 
 
 def read_cuts(packed):
@@ -25,7 +25,7 @@ def with_copies(rest, copies, literal, position):
     return [literal.get(source, 0) for source in sources]
 
 
-class Sieve:
+class IncompressibleFilter:
     """Around a plain model of one segment."""
 
     def __init__(self, model):
@@ -33,7 +33,7 @@ class Sieve:
 
     def run(self, payload, length, plan, stored):
         copies, kept = {}, {}
-        if plan.startswith(SIEVED):
+        if plan.startswith(FILTERED):
             fields = Fields(plan[3:])
             copies, kept = read_cuts(fields.counted()), read_cuts(fields.counted())
             plan = fields.data[fields.position :]

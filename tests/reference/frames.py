@@ -1,7 +1,7 @@
 """Frames, as docs/format.md gives them. Even the checksums are worked out bit by bit."""
 
 from tests.reference.conditional import digest
-from tests.reference.cuts import COPIED, Sieve, read_cuts, with_copies
+from tests.reference.cuts import COPIED, IncompressibleFilter, read_cuts, with_copies
 from tests.reference.fields import Fields
 from tests.reference.models import build_model, read_spec
 from tests.reference.range_decoder import Damaged, RangeDecoder, Unsupported
@@ -155,7 +155,7 @@ class Frame:
             if self.spec[0] == 13 and self.given:
                 model.give(self.given, self.description.breaks())
             model = Transformed(model, self.chain) if self.chain else model
-            self.model = model if self.description else Sieve(model)
+            self.model = model if self.description else IncompressibleFilter(model)
         if not self.description:
             return self.model.run(payload, length, plan, stored)
         breaks = self.description.breaks()

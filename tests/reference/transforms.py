@@ -18,7 +18,7 @@ class Calls:
         return bytes(with_calls(list(data), position, absolute=False))
 
 
-class Shorthand:
+class CharacterRemap:
     def __init__(self, properties):
         fields = Fields(properties)
         codes = fields.counted()
@@ -89,7 +89,7 @@ class Words:
         return text
 
 
-TRANSFORMS = {1: Calls, 2: Shorthand, 3: Repeats, 4: Words}
+TRANSFORMS = {1: Calls, 2: CharacterRemap, 3: Repeats, 4: Words}
 
 
 def read_chain(packed):

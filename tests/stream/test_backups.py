@@ -12,9 +12,10 @@ from hypothesis import strategies as st
 
 import codec
 from codec import streams
+from codec._content.noise import flat_spans
 from codec._format.records import BlockHead
 from codec._models.mix.spec import Mix
-from codec._stream.copies import distant, scanning
+from codec._stream.copies import distant
 from codec._stream.copies.history import RecentHistory
 from codec._stream.spool import Spool
 from tests.reference import frames
@@ -137,7 +138,7 @@ def test_flat_spans_are_those_of_a_plain_count(start, length):
     paired = [
         it and ((n > 0 and flat[n - 1]) or any(flat[n + 1 : n + 2])) for n, it in enumerate(flat)
     ]
-    spans = scanning.flat_spans(data)
+    spans = flat_spans(data)
     assert paired == [any(a <= 1024 * n < b for a, b in spans) for n in range(len(flat))]
 
 

@@ -12,8 +12,8 @@ import codec
 from codec._models.auto import spec as auto
 from codec._stream.choices.presets import PRESETS, Preset
 from codec._stream.transfer.summary import summarize
+from codec._transforms.remap import CharacterRemap
 from codec._transforms.repeats.transform import Repeats
-from codec._transforms.shorthand import Shorthand
 from codec._transforms.words.transform import CommonWords
 from codec._transforms.x86.transform import X86Calls
 from codec.models import CTW, LZ78, Mix
@@ -23,7 +23,7 @@ from tests.stream.support import in_blocks, noise, prose
 from tests.symbols.predictors import Fixed, Successors
 
 RUSSIAN = "Он сказал: «да», и она ушла. ".encode() * 20
-CHAIN = (X86Calls(), Shorthand.suited_to(RUSSIAN))
+CHAIN = (X86Calls(), CharacterRemap.suited_to(RUSSIAN))
 OWN = partial(Successors, range(256))
 
 
@@ -56,13 +56,6 @@ def test_only_a_block_that_is_long_asks_for_version_2(monkeypatch):
         frame = codec.compress(bytes(length), 1)
         assert (frame[3], summarize(io.BytesIO(frame)).blocks) == (0x20, blocks)
         assert codec.decompress(frame) == bytes(length)
-
-
-@pytest.mark.parametrize("model", ["mix:level=6", Mix(level=6)], ids=["text", "typed"])
-def test_two_levels_that_disagree_are_warned_of(model):
-    with pytest.warns(UserWarning, match="level 3 contradicts"):
-        frame = codec.compress(prose(300), 3, model=model)
-    assert frame == codec.compress(prose(300), model="mix:level=3")
 
 
 @pytest.mark.parametrize("model", ["mix", "mix:memory=1M", "mix:level=3", Mix()], ids=repr)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from codec._models.mix.planner import bases_first
+from codec._content.numbered import bases_first
 
 _SPAN = 32
 _PIECE = 1 << 20

@@ -12,8 +12,8 @@ from codec._models.mix.plan import Run, pack_plan, unpack_plan
 from codec._models.mix.planner import Planner, kept_apart
 from codec._models.mix.progress import pack_progress, unpack_progress
 from codec._models.mix.recipes import FIRST_RATE, Recipe, Style, recipe_for, recipe_tables
-from codec._models.mix.spec import symbol_width
 from codec._models.mix.spelling import Spelling, spelling_tables
+from codec._models.spec import symbol_width
 from codec._transforms.x86.calls import convert_calls
 from codec._util.binary import FieldReader, counted
 

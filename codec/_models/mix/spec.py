@@ -1,11 +1,10 @@
 """The spec of `mix`."""
 
-import warnings
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
 from codec._models.contract import Shape
-from codec._models.spec import ModelSpec, Whole, key
+from codec._models.spec import ModelSpec, Whole, key, symbol_width
 
 if TYPE_CHECKING:
     from codec._models.block_model import BlockModel
@@ -21,40 +20,18 @@ _NEAR = 8 << 20
 _FAR_CEILINGS = {5: 144, 6: 160}
 
 
-class _Unsaid(int):
-    """A default that can be told from the same number given by a caller."""
-
-
-_UNSAID = _Unsaid(6)
-
-
-def symbol_width(alphabet_size: int) -> int:
-    """The bytes that a symbol is coded as."""
-    return max(1, ((alphabet_size - 1).bit_length() + 7) // 8)
-
-
 @dataclass(frozen=True, kw_only=True)
 class Mix(ModelSpec):
     """Superposition with learned weights. A higher `level` is smaller and slower."""
 
     name = "mix"
     _number = 1
-    _level_was_given = False
 
-    level: int = key(Whole(1, 9), _UNSAID)
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "_level_was_given", self.level is not _UNSAID)
-        super().__post_init__()
+    level: int = key(Whole(1, 9), 6)
 
     def _at_level(self, level: int) -> Self:
-        if self.level not in (level, _UNSAID):
+        if self.level not in (level, Mix.level):
             raise ValueError(f"level {level} contradicts the model {self}")
-        if self.level != level and self._level_was_given:
-            message = (
-                f"level {level} contradicts the model {self}, and is used in place of its level"
-            )
-            warnings.warn(message, stacklevel=5)
         return replace(self, level=level)
 
     def _resolve(self, alphabet_size: int, length: int | None, *, generous: bool = False) -> Self:

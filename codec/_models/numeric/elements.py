@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from codec._models.contract import Element
+from codec._content.types import Element
 from codec._models.numeric.mappings import Numbering
 from codec._models.numeric.plan import ArrayPlan
 from codec._models.numeric.series import ABSENT, Series, code_keys, code_series, column

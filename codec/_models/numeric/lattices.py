@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec._models.contract import Element
+from codec._content.types import Element
 from codec._models.numeric.rulers import LENGTH_BITS, Ruler
 
 MANTISSA_BITS = {2: 10, 4: 23, 8: 52}

@@ -1,8 +1,7 @@
 """The header that numpy writes, which a plan can stand in for."""
 
-from codec._models.contract import Element
-
-MAGIC = b"\x93NUMPY"
+from codec._content.arrays import NPY_MAGIC
+from codec._content.types import Element
 
 
 def usual_header(
@@ -13,4 +12,4 @@ def usual_header(
     shape = dimensions[::-1] if fortran else dimensions
     text = f"{{'descr': '{order}{element.kind}{element.size}', 'fortran_order': {fortran}, "
     text = f"{text}'shape': {shape}, }}".ljust(min(length, 1 << 16) - 11) + "\n"
-    return MAGIC + b"\1\0" + len(text).to_bytes(2, "little") + text.encode()
+    return NPY_MAGIC + b"\1\0" + len(text).to_bytes(2, "little") + text.encode()

@@ -4,11 +4,11 @@ import math
 import struct
 from typing import NamedTuple, Self
 
-from codec._models.contract import Element
+from codec._content.types import MAX_DIMENSIONS, Element
 from codec._models.numeric.lattices import MANTISSA_BITS, Lattice, Spacing
 from codec._models.numeric.mappings import Grid, Mapping
 from codec._models.numeric.series import Anchor
-from codec._models.numeric.spec import BLOCK_SAMPLES, MAX_DIMENSIONS
+from codec._models.numeric.spec import BLOCK_SAMPLES
 from codec._models.numeric.stencils import AXES, MAX_CHANNELS, ArrayGeometry
 from codec._util.binary import FieldReader, varint
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from codec._coding.range_coder import Encoder
-from codec._models.contract import BYTES, ArrayLayout, Element
+from codec._content.types import ArrayLayout, Element
+from codec._models.contract import BYTES
 from codec._models.mix.spec import Mix
 from codec._models.numeric.elements import ElementCoder, read_bits, transposed, write_bits
 from codec._models.numeric.mappings import Mapping

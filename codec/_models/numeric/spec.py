@@ -11,7 +11,6 @@ if TYPE_CHECKING:
     from codec._models.block_model import BlockModel
 
 BLOCK_SAMPLES = 1 << 21  # The most numbers in a block. Each block is modelled afresh.
-MAX_DIMENSIONS = 64
 
 
 @dataclass(frozen=True, kw_only=True)

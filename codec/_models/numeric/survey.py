@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec._models.contract import Element
+from codec._content.types import Element
 from codec._models.numeric.lattices import MANTISSA_BITS, MAX_TEN, Lattice, Spacing, reals_of
 from codec._models.numeric.mappings import Grid, Mapping
 from codec._models.numeric.series import Range

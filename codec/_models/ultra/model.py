@@ -5,13 +5,13 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from codec._builds.dispatch import kernel_module
-from codec._models.mix.spec import symbol_width
-from codec._models.ultra.addresses import convert_addresses
+from codec._models.spec import symbol_width
 from codec._models.ultra.menus import TEXT_KINDS, UltraKind
 from codec._models.ultra.plan import UltraPassage, pack_passages, unpack_passages
 from codec._models.ultra.planner import UltraPlanner
 from codec._models.ultra.recipes import ENGINE, recipe_for
 from codec._models.ultra.trees import UNGRADED, tree_for
+from codec._transforms.x86.addresses import convert_addresses
 from codec._transforms.x86.calls import convert_calls
 from codec._util.errors import DamagedError
 

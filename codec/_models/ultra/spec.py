@@ -4,8 +4,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
 from codec._models.contract import Shape
-from codec._models.mix.spec import symbol_width
-from codec._models.spec import ModelSpec
+from codec._models.spec import ModelSpec, symbol_width
 
 if TYPE_CHECKING:
     from codec._models.block_model import BlockModel

@@ -4,10 +4,11 @@ from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 
-from codec._models.contract import ArrayLayout, Asset
+from codec._content.arrays import described_array
+from codec._content.types import ArrayLayout
+from codec._models.contract import Asset
 from codec._models.numeric.spec import Numeric
 from codec._models.python.spec import ModelChoice, PythonSpec, choose_spec
-from codec._stream.choices.arrays import described_array
 from codec._stream.choices.limits import Limits
 from codec._stream.choices.presets import DEFAULT_LEVEL, PRESETS, Preset, checked_level
 from codec._stream.coding.model_source import SuppliedModels, check_primer

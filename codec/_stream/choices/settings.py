@@ -4,11 +4,11 @@ import warnings
 from dataclasses import replace
 from typing import NamedTuple
 
+from codec._content.arrays import HEAD, recognised_array
+from codec._content.types import ArrayLayout
 from codec._format.header import BLOCK_LENGTH
-from codec._models.contract import ArrayLayout
 from codec._models.numeric.spec import BLOCK_SAMPLES
 from codec._models.spec import MIN_MEMORY
-from codec._stream.choices.arrays import HEAD, recognised_array
 from codec._stream.choices.options import Writing
 from codec._stream.choices.presets import Preset
 from codec._stream.coding.model_source import ModelSource

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
+from codec._content.types import ArrayLayout
 from codec._format.header import BLOCK_LENGTH, DIGEST_SIZE, Header
-from codec._models.contract import ArrayLayout, Asset, Shape
+from codec._models.contract import Asset, Shape
 from codec._models.python.spec import ModelChoice, PythonSpec, own_predictor
 from codec._models.spec import ModelSpec
 from codec._stream.choices.limits import Limits

@@ -40,7 +40,7 @@ class SegmentCoder:
         self._loan = ExitStack()
         self._offset = 0  # Of the block at hand. Only an encoder keeps it, for the model it opens.
         self._pace = Pace()
-        self._sieve: BlockModel | None = None
+        self._filter: BlockModel | None = None
 
     @property
     def has_model(self) -> bool:
@@ -52,15 +52,15 @@ class SegmentCoder:
 
     def close(self) -> None:
         """Frees the model, or gives it back to its primer."""
-        self._model, self._sieve, self._pace = None, None, Pace()
+        self._model, self._filter, self._pace = None, None, Pace()
         self._loan.close()
 
-    def _sieved(self) -> "BlockModel":
-        if self._sieve is None:
-            from codec._stream.coding.sieve import SievedModel
+    def _filtered(self) -> "BlockModel":
+        if self._filter is None:
+            from codec._stream.coding.incompressible import FilteredModel
 
-            self._sieve = SievedModel(self._opened, searches=self.source.general)
-        return self._sieve
+            self._filter = FilteredModel(self._opened, searches=self.source.general)
+        return self._filter
 
     def _opened(self) -> "BlockModel":
         if self._model is None:
@@ -79,7 +79,7 @@ class SegmentEncoder(SegmentCoder):
         self._offset = item.offset
         lean = {"lean": True} if item.lean and self.source.general else {}
         with self._pace.coding(len(item.data)):
-            block = encode_block(self._sieved(), item.data, item.offset, poll=poll, **lean)
+            block = encode_block(self._filtered(), item.data, item.offset, poll=poll, **lean)
         plan, size = block.head.plan, block.head.size
         # Nothing follows a sole block, so stored it needs no plan to be learned by.
         extra = len(varint(size)) + (len(plan) if item.sole else 0)
@@ -102,7 +102,7 @@ class SegmentDecoder(SegmentCoder):
         if not item.head.stored:
             self._catch_up(0, poll)
             with self._pace.coding(item.head.length):
-                return bytes(decode_block(self._sieved(), item, poll=poll))
+                return bytes(decode_block(self._filtered(), item, poll=poll))
         data = unstore_block(item)
         self._catch_up(_MAX_UNLEARNED_BLOCKS - 1, poll)
         if data:
@@ -118,5 +118,5 @@ class SegmentDecoder(SegmentCoder):
         while len(self._unlearned) > keep:
             head, data = self._unlearned[0]
             with self._pace.coding(head.length):
-                self._sieved().learn(data, head.plan, poll=lambda _: poll(0))
+                self._filtered().learn(data, head.plan, poll=lambda _: poll(0))
             self._unlearned.popleft()

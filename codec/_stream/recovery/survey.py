@@ -37,7 +37,7 @@ class Found(NamedTuple):
     @property
     def may_quote(self) -> bool:
         """Whether its payload may hold a compressed file in the clear, as 0.2 and 0.1 wrote it."""
-        return self.head.stored or self.head.plan.startswith((records.SIEVED, records.COPIED))
+        return self.head.stored or self.head.plan.startswith((records.FILTERED, records.COPIED))
 
     def block(self, data: Buffer) -> BlockRecord:
         payload = bytes(data[self.position : self.stop])

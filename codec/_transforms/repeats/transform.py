@@ -15,11 +15,11 @@ class Repeats(Transform):
         return shorter if len(shorter) < 0.95 * len(data) else None
 
     def forward(self, data: bytes, position: int) -> bytes:
-        from codec._transforms.repeats.matches import cut_repeats
+        from codec._transforms.repeats.lzp import cut_repeats
 
         return cut_repeats(data)
 
     def inverse(self, data: bytes, position: int, length: int) -> bytes:
-        from codec._transforms.repeats.matches import restore_repeats
+        from codec._transforms.repeats.lzp import restore_repeats
 
         return restore_repeats(data, length)

@@ -21,19 +21,19 @@ class CommonWords(Transform):
     number = 4
 
     def attempt(self, data: bytes, position: int) -> bytes | None:
-        from codec._transforms.words.spotting import WordCensus, unused_bytes
+        from codec._transforms.words.dictionary import WordCounts, unused_bytes
 
         free = unused_bytes(data)
         if len(free) < _FEWEST_FREE:
             return None
-        census = WordCensus(data)
-        ranked = census.commonest(_LEAST_COUNT)
+        counts = WordCounts(data)
+        ranked = counts.commonest(_LEAST_COUNT)
         singles = min(len(ranked), _MOST_SINGLES, len(free) // 2)
         room = len(_codes(free, singles, len(ranked))) - singles
         longer = [word for word in ranked[singles:] if len(word) > 2][:room]
         # In order, words that begin alike get codes that sort together.
         words = sorted(ranked[:singles]) + sorted(longer)
-        text = census.replaced(
+        text = counts.replaced(
             dict(zip(words, _codes(free, singles, len(words)), strict=True)), free[0]
         )
         listed = b"".join(word + free[:1] for word in words)
@@ -44,7 +44,7 @@ class CommonWords(Transform):
         return self.attempt(data, position) or counted(b"") + data
 
     def inverse(self, data: bytes, position: int, length: int) -> bytes:
-        from codec._transforms.words.spotting import expanded
+        from codec._transforms.words.dictionary import expanded
 
         reader = FieldReader(data, "block")
         if not (free := reader.counted()):
@@ -55,8 +55,8 @@ class CommonWords(Transform):
         codes = _codes(free, singles, len(words))
         if len(codes) < len(words):
             raise reader.damaged("it has more words than codes")
-        meanings = dict(zip(codes, words, strict=True))
-        return expanded(reader.take(reader.remaining), meanings, free[0], length)
+        expansions = dict(zip(codes, words, strict=True))
+        return expanded(reader.take(reader.remaining), expansions, free[0], length)
 
 
 def _codes(free: bytes, singles: int, count: int) -> list[bytes]:

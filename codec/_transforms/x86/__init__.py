@@ -1,1 +1,1 @@
-"""Call targets in x86 code, made absolute so that they repeat."""
+"""Filters that make the relative addresses in x86 code absolute, so that they repeat."""

@@ -1,21 +1,8 @@
 # cython: language_level=3
-"""Finding and converting the calls in x86 code."""
+"""The E8 filter: makes the targets of x86 calls absolute, so that they repeat."""
 
 import cython
 from cython.cimports.libc.stdint import int8_t, uint32_t
-
-
-def x86_signs(data: bytes) -> int:
-    """The number of near calls and jumps, and of moves to or from the stack frame."""
-    at: cython.p_uchar = data
-    signs: cython.Py_ssize_t = 0
-    index: cython.Py_ssize_t
-    for index in range(len(data) - 5):
-        if at[index] & 0xFE == 0xE8:
-            signs += is_sign_byte(at[index + 4]) and at[index + 1] != at[index + 2]
-        elif at[index] & 0xFD == 0x89:
-            signs += at[index + 1] & 0xC6 == 0x44
-    return signs
 
 
 @cython.cfunc

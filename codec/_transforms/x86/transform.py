@@ -1,10 +1,8 @@
-"""The x86 filter as a transform."""
+"""The E8 filter as a transform that a frame's header names."""
 
 from dataclasses import dataclass
 
 from codec._transforms.contract import Transform
-
-_BYTES_PER_SIGN = 400  # Code has a sign in about 50 bytes, and noise in 5,000.
 
 
 @dataclass(frozen=True)
@@ -13,10 +11,9 @@ class X86Calls(Transform):
     number = 1
 
     def attempt(self, data: bytes, position: int) -> bytes | None:
-        from codec._transforms.x86.calls import x86_signs
+        from codec._content.classifier import has_x86_code
 
-        is_code = x86_signs(data) * _BYTES_PER_SIGN > len(data)
-        return self.forward(data, position) if is_code else None
+        return self.forward(data, position) if has_x86_code(data) else None
 
     def forward(self, data: bytes, position: int) -> bytes:
         return _converted(data, position, True)

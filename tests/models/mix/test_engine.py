@@ -9,12 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from codec._builds.dispatch import available_instruction_sets, instruction_set
+from codec._content.statistics import byte_counts
 from codec._models.mix.editions import EDITIONS
 from codec._models.mix.menus import ContentKind
 from codec._models.mix.model import model_class
 from codec._models.mix.plan import Run, pack_plan
 from codec._models.mix.spelling import PLAIN, spelling_for
-from codec._models.mix.survey import byte_counts
 from codec._util.errors import DamagedError
 from tests.fixtures.contents import MAKERS, PARAMETERS, content
 from tests.reference.mix import Mix

@@ -10,7 +10,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import codec
-from codec._models.mix.content import classify
 from codec._models.mix.menus import ContentKind
 from codec._models.mix.model import sizes_for
 from codec._models.mix.plan import Run, pack_plan, unpack_plan
@@ -20,20 +19,6 @@ from codec._models.mix.spelling import Spelling
 from codec._util.binary import varint
 from codec._util.errors import DamagedError, UnsupportedError
 from tests.fixtures.contents import MAKERS, PARAMETERS, content
-
-
-@pytest.mark.parametrize("kind", MAKERS)
-def test_each_kind_is_recognised(kind):
-    found = classify(content(kind, 1 << 14))
-    assert found.kind == ContentKind[kind]
-    assert found.parameter == PARAMETERS.get(kind, 0)
-
-
-@pytest.mark.parametrize("kind", ["PROSE", "SCRIPT"])
-def test_strings_that_end_in_zeros_are_text(kind):
-    words = content(kind, 1 << 14).split()
-    strings = b"\0".join(b" ".join(words[at : at + 2]) for at in range(0, len(words), 2))
-    assert classify(strings).kind == ContentKind[kind]
 
 
 def test_base64_of_noise_costs_little_more_than_the_noise():

@@ -10,7 +10,8 @@ from hypothesis.extra import numpy as arrays
 
 import codec
 from codec._builds import dispatch
-from codec._models.contract import Element, Shape
+from codec._content.types import Element
+from codec._models.contract import Shape
 from codec._models.numeric.lattices import Lattice, Spacing
 from codec._models.numeric.mappings import Grid, Mapping
 from codec._models.numeric.plan import ArrayPlan

@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from codec._builds.dispatch import available_instruction_sets
-from codec._models.ultra.addresses import convert_addresses
 from codec._models.ultra.menus import UltraKind
 from codec._models.ultra.model import ultra_class
 from codec._models.ultra.plan import pack_passages
+from codec._transforms.x86.addresses import convert_addresses
 from tests.fixtures.ultra import passage_for, piece_for
 from tests.reference.range_decoder import RangeDecoder
 from tests.reference.ultra import Ultra

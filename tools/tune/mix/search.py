@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from codec._builds.dispatch import instruction_set
+from codec._content.statistics import byte_counts
 from codec._models.mix import planner, recipes
 from codec._models.mix.menus import RATES, ContentKind, Menu
 from codec._models.mix.model import model_class
 from codec._models.mix.plan import pack_plan
 from codec._models.mix.recipes import Recipe, Style
 from codec._models.mix.spelling import PLAIN, spelling_for
-from codec._models.mix.survey import byte_counts
 from tools.corpora import locate
 
 LEAST_GAIN = 0.0003

@@ -1,6 +1,6 @@
-"""One code for each of a text's commonest characters outside ASCII, in place of two to four.
+"""Alphabet remapping: one byte for each of the commonest characters outside ASCII in some UTF-8.
 
-A predictor's time and memory go by codes, so this halves both for Russian. Punctuation takes
+A model's time and memory go by bytes, so this halves both for Russian. Punctuation takes
 control codes, at which `mix` ends a word. Letters take continuation bytes, which it reads as
 letters and, standing alone, as whole characters.
 """
@@ -28,10 +28,10 @@ def _text(data: bytes) -> str:
 
 
 @dataclass(frozen=True)
-class Shorthand(Transform):
+class CharacterRemap(Transform):
     """Each of `codes` stands for the character at the same place. The empty one changes nothing."""
 
-    name = "shorthand"
+    name = "remap"
     number = 2
 
     codes: bytes = b""
@@ -48,7 +48,7 @@ class Shorthand(Transform):
         return len(self.characters)
 
     @classmethod
-    def suited_to(cls, sample: bytes) -> "Shorthand":
+    def suited_to(cls, sample: bytes) -> "CharacterRemap":
         """The commonest characters of some UTF-8, in order, on codes that it has no use for."""
         counts = Counter(sample.translate(None, _ASCII).decode(errors="ignore"))
         ranked = [char for char, count in counts.most_common() if count >= _LEAST_COUNT]
@@ -58,24 +58,26 @@ class Shorthand(Transform):
         return cls(bytes(codes.values()), "".join(codes))
 
     @cached_property
-    def _respelt(self) -> dict[bytes, bytes]:
+    def _codes_of(self) -> dict[bytes, bytes]:
         """The codes of each character, or byte outside UTF-8, that does not stand for itself."""
-        strays = {
+        invalid = {
             bytes([byte]): chr(0xDC00 + byte).encode("utf-8", "surrogatepass")
             for byte in range(0x80, 0x100)
         }
-        ousted = {bytes([c]): bytes([0xC0 | c >> 6, 0x80 | c & 63]) for c in self.codes if c < 0x80}
+        displaced = {
+            bytes([c]): bytes([0xC0 | c >> 6, 0x80 | c & 63]) for c in self.codes if c < 0x80
+        }
         listed = {c.encode(): bytes([n]) for c, n in zip(self.characters, self.codes, strict=True)}
-        return strays | ousted | listed
+        return invalid | displaced | listed
 
     @cached_property
     def _translation(self) -> dict[int, str]:
         unchanged = {code: chr(code) for code in _ASCII}  # Finding a key is faster than missing it.
-        return unchanged | {ord(_text(old)): _text(new) for old, new in self._respelt.items()}
+        return unchanged | {ord(_text(old)): _text(new) for old, new in self._codes_of.items()}
 
     @cached_property
-    def _meanings(self) -> dict[bytes, bytes]:
-        return {new: old for old, new in self._respelt.items()}
+    def _originals(self) -> dict[bytes, bytes]:
+        return {new: old for old, new in self._codes_of.items()}
 
     def shorten(self, data: bytes) -> bytes:
         """The codes of any bytes."""
@@ -88,7 +90,7 @@ class Shorthand(Transform):
         units, rest = _UNIT.findall(codes), b""
         if units and _UNIT.fullmatch(units[-1] + b"\0"):
             rest = units.pop()
-        return b"".join(map(self._meanings.get, units, units)), rest
+        return b"".join(map(self._originals.get, units, units)), rest
 
     def attempt(self, data: bytes, position: int) -> bytes | None:
         codes = self.shorten(data)
@@ -109,4 +111,4 @@ class Shorthand(Transform):
         try:
             return cls(reader.counted(), reader.take(reader.remaining).decode())
         except ValueError as error:
-            raise reader.damaged(f"its shorthand is impossible: {error}") from None
+            raise reader.damaged(f"its character remapping is impossible: {error}") from None

@@ -1,5 +1,5 @@
 # cython: language_level=3
-"""LZP: where the last bytes have been seen before, a repeat needs only its length.
+"""LZP: where the last bytes have been positions before, a repeat needs only its length.
 
 docs/format/transforms.md has the format.
 """
@@ -13,15 +13,15 @@ from codec._util.errors import DamagedError
 CONTEXT = cython.declare(cython.Py_ssize_t, 8)  # Bytes, which is all of a uint64.
 SHORTEST = cython.declare(cython.Py_ssize_t, 48)
 TABLE_BITS = cython.declare(cython.int, 17)
-MARK = cython.declare(uint8_t, 0xF7)  # No UTF-8 has it.
+ESCAPE = cython.declare(uint8_t, 0xF7)  # No UTF-8 has it.
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def swap_in(
-    seen: cython.pointer[uint32_t], text: cython.p_const_uchar, at: cython.Py_ssize_t
+def predict_and_update(
+    positions: cython.pointer[uint32_t], text: cython.p_const_uchar, at: cython.Py_ssize_t
 ) -> cython.Py_ssize_t:
     """Where the context before `at` last ended, or 0. From now on that is `at`."""
     if at < CONTEXT:
@@ -31,22 +31,22 @@ def swap_in(
     high: uint64_t = past[4] | past[5] << 8 | past[6] << 16 | cython.cast(uint32_t, past[7]) << 24
     multiplier: uint64_t = 0x9E3779B97F4A7C15
     slot: uint32_t = (high << 32 | low) * multiplier >> 64 - TABLE_BITS
-    earlier: uint32_t = seen[slot]
-    seen[slot] = at
+    earlier: uint32_t = positions[slot]
+    positions[slot] = at
     return earlier
 
 
 def cut_repeats(data: bytes) -> bytes:
     length: cython.Py_ssize_t = len(data)
-    table, output = bytearray(4 << TABLE_BITS), bytearray(length + data.count(MARK))
-    seen = cython.cast(cython.pointer[uint32_t], cython.cast(cython.p_uchar, table))
+    table, output = bytearray(4 << TABLE_BITS), bytearray(length + data.count(ESCAPE))
+    positions = cython.cast(cython.pointer[uint32_t], cython.cast(cython.p_uchar, table))
     text: cython.p_const_uchar = data
     out: cython.p_uchar = output
     at: cython.Py_ssize_t = 0
     size: cython.Py_ssize_t = 0
     with cython.nogil:
         while at < length:
-            earlier: cython.Py_ssize_t = swap_in(seen, text, at)
+            earlier: cython.Py_ssize_t = predict_and_update(positions, text, at)
             # The last bytes of the shortest repeat are the likeliest to differ.
             if (
                 at + SHORTEST <= length
@@ -54,21 +54,21 @@ def cut_repeats(data: bytes) -> bytes:
                 and earlier
                 and memcmp(text + at, text + earlier, SHORTEST) == 0
             ):
-                same: cython.Py_ssize_t = SHORTEST
-                while at + same < length and text[at + same] == text[earlier + same]:
-                    same += 1
-                at += same
-                out[size] = MARK
-                same -= SHORTEST - 1
-                while same >= 128:
+                matched: cython.Py_ssize_t = SHORTEST
+                while at + matched < length and text[at + matched] == text[earlier + matched]:
+                    matched += 1
+                at += matched
+                out[size] = ESCAPE
+                matched -= SHORTEST - 1
+                while matched >= 128:
                     size += 1
-                    out[size] = same & 127 | 128
-                    same >>= 7
-                out[size + 1] = same
+                    out[size] = matched & 127 | 128
+                    matched >>= 7
+                out[size + 1] = matched
                 size += 2
             else:
                 out[size] = text[at]
-                size += 1 + (text[at] == MARK)  # The zero after it is there already.
+                size += 1 + (text[at] == ESCAPE)  # The zero after it is there already.
                 at += 1
     return out[:size]
 
@@ -77,30 +77,30 @@ def restore_repeats(data: bytes, length: cython.Py_ssize_t) -> bytes:
     """Undoes `cut_repeats`, which was given `length` bytes."""
     size: cython.Py_ssize_t = len(data)
     table, output = bytearray(4 << TABLE_BITS), bytearray(length)
-    seen = cython.cast(cython.pointer[uint32_t], cython.cast(cython.p_uchar, table))
+    positions = cython.cast(cython.pointer[uint32_t], cython.cast(cython.p_uchar, table))
     source: cython.p_const_uchar = data
     text: cython.p_uchar = output
     at: cython.Py_ssize_t = 0
     taken: cython.Py_ssize_t = 0
     with cython.nogil:
         while taken < size and at < length:
-            earlier: cython.Py_ssize_t = swap_in(seen, text, at)
+            earlier: cython.Py_ssize_t = predict_and_update(positions, text, at)
             text[at] = source[taken]
             taken += 1
-            same: uint64_t = 0
+            matched: uint64_t = 0
             shift: cython.int = 0
-            more: cython.bint = text[at] == MARK
+            more: cython.bint = text[at] == ESCAPE
             while more and taken < size and shift < 28:
-                same |= cython.cast(uint64_t, source[taken] & 127) << shift
+                matched |= cython.cast(uint64_t, source[taken] & 127) << shift
                 more = source[taken] >= 128
                 taken += 1
                 shift += 7
-            stop: cython.Py_ssize_t = at + same + SHORTEST - 1
-            if more or (same and (not earlier or stop > length)):
+            stop: cython.Py_ssize_t = at + matched + SHORTEST - 1
+            if more or (matched and (not earlier or stop > length)):
                 break
-            if not same:
+            if not matched:
                 at += 1
-            while same and at < stop:
+            while matched and at < stop:
                 text[at] = text[earlier]
                 at += 1
                 earlier += 1

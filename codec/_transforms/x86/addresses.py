@@ -9,7 +9,7 @@ _OPERAND = re.compile(
     rb"|[\x10\x11\x28\x39\x3b\x63\x6f\x89\x8b\x8d\xb6][\x05\x0d\x15\x1d\x25\x2d\x35\x3d])....",
     re.DOTALL,
 )
-_SIGNS = (0, 255)
+_SIGN_BYTES = (0, 255)
 
 
 def convert_addresses(buffer: bytearray, start: int, stop: int, origin: int, forward: bool) -> None:
@@ -17,18 +17,20 @@ def convert_addresses(buffer: bytearray, start: int, stop: int, origin: int, for
     for found in _OPERAND.finditer(bytes(buffer[start:stop])):
         operand, end = found[0][-4:], found.end()
         if forward:
-            operand = _turned(_moved(operand, origin + end))
+            operand = _reversed_if_near(_relocated(operand, origin + end))
         else:
-            operand = _moved(_turned(operand), -origin - end)
+            operand = _relocated(_reversed_if_near(operand), -origin - end)
         buffer[start + end - 4 : start + end] = operand
 
 
-def _moved(operand: bytes, distance: int) -> bytes:
-    if operand[3] not in _SIGNS:
+def _relocated(operand: bytes, distance: int) -> bytes:
+    """Adds `distance`, modulo 2**25, to an operand that fits in 25 signed bits."""
+    if operand[3] not in _SIGN_BYTES:
         return operand
     target = (int.from_bytes(operand, "little") + distance + (1 << 24)) % (1 << 25) - (1 << 24)
     return target.to_bytes(4, "little", signed=True)
 
 
-def _turned(operand: bytes) -> bytes:
-    return operand[::-1] if operand[0] in _SIGNS or operand[3] in _SIGNS else operand
+def _reversed_if_near(operand: bytes) -> bytes:
+    """Puts the high byte, which is the easiest to predict, first. It is its own inverse."""
+    return operand[::-1] if operand[0] in _SIGN_BYTES or operand[3] in _SIGN_BYTES else operand

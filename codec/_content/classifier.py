@@ -1,19 +1,21 @@
-"""Tells what kind of data a window holds. Only encoders ask, so any of this may change."""
+"""Classifies one window of bytes, best of a few KiB, by its histogram and its periodicity.
+
+The thresholds are empirical, and only affect the compressed size.
+"""
 
 import re
 from collections import Counter
 from math import gcd, log2
-from typing import NamedTuple
 
-from codec._models.mix.menus import ContentKind
-from codec._models.mix.survey import (
+from codec._content.statistics import (
     byte_counts,
     difference_counts,
     entropy_of,
     likeliest_stride,
     share_of,
+    x86_patterns,
 )
-from codec._transforms.x86.calls import x86_signs
+from codec._content.types import Content, ContentType
 
 _CONTROLS = bytes(set(range(32)) - set(b"\t\n\r\f\x1b"))
 _HIGH = bytes(range(128, 256))
@@ -21,17 +23,15 @@ _PRINTABLE = bytes(range(32, 127))
 _SAMPLE = 1 << 12  # Enough bytes for the statistics that take a pass each.
 _QUOTED = re.compile(rb'"[^"\n]*"')
 _NUMBER_WIDTHS = (1, 2, 3, 4, 6, 8, 12, 16)
-
-
-class Content(NamedTuple):
-    kind: ContentKind
-    parameter: int = 0
+_SAMPLED_LINES = 40
+# The most bytes for each of `x86_patterns`: in code, and in data of which only some is code.
+_X86_SPACING, _SOME_X86_SPACING = 150, 400
 
 
 def classify(window: bytes) -> Content:
-    """The recipe for `window`, which is not empty."""
+    """What `window` holds. It is not empty."""
     counts = byte_counts(window)
-    # Archives pad text with runs of zeros, which any recipe codes for almost nothing.
+    # Archives pad text with runs of zeros, which any model codes for almost nothing.
     padding = 16 * window.count(bytes(16)) if counts[0] else 0
     counts[0] = max(0, counts[0] - padding * 9 // 8)
     controls = share_of(counts, _CONTROLS)
@@ -40,14 +40,19 @@ def classify(window: bytes) -> Content:
     if is_text and sum(counts) * 8 > len(window):
         return _classify_text(window, counts)
     return (
-        Content(ContentKind.UTF16)
+        Content(ContentType.UTF16)
         if counts[0] * 30 > len(window) and _is_utf16(window[:_SAMPLE])
-        else _classify_binary(window, is_wordy(counts))
+        else _classify_binary(window, is_mostly_printable(counts))
     )
 
 
-def is_wordy(counts: list[int]) -> bool:
+def is_mostly_printable(counts: list[int]) -> bool:
     return share_of(counts, _PRINTABLE) > 0.65
+
+
+def has_x86_code(data: bytes) -> bool:
+    """Whether enough of `data`, which may be long and mixed, is code to make it worth a filter."""
+    return x86_patterns(data) * _SOME_X86_SPACING > len(data)
 
 
 def _is_utf8(window: bytes) -> bool:
@@ -71,32 +76,28 @@ def _is_utf16(window: bytes) -> bool:
 
 def _classify_text(window: bytes, counts: list[int]) -> Content:
     if share_of(counts, b"ACGTUNacgtun\r\n") > 0.9:
-        return Content(ContentKind.DNA)
+        return Content(ContentType.DNA)
     used = 256 - counts.count(0)
     if used >= 64 and entropy_of(counts) > log2(used) - 0.1:  # As base64 is, of compressed data.
-        return Content(ContentKind.NOISE)
-    lines = (window if counts[10] >= counts[0] else window.replace(b"\0", b"\n")).split(b"\n", 41)[
-        1:-1
-    ]
-    if share_of(counts, b"<>") < 0.04 and (delimiter := _delimiter(lines)):
-        # The recipe for tables knows little of words, which long or nested cells are made of.
+        return Content(ContentType.NOISE)
+    text = window if counts[ord("\n")] >= counts[0] else window.replace(b"\0", b"\n")
+    lines = text.split(b"\n", _SAMPLED_LINES + 1)[1:-1]  # The first and last may be incomplete.
+    has_no_tags = share_of(counts, b"<>") < 0.04
+    if has_no_tags and (delimiter := _delimiter(lines)):
+        # Long or nested cells are made of words, so they are more like a log than a table.
         short_cells = counts[delimiter] * 24 > len(window) and share_of(counts, b"{<") < 0.003
-        return Content(ContentKind.TABLE if short_cells else ContentKind.LOG, delimiter)
-    if share_of(counts, b"<>") < 0.04 and (width := _record_width(window, lines)):
-        return Content(ContentKind.RECORDS, width)
+        return Content(ContentType.TABLE if short_cells else ContentType.LOG, delimiter)
+    if has_no_tags and (width := _record_width(window, lines)):
+        return Content(ContentType.RECORDS, width)
     if share_of(counts, _HIGH) > 0.3:
-        return Content(ContentKind.SCRIPT if _is_utf8(window) else ContentKind.PROSE)
-    if (
-        share_of(counts, b"0123456789") > 0.12
-        and len(lines) >= 4
-        and share_of(counts, b"<>") < 0.04
-    ):
+        return Content(ContentType.SCRIPT if _is_utf8(window) else ContentType.PROSE)
+    if share_of(counts, b"0123456789") > 0.12 and len(lines) >= 4 and has_no_tags:
         return Content(
-            ContentKind.LOG, ord(",") if counts[ord(",")] > counts[ord(" ")] else ord(" ")
+            ContentType.LOG, ord(",") if counts[ord(",")] > counts[ord(" ")] else ord(" ")
         )
     if share_of(counts, b"<>{}[]()=_/\\#$&|+") > 0.025:
-        return Content(ContentKind.MARKUP)
-    return Content(ContentKind.PROSE)
+        return Content(ContentType.SOURCE)
+    return Content(ContentType.PROSE)
 
 
 def _record_width(window: bytes, lines: list[bytes]) -> int:
@@ -123,22 +124,35 @@ def _delimiter(lines: list[bytes]) -> int:
     return 0
 
 
-def _classify_binary(window: bytes, wordy: bool) -> Content:
+def _classify_binary(window: bytes, is_printable: bool) -> Content:
     stride, votes = likeliest_stride(window)
-    if x86_signs(window) * 150 > len(window) > votes * 10:
-        return Content(ContentKind.X86)
+    if x86_patterns(window) * _X86_SPACING > len(window) > votes * 10:
+        return Content(ContentType.X86)
     sample = window[-_SAMPLE:]
-    plain = entropy_of(byte_counts(sample))
-    spreads = {width: entropy_of(difference_counts(sample, width)) for width in _NUMBER_WIDTHS}
-    width = min(spreads, key=lambda width: spreads[width] + 0.004 * width)
+    byte_entropy = entropy_of(byte_counts(sample))
+    delta_entropies = {
+        width: entropy_of(difference_counts(sample, width)) for width in _NUMBER_WIDTHS
+    }
+    # A multiple of the true width does about as well, so a longer one has a small handicap.
+    width = min(delta_entropies, key=lambda width: delta_entropies[width] + 0.004 * width)
     # A sample of n random bytes falls short of 8 bits by about 184 / n.
-    if min(plain, spreads[width]) > 7.985 - 250 / len(sample) and votes * 200 < len(window):
-        return Content(ContentKind.NOISE)
-    spread = entropy_of(difference_counts(window[-_SAMPLE - stride :], stride))
-    if votes * 100 > len(window) and stride > 4 and spread < min(plain, spreads[width] + 0.05):
-        return Content(ContentKind.RECORDS, stride)
-    if wordy and spreads[width] > plain - 1:  # Letters lie close together too.
-        return Content(ContentKind.BINARY)
-    if spreads[width] < plain - 0.15 or (width > 1 and spreads[width] < spreads[1] - 0.3):
-        return Content(ContentKind.NUMBERS, width)
-    return Content(ContentKind.BINARY)
+    if min(byte_entropy, delta_entropies[width]) > 7.985 - 250 / len(sample) and votes * 200 < len(
+        window
+    ):
+        return Content(ContentType.NOISE)
+    stride_entropy = entropy_of(difference_counts(window[-_SAMPLE - stride :], stride))
+    if (
+        votes * 100 > len(window)
+        and stride > 4
+        and stride_entropy < min(byte_entropy, delta_entropies[width] + 0.05)
+    ):
+        return Content(ContentType.RECORDS, stride)
+    if (
+        is_printable and delta_entropies[width] > byte_entropy - 1
+    ):  # Letters lie close together too.
+        return Content(ContentType.BINARY)
+    if delta_entropies[width] < byte_entropy - 0.15 or (
+        width > 1 and delta_entropies[width] < delta_entropies[1] - 0.3
+    ):
+        return Content(ContentType.NUMBERS, width)
+    return Content(ContentType.BINARY)

@@ -1,5 +1,5 @@
 # cython: language_level=3
-"""Quick passes over raw bytes: statistics for the planner."""
+"""Histograms and other statistics of raw bytes, each in one quick pass."""
 
 import cython
 from cython.cimports.libc.math import log2
@@ -9,17 +9,20 @@ from cython.cimports.libc.string import memset
 
 def byte_counts(data: bytes) -> list[int]:
     """How often each of the 256 bytes occurs."""
-    # Four tallies, since runs would make each count wait for the one before.
-    tallies = cython.declare(uint32_t[1024])
-    memset(tallies, 0, cython.sizeof(tallies))
+    # Four histograms, since runs would make each count wait for the one before.
+    histograms = cython.declare(uint32_t[1024])
+    memset(histograms, 0, cython.sizeof(histograms))
     at: cython.p_uchar = data
     index: cython.Py_ssize_t
     for index in range(len(data)):
-        tallies[at[index] + 256 * (index & 3)] += 1
+        histograms[at[index] + 256 * (index & 3)] += 1
     counts = cython.declare(uint32_t[256])
     for index in range(256):
         counts[index] = (
-            tallies[index] + tallies[256 + index] + tallies[512 + index] + tallies[768 + index]
+            histograms[index]
+            + histograms[256 + index]
+            + histograms[512 + index]
+            + histograms[768 + index]
         )
     return counts
 
@@ -55,7 +58,10 @@ def entropy_of(counts: list) -> float:
 
 
 def likeliest_stride(data: bytes) -> tuple[int, int]:
-    """The distance, from 2 to 4095, at which changes of byte most often recur, and how often."""
+    """The distance, from 2 to 4095, at which a pair of bytes most often recurs, and how often.
+
+    Pairs of equal bytes are left out, since runs recur at every distance.
+    """
     last_seen = cython.declare(uint32_t[4096])
     votes = cython.declare(uint32_t[4096])
     memset(last_seen, 0, cython.sizeof(last_seen))
@@ -73,3 +79,19 @@ def likeliest_stride(data: bytes) -> tuple[int, int]:
                 if votes[distance] > votes[best]:
                     best = distance
     return best, votes[best]
+
+
+def x86_patterns(data: bytes) -> int:
+    """The number of near calls and jumps, and of moves to or from the stack frame.
+
+    Code has one in about 50 bytes, and random data one in 5,000.
+    """
+    at: cython.p_uchar = data
+    found: cython.Py_ssize_t = 0
+    index: cython.Py_ssize_t
+    for index in range(len(data) - 5):
+        if at[index] & 0xFE == 0xE8:  # CALL or JMP, whose 32-bit distance is usually short.
+            found += at[index + 4] in (0, 255) and at[index + 1] != at[index + 2]
+        elif at[index] & 0xFD == 0x89:  # MOV, at an 8-bit offset from the stack or frame pointer.
+            found += at[index + 1] & 0xC6 == 0x44
+    return found

@@ -1,6 +1,6 @@
-"""Finds the array in an input: from the caller's word, the buffer's type, or a file's header.
+"""Finds the array in an input: from the caller's arguments, the buffer's type, or a file's header.
 
-A layout is only a hint to the encoder, so a header that lies costs size and never data.
+A layout is only a hint to the encoder, so a wrong header costs size and never data.
 Plain bytes pass through here without an import of numpy.
 """
 
@@ -11,12 +11,11 @@ import sys
 from collections.abc import Iterable
 from typing import Any
 
-from codec._models.contract import ArrayLayout, Element
-from codec._models.numeric.npy_header import MAGIC
-from codec._models.numeric.spec import MAX_DIMENSIONS
+from codec._content.types import MAX_DIMENSIONS, ArrayLayout, Element
 from codec._util.options import option
 
 HEAD = 1 << 16  # An array must start within so many bytes to be found.
+NPY_MAGIC = b"\x93NUMPY"
 
 _TYPE = re.compile(r"([<>|=]?)([biufcmM])(\d{1,2})(?:\[\w+\])?", re.ASCII)
 _SIZES = {"b": [1], "f": [2, 4, 8], "c": [8, 16], "m": [8], "M": [8]}
@@ -99,7 +98,7 @@ def _dimensions(shape: Any) -> tuple[int, ...]:
 
 def recognised_array(head: bytes) -> ArrayLayout | None:
     """From the first bytes of a .npy or WAV file."""
-    if head.startswith(MAGIC):
+    if head.startswith(NPY_MAGIC):
         return _npy(head)
     if head[:4] in (b"RIFF", b"RIFX", b"RF64", b"BW64") and head[8:12] == b"WAVE":
         return _wave(head)

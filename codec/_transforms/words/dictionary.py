@@ -1,5 +1,5 @@
 # cython: language_level=3
-"""Finding, counting and replacing words.
+"""Counts the words of a block, and replaces them by codes and back.
 
 A word is a run of letters, of which only the first may be a capital, or one character of three
 bytes in UTF-8. Every byte of a two-byte character counts as a small letter.
@@ -30,7 +30,7 @@ Entry = cython.struct(
 )  # fmt: skip
 Occurrence = cython.struct(start=uint32_t, slot=uint32_t)
 # A word and its length, so that one copy of a fixed size moves it.
-Meaning = cython.struct(letters=uint8_t[31], length=uint8_t)
+Expansion = cython.struct(letters=uint8_t[31], length=uint8_t)
 
 
 def unused_bytes(data: bytes) -> bytes:
@@ -47,7 +47,7 @@ def unused_bytes(data: bytes) -> bytes:
 
 @cython.final
 @cython.cclass
-class WordCensus:
+class WordCounts:
     """The words of `data`. Once the table is half full, new ones are passed over."""
 
     data: bytes
@@ -90,19 +90,19 @@ class WordCensus:
             at += 1
             if not kind:
                 continue
-            digest: uint64_t = small(text[start])
+            digest: uint64_t = lower_case(text[start])
             stop: cython.Py_ssize_t = start + (3 if kind == WIDE else LONGEST)
             while classes[text[at]] == SMALL and at < stop:
                 digest = digest * 259 + text[at]
                 at += 1
             if at - start > 1:
-                self._note(text, start, at - start, digest * multiplier >> 32)
+                self._count_word(text, start, at - start, digest * multiplier >> 32)
 
     @cython.cfunc
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def _note(
+    def _count_word(
         self, text: cython.p_const_uchar, start: uint32_t, length: uint32_t, check: uint32_t
     ) -> cython.void:
         slot: uint32_t = check >> 14
@@ -117,7 +117,7 @@ class WordCensus:
             elif not (
                 entry.check == check
                 and entry.length == length
-                and small(text[entry.start]) == small(text[start])
+                and lower_case(text[entry.start]) == lower_case(text[start])
                 and memcmp(text + entry.start + 1, text + start + 1, length - 1) == 0
             ):
                 continue
@@ -182,31 +182,31 @@ class WordCensus:
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def small(letter: uint8_t) -> uint8_t:
+def lower_case(letter: uint8_t) -> uint8_t:
     return letter | CASE if classes[letter] == CAPITAL else letter
 
 
 def expanded(data: bytes, words: dict, capital: uint8_t, length: cython.Py_ssize_t) -> bytes:
-    """Undoes `WordCensus.replaced`, whose text had `length` bytes. `words` is keyed by code."""
-    # A byte that begins a pair has a page of 256 meanings. Page 0 is for bytes on their own.
+    """Undoes `WordCounts.replaced`, whose text had `length` bytes. `words` is keyed by code."""
+    # A byte that begins a pair has a page of 256 expansions. Page 0 is for bytes on their own.
     pages = cython.declare(uint8_t[256])
     memset(pages, 0, 256)
     leads = {code[0] for code in words if len(code) == 2}
     for page, lead in enumerate(leads, 1):
         pages[lead] = page
-    table = bytearray(256 * (len(leads) + 1) * cython.sizeof(Meaning))
-    meanings = cython.cast(cython.pointer[Meaning], cython.cast(cython.p_uchar, table))
+    table = bytearray(256 * (len(leads) + 1) * cython.sizeof(Expansion))
+    expansions = cython.cast(cython.pointer[Expansion], cython.cast(cython.p_uchar, table))
     index: cython.Py_ssize_t
     for index in range(256):
-        meanings[index].letters[0], meanings[index].length = index, 1
+        expansions[index].letters[0], expansions[index].length = index, 1
     word: bytes
     for code, word in words.items():
         if len(word) > LONGEST:
             raise DamagedError("damaged block: a word of its dictionary is too long")
         index = 256 * pages[code[0]] + code[len(code) - 1]
-        memcpy(meanings[index].letters, cython.cast(cython.p_uchar, word), len(word))
-        meanings[index].length = len(word)
-    output = bytearray(length + cython.sizeof(Meaning))
+        memcpy(expansions[index].letters, cython.cast(cython.p_uchar, word), len(word))
+        expansions[index].length = len(word)
+    output = bytearray(length + cython.sizeof(Expansion))
     source: cython.p_const_uchar = data
     out: cython.p_uchar = output
     size: cython.Py_ssize_t = len(data)
@@ -220,11 +220,11 @@ def expanded(data: bytes, words: dict, capital: uint8_t, length: cython.Py_ssize
                 taken += 2
             first: uint8_t = pages[source[taken]]
             taken += first != 0  # At worst onto the zero that ends a bytes object.
-            meaning: cython.pointer[Meaning] = meanings + 256 * first + source[taken]
+            expansion: cython.pointer[Expansion] = expansions + 256 * first + source[taken]
             taken += 1
-            memcpy(out + at, meaning, cython.sizeof(Meaning))
-            out[at] = meaning.letters[0] ^ case
-            at += meaning.length
+            memcpy(out + at, expansion, cython.sizeof(Expansion))
+            out[at] = expansion.letters[0] ^ case
+            at += expansion.length
     if at != length or taken != size:
         raise DamagedError("damaged block: its words do not add up to its length")
     return out[:length]
