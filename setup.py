@@ -6,6 +6,7 @@ With $CODEC_ONLY_BUILD set to one of them, only the build that it would use is c
 """
 
 import os
+import re
 import sys
 import sysconfig
 from pathlib import Path
@@ -59,6 +60,12 @@ def module_name(path: Path) -> str:
     return ".".join(path.with_suffix("").parts)
 
 
+def headers_of(source: str) -> set[str]:
+    """The package's headers that a C file includes, directly or through one another."""
+    direct = re.findall(r'^#include "(codec/.+\.h)"', Path(source).read_text("utf-8"), re.MULTILINE)
+    return set(direct).union(*map(headers_of, direct))
+
+
 def wanted_builds(named: list[str]) -> list[str]:
     builds = ["baseline", *(named if X86 else [])]
     if not (only := os.environ.get("CODEC_ONLY_BUILD")):
@@ -93,7 +100,6 @@ def extensions() -> list[Extension]:
             module_name(path),
             [path.as_posix()],
             include_dirs=["."],
-            depends=[header.as_posix() for header in sorted(path.parent.glob("*.h"))],
             extra_compile_args=FLAGS,
         )
         for path in found
@@ -107,7 +113,8 @@ def extensions() -> list[Extension]:
         shared_utility_qualified_name=RUNTIME,
     )
     for kernel in translated:
-        kernel.depends = [*kernel.depends, "setup.py"]  # For its flags.
+        # This file counts for its flags.
+        kernel.depends = [*sorted(headers_of(kernel.sources[0])), "setup.py"]
     named = {module_name(path): names for path, names in found.items() if names}
     builds = [
         build_for(kernel, name)

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, Self
 
+from codec._kernels.huge_pages import HugePagePolicy
 from codec._language.in_shorthand import InShorthand
 from codec._language.learner import STAGES, Learner, Passage, build_predictor
 from codec._language.reading import Reading
 from codec._language.spelled import EACH_LINE, Spelled, Speller, read_kind, read_reading
 from codec._language.walk import Trie
 from codec._models.block_model import BlockModel
-from codec._models.pace import Pace
 from codec._models.predictor import Predictor
 from codec._models.registry import unpack_spec
 from codec._models.spec import ModelSpec
@@ -101,7 +101,7 @@ class State(Spelled):
             raise description.damaged("its kept text has the wrong length")
         limits.check_memory(spec.memory or 0)
         try:
-            with Pace().coding(len(state)):  # Memory follows the file, not what it asks for.
+            with HugePagePolicy().coding(len(state)):  # Memory follows the file's size.
                 predictor = build_predictor(spec, kind)
         except ValueError as error:
             raise description.damaged(str(error)) from None

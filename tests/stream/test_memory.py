@@ -9,7 +9,7 @@ import threading
 import pytest
 
 import codec
-from codec._models.pace import Pace, hold_back
+from codec._kernels.huge_pages import HugePagePolicy, defer_huge_pages
 from codec._stream.coding.model_source import ModelSource
 from codec._workers.memory import usable_memory
 from tests.stream.support import MIB, QUICK, prose
@@ -60,21 +60,21 @@ def test_a_writers_limit_shortens_long_blocks():
     ] * 2
 
 
-def test_a_table_gets_huge_pages_once_the_data_has_earned_them():
+def test_a_table_gets_huge_pages_once_the_data_has_justified_them():
     class Table:
         size, huge = 64 * MIB, False
 
         def use_huge_pages(self):
             self.huge = True
 
-    pace, table = Pace(), Table()
-    assert not hold_back(table)
-    with pace.coding(100):
-        assert hold_back(table)
-    with pace.coding(100):
+    paging, table = HugePagePolicy(), Table()
+    assert not defer_huge_pages(table)
+    with paging.coding(100):
+        assert defer_huge_pages(table)
+    with paging.coding(100):
         assert not table.huge
-    with pace.coding(1000):
-        assert (table.huge, hold_back(Table())) == (True, False)
+    with paging.coding(1000):
+        assert (table.huge, defer_huge_pages(Table())) == (True, False)
 
 
 def test_a_writers_limit_shrinks_only_a_model_that_is_too_large():

@@ -1,8 +1,5 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 
-cdef extern from "codec/_models/prefetch.h" nogil:
-    void prefetch_line(const void* address)
-
 ctypedef fused Code:
     uint8_t
     uint32_t

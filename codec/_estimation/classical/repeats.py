@@ -3,7 +3,8 @@
 
 import cython
 import numpy as np
-from cython.cimports.codec._estimation.classical.repeats import Code, Index, prefetch_line
+from cython.cimports.codec._estimation.classical.repeats import Code, Index
+from cython.cimports.codec._kernels.prefetch import prefetch
 from cython.cimports.libc.stdint import int64_t, uint8_t, uint32_t
 
 AHEAD = cython.declare(cython.Py_ssize_t, 32)  # Steps from a prefetch to its use.
@@ -26,7 +27,7 @@ def longest_repeats(codes: Code[::1], order: Index[::1]) -> None:
         for at in range(count + 1):
             position: Index = order[at] if at < count else -1
             if at + AHEAD < count:
-                prefetch_line(cython.address(neighbours[order[at + AHEAD], 0]))
+                prefetch(cython.address(neighbours[order[at + AHEAD], 0]))
             while top >= 0 and order[top] > position:
                 neighbours[order[top], 0] = order[top - 1] if top else -1
                 neighbours[order[top], 1] = position
@@ -36,8 +37,8 @@ def longest_repeats(codes: Code[::1], order: Index[::1]) -> None:
                 order[top] = position
         for at in range(count):
             if at + AHEAD < count:
-                prefetch_line(cython.address(codes[0]) + neighbours[at + AHEAD, 0] + before)
-                prefetch_line(cython.address(codes[0]) + neighbours[at + AHEAD, 1] + after)
+                prefetch(cython.address(codes[0]) + neighbours[at + AHEAD, 0] + before)
+                prefetch(cython.address(codes[0]) + neighbours[at + AHEAD, 1] + after)
             before = _shared(cython.address(codes[0]), count, at, neighbours[at, 0], before)
             after = _shared(cython.address(codes[0]), count, at, neighbours[at, 1], after)
             order[at] = max(before, after)
@@ -87,9 +88,9 @@ def lz78_ends(codes: Code[::1], alphabet_size: int, stops: int64_t[::1]) -> np.n
                     edge: uint32_t = node + (codes[at] >> level & 1)
                     node = children[edge]
                     # The rest of the path most likely lies just behind this node.
-                    prefetch_line(cython.address(children[node]) + LINE)
-                    prefetch_line(cython.address(children[node]) + 2 * LINE)
-                    prefetch_line(cython.address(children[node]) + 3 * LINE)
+                    prefetch(cython.address(children[node]) + LINE)
+                    prefetch(cython.address(children[node]) + 2 * LINE)
+                    prefetch(cython.address(children[node]) + 3 * LINE)
                     if not node:
                         node = children[edge] = used
                         used += 2
@@ -114,7 +115,7 @@ def _regrown(children: uint32_t[::1]) -> np.ndarray:
         while True:
             for bit in range(2):
                 larger[new + bit] = children[node + bit]
-                prefetch_line(cython.address(children[children[node + bit]]))
+                prefetch(cython.address(children[children[node + bit]]))
                 pending[count] = new + bit
                 count += children[node + bit] != 0
             if not count:

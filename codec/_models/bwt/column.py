@@ -3,8 +3,8 @@
 import cython
 from cython.cimports.codec._coding.precision import TOTAL
 from cython.cimports.codec._coding.range_coder import Coder
+from cython.cimports.codec._kernels.region import Region
 from cython.cimports.codec._models.block_model import Block, BlockModel
-from cython.cimports.codec._models.region import Region
 from cython.cimports.libc.stdint import uint32_t
 
 if not cython.compiled:

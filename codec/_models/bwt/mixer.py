@@ -9,7 +9,7 @@ powers of that average then turn it into a logit. docs/format/bwt.md fixes the a
 import cython
 from cython.cimports.codec._coding.precision import TOTAL
 from cython.cimports.codec._coding.range_coder import Coder
-from cython.cimports.codec._models.lanes import (
+from cython.cimports.codec._kernels.lanes import (
     Lanes,
     add,
     both,

@@ -5,8 +5,8 @@ each suffix by row, leaving out the whole text, which has none.
 """
 
 import cython
-from cython.cimports.codec._models.lanes import prefetch
-from cython.cimports.codec._models.region import Region
+from cython.cimports.codec._kernels.prefetch import prefetch
+from cython.cimports.codec._kernels.region import Region
 from cython.cimports.libc.stdint import int32_t, uint8_t, uint32_t
 from cython.cimports.libc.string import memset
 

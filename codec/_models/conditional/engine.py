@@ -9,11 +9,12 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.codec._coding.range_coder import Coder
+from cython.cimports.codec._kernels.logistic import squash, stretch
+from cython.cimports.codec._kernels.region import Region
 from cython.cimports.codec._models.block_model import Block, BlockModel
 from cython.cimports.codec._models.conditional.engine import Reach
 from cython.cimports.codec._models.ensemble.chain import Forest
-from cython.cimports.codec._models.ensemble.logistic import Mixer, Term, squash, stretch
-from cython.cimports.codec._models.region import Region
+from cython.cimports.codec._models.ensemble.logistic import Mixer, Term
 from cython.cimports.codec._models.trees.arithmetic import zero_width
 from cython.cimports.libc.stdint import int64_t, uint32_t, uint64_t
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import cython
 import numpy as np
+from cython.cimports.codec._kernels.bits import popcount
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.libc.math import log2
 from cython.cimports.libc.stdint import int32_t, int64_t, uint8_t, uint32_t, uint64_t
@@ -104,17 +105,6 @@ def table_costs(
     return costs
 
 
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _ones(word: uint64_t) -> int64_t:
-    every: uint64_t = cython.cast(uint64_t, -1)
-    word -= word >> 1 & every // 3
-    word = (word & every // 5) + (word >> 2 & every // 5)
-    return ((word + (word >> 4)) & every // 17) * (every // 255) >> 56
-
-
 def best_parity(
     bits: uint64_t[:, ::1], signs: uint64_t[::1], count: int64_t, leading: cython.Py_ssize_t
 ) -> tuple[int, tuple[int, int, int]]:
@@ -136,7 +126,7 @@ def best_parity(
             for c in range(b + 1, bits.shape[0]):
                 lead: int64_t = count
                 for word in range(signs.shape[0]):
-                    lead -= 2 * _ones(partial[word] ^ bits[c, word])
+                    lead -= 2 * popcount(partial[word] ^ bits[c, word])
                 if max(lead, -lead) > best:
                     best, found = max(lead, -lead), (a, b, c)
         PyErr_CheckSignals()

@@ -6,15 +6,7 @@
 #include <immintrin.h>
 #endif
 
-#if defined(__POPCNT__) || defined(__aarch64__) && defined(__GNUC__)
-#define count_ones __builtin_popcountll
-#else
-static inline int count_ones(uint64_t x) {
-    x -= x >> 1 & 0x5555555555555555u;
-    x = (x & 0x3333333333333333u) + (x >> 2 & 0x3333333333333333u);
-    return (int)(((x + (x >> 4)) & 0x0F0F0F0F0F0F0F0Fu) * 0x0101010101010101u >> 56);
-}
-#endif
+#include "codec/_kernels/bits.h"
 
 /* GCC unrolls a short loop before it would vectorise it, unless it is told not to. */
 #if defined(__GNUC__) && !defined(__clang__)
@@ -40,7 +32,7 @@ static inline int32_t within(int32_t x, int32_t most) {
 }
 
 static inline uint32_t ones_before(const Word *words, uint32_t row) {
-    return words[row >> 5].ones + count_ones(words[row >> 5].bits & ((1u << (row & 31)) - 1));
+    return words[row >> 5].ones + word_popcount(words[row >> 5].bits & ((1u << (row & 31)) - 1));
 }
 
 /* `rank_rows` is `ones_before` for each lane. `shift_in` moves the lanes before `dropped` up by

@@ -1,6 +1,6 @@
 /* Arithmetic on the rows of both networks. Every build gives the same bits. */
 #include "codec/_models/counts/spans.h"
-#include "codec/_models/reals.h"
+#include "codec/_kernels/reals.h"
 
 #define ROW_PARTS (16 / REALS_WIDTH)
 #define VECTOR_PARTS (64 / REALS_WIDTH)

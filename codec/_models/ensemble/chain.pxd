@@ -1,10 +1,7 @@
 from libc.stdint cimport uint32_t, uint64_t
 
 from codec._models.ensemble.history cimport History, Probe
-from codec._models.region cimport Region
-
-cdef extern from "codec/_models/prefetch.h":
-    void prefetch_line(const void* address) noexcept nogil
+from codec._kernels.region cimport Region
 
 cdef struct Node:
     uint32_t check

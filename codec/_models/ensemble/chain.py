@@ -9,9 +9,10 @@ there. All chains keep their nodes in one hash table, two to a cache line.
 from typing import Any
 
 import cython
-from cython.cimports.codec._models.ensemble.chain import Chain, Node, Visit, prefetch_line
+from cython.cimports.codec._kernels.prefetch import prefetch
+from cython.cimports.codec._kernels.region import Region
+from cython.cimports.codec._models.ensemble.chain import Chain, Node, Visit
 from cython.cimports.codec._models.ensemble.history import History, Probe
-from cython.cimports.codec._models.region import Region
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 
 from codec._models.ensemble.history import BASE
@@ -152,7 +153,7 @@ class Forest:
         for index in range(self.count):
             chain = self.chains + index
             for depth in range(min(chain.features + 1, chain.depth + 4)):
-                prefetch_line(self._bucket((chain.keys[depth] + branch) * SCATTER))
+                prefetch(self._bucket((chain.keys[depth] + branch) * SCATTER))
         for index in range(self.count):
             ones[index] = self._descend(self.chains + index, branch, level)
 

@@ -8,10 +8,11 @@ decisions cut one interval ever finer, and only once it has lost two bits does i
 import cython
 from cython.cimports.codec._coding.precision import TOTAL
 from cython.cimports.codec._coding.range_coder import Coder
+from cython.cimports.codec._kernels.logistic import stretch
 from cython.cimports.codec._models.block_model import Block, BlockModel
 from cython.cimports.codec._models.ensemble.chain import Forest
 from cython.cimports.codec._models.ensemble.history import History
-from cython.cimports.codec._models.ensemble.logistic import Additive, Mixer, stretch
+from cython.cimports.codec._models.ensemble.logistic import Additive, Mixer
 from cython.cimports.codec._models.ensemble.machine import Machine
 from cython.cimports.libc.math import log2
 from cython.cimports.libc.stdint import uint32_t

@@ -1,9 +1,6 @@
 from libc.stdint cimport uint8_t, uint32_t
 
-from codec._models.region cimport Region
-
-cdef double stretch(double one) noexcept nogil
-cdef double squash(double logit) noexcept nogil
+from codec._kernels.region cimport Region
 
 cdef struct Weights:
     double steps

@@ -2,46 +2,13 @@
 """Two online logistic regressions: one on the experts' log odds, one on the last symbols."""
 
 import cython
+from cython.cimports.codec._kernels.logistic import squash
+from cython.cimports.codec._kernels.region import Region
 from cython.cimports.codec._models.ensemble.logistic import Term, Weights
-from cython.cimports.codec._models.region import Region
-from cython.cimports.libc.stdint import uint32_t, uint64_t
-from cython.cimports.libc.string import memcpy, memmove, memset
+from cython.cimports.libc.stdint import uint32_t
+from cython.cimports.libc.string import memmove, memset
 
 ADDITIVE_LAGS = cython.declare(cython.int, 32)
-MANTISSA = cython.declare(uint64_t, (1 << 52) - 1)
-ONE_BITS = cython.declare(uint64_t, 1023 << 52)
-
-
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def stretch(one: cython.double) -> cython.double:
-    """The natural log of the odds, to 1e-7 and within ±17. A libm's would vary by machine."""
-    one = min(max(one, 5e-8), 1.0 - 5e-8)
-    odds: cython.double = one / (1.0 - one)
-    bits = cython.declare(uint64_t)
-    memcpy(cython.address(bits), cython.address(odds), 8)
-    exponent: cython.double = cython.cast(cython.int, bits >> 52) - 1022.5
-    bits = bits & MANTISSA | ONE_BITS
-    memcpy(cython.address(odds), cython.address(bits), 8)
-    s: cython.double = (odds - 1.4142135623730951) / (odds + 1.4142135623730951)
-    t: cython.double = s * s
-    return exponent * 0.6931471805599453 + s * (2.0 + t * (0.6666667 + t * (0.4 + t * 0.2926)))
-
-
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def squash(logit: cython.double) -> cython.double:
-    """The inverse of `stretch`. Even a NaN gives a probability."""
-    if not logit > -17.0:
-        logit = -17.0
-    x: cython.double = min(logit, 17.0) * -0.00390625
-    power: cython.double = 1.0 + x * (1.0 + x * (0.5 + x * 0.16666666666666666))
-    _: cython.int
-    for _ in range(8):
-        power *= power
-    return 1.0 / (1.0 + power)
 
 
 @cython.final

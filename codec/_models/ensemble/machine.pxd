@@ -1,6 +1,6 @@
 from libc.stdint cimport uint32_t
 
-from codec._models.region cimport Region
+from codec._kernels.region cimport Region
 
 cdef struct Move:
     int state

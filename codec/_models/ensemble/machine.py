@@ -5,8 +5,8 @@ from operator import attrgetter
 from typing import Any
 
 import cython
+from cython.cimports.codec._kernels.region import Region
 from cython.cimports.codec._models.ensemble.machine import Move
-from cython.cimports.codec._models.region import Region
 from cython.cimports.libc.stdint import uint8_t, uint32_t
 from cython.cimports.libc.string import memcpy, memset
 

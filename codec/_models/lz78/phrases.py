@@ -5,8 +5,8 @@ from typing import Any
 
 import cython
 from cython.cimports.codec._coding.range_coder import Coder
+from cython.cimports.codec._kernels.region import Region
 from cython.cimports.codec._models.block_model import Block, BlockModel
-from cython.cimports.codec._models.region import Region
 from cython.cimports.libc.stdint import uint32_t
 
 # Phrase 0 is empty. The extensions of a phrase form a search tree on their last symbols' bits.

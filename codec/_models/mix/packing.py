@@ -6,7 +6,7 @@ order. A slot is shortened further by its state; most slots were seen once, and 
 """
 
 import cython
-from cython.cimports.codec._models.region import Region
+from cython.cimports.codec._kernels.region import Region
 from cython.cimports.libc.stdint import int16_t, uint16_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memcpy
 

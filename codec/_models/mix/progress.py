@@ -7,9 +7,9 @@ is right for all that the recipes of saved models do not use.
 import struct
 from typing import Any
 
+from codec._kernels.region import Region
 from codec._models.mix.packing import pack_bytes, unpack_bytes
 from codec._models.mix.parts.layout import constant, read_progress, write_progress
-from codec._models.region import Region
 
 _FEATURES = """
     NOTHING RECENT OLDER EXPECTED MATCHES FOUND WORD WORD1 WORD2 WORD3 SHAPE MARKS LETTERS STEM

@@ -11,16 +11,16 @@ import cython
 from cython import double, size_t
 from cython.cimports.codec._coding.precision import TOTAL
 from cython.cimports.codec._coding.range_coder import Coder
-from cython.cimports.codec._models.ensemble.logistic import stretch
+from cython.cimports.codec._kernels.hashing import GOLDEN_MULTIPLIER, hash_combine
+from cython.cimports.codec._kernels.logistic import stretch
+from cython.cimports.codec._kernels.region import Region
 from cython.cimports.codec._models.neural.buffers import address_of
-from cython.cimports.codec._models.region import Region
 from cython.cimports.libc.math import log2
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memmove, memset
 
 from codec._models.neural.priors import FOLD_WEIGHTS, TOKEN_WEIGHTS
 
-SCATTER = cython.declare(uint64_t, 0x9E3779B97F4A7C15)
 # How often each side was taken, and how often the network expected it to be.
 Tally = cython.struct(check=uint32_t, taken=cython.float[2], expected=cython.float[2])
 
@@ -30,8 +30,7 @@ Tally = cython.struct(check=uint32_t, taken=cython.float[2], expected=cython.flo
 @cython.nogil
 @cython.exceptval(check=False)
 def hashed(key: uint64_t, value: uint64_t) -> uint64_t:
-    key = (key + value + 1) * SCATTER
-    return key ^ key >> 29
+    return hash_combine(key, value, GOLDEN_MULTIPLIER)
 
 
 @cython.cfunc
@@ -94,7 +93,7 @@ class Judge:
         logit: double = stretch(prior)
         self.inputs[0] = logit
         for index in range(self.contexts):
-            key: uint64_t = self.keys[index] * SCATTER
+            key: uint64_t = self.keys[index] * GOLDEN_MULTIPLIER
             slot: size_t = (index << (64 - self.shift)) + (key >> self.shift)
             tallies[index] = cython.cast(cython.pointer[Tally], self.table.data) + slot
             checks[index] = cython.cast(uint32_t, key >> 8) | 1

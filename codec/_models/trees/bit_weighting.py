@@ -10,8 +10,8 @@ from typing import Any
 
 import cython
 from cython.cimports.codec._coding.range_coder import Coder
+from cython.cimports.codec._kernels.region import Region
 from cython.cimports.codec._models.predictor import Predictor
-from cython.cimports.codec._models.region import Region
 from cython.cimports.codec._models.trees.arithmetic import (
     bounded,
     chain_size,

@@ -1,6 +1,8 @@
 # The records of a suffix tree. Nodes and forks are 32-byte cells of one pool; cell 0 is the root.
 from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t, uint64_t
 
+from codec._kernels.prefetch cimport prefetch
+
 cdef enum:
     MAX_DEPTH = 1024
     START = 16777216  # Stands before the first symbol of a sequence, and ends its contexts.
@@ -145,9 +147,6 @@ cdef struct BitState:
 cdef inline uint16_t tag_of(uint32_t symbol) noexcept nogil:
     return symbol if symbol < SHARED_TAG else SHARED_TAG | symbol
 
-cdef extern from "codec/_models/prefetch.h" nogil:
-    void prefetch_line(const void* address)
-
 # These helpers use masks, since a branch that depends on a cell keeps the next cells from loading.
 
 cdef inline uint32_t either(uint32_t mask, uint32_t if_set, uint32_t if_clear) noexcept nogil:
@@ -158,7 +157,7 @@ cdef inline Fork* fork_of(Fork* forks, uint32_t link) noexcept nogil:
     return forks + ((link >> 1) & ((link & 1) - 1))
 
 cdef inline void prefetch_fork(Fork* forks, uint32_t link) noexcept nogil:
-    prefetch_line(fork_of(forks, link))
+    prefetch(fork_of(forks, link))
 
 cdef inline Crossing cross(Fork* forks, uint32_t link, uint32_t bit) noexcept nogil:
     """Looks at `bit` in a tally whose symbols agree on all higher bits."""

@@ -4,12 +4,10 @@
 from typing import Any
 
 import cython
+from cython.cimports.codec._kernels.varint import LONGEST_VARINT, read_varint, write_varint
 from cython.cimports.libc.stdint import uint64_t
 
-from codec._util.binary import MAX_VARINT_BYTES
 from codec._util.errors import DamagedError
-
-LONGEST = cython.declare(cython.int, MAX_VARINT_BYTES)
 
 
 @cython.final
@@ -18,23 +16,18 @@ class Tape:
     """Reads `data`, or without it writes."""
 
     def __init__(self, data: Any = None) -> None:
-        self.data = bytearray(LONGEST) if data is None else bytes(data)
+        self.data = bytearray(LONGEST_VARINT) if data is None else bytes(data)
         start: cython.p_uchar = self.data
         self.cursor = start
         self.end = start + len(self.data)
 
     def put(self, value: uint64_t) -> cython.int:
-        if self.end - self.cursor < LONGEST:
+        if self.end - self.cursor < LONGEST_VARINT:
             length: cython.Py_ssize_t = len(self.data) - (self.end - self.cursor)
             self.data += bytes(len(self.data))
             start: cython.p_uchar = self.data
             self.cursor, self.end = start + length, start + len(self.data)
-        while value >= 0x80:
-            self.cursor[0] = value & 0x7F | 0x80
-            self.cursor += 1
-            value >>= 7
-        self.cursor[0] = value
-        self.cursor += 1
+        self.cursor = write_varint(self.cursor, value)
         return 0
 
     def written(self) -> bytes:
@@ -43,18 +36,13 @@ class Tape:
     def take(self, low: uint64_t, high: uint64_t) -> uint64_t:
         """The next number, which must lie from `low` to `high`."""
         value: uint64_t = 0
-        index: cython.int
-        for index in range(LONGEST):
-            if self.cursor == self.end:
-                raise DamagedError("damaged model: its tree ends early")
-            byte: uint64_t = self.cursor[0]
-            self.cursor += 1
-            value |= (byte & 0x7F) << 7 * index
-            if byte < 0x80:
-                if low <= value <= high:
-                    return value
-                break
-        raise DamagedError("damaged model: a number in its tree is out of range")
+        size: cython.int = read_varint(self.cursor, self.end - self.cursor, cython.address(value))
+        if not size and self.end - self.cursor < LONGEST_VARINT:
+            raise DamagedError("damaged model: its tree ends early")
+        if not size or not low <= value <= high:
+            raise DamagedError("damaged model: a number in its tree is out of range")
+        self.cursor += size
+        return value
 
     def finish(self) -> None:
         if self.cursor != self.end:

@@ -1,6 +1,6 @@
 from libc.stdint cimport uint32_t
 
-from codec._models.region cimport Region
+from codec._kernels.region cimport Region
 from codec._models.trees.layout cimport HINTED, Context, Fork, Hint, Node, Path, State, Tally
 
 cimport cython

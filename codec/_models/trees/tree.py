@@ -9,7 +9,8 @@ To learn a symbol, call `descend`, `separate`, `count`, `grow` and `advance`, in
 """
 
 import cython
-from cython.cimports.codec._models.region import Region
+from cython.cimports.codec._kernels.prefetch import prefetch
+from cython.cimports.codec._kernels.region import Region
 from cython.cimports.codec._models.trees.arithmetic import odds_above, top_bit
 from cython.cimports.codec._models.trees.layout import (
     CELL_BYTES,
@@ -28,7 +29,6 @@ from cython.cimports.codec._models.trees.layout import (
     Step,
     Tally,
     prefetch_fork,
-    prefetch_line,
     prefetch_sides,
     tag_of,
 )
@@ -184,7 +184,7 @@ class SuffixTree:
             step.count = step.node.tally.count
             step.hits = self._add(cython.address(step.node.tally), symbol)
         for index in range(HINT_DEPTH):
-            prefetch_line(self.nodes + self.coming[index].child)
+            prefetch(self.nodes + self.coming[index].child)
         return True
 
     def grow(self, symbol: uint32_t) -> cython.pointer[Node]:
@@ -246,7 +246,7 @@ class SuffixTree:
         for index in range(HINT_DEPTH):
             mixed = (mixed + symbol + 1) * cython.cast(uint32_t, 0x2F0B4C47)
             self.coming[index] = table + (cython.cast(uint64_t, mixed) * self.hint_count >> 32)
-            prefetch_line(self.coming[index])
+            prefetch(self.coming[index])
             symbol = self.state.context.symbols[index]
             table += self.hint_count
 

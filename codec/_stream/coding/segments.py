@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from codec._format.blocks import decode_block, encode_block, store_block, unstore_block
 from codec._format.records import BlockRecord
-from codec._models.pace import Pace
+from codec._kernels.huge_pages import HugePagePolicy
 from codec._stream.coding.model_source import ModelSource
 from codec._util.binary import varint
 from codec._util.progress import Poll
@@ -39,7 +39,7 @@ class SegmentCoder:
         self._model: BlockModel | None = None
         self._loan = ExitStack()
         self._offset = 0  # Of the block at hand. Only an encoder keeps it, for the model it opens.
-        self._pace = Pace()
+        self._paging = HugePagePolicy()
         self._filter: BlockModel | None = None
 
     @property
@@ -52,7 +52,7 @@ class SegmentCoder:
 
     def close(self) -> None:
         """Frees the model, or gives it back to its primer."""
-        self._model, self._filter, self._pace = None, None, Pace()
+        self._model, self._filter, self._paging = None, None, HugePagePolicy()
         self._loan.close()
 
     def _filtered(self) -> "BlockModel":
@@ -78,7 +78,7 @@ class SegmentEncoder(SegmentCoder):
             return store_block(b"", item.offset)
         self._offset = item.offset
         lean = {"lean": True} if item.lean and self.source.general else {}
-        with self._pace.coding(len(item.data)):
+        with self._paging.coding(len(item.data)):
             block = encode_block(self._filtered(), item.data, item.offset, poll=poll, **lean)
         plan, size = block.head.plan, block.head.size
         # Nothing follows a sole block, so stored it needs no plan to be learned by.
@@ -101,7 +101,7 @@ class SegmentDecoder(SegmentCoder):
     def code(self, item: BlockRecord, poll: Poll) -> bytes:
         if not item.head.stored:
             self._catch_up(0, poll)
-            with self._pace.coding(item.head.length):
+            with self._paging.coding(item.head.length):
                 return bytes(decode_block(self._filtered(), item, poll=poll))
         data = unstore_block(item)
         self._catch_up(_MAX_UNLEARNED_BLOCKS - 1, poll)
@@ -117,6 +117,6 @@ class SegmentDecoder(SegmentCoder):
     def _catch_up(self, keep: int, poll: Poll) -> None:
         while len(self._unlearned) > keep:
             head, data = self._unlearned[0]
-            with self._pace.coding(head.length):
+            with self._paging.coding(head.length):
                 self._filtered().learn(data, head.plan, poll=lambda _: poll(0))
             self._unlearned.popleft()

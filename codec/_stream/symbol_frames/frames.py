@@ -9,9 +9,9 @@ from codec._format.blocks import decode_block, encode_block
 from codec._format.header import BLOCK_LENGTH, Header
 from codec._format.reader import read_symbol_frame
 from codec._format.writer import write_frame
+from codec._kernels.huge_pages import HugePagePolicy
 from codec._models.conditional.spec import Conditional
 from codec._models.contract import Previewing, Shape
-from codec._models.pace import Pace
 from codec._models.python.spec import ModelChoice, PythonSpec, choose_spec, own_predictor
 from codec._models.registry import BYTES_ONLY
 from codec._models.spec import ModelSpec
@@ -149,15 +149,15 @@ def read_symbols(
         limits.check_memory(spec.memory or 0)
     alphabet, forms, lengths = read_description(header.description or b"", length, limits)
     symbols = Symbols(np.zeros(0, code_dtype(len(alphabet))), alphabet, forms, lengths)
-    pace = Pace()
-    with pace.coding(blocks[0].head.length if blocks else 0):
+    paging = HugePagePolicy()
+    with paging.coding(blocks[0].head.length if blocks else 0):
         model = model_for(spec or supplied_predictor(own_predictor(choice)), symbols, given)
     breaks = symbols.breaks
     decoded = bytearray()  # Grows with the blocks that prove real, not by what they claim.
     for block in blocks:
         inside = _breaks_within(breaks, block.head.offset, block.head.length)
         try:
-            with pace.coding(block.head.length):
+            with paging.coding(block.head.length):
                 decoded += decode_block(model, block, breaks=inside, poll=poll)
         except DamagedError as error:
             if spec:

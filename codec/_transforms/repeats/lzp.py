@@ -5,6 +5,8 @@ docs/format/transforms.md has the format.
 """
 
 import cython
+from cython.cimports.codec._kernels.hashing import GOLDEN_MULTIPLIER
+from cython.cimports.codec._kernels.varint import read_varint, write_varint
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memcmp
 
@@ -13,6 +15,7 @@ from codec._util.errors import DamagedError
 CONTEXT = cython.declare(cython.Py_ssize_t, 8)  # Bytes, which is all of a uint64.
 SHORTEST = cython.declare(cython.Py_ssize_t, 48)
 TABLE_BITS = cython.declare(cython.int, 17)
+LENGTH_BYTES = cython.declare(cython.Py_ssize_t, 4)  # The most that a repeat's length takes.
 ESCAPE = cython.declare(uint8_t, 0xF7)  # No UTF-8 has it.
 
 
@@ -29,8 +32,7 @@ def predict_and_update(
     past: cython.p_const_uchar = text + at - CONTEXT
     low: uint32_t = past[0] | past[1] << 8 | past[2] << 16 | cython.cast(uint32_t, past[3]) << 24
     high: uint64_t = past[4] | past[5] << 8 | past[6] << 16 | cython.cast(uint32_t, past[7]) << 24
-    multiplier: uint64_t = 0x9E3779B97F4A7C15
-    slot: uint32_t = (high << 32 | low) * multiplier >> 64 - TABLE_BITS
+    slot: uint32_t = (high << 32 | low) * GOLDEN_MULTIPLIER >> 64 - TABLE_BITS
     earlier: uint32_t = positions[slot]
     positions[slot] = at
     return earlier
@@ -59,13 +61,7 @@ def cut_repeats(data: bytes) -> bytes:
                     matched += 1
                 at += matched
                 out[size] = ESCAPE
-                matched -= SHORTEST - 1
-                while matched >= 128:
-                    size += 1
-                    out[size] = matched & 127 | 128
-                    matched >>= 7
-                out[size + 1] = matched
-                size += 2
+                size = write_varint(out + size + 1, matched - (SHORTEST - 1)) - out
             else:
                 out[size] = text[at]
                 size += 1 + (text[at] == ESCAPE)  # The zero after it is there already.
@@ -88,15 +84,15 @@ def restore_repeats(data: bytes, length: cython.Py_ssize_t) -> bytes:
             text[at] = source[taken]
             taken += 1
             matched: uint64_t = 0
-            shift: cython.int = 0
-            more: cython.bint = text[at] == ESCAPE
-            while more and taken < size and shift < 28:
-                matched |= cython.cast(uint64_t, source[taken] & 127) << shift
-                more = source[taken] >= 128
-                taken += 1
-                shift += 7
+            if text[at] == ESCAPE:
+                used: cython.int = read_varint(
+                    source + taken, min(size - taken, LENGTH_BYTES), cython.address(matched)
+                )
+                if not used:
+                    break
+                taken += used
             stop: cython.Py_ssize_t = at + matched + SHORTEST - 1
-            if more or (matched and (not earlier or stop > length)):
+            if matched and (not earlier or stop > length):
                 break
             if not matched:
                 at += 1

@@ -6,6 +6,7 @@ bytes in UTF-8. Every byte of a two-byte character counts as a small letter.
 """
 
 import cython
+from cython.cimports.codec._kernels.hashing import GOLDEN_MULTIPLIER
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memcmp, memcpy, memset
 
@@ -83,7 +84,6 @@ class WordCounts:
     ) -> cython.void:
         """A bytes object ends in a zero past its length, at which every word stops."""
         at: cython.Py_ssize_t = 0
-        multiplier: uint64_t = 0x9E3779B97F4A7C15
         while at < length and self.count < room:
             start: cython.Py_ssize_t = at
             kind: uint8_t = classes[text[at]]
@@ -96,7 +96,7 @@ class WordCounts:
                 digest = digest * 259 + text[at]
                 at += 1
             if at - start > 1:
-                self._count_word(text, start, at - start, digest * multiplier >> 32)
+                self._count_word(text, start, at - start, digest * GOLDEN_MULTIPLIER >> 32)
 
     @cython.cfunc
     @cython.inline

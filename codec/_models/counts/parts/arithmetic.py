@@ -1,7 +1,7 @@
 """Logarithms, logistics and hashes from plain IEEE and integer arithmetic."""
 
 import cython
-from cython.cimports.codec._models.counts.parts.layout import clamp
+from cython.cimports.codec._kernels.reals import clamp
 from cython.cimports.libc.stdint import int32_t, uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memcpy
 

@@ -5,6 +5,7 @@ copies, and `left_out` is the number of them all.
 """
 
 import cython
+from cython.cimports.codec._kernels.prefetch import prefetch
 from cython.cimports.codec._models.counts.parts.layout import (
     ASKERS,
     BREAK,
@@ -29,7 +30,6 @@ from cython.cimports.codec._models.counts.parts.layout import (
     count_sides,
     grow_spans,
     magnitude,
-    prefetch_line,
     shift_in,
     size_spans,
 )
@@ -137,8 +137,8 @@ def read_symbol(
     context_keys(cython.address(context.wording), symbol, context.keys)
     index: cython.int
     for index in range(TOKENS - 1):
-        prefetch_line(home_of(lore.lexicons + index, context.keys[index]))
-    prefetch_line(home_of(lore.lexicons + TOKENS, context.wording.token.keys[0]))
+        prefetch(home_of(lore.lexicons + index, context.keys[index]))
+    prefetch(home_of(lore.lexicons + TOKENS, context.wording.token.keys[0]))
 
 
 @cython.cfunc
@@ -235,7 +235,7 @@ def observe(
     index: cython.int
     for index in range(ASKERS):
         evidence.vectors[index] = item_at(scene.entries + TALLIES + index, flag)
-        prefetch_line(
+        prefetch(
             cython.cast(
                 cython.p_void,
                 cython.cast(cython.size_t, lore.vectors) + WIDTH * evidence.vectors[index],
@@ -247,7 +247,7 @@ def observe(
     )
     for index in range(TALLIES):
         evidence.tallies[index] = item_at(scene.entries + index, flag)
-        prefetch_line(lore.tallies + evidence.tallies[index])
+        prefetch(lore.tallies + evidence.tallies[index])
     evidence.fork, evidence.zeros[8], evidence.ones[8] = descent.fork, 0, 0
 
 

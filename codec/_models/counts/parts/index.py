@@ -7,6 +7,7 @@ span's ones gives both the odds at the fork and the span in the fork below.
 """
 
 import cython
+from cython.cimports.codec._kernels.prefetch import prefetch
 from cython.cimports.codec._models.counts.parts.layout import (
     ESCAPE,
     SPANS,
@@ -18,7 +19,6 @@ from cython.cimports.codec._models.counts.parts.layout import (
     Spans,
     Word,
     ones_before,
-    prefetch_line,
     rank_rows,
     take_side,
 )
@@ -50,8 +50,8 @@ def fetch_spans(
     words: cython.pointer[Word] = lore.words + lore.forks[max(fork, 0)].start
     index: cython.int
     for index in range(2, SPANS):
-        prefetch_line(words + (cython.cast(uint32_t, spans.low[index]) >> 5))
-        prefetch_line(words + (cython.cast(uint32_t, spans.high[index]) >> 5))
+        prefetch(words + (cython.cast(uint32_t, spans.low[index]) >> 5))
+        prefetch(words + (cython.cast(uint32_t, spans.high[index]) >> 5))
 
 
 @cython.cfunc

@@ -11,7 +11,6 @@ cdef extern from "codec/_models/counts/spans.h" nogil:
         int32_t low[8]
         int32_t high[8]
 
-    uint32_t count_ones(uint64_t word)
     int32_t magnitude(int32_t count)
     uint32_t ones_before(const Word* words, uint32_t row)
     void rank_rows(int32_t* ranks, const Word* words, const int32_t* rows)
@@ -37,9 +36,6 @@ cdef extern from "codec/_models/counts/evidence.h" nogil:
     float pull_towards(float odds, float distance, float proof)
 
 cdef extern from "codec/_models/counts/vectors.h" nogil:
-    float clamp "reals_clamp"(float value, float bound)
-    float dot "reals_dot"(const float* first, const float* second, int length)
-    void add_scaled "reals_add_scaled"(float* to, const float* row, float scale, int length)
     void add_rows(float* sums, const float* rows, const uint32_t* chosen, const float* scales,
                   int count)
     void sum_three(float* sums, const float* rows, const uint32_t* chosen)
@@ -50,9 +46,6 @@ cdef extern from "codec/_models/counts/vectors.h" nogil:
     int32_t agreement(const int16_t* state, const int8_t* first, const int8_t* second,
                       const int8_t* third)
     void transform(int32_t* out, const int16_t* matrix, const int16_t* inputs)
-
-cdef extern from "codec/_models/prefetch.h" nogil:
-    void prefetch_line(const void* address)
 
 cdef enum:
     BREAK = 256  # Stands between two units of text.

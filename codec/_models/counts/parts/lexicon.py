@@ -5,8 +5,10 @@ has the step from the last key, its forks and, in a lexicon of tallies, two coun
 """
 
 import cython
-from cython.cimports.codec._models.counts.parts.layout import Entry, Lexicon, Tally, count_ones
-from cython.cimports.codec._models.region import Region
+from cython.cimports.codec._kernels.bits import popcount
+from cython.cimports.codec._kernels.region import Region
+from cython.cimports.codec._kernels.varint import read_varint
+from cython.cimports.codec._models.counts.parts.layout import Entry, Lexicon, Tally
 from cython.cimports.libc.stdint import int32_t, uint32_t, uint64_t
 
 from codec._util.errors import DamagedError
@@ -44,21 +46,8 @@ def look_up(lexicon: cython.pointer[Lexicon], key: uint32_t) -> Entry:
 @cython.nogil
 @cython.exceptval(check=False)
 def item_at(entry: cython.pointer[Entry], flag: uint64_t) -> uint32_t:
-    item: uint32_t = entry.first + count_ones(entry.forks & (flag - 1))
+    item: uint32_t = entry.first + popcount(entry.forks & (flag - 1))
     return item & -cython.cast(uint32_t, entry.forks & flag != 0)
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def put_number(out: cython.p_uchar, number: uint64_t) -> cython.p_uchar:
-    """Returns where the next one goes."""
-    while number >= 128:
-        out[0] = number & 127 | 128
-        out, number = out + 1, number >> 7
-    out[0] = number
-    return out + 1
 
 
 @cython.final
@@ -119,10 +108,10 @@ class Listing:
             key += self.number(NO_KEY) + (self.count > 0)
             entry: Entry = Entry(key, first + self.items, self.number(~cython.cast(uint64_t, 0)))
             self.count += 1
-            self.items += count_ones(entry.forks)
+            self.items += popcount(entry.forks)
             if key > NO_KEY or not entry.forks or self.items > MOST_ITEMS:
                 raise DamagedError("damaged model: a lexicon has an impossible entry")
-            for index in range(2 * count_ones(entry.forks) * self.tallied):
+            for index in range(2 * popcount(entry.forks) * self.tallied):
                 count: int32_t = self.number(MOST_ITEMS)
                 if lexicon != cython.NULL:
                     tallies[entry.first + (index >> 1)].sides[index & 1] = count
@@ -136,12 +125,10 @@ class Listing:
     def number(self, most: uint64_t) -> uint64_t:
         octets: cython.p_uchar = self.packed
         value: uint64_t = 0
-        shift: uint32_t = 0
-        while self.at < cython.cast(cython.size_t, len(self.packed)) and shift < 64:
-            value |= cython.cast(uint64_t, octets[self.at] & 127) << shift
-            self.at, shift = self.at + 1, shift + 7
-            if value > most:
-                break
-            if octets[self.at - 1] < 128:
-                return value
-        raise DamagedError("damaged model: a number in a lexicon is malformed")
+        size: cython.int = read_varint(
+            octets + self.at, len(self.packed) - self.at, cython.address(value)
+        )
+        if not size or value > most:
+            raise DamagedError("damaged model: a number in a lexicon is malformed")
+        self.at += size
+        return value

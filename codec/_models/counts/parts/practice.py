@@ -8,6 +8,7 @@ was not shown.
 from array import array
 
 import cython
+from cython.cimports.codec._kernels.reals import add_scaled
 from cython.cimports.codec._models.counts.parts.layout import (
     DEEPEST,
     LANES,
@@ -28,7 +29,6 @@ from cython.cimports.codec._models.counts.parts.layout import (
     State,
     Tally,
     Thought,
-    add_scaled,
 )
 from cython.cimports.libc.math import sqrtf
 from cython.cimports.libc.stdint import int32_t, uint32_t, uint64_t

@@ -3,6 +3,8 @@
 import cython
 from cython.cimports.codec._coding.precision import TOTAL
 from cython.cimports.codec._coding.range_coder import Coder
+from cython.cimports.codec._kernels.prefetch import prefetch
+from cython.cimports.codec._kernels.region import Region
 from cython.cimports.codec._models.block_model import Block
 from cython.cimports.codec._models.counts.parts.layout import (
     RECENT_CONTEXTS,
@@ -16,10 +18,8 @@ from cython.cimports.codec._models.counts.parts.layout import (
     Scene,
     Slot,
     Thought,
-    prefetch_line,
 )
 from cython.cimports.codec._models.predictor import Predictor
-from cython.cimports.codec._models.region import Region
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memcpy, memset
 
@@ -198,7 +198,7 @@ class CountsPredictor(Predictor):
         if recalls and recollection.local == 1:
             recent_hashes(query.context, cython.address(query.descent), hashes)
             for index in range(RECENT_CONTEXTS):
-                prefetch_line(line_of(recall, hashes[index]))
+                prefetch(line_of(recall, hashes[index]))
         logit: cython.double = 0
         chance: cython.double = 0.5
         order: uint32_t = 0

@@ -6,6 +6,7 @@ An event is a context's key, the last symbol and the next one, in 32, 24 and 8 b
 from array import array
 
 import cython
+from cython.cimports.codec._kernels.varint import write_varint
 from cython.cimports.codec._models.counts.parts.layout import (
     FEATURES,
     GOES_ON,
@@ -23,7 +24,6 @@ from cython.cimports.libc.string import memset
 
 if not cython.compiled:
     from codec._models.counts.parts.index import way_to
-    from codec._models.counts.parts.lexicon import put_number
     from codec._models.counts.parts.tables import Tables
     from codec._models.counts.parts.words import context_keys, read_code, start_wording
 
@@ -119,11 +119,11 @@ class Excerpts:
                 forks |= cython.cast(uint64_t, total >= (1 if lexicon < TALLIES else least)) << rank
             if not forks:
                 continue
-            out: cython.p_uchar = put_number(put_number(entry, key - after), forks)
+            out: cython.p_uchar = write_varint(write_varint(entry, key - after), forks)
             for rank in range(64):
                 if forks >> rank & 1 and lexicon < TALLIES:
-                    out = put_number(
-                        put_number(out, tallies[rank].sides[0]), tallies[rank].sides[1]
+                    out = write_varint(
+                        write_varint(out, tallies[rank].sides[0]), tallies[rank].sides[1]
                     )
                 elif forks >> rank & 1:
                     uses.append(tallies[rank].sides[0] + tallies[rank].sides[1])

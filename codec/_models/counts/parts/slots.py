@@ -1,6 +1,7 @@
 """The hashed slots in which a text's own contexts are counted."""
 
 import cython
+from cython.cimports.codec._kernels.hashing import GOLDEN_MULTIPLIER
 from cython.cimports.codec._models.counts.parts.layout import Descent, Recall, Slot
 from cython.cimports.libc.stdint import uint8_t, uint16_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memset
@@ -14,9 +15,7 @@ NO_SLOT = cython.declare(Slot)  # Stands in for one that is missing, and is neve
 @cython.exceptval(check=False)
 def slot_hash(key: uint32_t, descent: cython.pointer[Descent]) -> uint64_t:
     node: uint32_t = ~descent.escaped if descent.escaped else descent.fork
-    both: uint64_t = (cython.cast(uint64_t, key) << 32 | node) * cython.cast(
-        uint64_t, 0x9E3779B97F4A7C15
-    )
+    both: uint64_t = (cython.cast(uint64_t, key) << 32 | node) * GOLDEN_MULTIPLIER
     return (both ^ both >> 32) * cython.cast(uint64_t, 0xBF58476D1CE4E5B9)
 
 

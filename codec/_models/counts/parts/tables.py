@@ -4,6 +4,9 @@ from array import array
 from typing import Any
 
 import cython
+from cython.cimports.codec._kernels.bits import popcount
+from cython.cimports.codec._kernels.prefetch import prefetch
+from cython.cimports.codec._kernels.region import Region
 from cython.cimports.codec._models.counts.parts.layout import (
     BREAK,
     FIXED_VECTORS,
@@ -22,12 +25,9 @@ from cython.cimports.codec._models.counts.parts.layout import (
     Tally,
     Word,
     Wording,
-    count_ones,
     magnitude,
     ones_before,
-    prefetch_line,
 )
-from cython.cimports.codec._models.region import Region
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.libc.stdint import (
     int8_t,
@@ -157,7 +157,7 @@ class Tables:
         total: cython.size_t = len(order)
         rank: cython.size_t
         for rank in range(total):
-            prefetch_line(codes + order[min(rank + 16, total - 1)])
+            prefetch(codes + order[min(rank + 16, total - 1)])
             if rank % POLLED == POLLED - 1:
                 PyErr_CheckSignals()
                 poll(POLLED // width)
@@ -188,7 +188,7 @@ class Tables:
             words: cython.pointer[Word] = self.lore.words + fork.start
             size: uint32_t = fork.sizes[0] + fork.sizes[1]
             for at in range(size >> 5):
-                words[at + 1].ones = words[at].ones + count_ones(words[at].bits)
+                words[at + 1].ones = words[at].ones + popcount(words[at].bits)
             if ones_before(words, size) != fork.sizes[1]:
                 return False
         return True

@@ -5,6 +5,9 @@ than adding to the counts at full strength, or than learning alone.
 """
 
 import cython
+from cython.cimports.codec._kernels.prefetch import prefetch
+from cython.cimports.codec._kernels.reals import add_scaled, dot
+from cython.cimports.codec._kernels.region import Region
 from cython.cimports.codec._models.counts.parts.layout import (
     ASKERS,
     BIAS_VECTORS,
@@ -25,14 +28,10 @@ from cython.cimports.codec._models.counts.parts.layout import (
     Question,
     Wording,
     Workbench,
-    add_scaled,
     combine,
-    dot,
     nudge,
-    prefetch_line,
     saturate,
 )
-from cython.cimports.codec._models.region import Region
 from cython.cimports.libc.math import sqrtf
 from cython.cimports.libc.stdint import int32_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memcpy, memset
@@ -234,7 +233,7 @@ class Teacher:
     def fetch(self, vector: cython.size_t) -> cython.void:
         line: cython.int
         for line in range(WIDTH // 16):
-            prefetch_line(self.vectors + WIDTH * vector + 16 * line)
+            prefetch(self.vectors + WIDTH * vector + 16 * line)
 
     @cython.cfunc
     @cython.inline

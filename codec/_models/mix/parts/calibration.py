@@ -7,7 +7,7 @@ A node's logit is log2 of its odds of a 1, times 2**10. Its probability is kept 
 import cython
 from cython.cimports.codec._coding.precision import TOTAL
 from cython.cimports.codec._coding.range_coder import Coder
-from cython.cimports.codec._models.lanes import (
+from cython.cimports.codec._kernels.lanes import (
     Lanes,
     add,
     both,

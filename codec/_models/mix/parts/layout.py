@@ -2,8 +2,8 @@
 """The structs of layout.pxd to and from Python's values, and its constants."""
 
 import cython
+from cython.cimports.codec._kernels.region import Region
 from cython.cimports.codec._models.mix.parts.layout import Progress, Recipe, Spelling
-from cython.cimports.codec._models.region import Region
 
 
 def recipe_image(recipe: Recipe) -> bytes:

@@ -6,7 +6,7 @@ A match outlives up to 8 wrong bytes, since records often differ in just a few.
 """
 
 import cython
-from cython.cimports.codec._models.lanes import prefetch
+from cython.cimports.codec._kernels.prefetch import prefetch
 from cython.cimports.codec._models.mix.parts.layout import (
     EXPECTED,
     MATCHES,

@@ -7,7 +7,7 @@ length. Most updates are smaller than a unit, so they are rounded by chance.
 """
 
 import cython
-from cython.cimports.codec._models.lanes import (
+from cython.cimports.codec._kernels.lanes import (
     Lanes,
     add,
     both,

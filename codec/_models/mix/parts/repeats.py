@@ -11,7 +11,7 @@ of its last 32 bases.
 """
 
 import cython
-from cython.cimports.codec._models.lanes import prefetch
+from cython.cimports.codec._kernels.prefetch import prefetch
 from cython.cimports.codec._models.mix.parts.layout import (
     BASE_COUNT,
     CODON,

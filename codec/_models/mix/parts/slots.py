@@ -14,7 +14,9 @@ High counts and states advance by chance, which makes them logarithmic.
 """
 
 import cython
-from cython.cimports.codec._models.lanes import (
+from cython.cimports.codec._kernels.across import heads_of, signs_of
+from cython.cimports.codec._kernels.bits import popcount
+from cython.cimports.codec._kernels.lanes import (
     Lanes,
     add,
     both,
@@ -26,7 +28,6 @@ from cython.cimports.codec._models.lanes import (
     load,
     magnitude,
     pick,
-    prefetch,
     right,
     scale,
     splat,
@@ -34,7 +35,7 @@ from cython.cimports.codec._models.lanes import (
     sub,
     with_sign,
 )
-from cython.cimports.codec._models.mix.parts.across import heads_of, signs_of
+from cython.cimports.codec._kernels.prefetch import prefetch
 from cython.cimports.codec._models.mix.parts.layout import (
     INPUT_LANES,
     SCATTER4,
@@ -112,20 +113,6 @@ def locate_slots(
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def count_bits(bits: uint32_t) -> uint32_t:
-    """Compilers know this form, and use one instruction where there is one."""
-    bits -= bits >> 1 & cython.cast(uint32_t, 0x55555555)
-    bits = (bits & cython.cast(uint32_t, 0x33333333)) + (
-        bits >> 2 & cython.cast(uint32_t, 0x33333333)
-    )
-    bits = bits + (bits >> 4) & cython.cast(uint32_t, 0x0F0F0F0F)
-    return bits * cython.cast(uint32_t, 0x01010101) >> 24
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
 def find_sixteen(
     step: cython.pointer[Step],
     places: cython.pointer[Places],
@@ -165,7 +152,7 @@ def found_among(history: Lanes, start: cython.size_t) -> uint64_t:
     sorts: uint32_t = signs_of(
         flip(both(greater(state, splat(0)), splat(255)), greater(state, splat(7)))
     )
-    counts: uint64_t = count_bits(sorts) + 256 * count_bits(sorts & 0x55555555)
+    counts: uint64_t = popcount(sorts) + 256 * popcount(sorts & 0x55555555)
     return counts if start else counts + (cython.cast(uint64_t, sorts) << 16)
 
 

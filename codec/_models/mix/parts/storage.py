@@ -3,6 +3,7 @@
 from typing import Any
 
 import cython
+from cython.cimports.codec._kernels.region import Region
 from cython.cimports.codec._models.mix.parts.layout import (
     CONTEXT_VECTORS,
     GROUPS,
@@ -22,7 +23,6 @@ from cython.cimports.codec._models.mix.parts.layout import (
     Workbench,
 )
 from cython.cimports.codec._models.predictor import Predictor
-from cython.cimports.codec._models.region import Region
 from cython.cimports.libc.stdint import int16_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memcpy, memset
 

@@ -7,7 +7,9 @@ At the highest levels an input also has a weight for each node of the spelling.
 """
 
 import cython
-from cython.cimports.codec._models.lanes import (
+from cython.cimports.codec._kernels.across import gathered, gradients_of
+from cython.cimports.codec._kernels.bits import popcount
+from cython.cimports.codec._kernels.lanes import (
     Lanes,
     add,
     both,
@@ -21,7 +23,6 @@ from cython.cimports.codec._models.lanes import (
     store,
     sub,
 )
-from cython.cimports.codec._models.mix.parts.across import gathered, gradients_of
 from cython.cimports.codec._models.mix.parts.layout import (
     AGES,
     FOUND,
@@ -51,7 +52,7 @@ if not cython.compiled:
         nudge,
         standing,
     )
-    from codec._models.mix.parts.slots import count_bits, find_sixteen, found_among, read_slot
+    from codec._models.mix.parts.slots import find_sixteen, found_among, read_slot
     from codec._models.mix.parts.tied_places import place_rows
 
 FASTEST = cython.declare(int32_t, 11000)  # Above this rate, an input's gradient could overflow.
@@ -255,7 +256,7 @@ def train_tied(
     dither: Lanes = splat(noise >> 39 & 255)
     # A row of age n ages with a chance of 2**-n.
     draw: uint32_t = noise >> 20 | 1 << 14
-    age_limit: Lanes = load(AGE_LIMITS + 16 * count_bits(draw - 1 & ~draw))
+    age_limit: Lanes = load(AGE_LIMITS + 16 * popcount(draw - 1 & ~draw))
     vector: cython.size_t
     index: cython.size_t
     gradients = cython.declare(int16_t[INPUT_LANES])

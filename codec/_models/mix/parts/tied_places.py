@@ -5,7 +5,7 @@ lies g places on. That is cheaper than hashing anew, and mostly stays within a p
 """
 
 import cython
-from cython.cimports.codec._models.lanes import prefetch
+from cython.cimports.codec._kernels.prefetch import prefetch
 from cython.cimports.codec._models.mix.parts.layout import (
     GROUPS,
     SCATTER1,

@@ -2,6 +2,7 @@
 
 import cython
 from cython.cimports.codec._coding.range_coder import Coder
+from cython.cimports.codec._kernels.bits import bit_length
 from cython.cimports.codec._models.numeric.parts.layout import (
     BINS,
     TALLIES,
@@ -12,7 +13,6 @@ from cython.cimports.codec._models.numeric.parts.layout import (
     Search,
     State,
     Tally,
-    bit_length,
 )
 from cython.cimports.libc.stdint import int32_t, int64_t, uint64_t
 

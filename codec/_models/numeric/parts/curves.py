@@ -1,7 +1,8 @@
 """Logarithms, powers and bell curves, by table."""
 
 import cython
-from cython.cimports.codec._models.numeric.parts.layout import SURE, bit_length
+from cython.cimports.codec._kernels.bits import bit_length
+from cython.cimports.codec._models.numeric.parts.layout import SURE
 from cython.cimports.libc.stdint import int16_t, int32_t, int64_t, uint64_t
 
 from codec._models.numeric import tables

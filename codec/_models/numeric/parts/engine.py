@@ -4,6 +4,7 @@ from typing import Any
 
 import cython
 from cython.cimports.codec._coding.range_coder import Coder
+from cython.cimports.codec._kernels.bits import bit_length
 from cython.cimports.codec._models.numeric.parts.layout import (
     ABSENT,
     AXES,
@@ -28,7 +29,6 @@ from cython.cimports.codec._models.numeric.parts.layout import (
     State,
     Stencil,
     Walk,
-    bit_length,
 )
 from cython.cimports.cpython.buffer import PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from cython.cimports.libc.stdint import int64_t, uint8_t, uint32_t, uint64_t

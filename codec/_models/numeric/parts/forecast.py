@@ -6,6 +6,7 @@ product of powers of clues.
 """
 
 import cython
+from cython.cimports.codec._kernels.bits import bit_length
 from cython.cimports.codec._models.numeric.parts.layout import (
     CLUES,
     INSIDE,
@@ -23,7 +24,6 @@ from cython.cimports.codec._models.numeric.parts.layout import (
     Ruler,
     State,
     Walk,
-    bit_length,
     dot_product,
 )
 from cython.cimports.libc.stdint import int32_t, int64_t

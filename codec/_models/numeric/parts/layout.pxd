@@ -3,7 +3,6 @@ from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t,
 cdef extern from "codec/_models/numeric/parts/products.h" nogil:
     void add_products(int64_t* sums, const int64_t* a, int64_t factor, int count)
     int64_t dot_product(const int64_t* a, const int64_t* b, int count)
-    int bit_length(uint64_t value)
 
 cdef enum:
     AXES = 4  # Besides the channel. Axis 0 is the row.

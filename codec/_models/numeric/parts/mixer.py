@@ -6,6 +6,7 @@ slot says nothing, and one whose answer never varies soon says much.
 
 import cython
 from cython.cimports.codec._coding.range_coder import Coder
+from cython.cimports.codec._kernels.bits import bit_length
 from cython.cimports.codec._models.numeric.parts.layout import (
     AROUND_FORECAST,
     CONTEXTS,
@@ -17,7 +18,6 @@ from cython.cimports.codec._models.numeric.parts.layout import (
     Slot,
     State,
     Weights,
-    bit_length,
 )
 from cython.cimports.libc.stdint import int32_t, int64_t, uint16_t, uint32_t, uint64_t
 

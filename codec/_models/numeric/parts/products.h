@@ -34,14 +34,3 @@ static inline int64_t dot_product(const int64_t *a, const int64_t *b, int count)
     return sum;
 }
 #endif
-
-/* As Python's int.bit_length. */
-#if defined(_MSC_VER)
-#include <intrin.h>
-static inline int bit_length(uint64_t value) {
-    unsigned long top;
-    return _BitScanReverse64(&top, value) ? (int)top + 1 : 0;
-}
-#else
-static inline int bit_length(uint64_t value) { return value ? 64 - __builtin_clzll(value) : 0; }
-#endif

@@ -5,6 +5,7 @@ the part of each hit that the curve does not explain.
 """
 
 import cython
+from cython.cimports.codec._kernels.bits import bit_length
 from cython.cimports.codec._models.numeric.parts.layout import (
     ECHOES,
     MAX_CHANNELS,
@@ -14,7 +15,6 @@ from cython.cimports.codec._models.numeric.parts.layout import (
     Past,
     Repeats,
     State,
-    bit_length,
 )
 from cython.cimports.libc.stdint import int64_t, uint32_t, uint64_t
 

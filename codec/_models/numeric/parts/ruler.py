@@ -1,7 +1,8 @@
 """A ruler places the values 0 to `top` on a line, in order and as far apart as their numbers."""
 
 import cython
-from cython.cimports.codec._models.numeric.parts.layout import Piece, Ruler, bit_length
+from cython.cimports.codec._kernels.bits import bit_length
+from cython.cimports.codec._models.numeric.parts.layout import Piece, Ruler
 from cython.cimports.libc.stdint import int64_t, uint64_t
 
 

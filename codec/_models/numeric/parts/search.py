@@ -5,6 +5,7 @@ What is left then is too narrow for any curve to slope across, and is coded even
 
 import cython
 from cython.cimports.codec._coding.range_coder import Coder
+from cython.cimports.codec._kernels.bits import bit_length
 from cython.cimports.codec._models.numeric.parts.layout import (
     AROUND_FORECAST,
     AROUND_PREVIOUS,
@@ -24,7 +25,6 @@ from cython.cimports.codec._models.numeric.parts.layout import (
     Ruler,
     Search,
     State,
-    bit_length,
 )
 from cython.cimports.libc.stdint import int64_t, uint32_t, uint64_t
 

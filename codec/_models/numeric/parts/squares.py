@@ -5,12 +5,12 @@ feature. Samples are scaled to 20 bits and remembered for 2**14 steps, so sums s
 """
 
 import cython
+from cython.cimports.codec._kernels.bits import bit_length
 from cython.cimports.codec._models.numeric.parts.layout import (
     ROOM,
     Fit,
     FitRecipe,
     add_products,
-    bit_length,
     dot_product,
 )
 from cython.cimports.libc.math import sqrt

@@ -10,8 +10,9 @@ seven nodes, a gap and their seven residuals.
 """
 
 import cython
+from cython.cimports.codec._kernels.prefetch import prefetch
+from cython.cimports.codec._kernels.reals import single
 from cython.cimports.codec._models.ultra.parts.layout import CONTEXTS, MIXED, State, Step, Tables
-from cython.cimports.codec._models.ultra.parts.reals import prefetch, single
 from cython.cimports.libc.stdint import int32_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memset
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import cython
 from cython.cimports.codec._coding.range_coder import Coder
+from cython.cimports.codec._kernels.region import Region
 from cython.cimports.codec._models.block_model import Block, BlockModel
-from cython.cimports.codec._models.region import Region
 from cython.cimports.codec._models.ultra.parts.layout import (
     CONSTANT_INPUT,
     HIDDEN,

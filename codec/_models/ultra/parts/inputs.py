@@ -6,6 +6,7 @@ how long ago that was.
 """
 
 import cython
+from cython.cimports.codec._kernels.reals import single, stretch
 from cython.cimports.codec._models.ultra.parts.layout import (
     BALLOTS,
     CONTEXTS,
@@ -21,7 +22,6 @@ from cython.cimports.codec._models.ultra.parts.layout import (
     State,
     Step,
 )
-from cython.cimports.codec._models.ultra.parts.reals import single, stretch
 from cython.cimports.libc.stdint import int32_t, uint32_t
 from cython.cimports.libc.string import memset
 

@@ -1,7 +1,7 @@
 # The engine's constants and state.
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 
-from codec._models.ultra.parts.reals cimport Pace
+from codec._kernels.reals cimport RmsProp
 
 cdef enum:
     CONTEXTS = 48
@@ -151,7 +151,7 @@ cdef struct Recipe:
     uint32_t context_count, reading, salt
     uint32_t long_quotes  # Whether a quotation goes on in the next line.
     uint32_t has_partners  # They take time, so they are 0 unless the recipe names one.
-    Pace base_pace, row_pace, final_pace
+    RmsProp base_pace, row_pace, final_pace
     float stage_rate, clue_rate, readout_rate
     float tolerance  # The mixers learn nothing from a smaller squared error.
     uint8_t classes[128]

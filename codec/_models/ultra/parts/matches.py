@@ -6,6 +6,8 @@ opposite strand.
 """
 
 import cython
+from cython.cimports.codec._kernels.bits import popcount
+from cython.cimports.codec._kernels.prefetch import prefetch
 from cython.cimports.codec._models.ultra.parts.layout import (
     COPIES,
     COPY,
@@ -15,7 +17,6 @@ from cython.cimports.codec._models.ultra.parts.layout import (
     Past,
     State,
 )
-from cython.cimports.codec._models.ultra.parts.reals import prefetch
 from cython.cimports.libc.stdint import int32_t, uint32_t, uint64_t
 
 if not cython.compiled:
@@ -27,22 +28,11 @@ if not cython.compiled:
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def count_ones(bits: uint32_t) -> uint32_t:
-    bits -= bits >> 1 & 0x55555555
-    bits = (bits & 0x33333333) + (bits >> 2 & 0x33333333)
-    bits = (bits + (bits >> 4) & 0x0F0F0F0F) * 0x01010101
-    return bits >> 24
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
 def follow_match(match: cython.pointer[Match], is_right: cython.bint, step: int32_t) -> cython.void:
     if match.at:
         match.misses = match.misses << 1 | (not is_right)
         match.length = min(match.length + 1, 255) if is_right else 0
-        match.at = 0 if count_ones(match.misses & 0xFFFF) > 8 else match.at + step
+        match.at = 0 if popcount(match.misses & 0xFFFF) > 8 else match.at + step
 
 
 @cython.cfunc
@@ -63,7 +53,7 @@ def seek_copy(
         length += 1
     needed: uint32_t = 1
     if match.at and index < 2:
-        needed = match.length + 1 + 8 * (0 < count_ones(match.misses) < 3)
+        needed = match.length + 1 + 8 * (0 < popcount(match.misses) < 3)
     elif match.at and index == 2:
         needed = max(match.length, 1)
     if length >= needed:
@@ -119,7 +109,7 @@ def seek_strand(
     elif state.position > bases:
         entry = strand_entry(state, index, past.opposite >> 64 - 2 * bases)
         entry[0] = state.position - bases - 1
-    if candidate and (not match.at or count_ones(match.misses & 255) > 1):
+    if candidate and (not match.at or popcount(match.misses & 255) > 1):
         length: uint32_t = agreeing_bases(state, candidate, opposite)
         if length >= bases:
             match.at, match.length, match.misses = candidate, length, 0
@@ -134,7 +124,7 @@ def seek_strand(
 def rating_of(match: cython.pointer[Match]) -> uint32_t:
     length: uint32_t = match.length
     rating: uint32_t = (length > 0) + (length > 2) + (length > 5) + (length > 9) + (length > 15)
-    return rating + (length > 31) + (length > 99) + 8 * min(count_ones(match.misses), 3)
+    return rating + (length > 31) + (length > 99) + 8 * min(popcount(match.misses), 3)
 
 
 @cython.cfunc

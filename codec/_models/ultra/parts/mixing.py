@@ -7,6 +7,17 @@ often such have failed.
 """
 
 import cython
+from cython.cimports.codec._kernels.prefetch import prefetch
+from cython.cimports.codec._kernels.reals import (
+    RmsProp,
+    add_scaled,
+    clamp,
+    descend,
+    dot,
+    inverse_root,
+    single,
+    squash,
+)
 from cython.cimports.codec._models.ultra.parts.layout import (
     BASE_INPUT,
     CONTEXTS,
@@ -22,17 +33,6 @@ from cython.cimports.codec._models.ultra.parts.layout import (
     Recipe,
     State,
     Step,
-)
-from cython.cimports.codec._models.ultra.parts.reals import (
-    Pace,
-    add_scaled,
-    clamp,
-    descend,
-    dot,
-    inverse_root,
-    prefetch,
-    single,
-    squash,
 )
 from cython.cimports.libc.stdint import int32_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memcpy
@@ -184,7 +184,7 @@ def train_rows(state: cython.pointer[State], error: cython.float) -> cython.void
     """A weight's rate is its row's times its input's, which is far cheaper than one of its own."""
     step: cython.pointer[Step] = cython.address(state.step)
     bank: cython.pointer[Bank] = state.bank
-    pace: Pace = state.recipe.row_pace
+    pace: RmsProp = state.recipe.row_pace
     square: cython.float = error * error
     bank.squared_errors = bank.squared_errors * single(0.9999) + square
     scale: cython.float = single(1) / (bank.squared_errors + single(1))

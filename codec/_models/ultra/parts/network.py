@@ -6,6 +6,15 @@ learns over to combinations that it has not seen.
 """
 
 import cython
+from cython.cimports.codec._kernels.prefetch import prefetch
+from cython.cimports.codec._kernels.reals import (
+    add_scaled,
+    clamp,
+    dot,
+    inverse_root,
+    single,
+    squash,
+)
 from cython.cimports.codec._models.ultra.parts.layout import (
     CLUES,
     HIDDEN,
@@ -13,15 +22,6 @@ from cython.cimports.codec._models.ultra.parts.layout import (
     Bank,
     State,
     Step,
-)
-from cython.cimports.codec._models.ultra.parts.reals import (
-    add_scaled,
-    clamp,
-    dot,
-    inverse_root,
-    prefetch,
-    single,
-    squash,
 )
 from cython.cimports.libc.stdint import int32_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memset

@@ -7,7 +7,7 @@ wrong there.
 """
 
 import cython
-from cython.cimports.codec._models.ultra.parts.reals import single
+from cython.cimports.codec._kernels.reals import single
 from cython.cimports.libc.stdint import int32_t, uint32_t
 
 

@@ -1,4 +1,4 @@
-cdef extern from "codec/_models/pages.h":
+cdef extern from "codec/_kernels/pages.h":
     const size_t HUGE_PAGE
     void* allocate_pages(size_t size)
     void release_pages(void* start, size_t size)

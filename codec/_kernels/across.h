@@ -7,7 +7,8 @@
  * which must not overflow.
  * signs(a) has the top bit of each of a's 32 bytes, the first lowest.
  */
-#include "codec/_models/lanes.h"
+#pragma once
+#include "codec/_kernels/lanes.h"
 
 #define PRODUCT(i) lanes_scale(lanes_load(vectors + 16 * (i)), error)
 

@@ -14,33 +14,33 @@ _TABLE_BYTES_PER_SYMBOL = 64 << 10
 _current = threading.local()
 
 
-class Pace:
+class HugePagePolicy:
     """One for each model. Without it, a large region takes huge pages from the start."""
 
     def __init__(self) -> None:
-        self._earned = 0  # The size of region that the data so far justifies.
-        self._held_back: list[Any] = []
+        self._justified = 0  # The largest region that the data so far justifies.
+        self._deferred: list[Any] = []
 
     @contextmanager
     def coding(self, symbols: int) -> Iterator[None]:
         """Wraps the building and use of the model for that many more symbols."""
-        self._earned += symbols * _TABLE_BYTES_PER_SYMBOL
-        for region in self._held_back:
-            if region.size <= self._earned:
+        self._justified += symbols * _TABLE_BYTES_PER_SYMBOL
+        for region in self._deferred:
+            if region.size <= self._justified:
                 region.use_huge_pages()
-        self._held_back = [region for region in self._held_back if region.size > self._earned]
-        outer, _current.pace = getattr(_current, "pace", None), self
+        self._deferred = [region for region in self._deferred if region.size > self._justified]
+        outer, _current.paging = getattr(_current, "paging", None), self
         try:
             yield
         finally:
-            _current.pace = outer
+            _current.paging = outer
 
 
-def hold_back(region: Any) -> bool:
+def defer_huge_pages(region: Any) -> bool:
     """Whether a fresh `region` is to stay on small pages, until its `use_huge_pages` is called."""
-    pace = getattr(_current, "pace", None)
-    if pace is None or region.size <= pace._earned:
+    paging = getattr(_current, "paging", None)
+    if paging is None or region.size <= paging._justified:
         return False
-    if region not in pace._held_back:
-        pace._held_back.append(region)
+    if region not in paging._deferred:
+        paging._deferred.append(region)
     return True

@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 import cython
-from cython.cimports.codec._models.pages import (
+from cython.cimports.codec._kernels.pages import (
     HUGE_PAGE,
     allocate_pages,
     avoid_huge_pages,
@@ -17,7 +17,7 @@ from cython.cimports.libc.stdint import uint8_t, uint32_t
 from cython.cimports.libc.stdlib import free, malloc
 from cython.cimports.libc.string import memcpy, memset
 
-from codec._models.pace import hold_back
+from codec._kernels.huge_pages import defer_huge_pages
 
 LINE = cython.declare(cython.size_t, 64)
 JOURNAL_LINES = cython.declare(cython.size_t, 1 << 20)
@@ -54,7 +54,7 @@ class Region:
         self.journalled = journalled
         fence(self, True)
         if size >= HUGE_PAGE:
-            if hold_back(self):
+            if defer_huge_pages(self):
                 avoid_huge_pages(self.data, size)
             else:
                 prefer_huge_pages(self.data, size)
@@ -83,7 +83,7 @@ class Region:
 
         A hash table's first few entries would do the same within one span, taking seconds.
         """
-        if self.size < HUGE_PAGE or hold_back(self):
+        if self.size < HUGE_PAGE or defer_huge_pages(self):
             return
         page: cython.size_t
         for page in range(self.size // HUGE_PAGE):

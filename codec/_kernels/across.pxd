@@ -1,8 +1,9 @@
+# Operations across the lanes of a vector. across.h defines them.
 from libc.stdint cimport int16_t, uint16_t, uint32_t
 
-from codec._models.lanes cimport Lanes
+from codec._kernels.lanes cimport Lanes
 
-cdef extern from "codec/_models/mix/parts/across.h" nogil:
+cdef extern from "codec/_kernels/across.h" nogil:
     Lanes heads_of "lanes_heads"(int16_t** lines, int at, size_t count)
     Lanes gathered "lanes_gather"(const int16_t* table, const uint16_t* places, size_t count)
     Lanes gradients_of "lanes_gradients"(const int16_t* vectors, Lanes error, size_t count)

@@ -1,6 +1,7 @@
 /* Arithmetic on 32-bit floats that gives the same bits on every build, and without libm.
  * The length of a vector is a multiple of 16.
  */
+#pragma once
 #include <stdint.h>
 #include <string.h>
 
@@ -68,17 +69,18 @@ static inline void reals_add_scaled(
     for (int i = 0; i < length; i++) sum[i] += x[i] * scale;
 }
 
-typedef struct { float rate, damping, retention; } reals_pace;
+typedef struct { float rate, damping, retention; } reals_rms_prop;
 
-/* A step down the gradient. The weights are followed by the fading sums of their squared
+/* An RMSProp step. The weights are followed by the decaying sums of their squared
  * gradients, and a weight whose sum is large moves less. The 1e-12 keeps sums from denormals. */
 static inline void reals_descend(
-    float *__restrict weights, const float *__restrict x, float error, reals_pace pace, int length
+    float *__restrict weights, const float *__restrict x, float error, reals_rms_prop settings,
+    int length
 ) {
     for (int i = 0; i < length; i++) {
         float gradient = x[i] * error;
-        float squares = weights[length + i] * pace.retention + (gradient * gradient + 1e-12f);
+        float squares = weights[length + i] * settings.retention + (gradient * gradient + 1e-12f);
         weights[length + i] = squares;
-        weights[i] += gradient * pace.rate * reals_inverse_root(squares + pace.damping);
+        weights[i] += gradient * settings.rate * reals_inverse_root(squares + settings.damping);
     }
 }

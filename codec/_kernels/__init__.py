@@ -1,0 +1,1 @@
+"""What engines share: vectors, hashes, varints, logistic mixing and memory. It knows no model."""
