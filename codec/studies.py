@@ -4,27 +4,23 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from codec._estimation.batch import Advance, Batch, Failure
+from codec._estimation.batch import Advance, Failure, measure_all
 from codec._estimation.extrapolation import check_method
-from codec._estimation.measure import check_many, choose_coders
 from codec._estimation.recordings import Recording, recordings
-from codec._estimation.study import Study, Wishes
+from codec._estimation.study import Study, StudyOptions
 from codec._models.contract import Asset
 from codec._models.python.spec import ModelChoice
 from codec._report import entropy_records, entropy_text
 from codec._report.entropy_plot import FORMATS as PLOT_FORMATS
 from codec._report.entropy_plot import plot_bytes
 from codec._report.entropy_surprisal import write_surprisal
-from codec._report.entropy_text import Section
 from codec._symbols.symbols import Declared
 from codec._util.files import AnyPath, atomic_write
-from codec._util.units import nats_in
-from codec._workers.jobs import available_cores, thread_pool
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-__all__ = ["PLOT_FORMATS", "Recording", "Results", "Section", "recordings", "study"]
+__all__ = ["Recording", "Results", "recordings", "study"]
 
 
 class Results:
@@ -49,10 +45,6 @@ class Results:
         """The rows, flattened. Text passes through `clean`, and cannot be taken for a formula."""
         return entropy_records.as_csv(self.rows(), clean)
 
-    def sections(self) -> list[Section]:
-        """The tables and notes that the command prints."""
-        return list(entropy_text.sections(self._studies)) if self._studies else []
-
     def warnings(self) -> list[str]:
         """Each kind of warning once for each file, after the labels of its first row."""
         return entropy_text.warnings(self._studies)
@@ -60,7 +52,7 @@ class Results:
     def write_plot(self, path: AnyPath, *, made_from: Iterable[AnyPath] = ()) -> None:
         """Plots the convergence, or the rates of windows or of many rows.
 
-        The name's ending picks the format, and is one of `PLOT_FORMATS`.
+        The name's ending picks the format, and is png, svg or pdf.
         """
         if (ending := _ending(path)) not in PLOT_FORMATS:
             raise ValueError(f"a plot's name ends in one of {', '.join(PLOT_FORMATS)}")
@@ -108,7 +100,7 @@ def study(
     compare: bool = False,
     blocks: int | None = None,
     surprisal: bool = False,
-    threads: int | None = 1,
+    threads: int | None = None,
     executor: "Executor | None" = None,
     progress: Advance | None = None,
     on_error: Failure | None = None,
@@ -120,18 +112,16 @@ def study(
     - `prime`, `alphabet`, `unit`, `verify`: as in `codec.entropy`.
     - `extrapolate`, `method`, `compare`, `blocks`: as the command's flags of those names.
     - `surprisal`: keeps each symbol's cost, for `Results.write_surprisal`.
-    - `threads`, `executor`: where the work runs. 0 or None threads is one for each core.
+    - `threads`, `executor`: where the work runs; by default on a thread for each core.
     - `progress`: called with a recording and the fraction of it that was just done.
     - `on_error`: called with a recording and the error that kept it from being measured, while the
       others go on. Without it, the error is raised.
     """
     if isinstance(inputs, Mapping):
         inputs = [Recording(data, group=str(key)) for key, data in inputs.items()]
-    declared = check_many("study", inputs, models, alphabet, threads)
-    nats_in(unit)
     if blocks is not None and blocks < 1:
         raise ValueError(f"blocks must be at least 1, not {blocks}")
-    wishes = Wishes(
+    options = StudyOptions(
         unit=unit,
         verify=verify,
         method=check_method(method) if extrapolate or method is not None else None,
@@ -139,19 +129,8 @@ def study(
         blocks=blocks,
         surprisal=surprisal,
     )
-    coders = choose_coders(models, prime, declared)
-    batch = Batch(coders, declared, wishes, progress or (lambda *_: None), on_error or _raise)
-    labelled = (
-        given if isinstance(given, Recording) else Recording(given, group=str(place))
-        for place, given in enumerate(inputs)
-    )
-    with thread_pool(1 if executor else threads or available_cores()) as pool:
-        return Results(batch.run(labelled, executor or pool, local=executor is None))
-
-
-def _raise(recording: Recording, error: Exception) -> None:
-    error.add_note(f"while measuring {recording.title}")
-    raise error
+    work = threads, executor, progress, on_error
+    return Results(measure_all("study", inputs, models, prime, alphabet, options, *work))
 
 
 def _ending(path: AnyPath) -> str:

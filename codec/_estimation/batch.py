@@ -3,20 +3,25 @@
 The symbols are sent with each job, so workers need no shared disk.
 """
 
+import warnings
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from codec._estimation.estimate import Estimate
+from codec._estimation.measure import choose_coders
 from codec._estimation.recordings import Recording
-from codec._estimation.study import Study, Wishes, classical, find
+from codec._estimation.study import Study, StudyOptions, classical, find
 from codec._models.contract import Asset
+from codec._models.python.spec import ModelChoice
 from codec._models.spec import ModelSpec
 from codec._symbols.symbols import Declared, to_symbols
 from codec._util.errors import CodecError
-from codec._workers.jobs import checkpoint, ordered_map, worker_count
+from codec._util.units import nats_in
+from codec._workers.jobs import available_cores, checkpoint, ordered_map, thread_pool, worker_count
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -54,11 +59,71 @@ class _Pending:
     results: list[Any] = field(default_factory=list)
 
 
+def entropies(
+    inputs: Iterable[Any],
+    *,
+    models: Iterable[ModelChoice] | None = None,
+    alphabet: Declared = None,
+    unit: str = "bits",
+    verify: bool = True,
+    prime: Asset | None = None,
+    threads: int | None = None,
+    executor: "Executor | None" = None,
+) -> list[Estimate]:
+    """A list with the `entropy` of each input under each of `models`, input by input.
+
+    Each is measured on its own. The work runs on `threads` threads, by default one for each core,
+    or on any `executor`.
+    """
+    options = StudyOptions(unit=unit, verify=verify, estimates=True)
+    studies = measure_all("entropies", inputs, models, prime, alphabet, options, threads, executor)
+    estimates = [it.estimate for study in studies for it in study.findings if it.estimate]
+    for text in dict.fromkeys(text for estimate in estimates for text in estimate.warnings):
+        warnings.warn(text, stacklevel=2)
+    return estimates
+
+
+def _raise(recording: Recording, error: Exception) -> None:
+    error.add_note(f"while measuring {recording.title}")
+    raise error
+
+
+def measure_all(
+    caller: str,
+    inputs: Iterable[Any],
+    models: Iterable[ModelChoice] | None,
+    prime: Asset | None,
+    alphabet: Declared,
+    options: StudyOptions,
+    threads: int | None,
+    executor: "Executor | None",
+    progress: Advance | None = None,
+    on_error: Failure | None = None,
+) -> list[Study]:
+    """The job loop of `entropies` and `studies.study`, whose arguments these are."""
+    if isinstance(inputs, str | bytes | Mapping) or hasattr(inputs, "columns"):
+        raise TypeError(f"{caller} takes a list of inputs; for one, use codec.entropy")
+    if isinstance(models, str | ModelSpec) or callable(models):
+        raise TypeError("models takes a list, such as models=['ctw', 'mix']")
+    if threads is not None and threads < 0:
+        raise ValueError(f"threads must not be negative, not {threads}")
+    nats_in(options.unit)
+    alphabet = list(alphabet) if isinstance(alphabet, Iterator) else alphabet
+    coders = choose_coders(models, prime, alphabet)
+    batch = _Batch(coders, alphabet, options, progress or (lambda *_: None), on_error or _raise)
+    labelled = (
+        given if isinstance(given, Recording) else Recording(given, group=str(place))
+        for place, given in enumerate(inputs)
+    )
+    with thread_pool(1 if executor else threads or available_cores()) as pool:
+        return batch.run(labelled, executor or pool, local=executor is None)
+
+
 @dataclass(frozen=True)
-class Batch:
+class _Batch:
     coders: list[ModelSpec | Asset]
     alphabet: Declared
-    wishes: Wishes
+    options: StudyOptions
     advance: Advance
     fail: Failure
 
@@ -81,13 +146,13 @@ class Batch:
             except _DATA_ERRORS as error:
                 self.fail(given, error)
                 continue
-            steps, advance = len(symbols) * (1 + self.wishes.verify), partial(self.advance, given)
+            steps, advance = len(symbols) * (1 + self.options.verify), partial(self.advance, given)
             shares = [_Share(advance, 1 / len(self.coders), steps) for _ in self.coders]
             pending.append(_Pending(recording := replace(given, data=symbols), shares))
             for coder, share in zip(self.coders, shares, strict=True):
-                yield partial(find, recording, coder, self.wishes, share.poll if local else None)
-            if self.wishes.classical:
-                yield partial(classical, symbols, self.wishes)
+                yield partial(find, recording, coder, self.options, share.poll if local else None)
+            if self.options.classical:
+                yield partial(classical, symbols, self.options)
 
     def _collect(self, results: Iterator[Any], pending: deque[_Pending]) -> Iterator[Study]:
         count = len(self.coders)
@@ -96,13 +161,15 @@ class Batch:
             first.results.append(result)
             if len(first.results) <= count:
                 first.shares[len(first.results) - 1].finish()
-            if len(first.results) < count + self.wishes.classical:
+            if len(first.results) < count + self.options.classical:
                 continue
             pending.popleft()
             if error := next((r for r in first.results if isinstance(r, Exception)), None):
                 self.fail(first.recording, error)
                 continue
-            kept = first.recording if self.wishes.surprisal else replace(first.recording, data=None)
+            kept = (
+                first.recording if self.options.surprisal else replace(first.recording, data=None)
+            )
             yield Study(kept, first.results[:count], *first.results[count:])
 
 

@@ -10,7 +10,6 @@ from codec._util.extras import needs_extra
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from codec._estimation.estimate import Curve
     from codec._estimation.extrapolation import Limit
 
 _DECADES_SHOWN = 3.3  # The first symbols cost so much that they would flatten the rest.
@@ -18,9 +17,16 @@ LEGEND_ENTRIES = 12
 _LIMITS_FROM, _LIMITS_SPAN = 1.5, 3.0  # As multiples of the last length.
 
 
+class Curve(NamedTuple):
+    """`rates[i]` is the mean surprisal of the first `lengths[i]` symbols."""
+
+    lengths: np.ndarray
+    rates: np.ndarray
+
+
 class Trace(NamedTuple):
     label: str
-    curve: "Curve"
+    curve: Curve
     limit: "Limit | None"
 
 
@@ -52,7 +58,7 @@ def draw_convergence(axes: "Axes", traces: Sequence[Trace], unit: str) -> None:
     axes.legend(fontsize="small", framealpha=0.9, edgecolor="none")
 
 
-def _draw_curve(axes: "Axes", curve: "Curve", label: str | None) -> Any:
+def _draw_curve(axes: "Axes", curve: Curve, label: str | None) -> Any:
     lengths, rates = curve
     shown = lengths >= min(max(lengths[-1] / 10**_DECADES_SHOWN, 10), lengths[-1] / 10)
     (line,) = axes.plot(lengths[shown], rates[shown], "o-", markevery=[-1], ms=4, label=label)

@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from codec._estimation.convergence import Curve, Trace, draw_convergence, pyplot_axes
 from codec._util.units import nats_in
 
 if TYPE_CHECKING:
@@ -17,13 +18,6 @@ if TYPE_CHECKING:
     from codec._symbols.symbols import Symbols
 
 _POINTS_A_DECADE = 20
-
-
-class Curve(NamedTuple):
-    """`rates[i]` is the mean surprisal of the first `lengths[i]` symbols."""
-
-    lengths: np.ndarray
-    rates: np.ndarray
 
 
 @lru_cache(maxsize=256)
@@ -106,8 +100,6 @@ class Estimate:
 
         It includes the fit and band of `limit`, which may be a `Limit` of your choice, or false.
         """
-        from codec._estimation.convergence import Trace, draw_convergence, pyplot_axes
-
         shown = self.limit if limit is True else limit or None
         axes = pyplot_axes() if ax is None else ax
         draw_convergence(axes, [Trace(self.model, self.curve, shown)], self.unit)

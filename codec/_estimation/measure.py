@@ -2,9 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -29,10 +28,6 @@ from codec._util.errors import CodecError, InputError
 from codec._util.options import option
 from codec._util.progress import Poll
 from codec._util.units import nats_in
-from codec._workers.jobs import available_cores, checkpoint, ordered_map, thread_pool
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 DEFAULT_MODEL = "auto"
 _AUTO = Auto()
@@ -65,47 +60,6 @@ def entropy(
     return estimate
 
 
-def entropies(
-    inputs: Iterable[Any],
-    *,
-    models: Iterable[ModelChoice] | None = None,
-    alphabet: Declared = None,
-    unit: str = "bits",
-    verify: bool = True,
-    prime: Asset | None = None,
-    threads: int | None = None,
-    executor: "Executor | None" = None,
-) -> list[Estimate]:
-    """A list with the `entropy` of each input under each of `models`, input by input.
-
-    Each is measured on its own. The work runs on `threads` threads, by default one for each core,
-    or on any `executor`.
-    """
-    declared = check_many("entropies", inputs, models, alphabet, threads)
-    choices = choose_coders(models, prime, declared)
-    coded = (to_symbols(data, declared) for data in inputs)
-    jobs = ((symbols, choice) for symbols in coded for choice in choices)
-    work = partial(_measure_job, unit=unit, verify=verify)
-    with thread_pool(1 if executor else threads or available_cores()) as pool:
-        estimates = list(ordered_map(work, jobs, executor or pool))
-    for caution in dict.fromkeys(text for estimate in estimates for text in estimate.warnings):
-        warnings.warn(caution, stacklevel=2)
-    return estimates
-
-
-def check_many(
-    function: str, inputs: Any, models: Any, alphabet: Declared, threads: int | None
-) -> Declared:
-    """Checks the arguments of a `function` of many inputs. Its alphabet is then fit to reuse."""
-    if isinstance(inputs, str | bytes | Mapping) or hasattr(inputs, "columns"):
-        raise TypeError(f"{function} takes a list of inputs; for one, use codec.entropy")
-    if isinstance(models, str | ModelSpec) or callable(models):
-        raise TypeError("models takes a list, such as models=['ctw', 'mix']")
-    if threads is not None and threads < 0:
-        raise ValueError(f"threads must not be negative, not {threads}")
-    return list(alphabet) if isinstance(alphabet, Iterator) else alphabet
-
-
 def choose_coders(
     models: Iterable[ModelChoice] | None, prime: Asset | None, alphabet: Declared
 ) -> list[ModelSpec | Asset]:
@@ -120,10 +74,6 @@ def choose_coders(
         )
     primer._asset_spec()  # Raises if this kind of model cannot prime.
     return [primer]
-
-
-def _measure_job(job: tuple[Symbols, Any], unit: str, verify: bool) -> Estimate:
-    return measure(*job, unit=unit, verify=verify, poll=checkpoint)
 
 
 def measure(

@@ -86,7 +86,7 @@ def recordings(
     check_layout(columns, joint=joint, by=by, events=events, span=span)
     names = list(dict.fromkeys(map(str, columns)))
     if names or events is not None:
-        table = file.table(names if by is None else [*names, str(by)]) if names else file._only()
+        table = file._table(names if by is None else [*names, str(by)]) if names else file._only()
         groups = {None: table} if by is None else table.groups(by)
         if not groups:
             raise InputError("no row belongs to a group")

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from codec._estimation.estimate import Curve, Estimate
+from codec._estimation.convergence import Curve
+from codec._estimation.estimate import Estimate
 from codec._estimation.measure import measure
 from codec._estimation.recordings import Recording
 from codec._models.contract import Asset
@@ -20,13 +21,14 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Wishes:
+class StudyOptions:
     unit: str = "bits"
     verify: bool = True
     method: str | None = None  # Of the limit; None for no limit.
     compare: bool = False
     blocks: int | None = None
     surprisal: bool = False
+    estimates: bool = False  # Whether to keep each whole Estimate.
 
     @property
     def classical(self) -> bool:
@@ -35,7 +37,7 @@ class Wishes:
 
 @dataclass(frozen=True)
 class Finding:
-    """An Estimate, with its surprisal only if wished: that is much to send, or to keep for many."""
+    """An Estimate, with its surprisal only if asked for: that is much to send, or to keep for many."""
 
     figures: dict[str, Any]
     warnings: tuple[str, ...]
@@ -43,6 +45,7 @@ class Finding:
     limit: "Limit | None"
     gambler: "Row | None"
     surprisal: np.ndarray | None
+    estimate: Estimate | None
 
 
 @dataclass(frozen=True)
@@ -76,25 +79,28 @@ _FIGURES = [item.name for item in fields(Estimate) if item.repr and item.name !=
 
 
 def find(
-    recording: Recording, coder: ModelSpec | Asset, wishes: Wishes, poll: Poll | None
+    recording: Recording, coder: ModelSpec | Asset, options: StudyOptions, poll: Poll | None
 ) -> Finding:
     symbols = recording.data
-    estimate = measure(symbols, coder, unit=wishes.unit, verify=wishes.verify, poll=poll)
+    estimate = measure(symbols, coder, unit=options.unit, verify=options.verify, poll=poll)
     figures = {name: getattr(estimate, name) for name in (*_FIGURES, "ideal_rate")}
     if recording.bin_seconds:
         figures |= _per_event(symbols, estimate.payload_bits, recording.bin_seconds)
     if [bins.rule.startswith("ordinal") for bins in recording.account.bins] == [True]:
         from codec._estimation.classical.blocks import frequency_nats
 
-        figures["permutation_entropy"] = frequency_nats(symbols.counts()) / nats_in(wishes.unit)
+        figures["permutation_entropy"] = frequency_nats(symbols.counts()) / nats_in(options.unit)
     gambler = None
-    if wishes.compare:
+    if options.compare:
         from codec._estimation.classical.comparison import gambler_row
 
-        gambler = gambler_row(len(symbols), len(symbols.alphabet), estimate.ideal_bits, wishes.unit)
-    limit = estimate.extrapolate(wishes.method) if wishes.method else None
-    surprisal = estimate.surprisal if wishes.surprisal else None
-    return Finding(figures, estimate.warnings, estimate.curve, limit, gambler, surprisal)
+        gambler = gambler_row(
+            len(symbols), len(symbols.alphabet), estimate.ideal_bits, options.unit
+        )
+    limit = estimate.extrapolate(options.method) if options.method else None
+    surprisal = estimate.surprisal if options.surprisal else None
+    kept = estimate if options.estimates else None
+    return Finding(figures, estimate.warnings, estimate.curve, limit, gambler, surprisal, kept)
 
 
 def _per_event(symbols: Symbols, bits: int, bin_seconds: float) -> dict[str, Any]:
@@ -109,15 +115,15 @@ def _per_event(symbols: Symbols, bits: int, bin_seconds: float) -> dict[str, Any
     }
 
 
-def classical(symbols: Symbols, wishes: Wishes) -> Classical:
+def classical(symbols: Symbols, options: StudyOptions) -> Classical:
     from codec._estimation.classical import block_entropies, compare
 
     data = symbols.codes, len(symbols.alphabet)
-    common: dict[str, Any] = {"breaks": symbols.breaks, "unit": wishes.unit}
-    rows = compare(*data, blocks=wishes.blocks, **common) if wishes.compare else []
-    blocks = block_entropies(*data, wishes.blocks, **common) if wishes.blocks else {}
-    if wishes.blocks:
-        warnings = _block_warnings(blocks["naive"], wishes.blocks)
+    common: dict[str, Any] = {"breaks": symbols.breaks, "unit": options.unit}
+    rows = compare(*data, blocks=options.blocks, **common) if options.compare else []
+    blocks = block_entropies(*data, options.blocks, **common) if options.blocks else {}
+    if options.blocks:
+        warnings = _block_warnings(blocks["naive"], options.blocks)
     else:
         warnings = [f"{row.warning[0].upper()}{row.warning[1:]}." for row in rows if row.warning]
     return Classical(rows, blocks, tuple(warnings))

@@ -52,7 +52,8 @@ class DataFile:
 
     It is a context manager. `name` helps to tell the format of a file that comes without a path.
     Without `detect_values`, text of numbers or labels is read as any other text is. After reading,
-    `account` says how that went, as in a `DataReading`.
+    `account` says how that went: it has `kind`, `encoding`, `wrappers`, `facts`, `skipped` and
+    `warnings`, and as a str it is the command's `read_as`.
     """
 
     def __init__(
@@ -80,7 +81,7 @@ class DataFile:
         self._stack.close()
 
     @property
-    def model_kind(self) -> str | None:
+    def _model_kind(self) -> str | None:
         """The `symbols` of a `Model` that suits the file and the options. None for plain text."""
         if self._options.symbols is not None:
             return self._options.model_kind
@@ -92,7 +93,7 @@ class DataFile:
         return "tokens" if self._as_values() and not has_fractions(self._content.head) else None
 
     def read(self) -> DataReading:
-        """All the symbols, as a `DataReading`. Text that is not values is bytes by default."""
+        """All of it, with the attributes `data`, as `codec.read` returns them, and `account`."""
         options, account = self._as_values() or self._options, self.account
         reader = self._choose(options)
         if isinstance(reader, RecordReader):
@@ -116,16 +117,16 @@ class DataFile:
             raise InputError(f"it holds no symbols when read as {account}")
         return finish(symbols, options, account)
 
-    def pieces(self, kind: str | None = None) -> Iterator[Piece]:
+    def _pieces(self, kind: str | None = None) -> Iterator[Piece]:
         """Streams (data, starts, line) for a `Model` whose `symbols` are `kind`.
 
         `data` is never empty and never ends inside a word; `starts` says that it begins a separate
         sequence, and `line` where that does. Text and residues take flat memory.
         """
-        options, kind = self._options, kind or self.model_kind or "chars"
+        options, kind = self._options, kind or self._model_kind or "chars"
         if options.symbols is None:
             options = (kind == "tokens" and self._as_values()) or replace(options, symbols=kind)
-        elif kind != self.model_kind:
+        elif kind != self._model_kind:
             raise ValueError(
                 f"{option('symbols', options.symbols)} does not suit a model of {kind}"
             )
@@ -165,7 +166,7 @@ class DataFile:
             return None
         return as_values(content.head, content.is_all_head, options)
 
-    def table(self, columns: Sequence[str | int]) -> DataTable:
+    def _table(self, columns: Sequence[str | int]) -> DataTable:
         """Reads several columns, variables or channels in one go, and returns a `DataTable`."""
         if isinstance(columns, str) or not columns:
             raise ValueError("columns is a list of names or numbers")
@@ -175,7 +176,7 @@ class DataFile:
         return DataTable(dict(zip(names, found, strict=True)), options, self.account)
 
     def records(self) -> Iterator[tuple[str, DataReading]]:
-        """Yields (name, `DataReading`) for each record of a FASTA, FASTQ, GenBank or EMBL file."""
+        """Yields (name, what `read` gives) for each record of FASTA, FASTQ, GenBank or EMBL."""
         reader = self._choose(self._options)
         if not isinstance(reader, RecordReader):
             raise InputError("only FASTA, FASTQ, GenBank and EMBL files have records")

@@ -1,1 +1,1 @@
-"""Self-contained HTML pages."""
+"""Results as tables, plots and self-contained HTML pages."""

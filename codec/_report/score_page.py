@@ -1,6 +1,5 @@
 """The page of `codec score --report`: text coloured by surprisal, with what was expected."""
 
-import json
 import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -10,12 +9,8 @@ from typing import Any, NamedTuple
 from codec._language.guesses import Guess
 from codec._language.kinds import END, SymbolKind
 from codec._language.score import Score
-from codec._report.page import asset, escape, isolated, render_page, table
+from codec._report.page import render_page
 
-_MODES = {
-    False: "Frozen: the model did not learn from this text.",
-    True: "Adaptive: a copy of the model learned each symbol after predicting it.",
-}
 _SHADES = (1, 2, 4, 6, 9)  # The bits at which the colour deepens; words have twice these.
 _NAMES = {" ": "space", "\n": "line end", "\t": "tab"}
 
@@ -26,72 +21,50 @@ class ScoredFile(NamedTuple):
     guesses: list[Guess]  # For the beginning of the text.
 
 
+class _Cell(NamedTuple):
+    before: str
+    text: str
+    after: str
+    classes: str
+    details: list[Any]  # What score.js shows: the symbol, its bits, and the alternatives.
+
+
 def score_page(model_name: str, spec: str, kind: SymbolKind, files: Sequence[ScoredFile]) -> bytes:
     shades = [2 * bits if kind.separator else bits for bits in _SHADES]
-    body = [
-        f'<p class="faint">Model {isolated(model_name)}, <code>{escape(spec)}</code>, '
-        f"of {kind.name}. {_MODES[files[0].score.adaptive]}</p>",
-        _summary(files, kind),
-        _legend(shades, kind),
-        *(_section(file, kind, shades) for file in files),
-        '<div id="guess" role="status" hidden></div>',
-    ]
-    style, script = asset("score.css"), asset("score.js")
-    return render_page("Where the text surprises", "\n".join(body), style=style, script=script)
-
-
-def _summary(files: Sequence[ScoredFile], kind: SymbolKind) -> str:
-    headings = ["File", f"Bits per {kind.unit}", "Perplexity", f"{kind.unit.title()}s", "Unseen"]
+    unit = kind.unit
+    headings = ["File", f"Bits per {unit}", "Perplexity", f"{unit.title()}s", "Unseen"]
     rows = [
-        [isolated(name), f"{s.rate:.3f}", f"{s.perplexity:.5g}", f"{s.length:,}", f"{s.unseen:,}"]
+        [name, f"{s.rate:.3f}", f"{s.perplexity:.5g}", f"{s.length:,}", f"{s.unseen:,}"]
         for name, s, _ in files
     ]
-    return table(headings, rows, "<>>>>")
-
-
-def _legend(shades: list[int], kind: SymbolKind) -> str:
-    ranges = [f"{low}–{high}" for low, high in zip([0, *shades], shades, strict=False)]
-    swatches = "".join(
-        f'<span class="s{shade}">{label}</span>'
-        for shade, label in enumerate([*ranges, f"{shades[-1]} or more"])
-    )
-    return (
-        f'<p class="legend">Surprisal in bits: {swatches} <span class="new">never seen</span></p>\n'
-        f'<p class="faint">Point at a {kind.unit} to see what the model expected there, '
-        "or use Tab and the arrow keys.</p>"
+    return render_page(
+        "score.html",
+        script="score.js",
+        model_name=model_name,
+        spec=spec,
+        kind=kind,
+        adaptive=files[0].score.adaptive,
+        summary=(headings, rows, "<>>>>"),
+        shades=shades,
+        texts=[(file, _cells(file.guesses, kind, shades)) for file in files],
     )
 
 
-def _section(file: ScoredFile, kind: SymbolKind, shades: list[int]) -> str:
-    cells = file.guesses
+def _cells(guesses: list[Guess], kind: SymbolKind, shades: list[int]) -> Iterator[_Cell]:
     if kind.name == "bytes":
-        runs = groupby(cells, lambda guess: guess.symbol is END)
-        cells = [c for ends, run in runs for c in (run if ends else _whole_characters(list(run)))]
-    text = "".join(
-        ("\n" if cell.starts else kind.separator) * bool(index) + _span(cell, shades)
-        for index, cell in enumerate(cells)
-    )
-    cut = len(file.guesses) < file.score.length
-    note = f"The first {len(file.guesses):,} {kind.unit}s are shown. The figures cover them all."
-    return (
-        f"<h2>{isolated(file.name)}</h2>\n"
-        + (f'<p class="caution">{note}</p>\n' if cut else "")
-        + f'<div class="text" tabindex="0">{text}</div>'
-    )
-
-
-def _span(guess: Guess, shades: list[int]) -> str:
-    """The attribute holds what score.js shows: the symbol, its bits, and the alternatives."""
-    likeliest = [[_label(symbol), float(f"{p:.3g}")] for symbol, p in guess.likeliest]
-    details = [_label(guess.symbol), round(guess.bits, 3), likeliest]
-    packed = escape(json.dumps(details, ensure_ascii=False, separators=(",", ":")))
-    # Double quotes need no escape between single ones, and the page is half the size.
-    attribute = packed.replace("&quot;", '"')
-    classes = f"s{bisect_right(shades, guess.bits)}"
-    classes += " new" * (not guess.known) + " end" * (guess.symbol == "\n")
-    shown = "" if guess.symbol == "\n" else "∎" if guess.symbol is END else escape(guess.symbol)
-    line_end = "\n" * (guess.symbol == "\n")
-    return f"<span class='{classes}' data-guess='{attribute}'>{shown}</span>{line_end}"
+        runs = groupby(guesses, lambda guess: guess.symbol is END)
+        guesses = [g for ends, run in runs for g in (run if ends else _whole_characters(list(run)))]
+    for index, guess in enumerate(guesses):
+        ends_line = guess.symbol == "\n"
+        classes = f"s{bisect_right(shades, guess.bits)}"
+        likeliest = [[_label(symbol), float(f"{p:.3g}")] for symbol, p in guess.likeliest]
+        yield _Cell(
+            before=("\n" if guess.starts else kind.separator) * bool(index),
+            text="" if ends_line else "∎" if guess.symbol is END else guess.symbol,
+            after="\n" * ends_line,
+            classes=classes + " new" * (not guess.known) + " end" * ends_line,
+            details=[_label(guess.symbol), round(guess.bits, 3), likeliest],
+        )
 
 
 def _label(symbol: Any) -> str:

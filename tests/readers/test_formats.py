@@ -37,9 +37,9 @@ def test_a_variable_is_chosen_or_they_are_listed(kind):
         read(two, name)
     with pytest.raises(CodecError, match=first):
         read(two, name, column="third")
-    table = data_file(two, name).table([second, first])
+    table = data_file(two, name)._table([second, first])
     assert list(table.joint([first, second]).data) == list(zip(A, B, strict=True))
-    assert next(data_file(one, name).pieces()).data == list(map(str, A))
+    assert next(data_file(one, name)._pieces()).data == list(map(str, A))
 
 
 @pytest.mark.parametrize("kind", WRITERS)
@@ -272,7 +272,7 @@ def test_containers_that_no_reader_knows(make, what):
     assert what in read_with_account(make())[1].warnings[0]
     file = data_file(make())
     try:
-        list(file.pieces("chars"))
+        list(file._pieces("chars"))
         message = file.account.warnings[0]
     except CodecError as error:
         message = str(error)

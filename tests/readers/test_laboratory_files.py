@@ -191,7 +191,7 @@ def test_a_merged_label_holds_for_all_its_rows(far_note):
     book.active.merge_cells("B6:B8")
     if far_note:
         book.active["XFD7000"] = "note"
-    groups = data_file(written(book.save)).table(["x", "subject"]).groups("subject")
+    groups = data_file(written(book.save))._table(["x", "subject"]).groups("subject")
     found = {label: part.values("x").tolist() for label, part in groups.items()}
     assert found == {"a": [1, 2], "b": [3, 4, 5]}
 

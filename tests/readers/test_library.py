@@ -78,13 +78,18 @@ def test_train_says_that_a_file_is_packed(run):
 
 
 def test_pieces_know_their_lines():
-    pieces = data_file("title\na b\n\nc\n", each_line=True, skip_rows=1).pieces("words")
+    pieces = data_file("title\na b\n\nc\n", each_line=True, skip_rows=1)._pieces("words")
     assert list(pieces) == [("a b", True, 2), ("c", True, 4)]
-    assert [piece.line for piece in data_file(TABLE, column="note").pieces("chars")] == [2, 3, 4, 5]
+    assert [piece.line for piece in data_file(TABLE, column="note")._pieces("chars")] == [
+        2,
+        3,
+        4,
+        5,
+    ]
 
 
 def test_columns_side_by_side():
-    table = data_file(TABLE, missing="split", discretize="median").table(["who", "x", 3])
+    table = data_file(TABLE, missing="split", discretize="median")._table(["who", "x", 3])
     assert table.values(3).tolist() == [0.5, None, 1.5, 2.5]
     assert values_of(table.read("x")) == [0, 1, 0, 1]
     who, y = table.aligned(["who", 3])
@@ -93,13 +98,13 @@ def test_columns_side_by_side():
 
 
 def test_groups_keep_their_order_and_their_lines():
-    groups = data_file(TABLE).table(["who", "x", "y"]).groups("who")
+    groups = data_file(TABLE)._table(["who", "x", "y"]).groups("who")
     found = [(label, values_of(group.read("x"))) for label, group in groups.items()]
     assert found == [("ann", [[1, 2], [3]]), ("bob", [1])]
     with pytest.raises(CodecError, match=r"line 4: '1\.5' is a real number"):
         groups["bob"].read("y")
     with pytest.raises(CodecError, match=r"line 3: .* without a group"):
-        data_file(TABLE).table(["y"]).groups("y")
+        data_file(TABLE)._table(["y"]).groups("y")
 
 
 def test_raw_values():

@@ -45,7 +45,7 @@ def test_every_format_gives_the_residues(kind):
         values, account = read_with_account(data)
         assert (values, account.kind, account.skipped["unknown base"]) == (SEQUENCES, kind, 2)
     assert read(text, symbols="dna") == read(text, symbols="fasta") == SEQUENCES
-    pieces = [(list(data), starts, line) for data, starts, line in data_file(text).pieces()]
+    pieces = [(list(data), starts, line) for data, starts, line in data_file(text)._pieces()]
     assert pieces == list(zip(SEQUENCES, [True] * 3, [1, 2, 2], strict=True))
     records = {name: values_of(reading) for name, reading in data_file(text).records()}
     assert records == {"one": SEQUENCES[0], "two": SEQUENCES[1:]}
@@ -97,7 +97,7 @@ def test_the_order_of_records_does_not_decide_between_dna_and_protein():
         text = "".join(records)
         values = list(itertools.chain(*read(text)))
         assert (len(values), len(set(values))) == (17, 13)
-        assert sum(len(piece.data) for piece in data_file(text).pieces()) == 17
+        assert sum(len(piece.data) for piece in data_file(text)._pieces()) == 17
 
 
 def test_a_doubtful_molecule_names_the_flags_that_settle_it():
@@ -119,7 +119,7 @@ def test_records_that_span_many_chunks():
     text = f">a\n{bases}\nN\n>b\n{bases}\n{bases}\n>c\nNAC\n"
     expected = [bases, 2 * bases, "AC"]
     assert list(data_file(text).read().data) == expected
-    joined = "".join(" " * starts + data for data, starts, _ in data_file(text).pieces())
+    joined = "".join(" " * starts + data for data, starts, _ in data_file(text)._pieces())
     assert joined.split() == expected
 
 
@@ -137,7 +137,7 @@ def test_a_pipe_streams_in_flat_memory():
         tracemalloc.start()
         try:
             with open(source, "rb") as pipe, codec.DataFile(pipe) as file:
-                assert sum(len(piece.data) for piece in file.pieces()) == 500_000 * blocks
+                assert sum(len(piece.data) for piece in file._pieces()) == 500_000 * blocks
             return tracemalloc.get_traced_memory()[1]
         finally:
             tracemalloc.stop()

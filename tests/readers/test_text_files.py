@@ -186,7 +186,7 @@ def test_pieces_do_not_depend_on_chunks(text, size):
 
 def test_streaming_reads_only_what_it_needs():
     file = io.BytesIO(b"1;2;3\n" * 2_000_000)
-    first = next(DataFile(file, ReadOptions(symbols="tokens")).pieces())
+    first = next(DataFile(file, ReadOptions(symbols="tokens"))._pieces())
     assert first.data.startswith("1 2 3\n")
     assert file.tell() < 3 << 20
 

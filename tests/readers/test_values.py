@@ -135,10 +135,10 @@ def test_every_verb_reads_values(run):
 
 @pytest.mark.parametrize("symbols", [None, "tokens"])
 def test_a_model_gets_numbers_by_their_value(symbols):
-    pieces = data_file("3.0\n-1e1\n3\n", symbols=symbols).pieces()
+    pieces = data_file("3.0\n-1e1\n3\n", symbols=symbols)._pieces()
     assert "".join(piece.data for piece in pieces).split() == ["3", "-10", "3"]
     with pytest.raises(CodecError, match="line 2 has a missing value"):
-        list(data_file("3\nNA\n2\n", symbols=symbols).pieces())
+        list(data_file("3\nNA\n2\n", symbols=symbols)._pieces())
 
 
 def test_a_primer_codes_the_text_of_numbers(run):
@@ -201,7 +201,7 @@ def test_a_table_reads_as_pandas_reads_it(rows, repeats, marks, quoting, encodin
     text = frame.to_csv(quoting=quoting, **layout)
     expected = pd.read_csv(io.StringIO(text), **layout)
     try:
-        table = data_file(text.encode(encoding), missing=missing).table(list(frame))
+        table = data_file(text.encode(encoding), missing=missing)._table(list(frame))
     except CodecError as error:  # Such as 1,125 and nothing else.
         assert "decimal" in str(error)  # noqa: PT017
         return

@@ -63,7 +63,7 @@ def _read(file: codec.DataFile) -> None:
 
 
 def _pieces(file: codec.DataFile) -> None:
-    if not all(len(piece.data) for piece in file.pieces()):
+    if not all(len(piece.data) for piece in file._pieces()):
         raise AssertionError("a piece is empty")
 
 
@@ -72,7 +72,7 @@ def _events(file: codec.DataFile) -> None:
 
 
 def _table(file: codec.DataFile) -> None:
-    table = file.table([1, 2])
+    table = file._table([1, 2])
     with suppress(codec.CodecError):
         table.joint([1, 2])
     for part in [table.trials(1), *table.groups(1).values()][:4]:

@@ -1,6 +1,5 @@
 """Tables for a terminal."""
 
-import unicodedata
 from collections.abc import Iterable, Sequence
 
 from codec._cli.common.messages import printable
@@ -20,5 +19,6 @@ def _padded(cell: str, side: str, width: int) -> str:
 def _width(text: str) -> int:
     if text.isascii():
         return len(text)
-    wide = sum(unicodedata.east_asian_width(character) in "WF" for character in text)
-    return len(text) + wide - sum(unicodedata.combining(character) > 0 for character in text)
+    from wcwidth import wcswidth  # It is slow to load.
+
+    return max(wcswidth(text), 0)

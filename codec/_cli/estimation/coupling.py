@@ -2,6 +2,7 @@
 
 import argparse
 import shlex
+from typing import TYPE_CHECKING
 
 import codec
 from codec._cli.common.arguments import whole_number
@@ -24,6 +25,9 @@ from codec._cli.common.reading import (
     open_data,
     read_options,
 )
+
+if TYPE_CHECKING:
+    from codec._readers.reading import DataReading
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -91,10 +95,10 @@ def run(args: argparse.Namespace) -> int:
 
 def _read(
     args: argparse.Namespace, options: "codec.ReadOptions", names: list[str]
-) -> "dict[str, codec.DataReading]":
+) -> "dict[str, DataReading]":
     labels = [] if args.trials is None else [args.trials]
     with open_data(args.file, options) as file:
-        table = file.table(list(dict.fromkeys([*names, *labels])))
+        table = file._table(list(dict.fromkeys([*names, *labels])))
         if labels:
             table = table.trials(args.trials)
         if args.events is None:
@@ -105,7 +109,7 @@ def _read(
 def _show(
     args: argparse.Namespace,
     matrix: "codec.CouplingMatrix",
-    readings: "dict[str, codec.DataReading]",
+    readings: "dict[str, DataReading]",
 ) -> None:
     accounts = {name: reading.account for name, reading in readings.items()}
     remarks = [f"{name}: read as {account}" for name, account in accounts.items()]
@@ -113,9 +117,12 @@ def _show(
     if args.json:
         print_json([row | {"warnings": doubts + row["warnings"]} for row in matrix.rows()])
     else:
-        cells = matrix.table()
+        from codec._report import coupling_text
+
+        links = list(matrix._links.values())
+        cells = coupling_text.cells(links)
         print(*aligned(cells, "<<".ljust(len(cells[0]), ">")), "", sep="\n")
-        print(*map(printable, [*matrix.notes(), *remarks]), sep="\n")
+        print(*map(printable, [*coupling_text.notes(links), *remarks]), sep="\n")
     print(end="", flush=True)
     for text in () if args.quiet else (*doubts, *matrix.warnings()):
         warn(text)

@@ -133,7 +133,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _check_targets(args: argparse.Namespace, inputs: list[str | int]) -> None:
     """Before the long work, and so that a forgotten name cannot overwrite the data."""
-    from codec.studies import PLOT_FORMATS
+    from codec._report.entropy_plot import FORMATS as PLOT_FORMATS
 
     taken = []
     for flag, path, suffixes in (

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from codec._cli.common.columns import aligned
 from codec._cli.common.messages import print_json, printable, warn
-from codec.studies import Results, Section
+from codec._report.entropy_text import Section, sections
+from codec.studies import Results
 
 
 def print_results(results: Results, style: str, *, quiet: bool) -> None:
@@ -15,7 +16,9 @@ def print_results(results: Results, style: str, *, quiet: bool) -> None:
     elif style == "csv":
         _show(results.csv(printable))
     else:
-        _show("\n\n".join("\n".join(_lines(section)) for section in results.sections()) + "\n")
+        _show(
+            "\n\n".join("\n".join(_lines(section)) for section in sections(results._studies)) + "\n"
+        )
     print(end="", flush=True)
     for text in () if quiet else results.warnings():
         warn(text)

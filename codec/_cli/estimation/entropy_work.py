@@ -26,7 +26,7 @@ class EntropyRun:
         label = names[0] if len(names) == 1 else f"{len(names)} files"
         self._bar = Progress(label, total if known and "-" not in names else None, quiet=args.quiet)
 
-    def measure(self, **wishes: Any) -> studies.Results:
+    def measure(self, **options: Any) -> studies.Results:
         try:
             with open_executor(self._args.scheduler) as cluster, self._bar:
                 return studies.study(
@@ -35,7 +35,7 @@ class EntropyRun:
                     executor=cluster,
                     progress=self._advance,
                     on_error=lambda row, error: self.problems.append((error, row.title)),
-                    **wishes,
+                    **options,
                 )
         finally:  # After the bar has gone, which would run into these lines.
             for problem in self.problems:

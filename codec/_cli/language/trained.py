@@ -57,7 +57,7 @@ class InputFiles:
             self._peeked[name] = file = reading.open_data(name, self._options(each_line))
         except CodecError as error:
             raise type(error)(f"{display_name(name)}: {error}") from None
-        return file.model_kind or "chars"
+        return file._model_kind or "chars"
 
     def check(self, model: "codec.Model") -> None:
         if self._args.encoding and model.symbols == "bytes":
@@ -69,7 +69,7 @@ class InputFiles:
         """Streams one file, and then shows the reader's warnings."""
         peeked = self._peeked.pop(name, None)
         with peeked or reading.open_data(name, self._options(model.each_line)) as file:
-            yield from file.pieces(_read_as(model))
+            yield from file._pieces(_read_as(model))
         self.accounts.append(file.account)
         for warning in file.account.warnings:
             warn(f"{display_name(name)}: {warning}")

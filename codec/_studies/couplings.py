@@ -34,14 +34,6 @@ class CouplingMatrix:
             for source, target, given, found, p_corrected in self._links.values()
         ]
 
-    def table(self) -> list[list[str]]:
-        """The headings and the cells that the command prints."""
-        return coupling_text.cells([*self._links.values()])
-
-    def notes(self) -> list[str]:
-        """What the command prints below the table."""
-        return coupling_text.notes([*self._links.values()])
-
     def warnings(self) -> list[str]:
         """Each warning once, after the pairs that it concerns."""
         return coupling_text.warnings([*self._links.values()])

@@ -1,0 +1,1 @@
+"""Questions about many recordings at once, whose results have tables and pages."""
