@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from codec._estimation.cautions import NOT_DECODED, are_whole, cautions
 from codec._estimation.estimate import Estimate
 from codec._estimation.primed import primed_decodes_to, write_primed
 from codec._estimation.recoding import LONGEST
+from codec._estimation.warning_texts import NOT_DECODED, are_whole, cautions
 from codec._models.auto.spec import Auto
 from codec._models.contract import Asset
 from codec._models.ensemble.spec import SHORTEST_STUDIED, Ensemble

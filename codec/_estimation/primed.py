@@ -18,7 +18,7 @@ from codec._util.options import option
 from codec._util.progress import Poll, scaled
 
 
-class _Spelt(NamedTuple):
+class _Encoded(NamedTuple):
     """Symbols as bytes, with the offset at which each symbol and each later sequence starts."""
 
     data: bytes
@@ -35,16 +35,16 @@ def write_primed(
     symbols: Symbols, primer: Asset, surprisal: np.ndarray, poll: Poll | None
 ) -> Written:
     """A primed frame of bytes. `surprisal` receives the bits of each symbol's bytes."""
-    spelt, source = _spell(symbols), ModelSource.primed(primer)
-    bits, blocks = np.zeros(len(spelt.data)), []
+    encoded, source = _as_bytes(symbols), ModelSource.primed(primer)
+    bits, blocks = np.zeros(len(encoded.data)), []
     with source.open() as model:
         for start in range(0, len(bits), source.block_length):
             part = slice(start, start + source.block_length)
-            options = spelt.options(start, source.block_length, poll)
+            options = encoded.options(start, source.block_length, poll)
             blocks.append(
-                encode_block(model, spelt.data[part], start, surprisal=bits[part], **options)
+                encode_block(model, encoded.data[part], start, surprisal=bits[part], **options)
             )
-    surprisal[:] = np.add.reduceat(bits, spelt.starts)
+    surprisal[:] = np.add.reduceat(bits, encoded.starts)
     header = source.header()
     payload_bits = sum(block.payload_bits for block in blocks)
     name = f"{source.spec}, primed with {header.prime.hex()}"
@@ -52,26 +52,26 @@ def write_primed(
 
 
 def primed_decodes_to(frame: bytes, symbols: Symbols, primer: Asset, poll: Poll | None) -> bool:
-    spelt, parser, decoded = _spell(symbols), RecordParser(), bytearray()
+    encoded, parser, decoded = _as_bytes(symbols), RecordParser(), bytearray()
     parser.feed(frame)
     try:
         with ModelSource.primed(primer).open() as model:
             for record in parser:
                 if isinstance(record, BlockRecord):
-                    options = spelt.options(record.head.offset, record.head.length, poll)
+                    options = encoded.options(record.head.offset, record.head.length, poll)
                     decoded += decode_block(model, record, **options)
         parser.finish()
     except CodecError:
         return False
-    return decoded == spelt.data
+    return decoded == encoded.data
 
 
-def _spell(symbols: Symbols) -> _Spelt:
+def _as_bytes(symbols: Symbols) -> _Encoded:
     spellings = _spellings(symbols.alphabet)
     sizes = np.array(list(map(len, spellings)), np.int64)[symbols.codes]
     starts = np.cumsum(sizes) - sizes
     data = b"".join(map(spellings.__getitem__, symbols.codes.tolist()))
-    return _Spelt(data, starts, starts[symbols.breaks])
+    return _Encoded(data, starts, starts[symbols.breaks])
 
 
 def _spellings(alphabet: Sequence[Any]) -> list[bytes]:

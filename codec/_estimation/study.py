@@ -37,7 +37,7 @@ class StudyOptions:
 
 @dataclass(frozen=True)
 class Finding:
-    """An Estimate, with its surprisal only if asked for: that is much to send, or to keep for many."""
+    """An Estimate's figures. Its surprisal is much to send or keep, so it must be asked for."""
 
     figures: dict[str, Any]
     warnings: tuple[str, ...]

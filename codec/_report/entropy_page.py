@@ -73,7 +73,7 @@ def _detail(study: Study) -> _Detail:
         read_as=str(account),
         best=min(study.findings, key=lambda finding: finding.figures["rate"]),
         several_models=len(study.findings) > 1,
-        warnings=[*study.warnings(*study.findings), *tables.limit_doubts(study)],
+        warnings=[*study.warnings(*study.findings), *tables.limit_warnings(study)],
         checks_passed=tables.checks_passed([study]),
         plot=(image_bytes(draw_curves, [study], "svg"), _caption(study)),
         rate_tables=_rate_tables([study]),

@@ -113,7 +113,7 @@ def bin_table(bins: Bins) -> Table:
     return _table([*columns, TableColumn("share", ">", [f"{n / total:.1%}" for n in counts])])
 
 
-def limit_doubts(study: Study) -> list[str]:
+def limit_warnings(study: Study) -> list[str]:
     limits = (finding.limit for finding in study.findings)
     reasons = dict.fromkeys(limit.reason for limit in limits if limit and not limit.reliable)
     return [f"The limit is not reliable: {reason}." for reason in reasons]

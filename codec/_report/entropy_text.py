@@ -29,7 +29,7 @@ class Section(NamedTuple):
 def sections(studies: Sequence[Study]) -> Iterator[Section]:
     yield Section("", *tables.rate_table(studies), [])
     if studies[0].findings[0].limit:
-        doubts = gathered(studies, tables.limit_doubts)
+        doubts = gathered(studies, tables.limit_warnings)
         yield Section("", *tables.limit_table(studies), doubts + tables.checks_passed(studies))
     for study in studies:
         title = study.recording.title

@@ -14,7 +14,7 @@ import dask.config
 from distributed import Client, KilledWorker
 from distributed.comm.addressing import get_address_host_port
 
-from codec._workers.roster import QUESTIONS, Roster, objection
+from codec._workers.health import VERSION_PROBES, HealthCheck, version_mismatch
 from codec._workers.threads import start_daemon
 
 CONNECT_SECONDS = 5
@@ -83,20 +83,20 @@ class Cluster(Executor):
         self._max_workers = 1  # What `worker_count` reads.
         self._tasks: list[_Task] = []
         self._news = threading.Event()
-        self._roster = Roster(client, self._news.set)
+        self._health = HealthCheck(client, self._news.set)
         self._closed = False
         self._failure: Exception | None = None
         self._waiting = False
 
     def start(self) -> None:
         with self._connection():
-            answers = [self._ask_scheduler(question) for question in QUESTIONS]
-        if error := objection("the scheduler", answers):
+            answers = [self._ask_scheduler(question) for question in VERSION_PROBES]
+        if error := version_mismatch("the scheduler", answers):
             raise error
         with self._connection():
-            self._roster.call(SILENCE_SECONDS)
+            self._health.call(SILENCE_SECONDS)
         deadline = time.monotonic() + _FIRST_ANSWERS_SECONDS
-        while len(self._roster.fit()) < len(self._roster.members) and time.monotonic() < deadline:
+        while len(self._health.fit()) < len(self._health.members) and time.monotonic() < deadline:
             time.sleep(0.01)
         self._count_threads()
         if not start_daemon(self._watch):
@@ -115,7 +115,7 @@ class Cluster(Executor):
         self._closed = True
         self._news.set()
         with suppress(*_CONNECTION_FAILURES):
-            self._roster.close()
+            self._health.close()
         with suppress(*_CONNECTION_FAILURES):
             self._dask.close(timeout=PING_SECONDS)
 
@@ -133,10 +133,10 @@ class Cluster(Executor):
                 self._news.clear()
                 if time.monotonic() - called >= PING_SECONDS:
                     with self._connection():
-                        self._roster.call(SILENCE_SECONDS)
+                        self._health.call(SILENCE_SECONDS)
                     called = time.monotonic()
                     self._mind_idleness()
-                self._place_tasks(self._roster.fit())
+                self._place_tasks(self._health.fit())
             raise ConnectionError("the connection to the cluster is closed")
         except Exception as error:
             self._failure = error
@@ -145,12 +145,12 @@ class Cluster(Executor):
                     task.future.set_exception(error)
 
     def _count_threads(self) -> None:
-        self._max_workers = sum(member.threads for member in self._roster.members.values()) or 1
+        self._max_workers = sum(member.threads for member in self._health.members.values()) or 1
 
     def _mind_idleness(self) -> None:
         self._count_threads()
-        self._roster.fit()
-        members = self._roster.members
+        self._health.fit()
+        members = self._health.members
         if members and all(member.silence > SILENCE_SECONDS for member in members.values()):
             raise ConnectionError(f"the worker {min(members)} does not answer, nor does any other")
         if not members and not self._waiting:
@@ -178,7 +178,7 @@ class Cluster(Executor):
                 if attempt.cancelled():
                     raise self._loss()
                 error = attempt.exception() if attempt.done() else None
-                gone = not attempt.done() and address not in self._roster.members
+                gone = not attempt.done() and address not in self._health.members
                 if gone or isinstance(error, KilledWorker):
                     task.attempts.pop(address).cancel()
                     task.deaths += 1

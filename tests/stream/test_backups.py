@@ -164,7 +164,7 @@ def test_long_finds_copies_across_segments_whoever_codes_them():
 
 
 def test_a_full_index_keeps_a_sample_of_the_distant_past(monkeypatch):
-    monkeypatch.setattr(distant, "_APPETITE", distant._APPETITE._replace(index_bits=6))
+    monkeypatch.setattr(distant, "_MATCHING", distant._MATCHING._replace(index_bits=6))
     data = noise(MIB) + noise(3 * MIB, 1) + noise(MIB)
     assert len(codec.compress(data, long=True)) < 4 * MIB + 500
 

@@ -8,7 +8,7 @@ import pytest
 import codec
 from codec._format.records import BlockHead
 from codec._stream.coding import pipeline
-from codec._stream.coding.parking import Parked
+from codec._stream.coding.mapped_results import MappedResult
 from codec._stream.coding.segments import SegmentDecoder, SegmentEncoder
 from codec._workers import choice
 from codec._workers.jobs import Abandoned, checkpoint, ordered_map
@@ -45,8 +45,8 @@ def test_workers_honour_flushes(options):
 
 
 def test_large_results_of_threads_wait_outside_malloc(monkeypatch):
-    collected, collect = [], Parked.collect
-    monkeypatch.setattr(Parked, "collect", lambda self: collected.append(1) or collect(self))
+    collected, collect = [], MappedResult.collect
+    monkeypatch.setattr(MappedResult, "collect", lambda self: collected.append(1) or collect(self))
     data = prose(MIB) + noise(MIB // 2) + prose(500)  # Two large results, a stored and a small one.
     frame = codec.compress(data, model=QUICK, segment_size=MIB // 2, threads=2)
     assert frame == codec.compress(data, model=QUICK, segment_size=MIB // 2, threads=1)

@@ -17,7 +17,7 @@ import codec
 from codec._cli.common.scheduler import open_executor
 from codec._cli.main import main
 from codec._workers import cluster as cluster_module
-from codec._workers import roster
+from codec._workers import health as roster
 
 SEGMENT = 1 << 16
 SETTINGS = {"level": 1, "segment_size": SEGMENT}
@@ -180,7 +180,7 @@ def test_a_late_worker_of_another_release_gets_no_work(lone_scheduler):
     ],
 )
 def test_what_a_machine_lacks_is_named(answers, words):
-    assert words in str(roster.objection("it", answers))
+    assert words in str(roster.version_mismatch("it", answers))
 
 
 def test_tls_without_settings_is_explained(cluster):

@@ -7,7 +7,7 @@ from codec._estimation.coupling.flow import Method, Target
 from codec._estimation.coupling.measures import check_measurable
 from codec._estimation.coupling.result import Coupling, coupling_of
 from codec._estimation.coupling.surrogates import corrected_p_values
-from codec._symbols.alongside import one_sequence
+from codec._symbols.side_sequences import one_sequence
 from codec._symbols.symbols import Symbols
 from codec._util.errors import InputError
 

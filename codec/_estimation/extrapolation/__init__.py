@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from codec._estimation.extrapolation.limit import Band, Limit
+from codec._estimation.extrapolation.reliability import CHECKED, doubts
 from codec._estimation.extrapolation.rotations import Rotations, rotations_band
 from codec._estimation.extrapolation.scaling import ScalingFit, fit_scaling, scaling_band
 from codec._estimation.extrapolation.tail import tail_band
-from codec._estimation.extrapolation.trust import CHECKED, doubts
 
 __all__ = ["METHODS", "Band", "Limit", "ScalingFit", "extrapolate", "fit_scaling"]
 

@@ -21,8 +21,8 @@ ROTATIONS = 8
 STAGES = np.array([1 / 16, 1 / 8, 1 / 4, 1 / 2, 3 / 4])
 FALL_WEIGHTS = np.array([0.25, 0.5, 1])
 EXCESS = 1.3  # What is unlearned, over the two signs of it.
-DISCORD_SCALE = 12  # Brings the disagreement to the size of the fall.
-DISCORD_SHARE = 0.75
+DISAGREEMENT_SCALE = 12  # Brings the disagreement to the size of the fall.
+DISAGREEMENT_SHARE = 0.75
 FITTED_SHARE = 0.1  # Of the bits that describe a fitted machine, whose learning no coding shows.
 # The interval. The excess may be this much smaller, or larger by `_doubt`.
 SMALLER = 0.9
@@ -47,7 +47,7 @@ class _Signs(NamedTuple):
     error: float
     early: float
     fall: float
-    discord: float
+    disagreement: float
 
 
 def rotations_band(
@@ -57,7 +57,12 @@ def rotations_band(
     signs, count = _signs(rotations), len(totals) - 1
     # A curve that has flattened since its early part has less to come.
     flattening = min(max(signs.early / signs.fall / 3, 0.25), 1.5)
-    excess = EXCESS * signs.fall * (signs.discord / signs.fall) ** DISCORD_SHARE / flattening**0.5
+    excess = (
+        EXCESS
+        * signs.fall
+        * (signs.disagreement / signs.fall) ** DISAGREEMENT_SHARE
+        / flattening**0.5
+    )
     value = signs.late * per_bit / (1 + excess)
     # The spread of a cost grows with the root of its mean, which matters for rare events.
     half = STANDARD_ERRORS * signs.error / 2
@@ -69,8 +74,8 @@ def rotations_band(
 
 
 def _doubt(excess: float, signs: _Signs, count: int) -> float:
-    """How much more may be unlearned. Hidden states show as discord without a fall."""
-    usual = 0.06 * (excess / 0.04) ** 0.8 * math.sqrt(signs.discord / signs.fall)
+    """How much more may be unlearned. Hidden states show as disagreement without a fall."""
+    usual = 0.06 * (excess / 0.04) ** 0.8 * math.sqrt(signs.disagreement / signs.fall)
     return (usual + 0.005) * (1e4 / count) ** 0.15
 
 
@@ -87,7 +92,7 @@ def _signs(rotations: Rotations) -> _Signs:
     )
     extra = sums / np.maximum(sizes, 1)
     # What averaging the probabilities of the latest codings would save.
-    discord = float(latest.mean() + np.log2(np.exp2(-latest).mean(axis=0) + 1e-300).mean())
+    disagreement = float(latest.mean() + np.log2(np.exp2(-latest).mean(axis=0) + 1e-300).mean())
     # A few bits in all keep each sign from vanishing by chance.
     fitted = FITTED_SHARE * rotations.fitted_bits
     return _Signs(
@@ -95,7 +100,7 @@ def _signs(rotations: Rotations) -> _Signs:
         math.sqrt(np.mean([_variance(latest[0], batches) for batches in BATCHES])) / late,
         (max(float(extra[0] if sizes[0] else 2 * extra[1]), 0) + 6 / count) / late,
         (max(float(FALL_WEIGHTS @ extra[1:]), 0) + (fitted + 2) / count) / late,
-        (DISCORD_SCALE * max(discord, 0) + (fitted + 1) / count) / late,
+        (DISAGREEMENT_SCALE * max(disagreement, 0) + (fitted + 1) / count) / late,
     )
 
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import entr
 
-from codec._estimation.extrapolation.trust import BEYOND_CHANCE, NEGLIGIBLE
+from codec._estimation.extrapolation.reliability import BEYOND_CHANCE, NEGLIGIBLE
 from codec._readers.options import plural
 from codec._symbols.symbols import Symbols
 from codec._util.units import nats_in

@@ -67,7 +67,7 @@ class StreamEncoder:
 
             self._protector = protecting.Protector(options.parity)
         self._sole = False
-        self._hurried = False
+        self._storing = False
         self._source: ModelSource | None = None
         self._writer: FrameWriter | None = None
 
@@ -107,7 +107,7 @@ class StreamEncoder:
         yield from self._drain()
         self.close()
         yield self._protected(b"" if self._sole else self._start()[1].end_mark())
-        if self._protector is not None and not self._hurried:
+        if self._protector is not None and not self._storing:
             yield from self._protector.parity()
 
     def unwritten(self) -> bytes:
@@ -116,12 +116,12 @@ class StreamEncoder:
 
     def take_over(self, abandoned: "StreamEncoder") -> None:
         """Goes on from a frame that cannot be ended."""
-        if abandoned._hurried:
-            self.hurry()
+        if abandoned._storing:
+            self.store_the_rest()
 
-    def hurry(self) -> None:
+    def store_the_rest(self) -> None:
         """From now on stores all that is not yet written, which needs no time and no model."""
-        self._hurried = True
+        self._storing = True
         self.close()
 
     def close(self) -> None:
@@ -168,7 +168,7 @@ class StreamEncoder:
         return piece
 
     def _submit(self, piece: PlainBlock) -> None:
-        if self._hurried:
+        if self._storing:
             return
         if piece.after_mark or not piece.offset:
             self._pipeline.begin_segment(SegmentEncoder(self._start()[0]))
@@ -179,7 +179,7 @@ class StreamEncoder:
     def _drain(self) -> Iterator[bytes]:
         while self._pieces:
             offset, data, *_ = self._pieces[0][0]
-            stored = store_block(data, offset) if self._hurried else None
+            stored = store_block(data, offset) if self._storing else None
             yield from self._emit(stored or self._pipeline.pop())
 
     def _emit(self, block: BlockRecord) -> Iterator[bytes]:

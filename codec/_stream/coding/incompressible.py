@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from codec._format.records import FILTERED
 from codec._models.block_model import BlockModel
 from codec._stream.copies.cuts import (
-    Appetite,
+    MatchParameters,
     Cut,
     pack_cuts,
     spread,
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from codec._stream.copies.finder import CopyFinder
 
 _SHORTEST_BLOCK = 2048  # A span is at least two windows of codec._content.noise.
-_COPY_SEARCH = Appetite(index_bits=18, key_length=24, shortest=24, room=16 << 10)
+_COPY_SEARCH = MatchParameters(index_bits=18, key_length=24, shortest=24, room=16 << 10)
 _MOST_STORED = 1500  # Spans in a block, of up to 9 bytes each in its plan.
 
 

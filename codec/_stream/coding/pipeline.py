@@ -13,7 +13,7 @@ from contextlib import closing
 from itertools import takewhile
 from typing import Any
 
-from codec._stream.coding.parking import Parked, park
+from codec._stream.coding.mapped_results import MappedResult, to_own_pages
 from codec._stream.coding.segments import NoRoomForModel, SegmentCoder
 from codec._util.errors import CodecError
 from codec._util.forks import watch_forks
@@ -65,7 +65,7 @@ class Pipeline:
         self._width = 1  # Segments that are coded at once.
         # Plain locks, since Ctrl-C can leave a Condition held, and its threads stuck for ever.
         self._lock = threading.RLock()
-        self._bell = threading.Lock()  # Released to wake the caller of `pop`.
+        self._wakeup = threading.Lock()  # Released to wake the caller of `pop`.
         self._closed = False
         self._running = 0  # Threads.
         self._affordable = sys.maxsize  # Threads, as far as allocations have shown.
@@ -145,7 +145,7 @@ class Pipeline:
         self._check_process()
         segment = self._segments[0]
         while segment.threaded and not segment.results:
-            self._bell.acquire(timeout=WAKE_SECONDS)
+            self._wakeup.acquire(timeout=WAKE_SECONDS)
         if not segment.results:
             self._produce(segment)
         result = segment.results.popleft()
@@ -156,7 +156,7 @@ class Pipeline:
         if not segment.open and not segment.lengths:
             with self._lock:
                 self._segments.popleft()
-        return result.collect() if isinstance(result, Parked) else result
+        return result.collect() if isinstance(result, MappedResult) else result
 
     def close(self) -> None:
         """Drops all work. Running threads stop within a poll, and are not waited for."""
@@ -175,7 +175,7 @@ class Pipeline:
         self._pending = 0
 
     def _after_fork(self) -> None:
-        self._lock, self._bell = threading.RLock(), threading.Lock()
+        self._lock, self._wakeup = threading.RLock(), threading.Lock()
         self._orphaned |= bool(self._running or self._jobs)
         self._jobs = None
 
@@ -242,8 +242,8 @@ class Pipeline:
         result: object
         retry = self._running > 1 or self._affordable > 1
         try:
-            self._await_elders(segment)
-            result = park(segment.coder.code(item, self._poll), item)
+            self._await_earlier_models(segment)
+            result = to_own_pages(segment.coder.code(item, self._poll), item)
         except BaseException as error:
             result = error
         with self._lock:
@@ -257,19 +257,21 @@ class Pipeline:
             segment.results.append(result)
             segment.has_coded = True
             segment.failed = isinstance(result, BaseException)
-            if self._bell.locked():
-                self._bell.release()
+            if self._wakeup.locked():
+                self._wakeup.release()
         return True
 
-    def _await_elders(self, segment: _Segment) -> None:
+    def _await_earlier_models(self, segment: _Segment) -> None:
         """Models are built in order. Else a segment that waits for input could hold the memory
         that an older one needs."""
         for _ in range(0 if segment.has_coded else _BUILD_POLLS):
             with self._lock:
-                elders = takewhile(lambda other: other is not segment, self._segments)
-                if not (elder := next((other for other in elders if other.awaits_model), None)):
+                earlier = takewhile(lambda other: other is not segment, self._segments)
+                if not (
+                    first_waiting := next((other for other in earlier if other.awaits_model), None)
+                ):
                     return
-                if not elder.busy:
+                if not first_waiting.busy:
                     raise _GivingWay
             time.sleep(_BUILD_POLL_SECONDS)
 

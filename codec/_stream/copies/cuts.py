@@ -18,7 +18,7 @@ class Cut(NamedTuple):
         return self.start + self.length
 
 
-class Appetite(NamedTuple):
+class MatchParameters(NamedTuple):
     """Which copies an encoder looks for."""
 
     index_bits: int

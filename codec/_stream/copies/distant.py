@@ -8,14 +8,21 @@ from typing import NamedTuple
 from zlib import crc32
 
 from codec._format.records import COPIED, BlockHead, BlockRecord, word
-from codec._stream.copies.cuts import Appetite, Cut, pack_cuts, total_length, unpack_cuts, without
+from codec._stream.copies.cuts import (
+    Cut,
+    MatchParameters,
+    pack_cuts,
+    total_length,
+    unpack_cuts,
+    without,
+)
 from codec._stream.copies.history import SpooledHistory
 from codec._util.binary import FieldReader, counted
 from codec._util.errors import DamagedError
 
 # The index takes 32 MiB, and holds every chunk of 1 GB. A model codes shorter copies for less.
-_APPETITE = Appetite(index_bits=22, key_length=4096, shortest=512, room=30 << 10)
-INDEX_MEMORY = 8 << _APPETITE.index_bits
+_MATCHING = MatchParameters(index_bits=22, key_length=4096, shortest=512, room=30 << 10)
+INDEX_MEMORY = 8 << _MATCHING.index_bits
 
 
 class DistantCopies(NamedTuple):
@@ -59,7 +66,7 @@ class CopyRemover:
     def __init__(self) -> None:
         from codec._stream.copies.finder import CopyFinder
 
-        self._finder = CopyFinder(SpooledHistory(), _APPETITE)
+        self._finder = CopyFinder(SpooledHistory(), _MATCHING)
 
     def remove(self, offset: int, data: bytes) -> tuple[DistantCopies, bytes]:
         """The copies of the block at `offset`, and its rest."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from xxhash import xxh3_64_intdigest
 
-from codec._stream.copies.cuts import Appetite, Cut, pack_cut
+from codec._stream.copies.cuts import Cut, MatchParameters, pack_cut
 from codec._stream.copies.history import CopyHistory
 from codec._stream.copies.scanning import ChunkIndex, common_start
 
@@ -15,11 +15,11 @@ _PAST_AN_EDIT = 32  # Where a copy is tried again after it has broken off.
 class CopyFinder:
     """For blocks in order."""
 
-    def __init__(self, history: CopyHistory, appetite: Appetite) -> None:
+    def __init__(self, history: CopyHistory, parameters: MatchParameters) -> None:
         self._history = history
-        self._index = ChunkIndex(appetite.index_bits, xxh3_64_intdigest, appetite.key_length)
-        self._shortest = appetite.shortest
-        self._room = appetite.room
+        self._index = ChunkIndex(parameters.index_bits, xxh3_64_intdigest, parameters.key_length)
+        self._shortest = parameters.shortest
+        self._room = parameters.room
         self._distance = 0  # Of the latest copy.
 
     @property

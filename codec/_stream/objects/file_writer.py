@@ -173,7 +173,7 @@ class FileWriter:
         sink, encoder = self._sink, self._sink.encoder
         # At exit an executor has stopped, and at the very end so have imports and threads.
         if self.interrupted or sys.is_finalizing() or (self._exiting and encoder.on_executor):
-            encoder.hurry()
+            encoder.store_the_rest()
         if self._gathered:
             before, self._frame_owed = sink.accepted, True
             try:

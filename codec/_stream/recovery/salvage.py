@@ -42,17 +42,17 @@ class _Awaited(NamedTuple):
 
 
 class _Salvager(SegmentDecoder):
-    """Gives b"" for a lost block. The model is spoilt after one, but stored blocks need none."""
+    """Gives b"" for a lost block. That puts the model out of sync, but stored blocks need none."""
 
-    def __init__(self, source: ModelSource, *, spoilt: bool) -> None:
+    def __init__(self, source: ModelSource, *, out_of_sync: bool) -> None:
         super().__init__(source)
-        self._spoilt = spoilt
+        self._out_of_sync = out_of_sync
 
     def code(self, item: BlockRecord, poll: Poll) -> bytes:
-        if not self._spoilt:
+        if not self._out_of_sync:
             with suppress(DamagedError, UnsupportedError):
                 return super().code(item, poll)
-        self._spoilt = True
+        self._out_of_sync = True
         self.close()
         with suppress(DamagedError):
             poll(item.head.length)
@@ -126,7 +126,7 @@ class Recovery:
             else:
                 block = block._replace(head=rest)
         if not follows:
-            self._pipeline.begin_segment(_Salvager(self._source, spoilt=True))
+            self._pipeline.begin_segment(_Salvager(self._source, out_of_sync=True))
         self._next_offset = head.offset + head.length
         self._queue.append(_Awaited(head, copies))
         self._pipeline.push(block, block.head.length)
@@ -140,8 +140,8 @@ class Recovery:
                 raise
             if not self.damage or self.damage[-1].error.args != error.args:
                 self.damage.append(Damage(start.position, error))
-            return _Salvager(self._source, spoilt=True)
-        return _Salvager(self._source, spoilt=False)
+            return _Salvager(self._source, out_of_sync=True)
+        return _Salvager(self._source, out_of_sync=False)
 
     def _settle(self) -> Iterator[bytes]:
         finding = self._queue.popleft()

@@ -20,8 +20,8 @@ from codec._stream.choices.limits import Limits
 from codec._stream.coding.model_source import supplied_predictor
 from codec._stream.symbol_frames.description import describe, read_description
 from codec._stream.symbol_frames.side import NOTHING_GIVEN, Given, check_given, digest_of, side_for
-from codec._symbols.alongside import check_aligned, named_symbols
 from codec._symbols.numbering import code_dtype
+from codec._symbols.side_sequences import check_aligned, named_symbols
 from codec._symbols.symbols import Declared, Symbols, to_symbols
 from codec._util.errors import DamagedError, LimitError
 from codec._util.options import option

@@ -10,7 +10,7 @@ from codec._stream.buffers import write_all
 from codec._stream.choices.options import CompressOptions, check_writing
 from codec._stream.coding.encoder import StreamEncoder, encode_whole
 from codec._stream.transfer.endpoints import End, chunks_of, open_source, open_target, remaining
-from codec._stream.transfer.status import Odometer, Totals, Watcher
+from codec._stream.transfer.status import ProgressCallback, ProgressCounter, Totals
 
 _SHORT = 1 << 16  # Setting up an encoder would take a fair share of the time for such a file.
 
@@ -21,7 +21,7 @@ def compress(
     level: int | None = None,
     *,
     verify: bool = False,
-    progress: Watcher | None = None,
+    progress: ProgressCallback | None = None,
     **options: Unpack[CompressOptions],
 ) -> Totals:
     """Writes the frame that `codec.compress` would make of `source` to `target`.
@@ -37,7 +37,7 @@ def compress(
         writing = writing._replace(workers=workers)
     with open_source(source) as file, open_target(target, file) as output, ExitStack() as stack:
         total, chunks = remaining(file), chunks_of(file)
-        odometer = Odometer(progress, total)
+        counter = ProgressCounter(progress, total)
         shared = SharedFile.of(output, writing.supplied) if output is target else None
         if shared is not None:
             stack.callback(shared.close)
@@ -49,7 +49,7 @@ def compress(
                 return Totals(len(data), len(frame))
             chunks = chain([data, more or b""], chunks)
 
-        sink = FrameSink(output, shared, lambda: StreamEncoder(writing, odometer.poll, total=total))
+        sink = FrameSink(output, shared, lambda: StreamEncoder(writing, counter.poll, total=total))
         stack.callback(sink.close)
         verifier = None
         if verify:
@@ -58,7 +58,7 @@ def compress(
             verifier = stack.enter_context(closing(Verifier(writing)))
 
         def on_output(packed: bytes) -> None:
-            odometer.note_sizes(sink.encoder.consumed, sink.size)
+            counter.note_sizes(sink.encoder.consumed, sink.size)
             if verifier is not None:
                 verifier.note_output(packed)
 

@@ -23,13 +23,13 @@ from codec._stream.transfer.endpoints import (
     open_source,
     remaining,
 )
-from codec._stream.transfer.status import Odometer, Totals, Watcher
+from codec._stream.transfer.status import ProgressCallback, ProgressCounter, Totals
 from codec._stream.transfer.summary import summarize
 from codec._util.errors import CodecError, DamagedError
 
 
-class UnpackingOptions(DecompressOptions, total=False):
-    progress: Watcher | None
+class StreamOptions(DecompressOptions, total=False):
+    progress: ProgressCallback | None
 
 
 class Recovered(NamedTuple):
@@ -47,25 +47,25 @@ class Recovered(NamedTuple):
     repaired: int = 0
 
 
-def decompress(source: End, target: End, **options: Unpack[UnpackingOptions]) -> Totals:
+def decompress(source: End, target: End, **options: Unpack[StreamOptions]) -> Totals:
     """Writes the bytes of the frames in `source` to `target`, each a path or a binary file object.
 
     A path is written whole or not at all, with holes for runs of zeros. The options are `progress`
     and those of `codec.decompress`, but `max_size` has no default limit.
     """
-    unpacker = _Unpacker(**options)
+    job = _Decompression(**options)
     with open_source(source) as file, open_plain_target(target, file) as write:
-        return unpacker.restore(file, write, unpacker.odometer(file))
+        return job.restore(file, write, job.counter(file))
 
 
-def verify(source: End, **options: Unpack[UnpackingOptions]) -> Totals:
+def verify(source: End, **options: Unpack[StreamOptions]) -> Totals:
     """Decodes `source`, of bytes or of symbols, and keeps nothing. Damage raises CodecError."""
-    unpacker = _Unpacker(**options)
+    job = _Decompression(**options)
     with open_source(source) as file:
-        odometer = unpacker.odometer(file)
+        counter = job.counter(file)
         start, holds_symbols = _read_start(file)
         if not holds_symbols:
-            return unpacker.restore(file, None, odometer, start)
+            return job.restore(file, None, counter, start)
         frame = b"".join([start, *chunks_of(file)])
     from codec._stream.symbol_frames.frames import decode
 
@@ -75,7 +75,7 @@ def verify(source: End, **options: Unpack[UnpackingOptions]) -> Totals:
 
 
 def recover(
-    source: End, target: End, *, fill: bool = True, **options: Unpack[UnpackingOptions]
+    source: End, target: End, *, fill: bool = True, **options: Unpack[StreamOptions]
 ) -> Recovered:
     """Like `decompress`, but writes every block that passes its checksum, and lists the rest.
 
@@ -85,12 +85,12 @@ def recover(
     """
     from codec._stream.parity.repair import repaired
 
-    unpacker = _Unpacker(**options)
+    job = _Decompression(**options)
     with open_source(source) as file, open_plain_target(target, file) as write:
-        odometer = unpacker.odometer(file)
+        counter = job.counter(file)
         with made_seekable(file) as seekable:
             data, sectors = repaired(FileView(seekable))
-            recovery = Recovery(data, unpacker.options, odometer.poll, fill=fill)
+            recovery = Recovery(data, job.options, counter.poll, fill=fill)
             for block in recovery:
                 write(block)
         if recovery.losses and not recovery.saved:
@@ -102,25 +102,25 @@ def recover(
     return Recovered(recovery.saved, recovery.losses, damage, sectors)
 
 
-class _Unpacker:
-    def __init__(self, *, progress: Watcher | None = None, **options: Any) -> None:
+class _Decompression:
+    def __init__(self, *, progress: ProgressCallback | None = None, **options: Any) -> None:
         self.options = check_reading(options, threads=0)
         self._limits, self._progress = self.options.limits, progress
 
-    def odometer(self, file: IO[bytes]) -> Odometer:
+    def counter(self, file: IO[bytes]) -> ProgressCounter:
         """It knows what the records declare, if progress or a limit has a use for that."""
         total = None
         if (self._progress or self._limits.size is not None) and remaining(file):
             with suppress(CodecError, OSError):  # Decoding reports it, after the blocks before it.
                 total = SegmentIndex(file, file.tell()).total_size()
             self._limits.check_size(total or 0)
-        return Odometer(self._progress, total)
+        return ProgressCounter(self._progress, total)
 
     def restore(
-        self, file: IO[bytes], write: Write | None, odometer: Odometer, start: bytes = b""
+        self, file: IO[bytes], write: Write | None, counter: ProgressCounter, start: bytes = b""
     ) -> Totals:
         """`start` is what has been read from `file` already. Without `write`, it only checks."""
-        with closing(StreamDecoder(self.options, odometer.poll)) as decoder:
+        with closing(StreamDecoder(self.options, counter.poll)) as decoder:
             decoder.parser.feed(start)
             place = decoder.parser.place
             if write is None:
@@ -128,7 +128,7 @@ class _Unpacker:
             while block := decoder.read_block(lambda: fetch(file)):
                 if write is not None:
                     write(block)
-                odometer.note_sizes(place.total, place.position)
+                counter.note_sizes(place.total, place.position)
             if write is None and place.padded:
                 warnings.warn(describe_zeros(*place.zeros), stacklevel=3)
             return Totals(place.total, place.position)

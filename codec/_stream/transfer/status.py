@@ -31,27 +31,27 @@ class Totals(NamedTuple):
     kind: str = "bytes"
 
 
-Watcher = Callable[[Status], object]
+ProgressCallback = Callable[[Status], object]
 
 
-class Odometer:
+class ProgressCounter:
     """Turns a model's polls into a Status. `poll` is None if nobody watches."""
 
-    def __init__(self, watcher: Watcher | None, total: int | None) -> None:
-        if watcher is not None and not callable(watcher):
-            raise TypeError(f"progress must be a function, not {type(watcher).__name__}")
-        self.poll = None if watcher is None else self._advance
-        self._watcher = watcher
+    def __init__(self, callback: ProgressCallback | None, total: int | None) -> None:
+        if callback is not None and not callable(callback):
+            raise TypeError(f"progress must be a function, not {type(callback).__name__}")
+        self.poll = None if callback is None else self._advance
+        self._callback = callback
         self._status = Status(0, total, None)
         self._lock = threading.Lock()
 
     def note_sizes(self, length: int, compressed_bytes: int) -> None:
-        if self._watcher is not None and length and compressed_bytes:
+        if self._callback is not None and length and compressed_bytes:
             with self._lock:
                 self._status = self._status._replace(ratio=length / compressed_bytes)
 
     def _advance(self, count: int) -> None:
         with self._lock:
             self._status = self._status._replace(done=self._status.done + count)
-            if self._watcher is not None:
-                self._watcher(self._status)
+            if self._callback is not None:
+                self._callback(self._status)

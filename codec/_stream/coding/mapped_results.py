@@ -13,7 +13,7 @@ from codec._stream.coding.segments import PlainBlock
 _WORTH_PAGES = 64 << 10
 
 
-class Parked(NamedTuple):
+class MappedResult(NamedTuple):
     head: BlockHead | None
     pages: mmap.mmap
 
@@ -23,9 +23,9 @@ class Parked(NamedTuple):
         return data if self.head is None else BlockRecord(self.head, data)
 
 
-def park(
+def to_own_pages(
     result: BlockRecord | bytes, item: PlainBlock | BlockRecord
-) -> BlockRecord | bytes | Parked:
+) -> BlockRecord | bytes | MappedResult:
     """`result`, which was coded from `item`, in a form that is fit to wait."""
     head, data = result if isinstance(result, BlockRecord) else (None, result)
     stored = data is (item.data if isinstance(item, PlainBlock) else item.payload)
@@ -33,4 +33,4 @@ def park(
         return result
     pages = mmap.mmap(-1, len(data), access=mmap.ACCESS_COPY)
     pages.write(data)
-    return Parked(head, pages)
+    return MappedResult(head, pages)

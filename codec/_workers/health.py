@@ -14,8 +14,8 @@ from codec._util.version import VERSION
 FROZEN_SECONDS = 8  # The models run without the GIL, so a busy worker still answers.
 
 
-def objection(machine: str, answers: list[object]) -> OSError | None:
-    """Why a machine that gave these `answers` to `QUESTIONS` cannot be used, if it cannot.
+def version_mismatch(machine: str, answers: list[object]) -> OSError | None:
+    """Why a machine that gave these `answers` to `VERSION_PROBES` cannot be used, if it cannot.
 
     Another release might write other bytes, and another Dask fails obscurely.
     """
@@ -28,7 +28,9 @@ def objection(machine: str, answers: list[object]) -> OSError | None:
 
 
 # They need nothing of ours on the other side.
-QUESTIONS = [(pkgutil.resolve_name, f"{name}:__version__") for name in ("codec", "distributed")]
+VERSION_PROBES = [
+    (pkgutil.resolve_name, f"{name}:__version__") for name in ("codec", "distributed")
+]
 
 
 class Member:
@@ -47,7 +49,7 @@ class Member:
         return self.silence > FROZEN_SECONDS
 
 
-class Roster:
+class HealthCheck:
     """Questions each worker separately, so that a frozen one holds up no other."""
 
     def __init__(self, client: Any, wake: Callable[[], object]) -> None:
@@ -74,7 +76,7 @@ class Roster:
             answers, member.question = member.question.result(), None
             if any(answer is None or isinstance(answer, OSError) for answer in answers):
                 continue  # It is dead or cut off.
-            if error := objection(f"the worker {address}", answers):
+            if error := version_mismatch(f"the worker {address}", answers):
                 raise error
             member.vetted, member.asked = True, 0.0
         return {
@@ -88,7 +90,7 @@ class Roster:
 
     async def _ask(self, address: str) -> list[object]:
         answers: list[Any] = []
-        for question in QUESTIONS:
+        for question in VERSION_PROBES:
             try:
                 options: Any = {"workers": [address], "on_error": "return", "asynchronous": True}
                 answers.append((await self._client.run(*question, **options)).get(address))
