@@ -157,7 +157,7 @@ def test_the_report_gives_its_command_and_its_paper_and_reads_the_curve(run, fol
         page = (folder / "a b.html").read_text(encoding="utf-8")
         assert f"The rate {name}" in page
         assert f"The rate {other}" not in page
-        assert f"--json {name}.npy --report &#x27;a b.html&#x27;" in page
+        assert f"--json {name}.npy --report &#39;a b.html&#39;" in page
         assert "Grassberger" in page
     rows(run, "rises.npy", "--window", "500", "--report", "w.html")
     assert "each window" in (folder / "w.html").read_text(encoding="utf-8")
