@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from codec._format.records import FILTERED
 from codec._models.block_model import BlockModel
 from codec._stream.copies.cuts import (
-    MatchParameters,
     Cut,
+    MatchParameters,
     pack_cuts,
     spread,
     total_length,
