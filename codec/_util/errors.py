@@ -22,7 +22,7 @@ class TruncatedError(CodecError, EOFError):
 
 
 class UnsupportedError(CodecError):
-    """The input needs a version, model or recipe that this release lacks."""
+    """The input needs a version, model or configuration that this release lacks."""
 
     @classmethod
     def of(cls, what: str) -> "UnsupportedError":

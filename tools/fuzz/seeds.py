@@ -7,7 +7,7 @@ import numpy as np
 
 import codec
 from codec._models.contract import Shape
-from codec._models.mix.menus import ContentKind
+from codec._models.mix.config.context_set import Kind
 from codec._models.mix.plan import Run, pack_plan
 from codec._models.registry import SPECS, TRAINED_ONLY
 from codec._util.binary import counted, varint
@@ -65,8 +65,8 @@ def _kernels() -> Iterator[bytes]:
                     .plan(block)[:255]
                 ):
                     yield bytes([model, alphabet, 0, 0, len(plan), 0]) + plan + varied(100)
-    for kind in ContentKind:
-        plan = pack_plan([Run(0, kind, 4, stretch=30)])
+    for kind in Kind:
+        plan = pack_plan([Run(0, kind, 4, slice_length=30)])
         yield bytes([SPECS.index(Mix), 0, 0, 0, len(plan), 0]) + plan + varied(400)
 
 

@@ -68,7 +68,7 @@ def digests() -> str:
 
     cases = [(f"mix:level={n}", content(kind, 2000)) for n in range(1, 10) for kind in MAKERS]
     mixed = b"".join(content(kind, 1 << 14) for kind in MAKERS) + bytes(1 << 14)
-    cases.append(("mix:level=2,memory=1M", mixed))  # Long enough to be respelt and to fill up.
+    cases.append(("mix:level=2,memory=1M", mixed))  # Long enough for a binarisation and to fill up.
     others = ("select", "superposition", "ctw", "lz78")
     cases += [(model, content("PROSE", 10_000)) for model in others]
     lines = []
@@ -78,7 +78,7 @@ def digests() -> str:
             raise SystemExit(f"{model} does not round-trip")
         lines.append(f"{model} {hashlib.sha256(frame).hexdigest()}\n")
     # Planning for `ensemble` needs numpy, but a frame's checksums prove its decoding as well.
-    # The samples of `mix` add every recipe, woven too.
+    # The samples of `mix` add every configuration, interleaved too.
     samples = ROOT / "tests/samples"
     for sample in sorted(
         [*samples.glob("*/frames/good-ensemble*.sgc"), *samples.glob("*/frames/*-every-recipe.sgc")]

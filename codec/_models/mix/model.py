@@ -5,14 +5,14 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from codec._builds.dispatch import kernel_module
-from codec._models.mix.menus import ContentKind
-from codec._models.mix.packing import pack_table, unpack_table
-from codec._models.mix.parts.layout import recipe_image, spelling_image
+from codec._models.mix.binarisation import Binarisation, binarisation_fields
+from codec._models.mix.config.context_set import Kind
+from codec._models.mix.config.levels import FIRST_RATE, Config, ConfigKey, config_fields, config_for
+from codec._models.mix.parts.layout import binarisation_image, config_image
 from codec._models.mix.plan import Run, pack_plan, unpack_plan
-from codec._models.mix.planner import Planner, kept_apart
-from codec._models.mix.progress import pack_progress, unpack_progress
-from codec._models.mix.recipes import FIRST_RATE, Recipe, Style, recipe_for, recipe_tables
-from codec._models.mix.spelling import Spelling, spelling_tables
+from codec._models.mix.planner import Planner, for_separate_sequences
+from codec._models.mix.saving.coder_state import pack_coder_state, unpack_coder_state
+from codec._models.mix.saving.tables import pack_table, unpack_table
 from codec._models.spec import symbol_width
 from codec._transforms.x86.calls import convert_calls
 from codec._util.binary import FieldReader, counted
@@ -30,7 +30,7 @@ class Sizes(NamedTuple):
 
 
 def sizes_for(memory: int, symbol: int) -> Sizes:
-    """Shares out `memory`, a whole number of MiB. The recipes' banks come on top."""
+    """Divides `memory`, a whole number of MiB, among the tables. Weight sets come on top."""
     unit = 1 << memory.bit_length() - 1
     history = min(max(unit // 8, min(unit // 4, 8 << 20)), 1 << 30)
     candidates = min(unit // 4, 1 << 26)
@@ -43,18 +43,18 @@ def sizes_for(memory: int, symbol: int) -> Sizes:
 def unplanned_run(alphabet_size: int, width: int) -> Run:
     """What the empty plan stands for."""
     if width > 1:
-        return Run(0, ContentKind.SYMBOLS, width)
-    return Run(0, ContentKind.GENERAL if alphabet_size == 256 else ContentKind.NUMBERED)
+        return Run(0, Kind.SYMBOLS, width)
+    return Run(0, Kind.GENERAL if alphabet_size == 256 else Kind.NUMBERED)
 
 
 @cache
-def _recipe_image(recipe: Recipe) -> bytes:
-    return recipe_image(recipe_tables(recipe))
+def _config_image(config: Config) -> bytes:
+    return config_image(config_fields(config))
 
 
 @lru_cache(maxsize=32)
-def _spelling_image(spelling: Spelling) -> bytes:
-    return spelling_image(spelling_tables(spelling))
+def _binarisation_image(binarisation: Binarisation) -> bytes:
+    return binarisation_image(binarisation_fields(binarisation))
 
 
 @cache
@@ -70,19 +70,21 @@ def model_class(instruction_set: str) -> type:
             self._level = level
             self._planner = Planner(level) if width == 1 else None
             self._unplanned = unplanned_run(alphabet_size, width)
-            self._banks: dict[tuple[ContentKind, int], Any] = {}
+            self._weight_sets: dict[tuple[Kind, int], Any] = {}
             self._separate = False
             self._begin(self._unplanned)
-            self.regions.append(self._banks[self._unplanned.kind, 0])
+            self.regions.append(self._weight_sets[self._unplanned.kind, 0])
 
-        def _recipe(self, style: Style) -> Recipe:
-            return recipe_for(self._level, style)
+        def _config(self, config_key: ConfigKey) -> Config:
+            return config_for(self._level, config_key)
 
         def _begin(self, run: Run) -> None:
-            recipe, menu = _recipe_image(self._recipe(run.style)), (run.kind, run.edition)
-            if menu not in self._banks:
-                self._banks[menu] = self.new_bank(recipe)
-            self.switch(recipe, self._banks[menu], _spelling_image(run.spelling), run.parameter)
+            config, key = _config_image(self._config(run.config_key)), (run.kind, run.edition)
+            if key not in self._weight_sets:
+                self._weight_sets[key] = self.new_weight_set(config)
+            self.switch(
+                config, self._weight_sets[key], _binarisation_image(run.binarisation), run.parameter
+            )
             self._setting = run.setting
 
         def plan(self, symbols: Any, breaks: Iterable[int] = (), *, in_order: bool = True) -> bytes:
@@ -92,15 +94,17 @@ def model_class(instruction_set: str) -> type:
             elif self.alphabet_size < 256:  # Numbered symbols say nothing by their values.
                 runs = [self._planner.numbered_run(data, self.alphabet_size)]
             else:
-                runs = (self._planner.runs if in_order else self._planner.woven_runs)(data)
-            return pack_plan([kept_apart(run) for run in runs] if self._separate else runs)
+                runs = (self._planner.runs if in_order else self._planner.interleaved_runs)(data)
+            return pack_plan(
+                [for_separate_sequences(run) for run in runs] if self._separate else runs
+            )
 
         def code_block(self, coder: Any, block: Any, plan: bytes) -> None:
             runs = [self._unplanned._replace(length=block.count)]
             start = 0
             for run in unpack_plan(plan, block.count) if plan else runs:
                 stop, origin = start + run.length, self.position
-                has_calls = run.kind == ContentKind.X86 and self.alphabet_size == 256
+                has_calls = run.kind == Kind.X86 and self.alphabet_size == 256
                 if run.setting != self._setting:
                     self._begin(run)
                 if has_calls and not coder.decoding:
@@ -111,9 +115,9 @@ def model_class(instruction_set: str) -> type:
                 start = stop
 
         def _code_run(self, coder: Any, block: Any, start: int, stop: int, run: Run) -> None:
-            while run.stretch and start + run.stretch < stop:
-                end = min(start + run.strands * run.stretch, stop)
-                self.code_woven(coder, block, start, end, run.stretch)
+            while run.slice_length and start + run.slice_length < stop:
+                end = min(start + run.streams * run.slice_length, stop)
+                self.code_interleaved(coder, block, start, end, run.slice_length)
                 start = end
             self.prepare()
             self.code_range(coder, block, start, stop)
@@ -121,7 +125,9 @@ def model_class(instruction_set: str) -> type:
         def become(self, origin: Any) -> None:
             super().become(origin)
             self._planner = None  # Only the empty plan uses what `origin` has learned.
-            self._banks = {(self._unplanned.kind, 0): self._banks[self._unplanned.kind, 0]}
+            self._weight_sets = {
+                (self._unplanned.kind, 0): self._weight_sets[self._unplanned.kind, 0]
+            }
             self._separate = False
             self._begin(self._unplanned)
 
@@ -134,11 +140,13 @@ def model_class(instruction_set: str) -> type:
             return self.position < self.history.size
 
         def dump(self) -> bytes:
-            if len(self._banks) > 1:
+            if len(self._weight_sets) > 1:
                 raise ValueError("only a model trained with the empty plan can be saved")
             tables = self._plain_tables() + ([] if self._history_is_whole() else [self.candidates])
             packed = [
-                pack_progress(table) if table is self.progress_region else pack_table(table, False)
+                pack_coder_state(table)
+                if table is self.coder_state_region
+                else pack_table(table, False)
                 for table in tables
             ]
             return b"".join(map(counted, [*packed, pack_table(self.slots, True)]))
@@ -146,12 +154,12 @@ def model_class(instruction_set: str) -> type:
         def restore(self, state: Any) -> None:
             reader = FieldReader(state, "model")
             for table in self._plain_tables():
-                if table is self.progress_region:
-                    unpack_progress(table, reader.counted())
+                if table is self.coder_state_region:
+                    unpack_coder_state(table, reader.counted())
                 else:
                     unpack_table(table, reader.counted(), 0)
             if self._history_is_whole():
-                self.refile_history()
+                self.rebuild_candidates()
             else:
                 unpack_table(self.candidates, reader.counted(), 0)
             unpack_table(self.slots, reader.counted(), FIRST_RATE)

@@ -6,16 +6,18 @@ from typing import Any, NamedTuple
 
 from codec._builds.dispatch import kernel_module
 from codec._models.spec import symbol_width
-from codec._models.ultra.menus import TEXT_KINDS, UltraKind
-from codec._models.ultra.plan import UltraPassage, pack_passages, unpack_passages
-from codec._models.ultra.planner import UltraPlanner
-from codec._models.ultra.recipes import ENGINE, recipe_for
-from codec._models.ultra.trees import UNGRADED, tree_for
+from codec._models.ultra.config import ENGINE, config_for
+from codec._models.ultra.context_sets import TEXT_KINDS, Kind
+from codec._models.ultra.plan import Run, pack_plan, unpack_plan
+from codec._models.ultra.planner import Planner
+from codec._models.ultra.trees import NO_LENGTHS, tree_for
 from codec._transforms.x86.addresses import convert_addresses
 from codec._transforms.x86.calls import convert_calls
 from codec._util.errors import DamagedError
 
-_CONVERSIONS = {UltraKind.X86: convert_calls, UltraKind.X86_64: convert_addresses}
+_CONVERSIONS = {Kind.X86: convert_calls, Kind.X86_64: convert_addresses}
+_ROW_BYTES, _CURVE_BYTES, _EMBEDDING_BYTES = 4 * 208, 4 * 16, 4 * 129  # Floats: see layout.pxd.
+_BUCKET_SHARE = 208  # A bucket and 2.25 slots, of 64 bytes each.
 
 
 class TableLengths(NamedTuple):
@@ -32,16 +34,17 @@ class TableLengths(NamedTuple):
 
 
 def lengths_for(memory: int) -> TableLengths:
-    """Shares out `memory`, a whole number of MiB. The kinds' banks come on top."""
+    """Divides `memory`, a whole number of MiB, among the tables. Weight sets come on top."""
     unit = 1 << min(memory.bit_length() - 1, 32)
     history, candidates, followers = unit >> 5, unit >> 6, min(unit >> 8, 1 << 20)
     rows, curves = min(unit >> 12, 1 << 15), min(unit >> 10, 1 << 20)
     embeddings = min(unit >> 12, 1 << 17)
     rest = memory - history - 4 * (candidates + followers)
-    rest -= 832 * rows + 64 * curves + 516 * embeddings
+    rest -= _ROW_BYTES * rows + _CURVE_BYTES * curves + _EMBEDDING_BYTES * embeddings
+    buckets = rest // _BUCKET_SHARE
     return TableLengths(
-        rest // 208,
-        rest // 208 * 9 // 8 * 2 - 256,
+        buckets,
+        buckets * 9 // 8 * 2 - 256,  # The engine adds 256, one for each node of a tree.
         history,
         candidates,
         followers,
@@ -51,53 +54,53 @@ def lengths_for(memory: int) -> TableLengths:
     )
 
 
-def _kinds_for(alphabet_size: int) -> list[UltraKind]:
+def _kinds_for(alphabet_size: int) -> list[Kind]:
     """Those that a plan may name. The empty plan stands for the first."""
     if alphabet_size == 256:
-        return [kind for kind in UltraKind if kind < UltraKind.FEW]
-    return [UltraKind.NUMBERED, UltraKind.FEW] if alphabet_size < 256 else [UltraKind.WIDE]
+        return [kind for kind in Kind if kind < Kind.FEW]
+    return [Kind.NUMBERED, Kind.FEW] if alphabet_size < 256 else [Kind.WIDE]
 
 
 @cache
-def ultra_class(instruction_set: str) -> type:
+def model_class(instruction_set: str) -> type:
     """The model on the engine that was built for `instruction_set`."""
-    engine: Any = kernel_module(ENGINE, instruction_set).UltraEngine
+    engine: Any = kernel_module(ENGINE, instruction_set).Engine
 
     class UltraModel(engine):
         def __init__(self, memory: int, alphabet_size: int) -> None:
             self._width = symbol_width(alphabet_size)
             super().__init__(alphabet_size, self._width, lengths_for(memory))
             self._kinds = _kinds_for(alphabet_size)
-            self._planner = UltraPlanner(alphabet_size)
-            self._begin(UltraPassage(0, self._kinds[0]))
+            self._planner = Planner(alphabet_size)
+            self._begin(Run(0, self._kinds[0]))
 
-        def _begin(self, passage: UltraPassage) -> None:
-            _, kind, parameter, grades = passage
+        def _begin(self, run: Run) -> None:
+            _, kind, parameter, code_lengths = run
             if kind not in self._kinds:
                 raise DamagedError("damaged block plan: its kind of content suits another alphabet")
             first_bytes = (self.alphabet_size - 1 >> 8 * (self._width - 1)) + 1
-            first = tree_for(first_bytes, kind in TEXT_KINDS, grades)
-            later = first if self._width == 1 else tree_for(256, False, UNGRADED)
-            parameter = self._width if kind == UltraKind.WIDE else parameter
-            self.switch(kind, recipe_for(kind), parameter, first, later)
+            first = tree_for(first_bytes, kind in TEXT_KINDS, code_lengths)
+            later = first if self._width == 1 else tree_for(256, False, NO_LENGTHS)
+            parameter = self._width if kind == Kind.WIDE else parameter
+            self.switch(kind, config_for(kind), parameter, first, later)
 
         def plan(self, symbols: Any, breaks: Iterable[int] = (), *, in_order: bool = True) -> bytes:
             if self._width > 1 or not (data := bytes(symbols)):
                 return b""
-            return pack_passages(self._planner.passages(data))
+            return pack_plan(self._planner.runs(data))
 
         def code_block(self, coder: Any, block: Any, plan: bytes) -> None:
-            whole = [UltraPassage(block.count, self._kinds[0])]
+            whole = [Run(block.count, self._kinds[0])]
             start = 0
-            for passage in unpack_passages(plan, block.count) if plan else whole:
-                self._begin(passage)
-                span = (block.buffer, start, start + passage.length, self.position)
-                convert = _CONVERSIONS.get(passage.kind)
+            for run in unpack_plan(plan, block.count) if plan else whole:
+                self._begin(run)
+                span = (block.buffer, start, start + run.length, self.position)
+                convert = _CONVERSIONS.get(run.kind)
                 if convert and not coder.decoding:
                     convert(*span, True)
-                self.code_range(coder, block, start, start + passage.length)
+                self.code_range(coder, block, start, start + run.length)
                 if convert and coder.decoding:
                     convert(*span, False)
-                start += passage.length
+                start += run.length
 
     return UltraModel

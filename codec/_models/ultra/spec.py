@@ -39,6 +39,6 @@ class Ultra(ModelSpec):
 
     def _build(self, shape: Shape) -> "BlockModel":
         from codec._builds.dispatch import instruction_set
-        from codec._models.ultra.model import ultra_class
+        from codec._models.ultra.model import model_class
 
-        return ultra_class(instruction_set())(self.memory, shape.alphabet_size)
+        return model_class(instruction_set())(self.memory, shape.alphabet_size)

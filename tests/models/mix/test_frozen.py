@@ -6,8 +6,8 @@ from array import array
 import pytest
 
 from codec._models.contract import Shape
-from codec._models.mix.packing import unpack_bytes
-from codec._models.mix.progress import pack_progress
+from codec._models.mix.saving.coder_state import pack_coder_state
+from codec._models.mix.saving.tables import unpack_bytes
 from codec._util.errors import DamagedError
 from codec.models import Mix
 from tests.fixtures.contents import content
@@ -63,7 +63,7 @@ def test_a_cut_or_padded_dump_is_refused():
 def test_the_saved_context_keeps_its_places():
     model = fresh()
     model.learn(b"a word")
-    saved = unpack_bytes(pack_progress(model.progress_region), 17232)
+    saved = unpack_bytes(pack_coder_state(model.coder_state_region), 17232)
     assert saved[8:16] == b"drow a\0\0"  # The last eight bytes.
     assert saved[464:468] == bytes([6, 0, 0, 0])  # The position.
     assert any(saved[17224:])  # The source of chance.

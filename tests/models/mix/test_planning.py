@@ -1,4 +1,4 @@
-"""Recipes follow the content."""
+"""Configurations follow the content."""
 
 import base64
 import random
@@ -10,12 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import codec
-from codec._models.mix.menus import ContentKind
+from codec._models.mix.binarisation import Binarisation
+from codec._models.mix.config.context_set import Kind
 from codec._models.mix.model import sizes_for
 from codec._models.mix.plan import Run, pack_plan, unpack_plan
 from codec._models.mix.planner import Planner
 from codec._models.mix.spec import Mix
-from codec._models.mix.spelling import Spelling
 from codec._util.binary import varint
 from codec._util.errors import DamagedError, UnsupportedError
 from tests.fixtures.contents import MAKERS, PARAMETERS, content
@@ -46,33 +46,35 @@ def test_a_plan_covers_its_block(piece, repeats):
     assert unpack_plan(pack_plan(runs), len(block)) == runs
 
 
-def test_short_prose_is_respelt_only_as_a_first_block():
+def test_short_prose_is_given_a_binarisation_only_as_a_first_block():
     planner, text = Planner(6), content("PROSE", 1000)
-    assert [bool(planner.runs(text)[0].spelling.listed) for _ in range(2)] == [True, False]
+    assert [bool(planner.runs(text)[0].binarisation.listed) for _ in range(2)] == [True, False]
 
 
 @pytest.mark.parametrize("kind", ["PROSE", "LOG", "RECORDS"])
-def test_long_blocks_are_woven_with_their_columns_in_step(kind):
+def test_long_blocks_are_interleaved_with_their_columns_in_step(kind):
     block = content(kind, 300_000)
-    (run,) = Planner(6).woven_runs(block)
-    assert run.stretch > 0
-    assert run.stretch % (PARAMETERS[kind] if kind == "RECORDS" else 2) == 0
-    assert not any(run.stretch for run in Planner(9).woven_runs(block) + Planner(6).runs(block))
+    (run,) = Planner(6).interleaved_runs(block)
+    assert run.slice_length > 0
+    assert run.slice_length % (PARAMETERS[kind] if kind == "RECORDS" else 2) == 0
+    assert not any(
+        run.slice_length for run in Planner(9).interleaved_runs(block) + Planner(6).runs(block)
+    )
 
 
 @pytest.mark.parametrize(
     ("plan", "error"),
     [
-        (varint(len(ContentKind) << 4 | 1), UnsupportedError),
-        (pack_plan([Run(11, ContentKind.PROSE), Run(0, ContentKind.LOG)]), DamagedError),
-        (pack_plan([Run(10, ContentKind.RECORDS, 1 << 16)]), DamagedError),
-        (pack_plan([Run(10, ContentKind.PROSE, 0, Spelling(1, b"aa"))]), DamagedError),
-        (pack_plan([Run(10, ContentKind.PROSE, 0, Spelling(15, bytes(range(16))))]), DamagedError),
-        (pack_plan([Run(10, ContentKind.PROSE)]) + b"\0", DamagedError),
-        (pack_plan([Run(0, ContentKind.PROSE)] * 1025), DamagedError),
-        (pack_plan([Run(10, ContentKind.PROSE, stretch=11)]), DamagedError),
-        (pack_plan([Run(10, ContentKind.PROSE, stretch=1, edition=1, strands=1)]), DamagedError),
-        (pack_plan([Run(10, ContentKind.PROSE, stretch=1, edition=1, strands=5)]), DamagedError),
+        (varint(len(Kind) << 4 | 1), UnsupportedError),
+        (pack_plan([Run(11, Kind.PROSE), Run(0, Kind.LOG)]), DamagedError),
+        (pack_plan([Run(10, Kind.RECORDS, 1 << 16)]), DamagedError),
+        (pack_plan([Run(10, Kind.PROSE, 0, Binarisation(1, b"aa"))]), DamagedError),
+        (pack_plan([Run(10, Kind.PROSE, 0, Binarisation(15, bytes(range(16))))]), DamagedError),
+        (pack_plan([Run(10, Kind.PROSE)]) + b"\0", DamagedError),
+        (pack_plan([Run(0, Kind.PROSE)] * 1025), DamagedError),
+        (pack_plan([Run(10, Kind.PROSE, slice_length=11)]), DamagedError),
+        (pack_plan([Run(10, Kind.PROSE, slice_length=1, edition=1, streams=1)]), DamagedError),
+        (pack_plan([Run(10, Kind.PROSE, slice_length=1, edition=1, streams=5)]), DamagedError),
         (b"\x10", DamagedError),
     ],
 )

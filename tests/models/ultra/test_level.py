@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 import codec
 from codec._models.contract import Shape
-from codec._models.ultra.menus import UltraKind
+from codec._models.ultra.context_sets import Kind
 from codec._models.ultra.model import lengths_for
-from codec._models.ultra.plan import UltraPassage, pack_passages, unpack_passages
-from codec._models.ultra.planner import UltraPlanner
+from codec._models.ultra.plan import Run, pack_plan, unpack_plan
+from codec._models.ultra.planner import Planner
 from codec._stream.choices.limits import DEFAULT_MEMLIMIT
 from codec._util.errors import DamagedError, UnsupportedError
 from codec.models import Ultra
@@ -98,28 +98,28 @@ def test_a_column_with_a_steady_step_costs_little():
 @pytest.mark.parametrize(
     ("data", "kind"),
     [
-        (content("PROSE", 5000), UltraKind.PROSE),
-        (content("TABLE", 5000), UltraKind.TABLE),
-        (b'{"depth": 12.5, "place": "here"},\n' * 100, UltraKind.MARKUP),
-        ((b"@r\n" + b"ACGTTGCA" * 5 + b"\n+\n" + b"I:5#" * 10 + b"\n") * 50, UltraKind.DNA),
+        (content("PROSE", 5000), Kind.PROSE),
+        (content("TABLE", 5000), Kind.TABLE),
+        (b'{"depth": 12.5, "place": "here"},\n' * 100, Kind.MARKUP),
+        ((b"@r\n" + b"ACGTTGCA" * 5 + b"\n+\n" + b"I:5#" * 10 + b"\n") * 50, Kind.DNA),
     ],
     ids=["prose", "table", "json", "reads"],
 )
 def test_the_planner_knows_content(data, kind):
-    assert [passage.kind for passage in UltraPlanner(256).passages(data)] == [kind]
+    assert [run.kind for run in Planner(256).runs(data)] == [kind]
 
 
 def test_a_plan_comes_back_as_it_was():
-    grades = (b"e", b"", b" t", *[b""] * 5)
-    passages = [UltraPassage(3, UltraKind.TABLE, 44, grades), UltraPassage(4, UltraKind.X86)]
-    assert unpack_passages(pack_passages(passages), 7) == passages
+    code_lengths = (b"e", b"", b" t", *[b""] * 5)
+    runs = [Run(3, Kind.TABLE, 44, code_lengths), Run(4, Kind.X86)]
+    assert unpack_plan(pack_plan(runs), 7) == runs
 
 
 @pytest.mark.parametrize(
     ("plan", "error", "words"),
     [
         (bytes([8 * 15 + 1]), UnsupportedError, "kind of content 15"),
-        (bytes([8 * UltraKind.WIDE + 1]), DamagedError, "another alphabet"),
+        (bytes([8 * Kind.WIDE + 1]), DamagedError, "another alphabet"),
         (b"\0\x09\1", DamagedError, "out of range"),
         (b"\0\x08\1", DamagedError, "out of range"),
         (b"\3\x80\x80\4", DamagedError, "out of range"),
@@ -135,10 +135,10 @@ def test_a_wrong_plan_is_refused(plan, error, words):
 @settings(max_examples=25, deadline=None, derandomize=True)
 @given(st.data(), st.sampled_from([3, 200, 256]))
 def test_any_valid_plan_codes_any_symbols(draws, size):
-    kinds = st.sampled_from(list(UltraKind)[:10] if size == 256 else list(UltraKind)[10:12])
-    grades = st.tuples(*[st.binary(max_size=6)] * 8)
-    passage = st.builds(UltraPassage, st.integers(1, 40), kinds, st.integers(0, 65535), grades)
-    passages = draws.draw(st.lists(passage, min_size=1, max_size=3))
-    count, plan = sum(each.length for each in passages), pack_passages(passages)
+    kinds = st.sampled_from(list(Kind)[:10] if size == 256 else list(Kind)[10:12])
+    code_lengths = st.tuples(*[st.binary(max_size=6)] * 8)
+    run = st.builds(Run, st.integers(1, 40), kinds, st.integers(0, 65535), code_lengths)
+    runs = draws.draw(st.lists(run, min_size=1, max_size=3))
+    count, plan = sum(each.length for each in runs), pack_plan(runs)
     data = bytes(b % size for b in draws.draw(st.binary(min_size=count, max_size=count)))
     assert small(size).decode(small(size).encode(data, plan), count, plan) == data

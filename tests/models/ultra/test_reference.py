@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from codec._builds.dispatch import available_instruction_sets
-from codec._models.ultra.menus import UltraKind
-from codec._models.ultra.model import ultra_class
-from codec._models.ultra.plan import pack_passages
+from codec._models.ultra.context_sets import Kind
+from codec._models.ultra.model import model_class
+from codec._models.ultra.plan import pack_plan
 from codec._transforms.x86.addresses import convert_addresses
-from tests.fixtures.ultra import passage_for, piece_for
+from tests.fixtures.ultra import piece_for, run_for
 from tests.reference.range_decoder import RangeDecoder
 from tests.reference.ultra import Ultra
 from tests.reference.ultra.addresses import with_addresses
@@ -24,34 +24,34 @@ MIB = 1 << 20
 def check(size, symbols, plan=None, breaks=()):
     payloads = set()
     for build in available_instruction_sets():
-        model = ultra_class(build)(MIB, size)
+        model = model_class(build)(MIB, size)
         plan = model.plan(symbols) if plan is None else plan
         payloads.add(model.encode(symbols, plan, breaks=breaks))
     (payload,) = payloads
     plain = Ultra({"memory": MIB}, size)
     assert plain.decode_block(RangeDecoder(payload), len(symbols), plan, breaks) == list(symbols)
-    decoded = ultra_class(build)(MIB, size).decode(payload, len(symbols), plan, breaks=breaks)
+    decoded = model_class(build)(MIB, size).decode(payload, len(symbols), plan, breaks=breaks)
     assert decoded == bytes(symbols)
 
 
-def test_the_published_menus_are_the_engines():
+def test_the_published_context_sets_are_the_engines():
     assert publish_ultra.PATH.read_text("utf-8") == publish_ultra.document()
 
 
 @pytest.mark.parametrize("first", [0, 5])
-def test_every_menu_for_bytes(first):
-    pieces = {kind: piece_for(kind, 80) for kind in list(UltraKind)[first : first + 5]}
-    plan = pack_passages([passage_for(*each) for each in pieces.items()])
+def test_every_context_set_for_bytes(first):
+    pieces = {kind: piece_for(kind, 80) for kind in list(Kind)[first : first + 5]}
+    plan = pack_plan([run_for(*each) for each in pieces.items()])
     check(256, b"".join(pieces.values()), plan, breaks=[5, 6])
 
 
-def test_a_table_with_steps_copies_and_partners():
+def test_a_table_with_steps_copies_and_related_cells():
     rng = random.Random(0)
     towns = rng.choices(["Ely,95", "Ayr,1207", "Bath,88"], k=14)
     table = "".join(
         f"{980 + 7 * n},{town},x{980 + 7 * n}\n" for n, town in enumerate(towns)
     ).encode()
-    check(256, table, pack_passages([passage_for(UltraKind.TABLE, table)]))
+    check(256, table, pack_plan([run_for(Kind.TABLE, table)]))
 
 
 @pytest.mark.parametrize("size", [1, 2, 5, 40, 300, 70_000])

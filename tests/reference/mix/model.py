@@ -2,11 +2,11 @@
 
 from collections import defaultdict, deque
 
+from tests.reference.mix.bypass import BypassStats
+from tests.reference.mix.config import KINDS, Binarisation, Config, read_plan
 from tests.reference.mix.mixer import Memory, Mixer
 from tests.reference.mix.past import Past
-from tests.reference.mix.recipe import KINDS, Recipe, Spelling, read_plan
-from tests.reference.mix.shortcuts import Trust
-from tests.reference.mix.strand import Strand
+from tests.reference.mix.stream import Stream
 from tests.reference.mix.tied import TiedMixer
 from tests.reference.range_decoder import Damaged
 
@@ -49,7 +49,7 @@ class Mix:
         slots = memory - history - candidates - followers - shared
         self.past = Past(history, candidates // 8, followers // 4)
         self.memory = Memory(slots // 64, shared // 32)
-        self.trusts = defaultdict(Trust)
+        self.bypass_stats_of = defaultdict(BypassStats)
 
     def decode_block(self, decoder, count, plan, breaks=()):
         return self.code_block(decoder, [0] * count, plan, breaks)
@@ -61,25 +61,27 @@ class Mix:
         if plan:
             runs = list(read_plan(plan, len(symbols)))
         elif self.width > 1:
-            runs = [(len(symbols), KINDS.index("SYMBOLS"), self.width, Spelling(), 0, 2)]
+            runs = [(len(symbols), KINDS.index("SYMBOLS"), self.width, Binarisation(), 0, 2)]
         else:
             kind = "GENERAL" if self.alphabet_size == 256 else "NUMBERED"
-            runs = [(len(symbols), KINDS.index(kind), 0, Spelling(), 0, 2)]
+            runs = [(len(symbols), KINDS.index(kind), 0, Binarisation(), 0, 2)]
         start = 0
-        for length, number, self.parameter, self.spelling, stretch, strands in runs:
-            self.recipe = Recipe(self.level, number)
-            self.mixer = (TiedMixer if self.recipe.tied else Mixer)(self.memory)
-            self.trust = self.trusts[self.recipe.bank]
+        for length, number, self.parameter, self.binarisation, slice_length, streams in runs:
+            self.config = Config(self.level, number)
+            self.mixer = (TiedMixer if self.config.tied else Mixer)(self.memory)
+            self.bypass_stats = self.bypass_stats_of[self.config.weight_set]
             run, origin = slice(start, start + length), self.past.position
-            has_calls = (self.recipe.kind, self.alphabet_size) == ("X86", 256)
+            has_calls = (self.config.kind, self.alphabet_size) == ("X86", 256)
             if has_calls:
                 symbols[run] = with_calls(symbols[run], origin, absolute=True)
-            while stretch and start + stretch < run.stop:
+            while slice_length and start + slice_length < run.stop:
                 if breaks or self.alphabet_size != 256:
-                    raise Damaged("only one sequence of bytes can be woven")
-                stop = min(start + strands * stretch, run.stop)
-                firsts = range(start, stop, stretch)
-                self.weave(decoder, symbols, [deque(range(at, stop)[:stretch]) for at in firsts])
+                    raise Damaged("only one sequence of bytes can be interleaved")
+                stop = min(start + streams * slice_length, run.stop)
+                firsts = range(start, stop, slice_length)
+                self.interleave(
+                    decoder, symbols, [deque(range(at, stop)[:slice_length]) for at in firsts]
+                )
                 start = stop
             self.code_in_order(decoder, symbols, range(start, run.stop), breaks)
             if has_calls:
@@ -88,27 +90,27 @@ class Mix:
         return symbols
 
     def code_in_order(self, decoder, symbols, indices, breaks):
-        strand = Strand(self, self.past)
+        stream = Stream(self, self.past)
         for index in indices:
             if index in breaks:
                 self.past.forget()
-                strand.begin_byte()
+                stream.begin_byte()
             coded = bytearray()
             for known in symbols[index].to_bytes(self.width, "big"):
-                while (byte := strand.step(decoder, known)) is None:
+                while (byte := stream.step(decoder, known)) is None:
                     pass
-                strand.consult()
+                stream.look_up_matches()
                 coded.append(byte)
             symbols[index] = min(int.from_bytes(coded, "big"), self.alphabet_size - 1)
 
-    def weave(self, decoder, symbols, queues):
-        strands = [Strand(self, self.past.ahead(queue[0] - queues[0][0])) for queue in queues]
+    def interleave(self, decoder, symbols, queues):
+        streams = [Stream(self, self.past.ahead(queue[0] - queues[0][0])) for queue in queues]
         turn = 0
         while any(queues):
-            strand, queue = strands[turn], queues[turn]
-            if queue and (byte := strand.step(decoder, symbols[queue[0]])) is not None:
+            stream, queue = streams[turn], queues[turn]
+            if queue and (byte := stream.step(decoder, symbols[queue[0]])) is not None:
                 symbols[queue.popleft()] = byte
-            if not (queue and strand.takes_shortcut):
-                turn = (turn + 1) % len(strands)
-        strands[-1].consult()
-        self.past = strands[-1].past
+            if not (queue and stream.is_bypassed):
+                turn = (turn + 1) % len(streams)
+        streams[-1].look_up_matches()
+        self.past = streams[-1].past

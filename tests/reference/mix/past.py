@@ -4,7 +4,7 @@ from collections import defaultdict
 from copy import deepcopy
 from dataclasses import dataclass
 
-from tests.reference.mix.recipe import ROOTS, U64
+from tests.reference.mix.config import ROOTS, U64
 from tests.reference.mix.scanners import Scanners, packed
 
 
@@ -15,7 +15,7 @@ class Match:
     length: int = 0
     misses: int = 0
     expected: int = 0
-    rating: int = 0
+    confidence: int = 0
 
     @property
     def key(self):
@@ -58,34 +58,36 @@ class Past:
     def place_of(self, match):
         return (match.key >> 32) % self.candidate_count
 
-    def file(self, byte, recipe):
-        for match in self.matches[: len(recipe.shifts)]:
+    def file(self, byte, config):
+        for match in self.matches[: len(config.shifts)]:
             place = self.place_of(match)
             self.candidates[place] = self.position, match.key >> 8 & 0xFFFFFF, byte
-        if "followers" in recipe.scanners:
+        if "followers" in config.scanners:
             for place in self.follower_places():
                 self.followers[place] = (256 * self.followers[place] + byte) % 2**32
 
-    def append(self, byte, recipe, parameter, by_shortcut):
+    def append(self, byte, config, parameter, is_bypassed):
         features = self.features
         self.history[self.position % self.history_size] = byte
-        if not by_shortcut:
-            self.file(byte, recipe)
+        if not is_bypassed:
+            self.file(byte, config)
         self.position = (self.position + 1) % 2**32
         features["position"] += 1
         features["older"] = (256 * features["older"] + (features["recent"] >> 56)) % U64
         features["recent"] = (256 * features["recent"] + byte) % U64
-        pairs = zip(self.matches, recipe.shifts, strict=False)
+        pairs = zip(self.matches, config.shifts, strict=False)
         features["expected"] = packed(*(self.follow(*pair, byte) for pair in pairs), bits=16)
-        self.scanners.scan(byte, recipe, parameter)
-        if "followers" in recipe.scanners:
+        self.scanners.scan(byte, config, parameter)
+        if "followers" in config.scanners:
             names = ("followers1", "followers2", "followers3", "word_follower")
             for name, place in zip(names, self.follower_places(), strict=True):
                 features[name] = self.followers[place]
 
-    def consult_candidates(self, recipe):
-        pairs = zip(self.matches, recipe.shifts, strict=False)
-        self.features["matches"] = packed(*(self.consult(*pair, recipe) for pair in pairs), bits=16)
+    def look_up_candidates(self, config):
+        pairs = zip(self.matches, config.shifts, strict=False)
+        self.features["matches"] = packed(
+            *(self.look_up_matches(*pair, config) for pair in pairs), bits=16
+        )
 
     def follow(self, match, shift, byte):
         match.hash = (match.hash * (ROOTS[0] << shift) + byte + 1) % U64
@@ -98,14 +100,14 @@ class Past:
         match.expected = self.byte_at(match.pointer)
         return packed(match.expected, 1 + (match.length > 0) + (match.length > 15))
 
-    def consult(self, match, shift, recipe):
+    def look_up_matches(self, match, shift, config):
         position, check, byte = self.candidates[self.place_of(match)]
         offered = position != 0 and check == match.key >> 8 & 0xFFFFFF
-        offered &= not recipe.separate or self.features["position"] * shift >= 64
-        verdict = 0 if not offered else 2 if byte == match.expected else 1
+        offered &= not config.separate or self.features["position"] * shift >= 64
+        agreement = 0 if not offered else 2 if byte == match.expected else 1
         if offered and (not match.pointer or (match.misses and match.length * shift < 64)):
             match.pointer, match.expected, match.length, match.misses = position, byte, 0, 0
         size = min((match.length % 256).bit_length(), 7)
-        match.rating = 1 + size + 8 * (match.misses > 0) + 16 * verdict
-        match.rating *= match.pointer != 0
-        return packed(match.expected, match.rating)
+        match.confidence = 1 + size + 8 * (match.misses > 0) + 16 * agreement
+        match.confidence *= match.pointer != 0
+        return packed(match.expected, match.confidence)

@@ -1,6 +1,6 @@
 """The scanners, which keep the features up to date."""
 
-from tests.reference.mix.recipe import DATA, ROOTS, U64
+from tests.reference.mix.config import DATA, ROOTS, U64
 
 U32 = 2**32
 
@@ -39,20 +39,22 @@ class Scanners:
         self.column = self.slope = self.same = self.symbol_bytes = 0
         self.phase = self.operand_bytes = self.opcode = self.modrm = self.prefix = 0
 
-    def scan(self, byte, recipe, parameter):
+    def scan(self, byte, config, parameter):
         self.parameter = parameter
-        self.hints = self.past.matches[len(recipe.shifts) :][:2]  # Kept where further matches are.
-        letter = byte or recipe.zero_as
-        if "nesting" in recipe.scanners:
+        self.auxiliary = self.past.matches[len(config.shifts) :][
+            :2
+        ]  # Kept where further matches are.
+        letter = byte or config.zero_as
+        if "nesting" in config.scanners:
             self.nesting(byte)
-        if "names" in recipe.scanners:
+        if "names" in config.scanners:
             self.names(letter)
-        if recipe.kind == "NUMBERED":
+        if config.kind == "NUMBERED":
             self.words(32 if byte <= parameter else byte | 128)
-        elif "words" in recipe.scanners:
+        elif "words" in config.scanners:
             self.words(letter)
         for name in ("chars", "local", "lines", "fields", "records", "x86", "bases", "symbols"):
-            if name in recipe.scanners:
+            if name in config.scanners:
                 getattr(self, name)(letter if name in ("lines", "fields") else byte)
 
     def push(self, name, value, bits=8):
@@ -126,17 +128,17 @@ class Scanners:
         start = features["word"] or features["chars"]
         keys = features["chars"] % 2**16 if features["owed"] else start, features["chars"] % U32 + 1
         states = []
-        for hint, key in zip(self.hints, keys, strict=True):
-            state = 2 + (hint.expected == byte) if hint.rating else 1
-            self.local_table[hint.pointer % 8192] = hint.pointer >> 26, state, byte
-            hint.pointer = key * ROOTS[0] % U64 >> 32
-            check, *entry = self.local_table.get(hint.pointer % 8192, (0, 0, 0))
-            state, hint.expected = entry if check == hint.pointer >> 26 else (0, 0)
-            hint.rating = state and 2 * state - (not features["owed"]) + 8 * min(
+        for match, key in zip(self.auxiliary, keys, strict=True):
+            state = 2 + (match.expected == byte) if match.confidence else 1
+            self.local_table[match.pointer % 8192] = match.pointer >> 26, state, byte
+            match.pointer = key * ROOTS[0] % U64 >> 32
+            check, *entry = self.local_table.get(match.pointer % 8192, (0, 0, 0))
+            state, match.expected = entry if check == match.pointer >> 26 else (0, 0)
+            match.confidence = state and 2 * state - (not features["owed"]) + 8 * min(
                 self.word_length, 5
             )
             states.append(state)
-        first, second = (hint.expected for hint in self.hints)
+        first, second = (match.expected for match in self.auxiliary)
         summary = (states[0] > 0) + 2 * states[0] + 8 * states[1] + 32 * (first == second)
         features["local"] = packed(first, summary)
 
@@ -228,8 +230,8 @@ class Scanners:
         plane, curve = byte + up(1) - up(1, -1), 3 * up(1) - 3 * up(2) + up(3)
         mean = (up(1) + up(2) + up(3) + up(4)) // 4
         tally = up(1) + up(1, -4)
-        guesses = self.slope, plane, curve, surprise, mean, self.same, tally
-        self.features["guesses"] = packed(*guesses)
+        extrapolations = self.slope, plane, curve, surprise, mean, self.same, tally
+        self.features["extrapolations"] = packed(*extrapolations)
 
     def x86(self, byte):
         if self.phase <= 1:

@@ -1,4 +1,4 @@
-"""The addresses of an X86_64 passage."""
+"""The addresses of an X86_64 run."""
 
 ONE_BYTE = bytes.fromhex("e8e9")
 TWO_BYTES = [

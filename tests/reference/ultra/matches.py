@@ -1,17 +1,17 @@
 """The four matches that look for copies."""
 
-from tests.reference.ultra.past import U32, blend
+from tests.reference.ultra.past import U32, combine
 
 BASES = b"ACGTNacgtn"
 
 
 def scan_matches(past, byte, items):
-    seen = past.seen
+    features = past.features
     for index, (match, item) in enumerate(zip(past.matches, items, strict=True)):
-        expected, step = seen[f"e{index + 1}"], -1 if item[0] == "<" else 1
+        expected, step = features[f"e{index + 1}"], -1 if item[0] == "<" else 1
         if item[0] not in "<>":
             follow(match, expected == 256 + byte, step)
-            seek_copy(past, match, index, seen.hash_of(item, seen.partial) // U32)
+            seek_copy(past, match, index, features.hash_of(item, features.partial) // U32)
         elif byte in BASES:
             follow(match, expected % 256 | 32 == byte | 32, step)
             seek_strand(past, match, index, int(item[1:]), step)
@@ -21,8 +21,8 @@ def scan_matches(past, byte, items):
         if step < 0:
             expected ^= 4 if expected & 2 else 21
         rating = sum(match.length > bound for bound in (0, 2, 5, 9, 15, 31, 99))
-        seen[f"e{index + 1}"] = match.at and 256 + expected
-        seen[f"m{index + 1}"] = match.at and rating + 8 * min(match.misses.bit_count(), 3)
+        features[f"e{index + 1}"] = match.at and 256 + expected
+        features[f"m{index + 1}"] = match.at and rating + 8 * min(match.misses.bit_count(), 3)
 
 
 def follow(match, is_right, step):
@@ -46,7 +46,7 @@ def seek_copy(past, match, index, entry):
 
 def seek_strand(past, match, index, count, step):
     def entry(bases):
-        return blend(blend(index, bases // U32), bases % U32)
+        return combine(combine(index, bases // U32), bases % U32)
 
     candidate = past.candidates[entry(past.strand % 4**count)]
     if step > 0:

@@ -8,7 +8,7 @@ U32, U64 = 2**32, 2**64
 SCATTER = 0x1E3779B97F4A7C15
 
 
-def blend(hashed, value):
+def combine(hashed, value):
     hashed = (hashed * 0x2C9277B5 + value + 1) * 0x5E3779B1 % U32
     return hashed ^ hashed >> 15
 
@@ -37,7 +37,7 @@ class Values(dict):
 
     def extend(self, name, count, value):
         for number in range(count, 0, -1):
-            self[f"{name}{number}"] = blend(self[f"{name}{number - 1}"], value)
+            self[f"{name}{number}"] = combine(self[f"{name}{number - 1}"], value)
 
     def hash_of(self, item, salt):
         checksum, names = parsed(item)
@@ -61,7 +61,7 @@ class Ring(dict):
 
 
 class Past:
-    """`seen` holds the features, and `notes` what else the scanners keep."""
+    """`features` holds the features, and `notes` what else the scanners keep."""
 
     def __init__(self, history, candidates, followers):
         self.history, self.candidates = Ring(history), Ring(candidates)
@@ -71,9 +71,9 @@ class Past:
 
     def forget(self):
         self.start = self.position
-        self.seen, self.notes = Values(), Values()
+        self.features, self.notes = Values(), Values()
         self.matches = [Values() for _ in range(4)]
-        self.links, self.rivals = [Values(), Values()], [0] * 32
+        self.links, self.recent_cells = [Values(), Values()], [0] * 32
         self.drift = 0
         self.brackets, self.tags, self.leads = {}, {}, {}
         self.seen_at, self.gaps = defaultdict(int), defaultdict(int)

@@ -1,4 +1,4 @@
-"""Menus, plans and trees."""
+"""Context sets, plans and trees."""
 
 import json
 import string
@@ -10,8 +10,8 @@ from tests.reference.fields import Fields
 from tests.reference.range_decoder import Damaged, Unsupported
 
 DATA = json.loads((Path(__file__).parents[3] / "docs/format/ultra.json").read_text())
-KINDS = list(DATA["menus"])
-UNGRADED = (b"",) * 8
+KINDS = list(DATA["context_sets"])
+NO_LENGTHS = (b"",) * 8
 CLASSES = {
     "small": string.ascii_lowercase, "capital": string.ascii_uppercase, "digit": string.digits,
     "blank": " \t", "newline": "\n", "stop": ".!?\u3002", "pause": ",;\uff0c", "quote": "\"'",
@@ -38,7 +38,7 @@ def group_of(byte):
 
 
 def read_plan(plan, count):
-    fields, passages, grades, last = Fields(plan), [], UNGRADED, False
+    fields, runs, code_lengths, last = Fields(plan), [], NO_LENGTHS, False
     while not last:
         kind, flags = divmod(fields.number(), 8)
         if kind >= len(KINDS):
@@ -48,27 +48,27 @@ def read_plan(plan, count):
         parameter = fields.number() if flags & 2 else 0
         if flags & 4:
             used = fields.byte()
-            grades = tuple(fields.counted() if used & 2**grade else b"" for grade in range(8))
-        passages.append((length, KINDS[kind], parameter, grades))
-        if not 0 < length <= count or parameter >= 2**16 or len(passages) > 1024:
-            raise Damaged("a passage is out of range")
-        if len(b"".join(grades)) > 256:
-            raise Damaged("too many graded bytes")
+            code_lengths = tuple(fields.counted() if used & 2**bits else b"" for bits in range(8))
+        runs.append((length, KINDS[kind], parameter, code_lengths))
+        if not 0 < length <= count or parameter >= 2**16 or len(runs) > 1024:
+            raise Damaged("a run is out of range")
+        if len(b"".join(code_lengths)) > 256:
+            raise Damaged("too many listed bytes")
         count -= length
     if not fields.ended():
         raise Damaged("the plan has bytes left over")
-    return passages
+    return runs
 
 
 class Tree:
     """`splits[low, high]` is the node that parts those ranks."""
 
-    def __init__(self, size, is_text, grades):
+    def __init__(self, size, is_text, code_lengths):
         printed = DATA["text_order"].encode()
         unprinted = [byte for byte in range(128) if byte not in printed]
         self.order = [*unprinted, *printed, *range(128, 256)] if is_text else list(range(256))
         weights = {byte: 4 if is_text and 32 <= byte < 127 else 1 for byte in self.order}
-        weights |= {byte: 2 ** (12 - grade) for grade in range(8) for byte in grades[grade]}
+        weights |= {byte: 2 ** (12 - bits) for bits in range(8) for byte in code_lengths[bits]}
         self.weights = [weights[byte] for byte in self.order]
         self.groups = [group_of(byte) for byte in self.order]
         self.size, self.is_text, self.splits, self.children = size, is_text, {}, [0] * 512

@@ -44,12 +44,12 @@ def dot(a, b):
     return sums[..., 0][()]
 
 
-def descend(row, inputs, error, pace):
+def descend(row, inputs, error, optimiser):
     """`row` holds the weights, then their sums of squares."""
     gradient = inputs * error
-    row[1] = row[1] * F(pace["retention"]) + (gradient * gradient + F(1e-12))
-    row[0] += gradient * F(pace["rate"]) * inverse_root(row[1] + F(pace["damping"]))
+    row[1] = row[1] * F(optimiser["retention"]) + (gradient * gradient + F(1e-12))
+    row[0] += gradient * F(optimiser["rate"]) * inverse_root(row[1] + F(optimiser["damping"]))
 
 
-def fading(squares):
+def inverse_fourth_root(squares):
     return inverse_root(F(1) / inverse_root(squares + F(1)))

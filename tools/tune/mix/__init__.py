@@ -1,1 +1,1 @@
-"""Chooses the menu of one kind of data for `mix`."""
+"""Chooses the context set of one kind of data for `mix`."""

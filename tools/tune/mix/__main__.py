@@ -1,18 +1,19 @@
-"""Prints a menu for a new edition in codec/_models/mix/editions, tuned on samples of one kind.
+"""Prints a context set for a new edition in codec/_models/mix/config, tuned on samples.
 
 python -m tools.tune.mix PROSE calgary/book1 silesia/dickens:2000000:1000000
 
 A sample is a corpus or a path, then optionally :OFFSET:LENGTH. The search starts from the latest
-menu's level 6, adds the best candidates and drops the worst items. Lower levels drop more, and
-higher ones add more. The rates are tuned one at a time, at levels 6 and 9. Samples under a megabyte
-favour short contexts and hide what matches gain, so check a menu on whole files before keeping it.
+context set's level 6, adds the best candidates and drops the worst items. Lower levels drop more,
+and higher ones add more. The rates are tuned one at a time, at levels 6 and 9. Samples under a
+megabyte favour short contexts and hide what matches gain, so check a context set on whole files
+before keeping it.
 """
 
 import argparse
 
-from codec._models.mix.editions import EDITIONS
-from codec._models.mix.menus import ContentKind
-from codec._models.mix.recipes import Style
+from codec._models.mix.config.context_set import Kind
+from codec._models.mix.config.editions import EDITIONS
+from codec._models.mix.config.levels import ConfigKey
 from tools.tune.mix.candidates import CANDIDATES
 from tools.tune.mix.search import Sample, Search
 
@@ -20,10 +21,12 @@ from tools.tune.mix.search import Sample, Search
 BUDGETS = (4.0, 5.2, 6.6, 8.0, 9.4, 11.0, 18.0, 30.0, 50.0)
 
 
-def tuned_levels(search: Search, budgets: list[float], rich_share: float) -> list[list[str]]:
-    items = " ".join(search.menu.items.split("|")[:6]).split()
+def tuned_levels(search: Search, budgets: list[float], high_level_share: float) -> list[list[str]]:
+    items = " ".join(search.context_set.items.split("|")[:6]).split()
     search.report("start", items)
-    candidates = dict.fromkeys([*CANDIDATES[search.style.kind].split(), *search.menu.items.split()])
+    candidates = dict.fromkeys(
+        [*CANDIDATES[search.config_key.kind].split(), *search.context_set.items.split()]
+    )
     worths = {item: search.worth(items, item) for item in candidates if item not in ["|", *items]}
     search.grow(items, worths, budgets[5] + 4)
     worths |= dict.fromkeys(search.shrink(items, budgets[5]), 1.0)
@@ -34,7 +37,7 @@ def tuned_levels(search: Search, budgets: list[float], rich_share: float) -> lis
     for search.level in (7, 8, 9):
         taken = len(items)
         if search.level == 8:  # Some gains grow, such as a selector's with more to select.
-            search.share = rich_share
+            search.share = high_level_share
             search.tune_rates(items)
             worths |= {item: 1.0 for item in worths if item[0] in "@="}
         search.grow(items, worths, budgets[search.level - 1])
@@ -49,15 +52,16 @@ def main() -> None:
     parser.add_argument("samples", nargs="+")
     parser.add_argument("--time", type=float, default=1.0, help="scales the budgets up to level 6")
     parser.add_argument(
-        "--rich-share", type=float, default=1.0, help="of a sample, from level 8 on"
+        "--high-level-share", type=float, default=1.0, help="of a sample, from level 8 on"
     )
     args = parser.parse_args()
-    style = Style(ContentKind[args.kind], len(EDITIONS) - 1)
-    samples = [Sample(style, name) for name in args.samples]
-    search = Search(style, EDITIONS[-1][style.kind], samples)
+    config_key = ConfigKey(Kind[args.kind], len(EDITIONS) - 1)
+    samples = [Sample(config_key, name) for name in args.samples]
+    search = Search(config_key, EDITIONS[-1][config_key.kind], samples)
     budgets = [*(args.time * budget for budget in BUDGETS[:6]), *BUDGETS[6:]]
-    levels = tuned_levels(search, budgets, args.rich_share)
-    print(f"{style.kind.name}: {search.menu._replace(items=' | '.join(map(' '.join, levels)))!r}")
+    levels = tuned_levels(search, budgets, args.high_level_share)
+    tuned = search.context_set._replace(items=" | ".join(map(" ".join, levels)))
+    print(f"{config_key.kind.name}: {tuned!r}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
-"""What the tuner may put on each kind's menu."""
+"""What the tuner may put on each kind's context set."""
 
-from codec._models.mix.menus import ContentKind
+from codec._models.mix.config.context_set import Kind
 
 _COMMON = """o0 o1 o2 o3 o4 o5 o6 =13 =8 =4 expected+o1 @standing+found @first4 @o1 @next4 @o0 @o2
     @o3 @miss2 @miss2+o1 @expected+o1"""
@@ -51,15 +51,15 @@ _BASES = """bases1 bases2 bases3 bases4 bases6 bases8 bases9 bases10 bases11 bas
     @bases2 @bases3 @ratings @agreement @first4 @column @codon"""
 
 CANDIDATES = {
-    ContentKind.PROSE: f"{_COMMON} {_WORDS} {_PROSE} {_LAYOUT}",
-    ContentKind.SCRIPT: f"{_COMMON} {_WORDS} {_CHARS}",
-    ContentKind.MARKUP: f"{_COMMON} {_WORDS} {_MARKUP}",
-    ContentKind.LOG: f"{_COMMON} {_WORDS} {_LOG} {_FIELDS}",
-    ContentKind.TABLE: f"{_COMMON} {_FIELDS} word+o1 word+word1+o1 shape3+length line @match",
-    ContentKind.BINARY: f"{_COMMON} {_SPARSE} shape3+length shape4 sounds10 gap @shape3 @sounds6",
-    ContentKind.GENERAL: f"{_COMMON} {_SPARSE} shape3+length @shape3 @sounds6",
-    ContentKind.RECORDS: f"{_COMMON} {_RECORDS} word+o1 after2x2+o1",
-    ContentKind.NUMBERS: f"{_COMMON} {_RECORDS} b2",
-    ContentKind.X86: f"{_COMMON} {_X86} {_SPARSE}",
-    ContentKind.DNA: _BASES,
+    Kind.PROSE: f"{_COMMON} {_WORDS} {_PROSE} {_LAYOUT}",
+    Kind.SCRIPT: f"{_COMMON} {_WORDS} {_CHARS}",
+    Kind.MARKUP: f"{_COMMON} {_WORDS} {_MARKUP}",
+    Kind.LOG: f"{_COMMON} {_WORDS} {_LOG} {_FIELDS}",
+    Kind.TABLE: f"{_COMMON} {_FIELDS} word+o1 word+word1+o1 shape3+length line @match",
+    Kind.BINARY: f"{_COMMON} {_SPARSE} shape3+length shape4 sounds10 gap @shape3 @sounds6",
+    Kind.GENERAL: f"{_COMMON} {_SPARSE} shape3+length @shape3 @sounds6",
+    Kind.RECORDS: f"{_COMMON} {_RECORDS} word+o1 after2x2+o1",
+    Kind.NUMBERS: f"{_COMMON} {_RECORDS} b2",
+    Kind.X86: f"{_COMMON} {_X86} {_SPARSE}",
+    Kind.DNA: _BASES,
 }

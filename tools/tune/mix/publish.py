@@ -1,4 +1,4 @@
-"""Writes docs/format/mix.json: the terms, menus and tables that the format of `mix` rests on.
+"""Writes docs/format/mix.json: the terms, context sets and tables of the format of `mix`.
 
 python -m tools.tune.mix.publish
 """
@@ -6,21 +6,21 @@ python -m tools.tune.mix.publish
 import json
 from typing import Any
 
-from codec._models.mix.editions import EDITIONS
-from codec._models.mix.menus import Menu
-from codec._models.mix.recipes import SHORTCUT_ODDS, THRIFT_OFFSETS, count_tables
-from codec._models.mix.terms import TERMS, scanners_of
-from codec._models.mix.x86 import opcode_forms
+from codec._kernels.x86_opcodes import opcode_forms
+from codec._models.mix.config.context_set import ContextSet
+from codec._models.mix.config.editions import EDITIONS
+from codec._models.mix.config.levels import BYPASS_ODDS, SKIP_BITS_OFFSETS, count_tables
+from codec._models.mix.config.terms import TERMS, scanners_of
 from tools.tables import ROOT
 
 PUBLISHED = ROOT / "docs/format/mix.json"
-_DEFAULTS = Menu._field_defaults
+_DEFAULTS = ContextSet._field_defaults
 
 
-def _settings(menu: Menu) -> dict[str, Any]:
+def _settings(context_set: ContextSet) -> dict[str, Any]:
     """Those that differ from the defaults."""
     settings = {
-        name: value for name, value in menu._asdict().items() if value != _DEFAULTS.get(name)
+        name: value for name, value in context_set._asdict().items() if value != _DEFAULTS.get(name)
     }
     levels = [" ".join(level.split()) for level in settings.pop("items").split("|")]
     return settings | {"levels": levels}
@@ -34,16 +34,17 @@ def tables() -> dict[str, Any]:
             term.feature.lower(): [name[5:].lower() for name in scanners_of(term.feature)]
             for term in TERMS.values()
         },
-        "patience": [
+        "rate_table": [
             {"rates": list(rates), "odds": list(odds)}
             for rates, odds in map(count_tables, range(5))
         ],
-        "shortcut_odds": list(SHORTCUT_ODDS),
+        "bypass_odds": list(BYPASS_ODDS),
         "x86_forms": [forms[at : at + 32].hex() for at in range(0, len(forms), 32)],
-        "thrift_offsets": list(THRIFT_OFFSETS),
+        "skip_bits_offsets": list(SKIP_BITS_OFFSETS),
         "defaults": _DEFAULTS,
         "editions": [
-            {kind.name: _settings(menu) for kind, menu in menus.items()} for menus in EDITIONS
+            {kind.name: _settings(context_set) for kind, context_set in context_sets.items()}
+            for context_sets in EDITIONS
         ],
     }
 

@@ -5,29 +5,32 @@ from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 cpdef enum:
     MAX_CONTEXTS = 40
     MAX_MATCHES = 4
+    MAX_MISSES = 8  # After more wrong bytes, a match is dropped.
     MAX_INPUTS = 44
     INPUT_LANES = 48  # MAX_INPUTS, to whole vectors.
     MAX_SELECTORS = 16
-    GROUPS = 33  # Inner nodes of a spelling, each one 16-way step.
+    GROUPS = 33  # Inner nodes of a binarisation, each one 16-way step.
     KEPT_FIELDS = 32
     NESTING = 16
     LOCAL_ENTRIES = 8192
-    REFUTED = 49  # The rating of a match whose byte a shortcut has just ruled out.
-    MATCH_RATINGS = 50
-    ROW_INFANCY = 300  # An untied row learns four times as fast for this many updates,
-    ROW_ADULTHOOD = 3000  # and twice as fast up to this many.
-    # A recipe's bank holds its Pace. That of an untied one goes on with each input's own vectors,
+    EXCLUDED = 49  # The confidence of a match whose byte a failed bypass has ruled out.
+    CONFIDENCES = 50
+    ROW_FASTEST_AGE = 300  # An untied row learns four times as fast for this many updates,
+    ROW_FAST_AGE = 3000  # and twice as fast up to this many.
+    # A weight set starts with its Schedule. An untied one goes on with each input's own vectors,
     # for first steps and again for later ones. A context has 16 weights, 16 linear weights and 256
-    # biases; a match has a weight for each rating, and a bias for each rating and nibble.
+    # biases; a match has a weight for each confidence, and a bias for each confidence and nibble.
     CONTEXT_VECTORS = 297  # Nine spare ones keep the inputs out of each other's cache sets.
     MATCH_VECTORS = 851
-    GAINS = 64  # In a tied bank, for each input: by a slot's state, or a match's rating.
+    GAINS = 64  # For each input of a tied mixer: by a slot's state, or a match's confidence.
     HISTORY_BIASES = 256
     MATCH_BIASES = 800
     AGES = 16  # Of a tied row.
-    MOST_STRANDS = 4
+    MAX_STREAMS = 4
     STREAKS = 65536
-    RISKS = 128
+    MISS_RATES = 128
+    MODRM_FORM = 8  # As in codec/_kernels/x86_opcodes.py.
+    PREFIX_FORM = 32
 
 # What is known of the past, 64 bits each. terms.py names their bytes.
 cpdef enum:
@@ -35,18 +38,18 @@ cpdef enum:
     WORD, WORD1, WORD2, WORD3, SHAPE, MARKS, LETTERS, STEM
     FOLLOWERS1, FOLLOWERS2, FOLLOWERS3, WORD_FOLLOWER
     LINE, FIELD, FIELD_TEXT, FIELD1, FIELD2, FIELD3, FIELD_ABOVE, FIELD_FIRST
-    ENCLOSING, KEY, RECORD, GUESSES, INSTRUCTION, OPCODES, BASES
+    ENCLOSING, KEY, RECORD, EXTRAPOLATIONS, INSTRUCTION, OPCODES, BASES
     SYMBOL, SYMBOLS, CHARS, OLDER_CHARS, OWED, LOCAL, POSITION, PART, PRIOR
     STRAND, OPPOSITE_STRAND, BASE_COUNT, CODON, REPEATS
     NAME, NAMES, GAP, TOPICS, LINE_TEXT, NUMBER, OLDER_FIELDS, SURPRISES
     FEATURES
 
-cpdef enum:  # The engine has a loop for each form of recipe.
+cpdef enum:  # The engine has a loop for each variant of configuration.
     UNTIED  # The mixer of mixer.py.
-    TIED  # That of tied.py.
-    LEAN  # The same, with one match, at most 16 inputs, and no hints or node weights.
+    TIED  # That of tied_mixer.py.
+    SMALL  # The same, with one match, at most 16 inputs, and no node weights.
 
-# The scanners that a recipe switches on.
+# The scanners that a configuration switches on.
 cpdef enum:
     SCAN_WORDS = 1
     SCAN_FOLLOWERS = 2
@@ -68,28 +71,28 @@ cdef struct Terms:  # A list of contexts, each made of three masked features.
     uint64_t masks[3][MAX_CONTEXTS]
     uint64_t features[3][MAX_CONTEXTS]
 
-cdef struct Recipe:
+cdef struct Config:
     Terms contexts, selectors
     uint32_t pair_count  # The contexts before the first that has a third term.
     uint32_t scanners, context_count, match_count, selector_count, linear_count
-    uint32_t hint_count  # The matches, and after them the two hints of a scanner.
+    uint32_t match_input_count  # The matches, and after them a scanner's two auxiliary ones.
     uint32_t match_shifts[MAX_MATCHES]
     int16_t count_rates[16]  # Tables by a lane's count, each written twice for `pick`.
     int16_t count_odds[16]
     int32_t first_weight, weight_rate, bias_rate, boost, half_life, overshoot
-    uint32_t settled  # A step whose width is at least this trains the mixer one time in 16.
-    uint32_t bearable  # A shortcut is taken at a lower risk than this; 0 for never.
-    uint32_t timeless  # 1 if mixed slots count visits instead of noting the latest nibbles.
-    uint32_t wary  # 1 if a match waits until its sequence is as long as it looks back.
-    uint32_t shortest_guess  # The bytes that a match must have got right to make a guess.
-    uint32_t foregone  # A step whose width is at least this writes its slots one time in 16.
+    uint32_t mixer_update_limit  # A step at least this wide trains the mixer one time in 16.
+    uint32_t bypass_limit  # The bypass is taken at a lower miss rate than this; 0 for never.
+    uint32_t stationary  # 1 if slots that saw several nibbles count visits, not recency.
+    uint32_t is_separate  # 1 if a match waits until its sequence is as long as it looks back.
+    uint32_t bypass_length  # The bytes that a match must have got right to try the bypass.
+    uint32_t slot_update_limit  # A step at least this wide writes its slots one time in 16.
     uint64_t salt
-    uint32_t form
+    uint32_t variant
     uint32_t nodewise  # 1 if a tied mixer's inputs also have a weight for each node.
     uint32_t zero_as  # The byte that scanners of text take a zero for.
     uint32_t early_count  # The tied rows of the first so many selectors are fetched a step ahead.
 
-cdef struct Spelling:
+cdef struct Binarisation:
     int16_t children[GROUPS * 16]  # A byte, or minus the next group.
     uint16_t nibbles[256]  # A byte's steps, the first in the low bits.
     uint64_t salt
@@ -112,18 +115,18 @@ cdef struct Context:
     uint32_t column, phase, operand_bytes
     uint16_t local[LOCAL_ENTRIES]  # Last, so that a query need not copy it.
 
-cdef struct Risk:  # How often guesses of one class were wrong.
-    uint32_t chance  # Of 2**30.
+cdef struct MissRate:  # How often predictions of one class were wrong.
+    uint32_t probability  # Of 2**30.
     uint32_t count
 
-cdef struct Trust:  # What a recipe knows of its shortcuts.
-    Risk risks[RISKS]
+cdef struct BypassStats:  # How often the first match was right.
+    MissRate miss_rates[MISS_RATES]
     uint8_t streaks[STREAKS]  # Successes in a row, up to 127, and 128 more after any failure.
 
-cdef struct Guess:  # The first match's byte, and where to record how it fares.
-    uint8_t* streak  # NULL if there is no guess.
-    Risk* risk
-    uint32_t byte, trusted
+cdef struct Prediction:  # The first match's byte, and where to record the outcome.
+    uint8_t* streak  # NULL if there is no prediction.
+    MissRate* miss_rate
+    uint32_t byte, is_confident
 
 cdef struct Tables:
     int16_t* slots
@@ -134,13 +137,13 @@ cdef struct Tables:
     uint32_t candidate_mask
     uint32_t* followers
     uint32_t follower_mask
-    int16_t* own  # The current recipe's bank.
-    int16_t* gains[2]  # In a tied bank: those of first steps, and of later ones.
+    int16_t* own  # The current configuration's weight set.
+    int16_t* gains[2]  # In a tied weight set: those of first steps, and of later ones.
     int16_t* biases[2]
     int16_t* node_weights  # By group and input.
-    Trust* trust  # The end of that bank, if the recipe takes shortcuts.
+    BypassStats* bypass_stats  # The end of that weight set, if the bypass is on.
     int16_t* shared
-    uint64_t tied_rows  # How many of the current recipe's rows fit there, less GROUPS.
+    uint64_t tied_rows  # How many of the current configuration's rows fit there, less GROUPS.
     uint32_t shared_mask
     uint32_t parameter  # The run's stride or delimiter.
 
@@ -149,22 +152,22 @@ cdef struct Places:  # Where the contexts of one step lie in the slot table.
     int16_t* lines[INPUT_LANES]  # Past the last context, a blank line.
     int16_t* rows[MAX_SELECTORS]  # Of the selectors, in the tied mixer.
 
-cdef struct Strand:  # A series of bytes on its way through the coder, between two steps.
+cdef struct Stream:  # A series of bytes on its way through the coder, between two steps.
     Places places
     uint64_t hashes[MAX_CONTEXTS]
     Context* context
-    uint32_t group, spelt, depth  # The inner node reached, by `depth` nibbles `spelt`.
-    uint32_t unconsulted  # 1 if a byte has ended, and its candidates have yet to be read.
-    Guess guess
+    uint32_t group, prefix, depth  # The inner node reached, by the `depth` nibbles of `prefix`.
+    uint32_t lookup_pending  # 1 if a byte has ended, and its candidates have yet to be read.
+    Prediction prediction
     uint64_t padding[6]  # To whole cache lines.
 
 cdef struct Step:  # What predicting leaves for learning. Lists go by input.
     int16_t inputs[INPUT_LANES * 16]
     int16_t seen[MAX_CONTEXTS * 16]  # The slots as they were read; zeros for the absent.
-    int16_t ones[16]  # Each node's probability of a 1, less one half, times 2**16.
+    int16_t p1[16]  # Each node's probability of a 1, less one half, times 2**16.
     int16_t present[INPUT_LANES]  # -1 if the slot was found, else 0.
     uint16_t sides[INPUT_LANES]  # The slot's place in its line: 0 or 16.
-    uint16_t heads[INPUT_LANES]  # Its check over its history.
+    uint16_t heads[INPUT_LANES]  # 256 times its check, plus its history.
     int16_t* slots[MAX_CONTEXTS]  # Where they will be written.
     int16_t* rows[MAX_SELECTORS]
     # Of the tied mixer:
@@ -178,27 +181,27 @@ cdef struct Step:  # What predicting leaves for learning. Lists go by input.
     int16_t* weights[MAX_INPUTS]
     int16_t* biases[MAX_INPUTS]
 
-cdef struct Workbench:  # All that the engine uses from step to step, but for the tables.
-    Strand strands[1 + MOST_STRANDS]  # The first codes in order, and the others weave.
+cdef struct Workspace:  # All that the engine uses from step to step, but for the tables.
+    Stream streams[1 + MAX_STREAMS]  # The first is for coding in order, the others for interleaving.
     Step step
-    Recipe recipe
-    Spelling spelling
+    Config config
+    Binarisation binarisation
     Tables tables
 
 cdef struct Interval:  # A node, or from 16 on a leaf, and its share of the coder's range.
     uint32_t node, low, width
 
-cdef struct Pace:  # The head of a recipe's bank.
+cdef struct Schedule:  # The current learning rates. It starts a weight set.
     uint32_t steps
     int16_t weight_rate, bias_rate
 
-cdef struct TiedBank:  # Follows the Pace. Then come the gains, biases and any node weights.
-    int16_t row_rates[AGES]  # Of a row's bias, by its age.
-    int16_t row_hastes[AGES]  # Of its weights: how much faster than the gains, times 2**13.
+cdef struct RowRates:  # Follows the Schedule. Then come the gains, biases and any node weights.
+    int16_t bias_rates[AGES]  # Of a row's bias, by its age.
+    int16_t weight_scales[AGES]  # Of its weights: how much faster than the gains, times 2**13.
 
-cdef struct Progress:  # The coder's own context, and its source of chance.
+cdef struct CoderState:  # The coder's own context, and its random number generator.
     Context context
-    uint64_t noise
+    uint64_t rng
 
 cdef extern from *:
     # Odd multipliers that scatter bits upwards: the fractional bits of the roots of 2, 3, 5 and 7.

@@ -3,25 +3,25 @@
 
 import cython
 from cython.cimports.codec._kernels.region import Region
-from cython.cimports.codec._models.mix.parts.layout import Progress, Recipe, Spelling
+from cython.cimports.codec._models.mix.parts.layout import Binarisation, CoderState, Config
 
 
-def recipe_image(recipe: Recipe) -> bytes:
+def config_image(config: Config) -> bytes:
     """The struct's bytes. Reading a dict takes as long as coding 50 bytes, so keep them."""
-    return cython.cast(cython.p_char, cython.address(recipe))[: cython.sizeof(Recipe)]
+    return cython.cast(cython.p_char, cython.address(config))[: cython.sizeof(Config)]
 
 
-def spelling_image(spelling: Spelling) -> bytes:
-    return cython.cast(cython.p_char, cython.address(spelling))[: cython.sizeof(Spelling)]
+def binarisation_image(binarisation: Binarisation) -> bytes:
+    return cython.cast(cython.p_char, cython.address(binarisation))[: cython.sizeof(Binarisation)]
 
 
-def read_progress(region: Region) -> dict:
-    """The fields of the Progress in `region`."""
-    return cython.cast(cython.pointer[Progress], region.data)[0]
+def read_coder_state(region: Region) -> dict:
+    """The fields of the CoderState in `region`."""
+    return cython.cast(cython.pointer[CoderState], region.data)[0]
 
 
-def write_progress(region: Region, progress: Progress) -> None:
-    cython.cast(cython.pointer[Progress], region.data)[0] = progress
+def write_coder_state(region: Region, coder_state: CoderState) -> None:
+    cython.cast(cython.pointer[CoderState], region.data)[0] = coder_state
 
 
 def constant(name: str) -> int:

@@ -1,4 +1,15 @@
-"""The engine: its tables, and the order of work on a symbol."""
+"""The engine's main loop: codes a symbol and learns from it, the same way in both directions.
+
+A symbol is one to three bytes. For each byte, up to 48 contexts are hashed and looked up
+(prediction/counts.py), and a small network computes its hidden layer (prediction/network.py). Then,
+for each binary decision on the way to the byte's leaf of the tree:
+
+1. the contexts and six match models give 204 inputs (prediction/inputs.py), and the network one;
+2. two layers of mixers and six APMs turn them into a probability (prediction/mixers.py);
+3. the coder takes one step, of 2**24, and all of them learn.
+
+Last, the features move on by that byte (features/scanner.py).
+"""
 
 from typing import Any
 
@@ -8,46 +19,50 @@ from cython.cimports.codec._kernels.region import Region
 from cython.cimports.codec._models.block_model import Block, BlockModel
 from cython.cimports.codec._models.ultra.parts.layout import (
     CONSTANT_INPUT,
+    FIRST_COUNTS,
     HIDDEN,
     INPUTS,
-    OPENINGS,
-    Bank,
     Features,
     Past,
     State,
     Step,
     Tables,
+    WeightSet,
 )
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memset
 
 if not cython.compiled:
-    from codec._models.ultra.parts.counts import (
+    from codec._models.ultra.parts.features.hashing import byte_salt, combine
+    from codec._models.ultra.parts.features.scanner import scan
+    from codec._models.ultra.parts.prediction.counts import (
         fetch_slots,
-        find_heads,
+        find_entries,
         find_slots,
         hash_contexts,
-        learn_heads,
         open_slots,
+        update_entries,
     )
-    from codec._models.ultra.parts.hashing import blend, byte_salt
-    from codec._models.ultra.parts.inputs import (
-        gather_cells,
+    from codec._models.ultra.parts.prediction.inputs import (
+        gather_counters,
         gather_nodes,
         learn_inputs,
         read_maps,
         read_matches,
         read_nodes,
     )
-    from codec._models.ultra.parts.mixing import learn_decision, seed_mixers, width_of_one
-    from codec._models.ultra.parts.network import (
-        hash_clues,
-        read_network,
-        seed_readouts,
-        train_embeddings,
-        wake_network,
+    from codec._models.ultra.parts.prediction.mixers import (
+        initialise_mixers,
+        learn_decision,
+        width_of_one,
     )
-    from codec._models.ultra.parts.scanner import scan
+    from codec._models.ultra.parts.prediction.network import (
+        compute_hidden,
+        hash_embedded,
+        initialise_readouts,
+        read_network,
+        train_embeddings,
+    )
 
 
 def feature_offsets() -> dict[str, Any]:
@@ -66,38 +81,42 @@ def feature_offsets() -> dict[str, Any]:
 @cython.nogil
 @cython.exceptval(check=False)
 def code_byte(state: cython.pointer[State], coder: Coder, byte: uint32_t) -> uint32_t:
+    """Returns the byte. A decoder ignores the one that it passes."""
     step: cython.pointer[Step] = cython.address(state.step)
-    seen: cython.pointer[Features] = cython.address(state.past.features)
+    features: cython.pointer[Features] = cython.address(state.past.features)
     rank: uint32_t = state.tree.ranks[byte]
     hash_contexts(state)
-    hash_clues(state)
-    find_heads(state)
-    wake_network(state)
-    seen.node, seen.depth = state.tree.root, 0
-    seen.misses = seen.misses << 1 & 15
-    step.low, step.high, step.trail = 0, 256, 0
-    place: uint32_t = 8
-    while seen.node:
+    hash_embedded(state)
+    find_entries(state)
+    compute_hidden(state)
+    features.node, features.depth = state.tree.root, 0
+    features.misses = features.misses << 1 & 15
+    step.low, step.high, step.error_log = 0, 256, 0  # The ranks that are still possible.
+    place: uint32_t = 8  # The node within a slot, 1 to 7. From 8 on, new slots are due.
+    while features.node:
         if place >= 8:
-            find_slots(state, seen.node)
+            find_slots(state, features.node)
             place = 1
         gather_nodes(step, place)
         read_matches(state)  # Between the steps, as vectors are slow to load from fresh stores.
         read_nodes(state)
-        gather_cells(state)
+        gather_counters(state)
         read_network(state)
         read_maps(step)
-        bit: uint32_t = coder.code_bit((1 << 24) - width_of_one(state), rank >= seen.node)
-        child: uint32_t = state.tree.children[2 * seen.node + bit]
+        bit: uint32_t = coder.code_bit((1 << 24) - width_of_one(state), rank >= features.node)
+        child: uint32_t = state.tree.children[2 * features.node + bit]
         if place >= 4 and child:
             fetch_slots(state, child)
         learn_decision(state, bit)
         learn_inputs(state, place, bit)
-        step.low, step.high = (seen.node if bit else step.low), (step.high if bit else seen.node)
-        seen.node = child
-        seen.depth += 1
+        step.low, step.high = (
+            (features.node if bit else step.low),
+            (step.high if bit else features.node),
+        )
+        features.node = child
+        features.depth += 1
         place = 2 * place + bit
-    learn_heads(state, step.low)
+    update_entries(state, step.low)
     fetch_slots(state, state.tree.root)
     train_embeddings(state)
     byte = state.tree.bytes[step.low]
@@ -109,14 +128,14 @@ def code_byte(state: cython.pointer[State], coder: Coder, byte: uint32_t) -> uin
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def code_opening_byte(state: cython.pointer[State], coder: Coder, byte: uint32_t) -> uint32_t:
-    """Plain counts, since all else remembers what came last, which is the sequence before."""
+def code_first_byte(state: cython.pointer[State], coder: Coder, byte: uint32_t) -> uint32_t:
+    """Of a sequence, by order-0 counts: all else would show the end of the sequence before."""
     rank: uint32_t = state.tree.ranks[byte]
     low: uint32_t = 0
     node: uint32_t = state.tree.root
     while node:
-        counts: cython.pointer[uint32_t] = state.tables.openings + 2 * (
-            blend(byte_salt(state), node) % OPENINGS
+        counts: cython.pointer[uint32_t] = state.tables.first_counts + 2 * (
+            combine(byte_salt(state), node) % FIRST_COUNTS
         )
         zeros: uint64_t = 2 * cython.cast(uint64_t, counts[0]) + 1
         width: uint64_t = zeros * 0xFFFFFE // (zeros + 2 * cython.cast(uint64_t, counts[1]) + 1)
@@ -129,25 +148,25 @@ def code_opening_byte(state: cython.pointer[State], coder: Coder, byte: uint32_t
 
 
 @cython.cclass
-class UltraEngine(BlockModel):
-    """Codes nothing until `switch` has given it a recipe."""
+class Engine(BlockModel):
+    """Codes nothing until `switch` has given it a configuration."""
 
     state: cython.pointer[State]
     regions: list
-    banks: dict
+    weight_sets: dict
     width: uint32_t
-    is_opening: cython.bint
+    is_first_symbol: cython.bint
 
     def __init__(self, alphabet_size: int, width: int, sizes: Any) -> None:
         BlockModel.__init__(self, alphabet_size)
         self.span_limit = 1 << 12
         self.width = width
-        self.regions, self.banks = [], {}
+        self.regions, self.weight_sets = [], {}
         self.state = cython.cast(cython.pointer[State], self.allocate(cython.sizeof(State)))
         self.state.step.inputs[CONSTANT_INPUT] = 1
-        self.is_opening = True
+        self.is_first_symbol = True
         tables: cython.pointer[Tables] = cython.address(self.state.tables)
-        tables.heads = cython.cast(cython.pointer[uint32_t], self.allocate(64 * sizes.buckets))
+        tables.entries = cython.cast(cython.pointer[uint32_t], self.allocate(64 * sizes.buckets))
         tables.slots = cython.cast(
             cython.pointer[uint32_t], self.allocate(64 * (sizes.slots + 256))
         )
@@ -156,7 +175,7 @@ class UltraEngine(BlockModel):
             cython.pointer[uint32_t], self.allocate(4 * sizes.candidates)
         )
         tables.followers = cython.cast(cython.pointer[uint32_t], self.allocate(4 * sizes.followers))
-        tables.openings = cython.cast(cython.pointer[uint32_t], self.allocate(8 * OPENINGS))
+        tables.first_counts = cython.cast(cython.pointer[uint32_t], self.allocate(8 * FIRST_COUNTS))
         tables.rows = cython.cast(
             cython.pointer[cython.float], self.allocate(4 * INPUTS * sizes.rows)
         )
@@ -187,22 +206,24 @@ class UltraEngine(BlockModel):
         """Bytes so far."""
         return self.state.position
 
-    def switch(self, kind: int, recipe: Any, parameter: int, first: Any, later: Any) -> None:
-        """Trusts its caller: `recipe` and the trees are fields as recipes.py and trees.py give."""
+    def switch(self, kind: int, config: Any, parameter: int, first: Any, later: Any) -> None:
+        """Trusts its caller: `config` and the trees are fields as config.py and trees.py give."""
         state: cython.pointer[State] = self.state
-        if kind not in self.banks:
-            bank: cython.pointer[Bank] = cython.cast(
-                cython.pointer[Bank], self.allocate(cython.sizeof(Bank))
+        if kind not in self.weight_sets:
+            weight_set: cython.pointer[WeightSet] = cython.cast(
+                cython.pointer[WeightSet], self.allocate(cython.sizeof(WeightSet))
             )
-            seed_mixers(bank)
-            seed_readouts(bank)
-            self.banks[kind] = cython.cast(cython.size_t, bank)
-        state.bank = cython.cast(cython.pointer[Bank], cython.cast(cython.size_t, self.banks[kind]))
-        reading: uint32_t = state.recipe.reading
-        state.recipe = recipe
+            initialise_mixers(weight_set)
+            initialise_readouts(weight_set)
+            self.weight_sets[kind] = cython.cast(cython.size_t, weight_set)
+        state.weight_set = cython.cast(
+            cython.pointer[WeightSet], cython.cast(cython.size_t, self.weight_sets[kind])
+        )
+        encoding: uint32_t = state.config.encoding
+        state.config = config
         state.trees[0], state.trees[1] = first, later
         state.parameter = parameter
-        if reading != state.recipe.reading:
+        if encoding != state.config.encoding:
             state.past.features.partial = state.past.features.pending = 0
         memset(state.step.found, 0, cython.sizeof(state.step.found))
 
@@ -219,15 +240,15 @@ class UltraEngine(BlockModel):
             for place in range(self.width):
                 byte: uint32_t = block.get(index) >> 8 * (self.width - 1 - place) & 255
                 self.state.tree = self.state.trees + (place > 0)
-                if self.is_opening:
-                    symbol = symbol << 8 | code_opening_byte(self.state, coder, byte)
+                if self.is_first_symbol:
+                    symbol = symbol << 8 | code_first_byte(self.state, coder, byte)
                 else:
                     symbol = symbol << 8 | code_byte(self.state, coder, byte)
                 if block.surprisal != cython.NULL:
                     block.surprisal[index] = coder.take_bits() + (
                         block.surprisal[index] if place else 0
                     )
-            self.is_opening = False
+            self.is_first_symbol = False
             block.put(index, min(symbol, self.alphabet_size - 1))
 
     @cython.cfunc
@@ -236,4 +257,4 @@ class UltraEngine(BlockModel):
     def forget(self) -> cython.void:
         memset(cython.address(self.state.past), 0, cython.sizeof(Past))
         self.state.past.start = self.state.position
-        self.is_opening = True
+        self.is_first_symbol = True

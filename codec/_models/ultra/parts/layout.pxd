@@ -5,20 +5,23 @@ from codec._kernels.reals cimport RmsProp
 
 cdef enum:
     CONTEXTS = 48
-    COPIES = 4
-    LINKS = 2
-    MATCHES = COPIES + LINKS
+    HASHED_MATCHES = 4  # Match models that look up a hash of the context.
+    LINKS = 2  # Those that follow links between tokens.
+    MATCHES = HASHED_MATCHES + LINKS
     SELECTORS = 14  # With the base mixer and their mean, they fill the second layer's 16 inputs.
-    STAGES = 6
-    CLUES = 20
+    APMS = 6
+    EMBEDDED = 20
     HIDDEN = 128
     STATES = 336  # 320, and spare ones that keep the contexts out of each other's cache sets.
-    BALLOTS = 400  # Likewise 369.
-    MIXED = 128  # In place of a head's run, once its context has seen two different bytes.
-    RIVALS = 32
+    RUN_STATES = 400  # Likewise 369.
+    NO_RUN_STATE = 368  # Of a context whose last byte is ruled out.
+    VARIED = 128  # In place of an entry's run, once its context has seen two different bytes.
+    RECENT_CELLS = 32
     NESTING = 32
-    OPENINGS = 65536
-    MODRM_FORM = 8  # As in mix/x86.py.
+    MAX_LOGIT = 14
+    EASY_LOGIT = 7  # Beyond this, the base mixer's logit is final.
+    FIRST_COUNTS = 65536
+    MODRM_FORM = 8  # As in codec/_kernels/x86_opcodes.py.
     PREFIX_FORM = 32
 
 # Where each group of inputs starts.
@@ -26,7 +29,7 @@ cdef enum:
     STATE_INPUTS = 0
     RESIDUAL_INPUTS = CONTEXTS
     NODE_INPUTS = 2 * CONTEXTS
-    VOTE_INPUTS = 3 * CONTEXTS
+    RUN_INPUTS = 3 * CONTEXTS
     MATCH_INPUTS = 4 * CONTEXTS
     NETWORK_INPUT = MATCH_INPUTS + 2 * MATCHES
     CONSTANT_INPUT, BASE_INPUT
@@ -47,7 +50,8 @@ cdef enum:
     DASH, CONTROL, SIGN, WIDE_SIGN
     VOWEL = 16  # A flag beside the class.
 
-# All that a recipe may name. An array's members count from 1, the latest first: o[0] is "o1".
+# All that a context set may name. Stored frames depend on these names, which salt the hashes.
+# An array's members count from 1, the latest first: o[0] is "o1".
 cdef struct Features:
     uint32_t none
     uint32_t partial  # The bytes of an unfinished character,
@@ -74,7 +78,7 @@ cdef struct Features:
     uint32_t quote, opener, caller, commas, tag, closed
     uint32_t key, oldkey, cell, offset, head, upper, upperupper, same, echo, echonext, agree
     uint32_t v[8]  # Finished cells.
-    uint32_t partners[3]  # Earlier cells that have foretold those with this key.
+    uint32_t partners[3]  # Earlier cells that best predict those with this key.
     uint32_t drift  # How far the cell's digits so far are from its echo's.
     uint32_t tokens  # Runs of letters, runs of digits and other characters in the cell so far.
     uint32_t count, steady  # The next digit if numbers here keep their step, and whether they did.
@@ -90,8 +94,8 @@ cdef struct Features:
     uint32_t e[MATCHES]  # 256 + the byte that each match expects, or 0,
     uint32_t m[MATCHES]  # and its rating, below 32.
     # These change with each decision.
-    uint32_t node, depth, found, hints, cues, misses
-    uint32_t sorts[2]
+    uint32_t node, depth, found, hints, cues, misses  # `hints`, `cues`: the matches' bits.
+    uint32_t sorts[2]  # Which of some contexts are new, deterministic or varied.
 
 cdef struct Bracket:
     uint32_t opener, caller, commas
@@ -128,7 +132,7 @@ cdef struct Past:
     Match matches[MATCHES]
     uint32_t token, token_sort, token_start, value, digits, level, jitter
     int32_t drift
-    uint32_t rivals[RIVALS]  # The latest cells.
+    uint32_t recent_cells[RECENT_CELLS]  # The latest cells.
     uint32_t sites[LINKS]  # Where a token would start now,
     uint32_t token_sites[LINKS]  # and where the present one did.
 
@@ -141,18 +145,18 @@ cdef struct Finder:
     uint32_t follows
     uint32_t bases  # The key's length, on a strand.
 
-cdef struct Recipe:
+cdef struct Config:
     Terms contexts[CONTEXTS]
     Terms selectors[SELECTORS]
-    Terms stages[STAGES]
-    Terms clues[CLUES]
-    Finder finders[COPIES]
+    Terms apms[APMS]
+    Terms embedded[EMBEDDED]
+    Finder finders[HASHED_MATCHES]
     Terms sites[LINKS]
-    uint32_t context_count, reading, salt
+    uint32_t context_count, encoding, salt
     uint32_t long_quotes  # Whether a quotation goes on in the next line.
-    uint32_t has_partners  # They take time, so they are 0 unless the recipe names one.
-    RmsProp base_pace, row_pace, final_pace
-    float stage_rate, clue_rate, readout_rate
+    uint32_t ranks_cells  # It takes time, so only where a context names `partners`.
+    RmsProp base_optimiser, row_optimiser, final_optimiser
+    float apm_rate, embedding_rate, readout_rate
     float tolerance  # The mixers learn nothing from a smaller squared error.
     uint8_t classes[128]
     uint8_t forms[512]  # Of x86 opcodes.
@@ -165,26 +169,26 @@ cdef struct Tree:
     uint8_t bytes[256]
 
 # What each kind of content learns for itself.
-cdef struct Bank:
+cdef struct WeightSet:
     float base[2 * INPUTS]
-    float moments[INPUTS]  # Fading sums of each centred input's squared gradients.
+    float moments[INPUTS]  # Decaying sums of each centred input's squared gradients.
     float finals[256 + 10][32]  # By node, then by `found`; the last is common.
     float readouts[256][HIDDEN]
     float readout_squares[256]
     uint32_t maps[CONTEXTS * STATES]
-    uint32_t vote_maps[CONTEXTS * BALLOTS]
+    uint32_t run_maps[CONTEXTS * RUN_STATES]
     uint32_t match_maps[MATCHES * 128 + 1]  # The last is for a match that is out.
-    float tallies[15 * 32][2]  # By confidence and rating: misses that came, and those foretold.
-    float squared_errors  # A fading sum, like `moments`.
+    float calibration[15 * 32][2]  # By logit and match rating: misses, and misses predicted.
+    float squared_errors  # A decaying sum, like `moments`.
 
-# Masks and counts are in entries: a bucket of 8 heads, a slot, a row, and so on.
+# Masks and counts are in entries: a bucket of 8 entries, a slot, a row, and so on.
 cdef struct Tables:
-    uint32_t* heads
+    uint32_t* entries
     uint32_t* slots
     uint8_t* history
     uint32_t* candidates
     uint32_t* followers
-    uint32_t* openings
+    uint32_t* first_counts
     float* rows
     float* curves
     float* embeddings
@@ -197,42 +201,42 @@ cdef struct Step:
     float inputs[INPUTS]
     float centred[INPUTS]  # What the rows see.
     float hidden[HIDDEN]
-    float blame[HIDDEN]
+    float hidden_gradient[HIDDEN]
     float logits[16]
-    float opinions[16]
+    float final_inputs[16]
     uint32_t nodes[CONTEXTS]
     uint32_t residuals[CONTEXTS]
     uint32_t states[CONTEXTS]
-    uint32_t ballots[CONTEXTS]
-    uint32_t vote_cells[CONTEXTS]
-    int32_t votes[CONTEXTS]  # 1 or -1 for the bit of the last byte, or 0 if that is out.
-    uint32_t found[CONTEXTS]  # The heads as they were. One context may take another's.
-    uint32_t notes[CONTEXTS]
+    uint32_t run_states[CONTEXTS]
+    uint32_t run_counters[CONTEXTS]
+    int32_t signs[CONTEXTS]  # 1 or -1 for the bit of the last byte, or 0 if that is out.
+    uint32_t found[CONTEXTS]  # The entries as they were. One context may take another's.
+    uint32_t stamps[CONTEXTS]
     uint32_t ages[CONTEXTS]
-    uint32_t cells[CONTEXTS]
+    uint32_t counters[CONTEXTS]
     uint32_t learned[CONTEXTS]
-    uint32_t sorts[CONTEXTS]
+    uint32_t sorts[CONTEXTS]  # 0 for a new context, 1 for a deterministic one, 2 for a varied one.
     uint32_t last_ranks[CONTEXTS]
-    uint32_t runs[CONTEXTS]  # 0 for a context that is new or mixed.
-    uint32_t mixed[CONTEXTS]  # The numbers of the mixed contexts.
+    uint32_t runs[CONTEXTS]  # 0 for a context that is new or varied.
+    uint32_t varied[CONTEXTS]  # The numbers of the varied contexts.
     uint64_t hashes[CONTEXTS]
-    uint32_t* heads[CONTEXTS]
-    uint32_t* slots[CONTEXTS]  # In the order of `mixed`.
-    uint32_t* match_cells[MATCHES]
+    uint32_t* entries[CONTEXTS]
+    uint32_t* slots[CONTEXTS]  # In the order of `varied`.
+    uint32_t* match_counters[MATCHES]
     float* rows[SELECTORS]
     float* finals[3]
-    float* curves[STAGES]
+    float* curves[APMS]
     float errors[256]  # Of this byte's decisions, by depth.
-    uint32_t clues[CLUES]
-    uint32_t mixed_count, low, high, favourite, sureness, trail, is_easy
-    float guess, mixed_chance, doubt, share
+    uint32_t embedded[EMBEDDED]
+    uint32_t varied_count, low, high, likely_bit, calibration_index, error_log, is_easy
+    float network_p, mixer_p, p_unlikely, share
 
 cdef struct State:
     Step step
     Past past
-    Recipe recipe
+    Config config
     Tables tables
     Tree trees[2]  # For a symbol's first byte, and for its others.
     Tree* tree
-    Bank* bank
+    WeightSet* weight_set
     uint32_t position, parameter

@@ -1,0 +1,1 @@
+"""From context hashes to the probabilities of a nibble, and learning from the outcome."""

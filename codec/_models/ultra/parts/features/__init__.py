@@ -1,0 +1,1 @@
+"""Features of the past, which `scanner` updates after each byte."""
