@@ -13,7 +13,8 @@ from codec._estimation.recoding import LONGEST
 from codec._estimation.warning_texts import NOT_DECODED, are_whole, cautions
 from codec._models.auto.spec import Auto
 from codec._models.contract import Asset
-from codec._models.ensemble.spec import SHORTEST_STUDIED, Ensemble
+from codec._models.ensemble.limits import SHORTEST_STUDIED
+from codec._models.ensemble.spec import Ensemble
 from codec._models.python.spec import ModelChoice
 from codec._models.spec import MAX_MEMORY, ModelSpec
 from codec._stream.choices.limits import Limits

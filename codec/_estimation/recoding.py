@@ -10,9 +10,9 @@ from codec._estimation.extrapolation import Band, Limit, find_limit
 from codec._estimation.extrapolation.rotations import ROTATIONS, Rotations
 from codec._format.reader import read_symbol_frame
 from codec._models.auto.spec import Auto
-from codec._models.ensemble.recipe import MAX_PERIOD, FeatureKind, Lineup, pack_machine
-from codec._models.ensemble.sample import PlanningSample
+from codec._models.ensemble.config import MAX_PERIOD, EnsembleConfig, FeatureKind, pack_hmm
 from codec._models.ensemble.spec import Ensemble
+from codec._models.sample import PlanningSample
 from codec._models.spec import ModelSpec
 from codec._stream.symbol_frames.frames import Written, model_for
 from codec._symbols.symbols import Symbols
@@ -31,7 +31,7 @@ class Choices(NamedTuple):
 
     spec: ModelSpec
     plan: bytes
-    lineup: Lineup  # Empty, unless `ensemble` did the coding.
+    config: EnsembleConfig  # Empty, unless `ensemble` did the coding.
 
     @classmethod
     def of(cls, written: Written, alphabet_size: int) -> "Choices | None":
@@ -41,11 +41,11 @@ class Choices(NamedTuple):
             return None
         plan = blocks[0].head.plan
         own = plan[isinstance(spec, Auto) :] * written.model.startswith(Ensemble.name)
-        return cls(spec, plan, Lineup.unpack(own or b"\0", alphabet_size))
+        return cls(spec, plan, EnsembleConfig.unpack(own or b"\0", alphabet_size))
 
     @property
     def periods(self) -> set[int]:
-        features = (feature for chain in self.lineup.chains for feature in chain)
+        features = (feature for tree in self.config.trees for feature in tree)
         return {feature.a for feature in features if feature.kind == FeatureKind.PHASE}
 
     @property
@@ -56,8 +56,8 @@ class Choices(NamedTuple):
     @property
     def reach(self) -> int:
         """The farthest lag that the plan names."""
-        lags = [NEAR, self.lineup.difference]
-        for kind, a, b in (feature for chain in self.lineup.chains for feature in chain):
+        lags = [NEAR, self.config.difference]
+        for kind, a, b in (feature for tree in self.config.trees for feature in tree):
             lags.append({FeatureKind.SYMBOLS: b, FeatureKind.PARITY: a.bit_length()}.get(kind, 0))
         return max(lags)
 
@@ -106,5 +106,5 @@ def rotate(symbols: Symbols, written: Written) -> Rotations | None:
             poll=checkpoint,
         )
         row[:] = np.roll(row, cut)
-    machine = choices.lineup.machine
-    return Rotations(cuts, bits, skipped, 8 * len(pack_machine(machine)) if machine else 0)
+    hmm = choices.config.hmm
+    return Rotations(cuts, bits, skipped, 8 * len(pack_hmm(hmm)) if hmm else 0)

@@ -21,7 +21,7 @@ MAX_ALPHABET = 1 << 24
 
 @cython.cclass
 class Block:
-    """A private buffer of symbols on its way through a model, with the caller's wishes."""
+    """A private buffer of symbols on its way through a model, with the caller's options."""
 
     def __init__(
         self, buffer: bytearray, itemsize: int, breaks: Any, surprisal: Any, poll: Any

@@ -7,6 +7,7 @@ copied and saved is the class `Predictor`, since kernels call it without the GIL
 
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
 
 from codec._content.types import ArrayLayout
@@ -32,6 +33,16 @@ class Shape(NamedTuple):
     offset: int = 0  # The bytes of the frame before this model's first. Likewise.
     values: Sequence[Any] | None = None  # What each symbol stands for, in a frame of symbols.
     side: Side | None = None
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether the values are several finite numbers in ascending order, so nearness counts."""
+        values = () if self.values is None else self.values
+        return (
+            len(values) > 1
+            and all(isinstance(value, int | float) and abs(value) < 1e300 for value in values)
+            and all(one < other for one, other in pairwise(values))
+        )
 
 
 BYTES = Shape()

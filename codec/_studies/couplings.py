@@ -6,7 +6,7 @@ from typing import Any
 from codec._estimation.coupling.measures import checked_method
 from codec._estimation.coupling.pairs import Link, every_pair
 from codec._estimation.coupling.result import Coupling
-from codec._models.conditional.planner import LAGS
+from codec._models.conditional.planning.planner import LAGS
 from codec._report import coupling_text
 from codec._util.files import AnyPath, atomic_write
 

@@ -4,7 +4,7 @@ import hashlib
 from collections import defaultdict
 from itertools import accumulate
 
-from tests.reference.ensemble_experts import Chain, Mixer, Table, clamp, squash, stretch, total
+from tests.reference.ensemble_experts import Mixer, Table, Tree, clamp, squash, stretch, total
 from tests.reference.fields import Fields
 from tests.reference.range_decoder import TOTAL, Damaged
 
@@ -32,7 +32,7 @@ class Conditional:
         self.table = Table(settings["memory"] // 128)
         self.slots = min(settings["memory"] // 32, 2**20)
         self.weights, self.information = defaultdict(float), defaultdict(float)
-        self.channels = self.chains = None
+        self.channels = self.trees = None
 
     def give(self, given, breaks):
         self.channels = [[], *map(ranks, given)]
@@ -54,21 +54,21 @@ class Conditional:
                 raise Damaged("a lag")
             return channel, lag, number % 24
 
-        self.chains = several(1, 10, lambda: Chain(self.table, several(0, 32, tap)))
+        self.trees = several(1, 10, lambda: Tree(self.table, several(0, 32, tap)))
         new_terms = several(0, 4, lambda: several(1, 128, lambda: several(0, 3, tap)))
         self.sums = list(accumulate(new_terms))
-        self.slopes = several(0, 14 - len(self.chains) - len(self.sums), tap)
+        self.regressors = several(0, 14 - len(self.trees) - len(self.sums), tap)
         if sum(map(len, new_terms)) > 128:
             raise Damaged("too many terms")
         if not fields.ended():
             raise Damaged("the plan has bytes left over")
-        inputs = len(self.chains) + len(self.sums) + len(self.slopes)
+        inputs = len(self.trees) + len(self.sums) + len(self.regressors)
         self.mixers = [Mixer(inputs) for _ in range(self.levels)]
 
     def decode_block(self, decoder, count, plan, breaks=()):
-        if self.channels is None or (plan and self.chains):
+        if self.channels is None or (plan and self.trees):
             raise Damaged("no side sequence, or a second plan")
-        if not self.chains:
+        if not self.trees:
             self.follow(plan)
         for _ in range(count):
             self.channels[0].append(self.decode_symbol(decoder))
@@ -81,7 +81,7 @@ class Conditional:
         inside = start <= position - lag < stop
         return self.channels[channel][position - lag] // 2**shift + 2 if inside else 1
 
-    def slope(self, channel, lag, shift):
+    def regressor(self, channel, lag, shift):
         size = 1 + (max(self.channels[channel]) if channel else self.size - 1) // 2**shift
         value = self.value(channel, lag, shift)
         return 0.0 if value == 1 else (2 * value - 3 - size) * (4 / size)
@@ -92,11 +92,11 @@ class Conditional:
             keys.append(((keys[-1] ^ keys[-1] // 2**32) + self.value(*tap)) * BASE % WORD)
         return keys
 
-    def slots_of_sums(self, branch):
+    def slots_of_sums(self, prefix):
         number = 0
         for terms in self.sums:
             keys = [self.keys(number + place, taps)[-1] for place, taps in enumerate(terms)]
-            hashes = [(key + branch) * 0xD6E8FEB86659FD93 % WORD for key in keys]
+            hashes = [(key + prefix) * 0xD6E8FEB86659FD93 % WORD for key in keys]
             yield [hashed // 2**32 * self.slots // 2**32 for hashed in hashes]
             number += len(terms)
 
@@ -106,16 +106,16 @@ class Conditional:
             worth = 2 ** (self.levels - 1 - level)
             if symbol + worth >= self.size:
                 continue
-            branch = 2**level + symbol // (2 * worth)
+            prefix = 2**level + symbol // (2 * worth)
             inputs = [
-                stretch(chain.predict(self.keys(number, chain.features), branch, level))
-                for number, chain in enumerate(self.chains)
+                stretch(tree.predict(self.keys(number, tree.features), prefix, level))
+                for number, tree in enumerate(self.trees)
             ]
-            sums = list(self.slots_of_sums(branch))
+            sums = list(self.slots_of_sums(prefix))
             logits = [clamp(total(self.weights[at] for at in slots), -17, 17) for slots in sums]
-            one = mixer.predict(inputs + logits + [self.slope(*tap) for tap in self.slopes])
+            one = mixer.predict(inputs + logits + [self.regressor(*tap) for tap in self.regressors])
             bit = int(decoder.bit(clamp(int((1 - one) * TOTAL + 0.5), 1, TOTAL - 1)))
-            for learner in mixer, *self.chains:
+            for learner in mixer, *self.trees:
                 learner.learn(bit)
             for slots, chance in zip(sums, map(squash, logits), strict=True):
                 for at in slots:

@@ -1,10 +1,17 @@
 """`ensemble`, from docs/format/ensemble.md: its plans, and the coding of a symbol."""
 
-from tests.reference.ensemble_experts import Additive, Chain, Machine, Mixer, Table, stretch
+from tests.reference.ensemble_experts import (
+    AdditiveExpert,
+    HiddenMarkovModel,
+    Mixer,
+    Table,
+    Tree,
+    stretch,
+)
 from tests.reference.fields import Fields
 from tests.reference.range_decoder import TOTAL, Damaged, Unsupported
 
-SYMBOLS, MISSES, RUN, CALM, PHASE, PARITY = range(6)
+SYMBOLS, MISSES, RUN, HIT_RUN, PHASE, PARITY = range(6)
 WORD = 2**64
 BASE = 0x9E3779B97F4A7C15
 
@@ -13,7 +20,7 @@ def ladder(kind, depths):
     return [(kind, near + 1, far) for near, far in zip([0, *depths], depths, strict=False)]
 
 
-def suffix_chain(size):
+def suffix_tree(size):
     if size <= 4:
         deep = [26, 28, 30, 32, 35, 38, 42, 46, 50, 56, 64, 80, 128, 256]
         return ladder(SYMBOLS, [*range(1, 25), *deep])
@@ -22,7 +29,14 @@ def suffix_chain(size):
 
 STANDARD = {
     1: ladder(MISSES, list(range(1, 25))),
-    2: [(CALM, 0, 0), (SYMBOLS, 1, 3), (CALM, 0, 2), (CALM, 0, 4), (SYMBOLS, 4, 6), (CALM, 0, 8)],
+    2: [
+        (HIT_RUN, 0, 0),
+        (SYMBOLS, 1, 3),
+        (HIT_RUN, 0, 2),
+        (HIT_RUN, 0, 4),
+        (SYMBOLS, 4, 6),
+        (HIT_RUN, 0, 8),
+    ],
     4: [
         (SYMBOLS, 1, 1),
         *((RUN, a, b) for a, b in [(0, 0), (0, 1), (0, 2), (1, 0), (0, 4), (2, 0), (1, 2)]),
@@ -68,11 +82,11 @@ class Past:
 
     def __init__(self):
         self.inputs, self.symbols, self.misses = [], [], []
-        self.stretches = {RUN: [0] * 4, CALM: [0] * 4}
+        self.stretches = {RUN: [0] * 4, HIT_RUN: [0] * 4}
 
     def append(self, original, symbol, missed):
         changed = symbol != (self.symbols[-1] if self.symbols else 0)
-        for kind, ended in ((RUN, changed), (CALM, missed)):
+        for kind, ended in ((RUN, changed), (HIT_RUN, missed)):
             lengths = self.stretches[kind]
             lengths[:] = [0, *lengths[:3]] if ended else [min(lengths[0] + 1, 2**30), *lengths[1:]]
         self.inputs.append(original)
@@ -87,7 +101,7 @@ class Past:
             for lag in range(min(b, age), a - 1, -1):
                 hashed = (hashed * BASE + values[-lag] + 1) % WORD
             return hashed
-        if kind in (RUN, CALM):
+        if kind in (RUN, HIT_RUN):
             length = self.stretches[kind][a] + 1
             return length - length % 2 ** max(0, length.bit_length() - 1 - b)
         if kind == PHASE:
@@ -109,7 +123,7 @@ class Ensemble:
         self.levels = (alphabet_size - 1).bit_length()
         self.table = Table(settings["memory"] // 64)
         self.past = Past()
-        self.chains = None
+        self.trees = None
 
     def follow(self, plan):
         fields = Fields(plan)
@@ -118,22 +132,22 @@ class Ensemble:
         if (parts & 8 and self.size > 32) or (parts & 32 and self.size > 256):
             raise Damaged("an expert for a smaller alphabet")
         self.difference = count(fields, 65535) if parts & 64 else 0
-        chains = [suffix_chain(self.size), *(STANDARD[bit] for bit in STANDARD if parts & bit)]
+        trees = [suffix_tree(self.size), *(STANDARD[bit] for bit in STANDARD if parts & bit)]
         for _ in range(count(fields, 8) if parts & 16 else 0):
-            chains.append([read_feature(fields) for _ in range(count(fields, 47))])
-        self.chains = [Chain(self.table, features) for features in chains]
-        self.others = [Additive()] if parts & 8 else []
+            trees.append([read_feature(fields) for _ in range(count(fields, 47))])
+        self.trees = [Tree(self.table, features) for features in trees]
+        self.others = [AdditiveExpert()] if parts & 8 else []
         if parts & 32:
-            self.others.append(Machine(*read_edges(fields, self.size), self.levels))
+            self.others.append(HiddenMarkovModel(*read_edges(fields, self.size), self.levels))
         if not fields.ended():
             raise Damaged("the plan has bytes left over")
-        self.mixers = [Mixer(len(chains) + len(self.others)) for _ in range(self.levels)]
+        self.mixers = [Mixer(len(trees) + len(self.others)) for _ in range(self.levels)]
 
     def learn_block(self, symbols, plan):
         self.decode_block(None, len(symbols), plan, known=symbols)
 
     def decode_block(self, decoder, count, plan, breaks=(), known=None):
-        if plan or self.chains is None:
+        if plan or self.trees is None:
             self.follow(plan or bytes([15 if self.size <= 4 else 0]))
         self.low, self.width = 0, TOTAL
         output = []
@@ -155,19 +169,19 @@ class Ensemble:
             worth = 2 ** (self.levels - 1 - level)
             if symbol + worth >= self.size:
                 continue
-            branch = 2**level + symbol // (2 * worth)
+            prefix = 2**level + symbol // (2 * worth)
             inputs = [
-                stretch(chain.predict(self.past.keys(position, chain.features), branch, level))
-                for position, chain in enumerate(self.chains)
+                stretch(tree.predict(self.past.keys(position, tree.features), prefix, level))
+                for position, tree in enumerate(self.trees)
             ]
-            one = mixer.predict(inputs + [expert.predict(branch) for expert in self.others])
+            one = mixer.predict(inputs + [expert.predict(prefix) for expert in self.others])
             bit = (
                 self.decode_bit(decoder, one)
                 if decoder
                 else (known - base) % self.size // worth % 2
             )
             missed |= bit != (one > 0.5)
-            for learner in (mixer, *self.chains, *self.others):
+            for learner in (mixer, *self.trees, *self.others):
                 learner.learn(bit)
             symbol += bit * worth
         original = (symbol + base) % self.size

@@ -47,7 +47,7 @@ class Node:
         self.reset(0)
 
     def reset(self, check):
-        self.check, self.counts, self.merits = check, [0, 0], [1.0] * 4
+        self.check, self.counts, self.likelihoods = check, [0, 0], [1.0] * 4
 
 
 class Table:
@@ -55,9 +55,9 @@ class Table:
         self.size = size
         self.buckets = defaultdict(lambda: (Node(), Node()))
 
-    def find(self, key, branch, may_create):
+    def find(self, key, prefix, may_create):
         """The node, or None, and whether it is new."""
-        hashed = (key + branch) * 0xD6E8FEB86659FD93 % 2**64
+        hashed = (key + prefix) * 0xD6E8FEB86659FD93 % 2**64
         check = (hashed >> 8) % 2**32 | 1
         bucket = self.buckets[(hashed >> 32) * self.size >> 32]
         for node in reversed(bucket):
@@ -70,17 +70,17 @@ class Table:
         return node, True
 
 
-class Chain:
+class Tree:
     def __init__(self, table, features):
         self.table, self.features = table, features
         self.priors = defaultdict(lambda: [0.1, 0.1, 0.15, 0.65])
 
-    def predict(self, keys, branch, level):
+    def predict(self, keys, prefix, level):
         siblings = inherited = 0.5
         above = above_ones = made = 0
         reach, result, self.path = 1.0, 0.0, []
         for depth, key in enumerate(keys):
-            node, new = self.table.find(key, branch, made < 2 and (reach >= 0.05 or above >= 8))
+            node, new = self.table.find(key, prefix, made < 2 and (reach >= 0.05 or above >= 8))
             if node is None:
                 break
             made += new
@@ -94,7 +94,7 @@ class Chain:
                 inherited,
             ]
             priors = self.priors[level, depth]
-            weights = [priors[i] * node.merits[i] for i in range(4)]
+            weights = [priors[i] * node.likelihoods[i] for i in range(4)]
             scale = 1 / pairs(weights)
             shares = [weight * scale for weight in weights]
             self.path.append((node, priors, estimates, shares, scale, reach))
@@ -111,7 +111,9 @@ class Chain:
             chance = pairs([shares[i] * chances[i] for i in range(4)])
             inverse, floor = 1 / chance, 0.003 / (sum(node.counts) + 1)
             for i in range(4):
-                node.merits[i] = single(node.merits[i] * chances[i] * (scale * inverse) + floor)
+                node.likelihoods[i] = single(
+                    node.likelihoods[i] * chances[i] * (scale * inverse) + floor
+                )
             if reach > 0.01:
                 for i in range(4):
                     priors[i] *= 1 + 0.2 * reach * shares[i] * (chances[i] * inverse - 1)
@@ -122,7 +124,7 @@ class Chain:
                 node.counts = [number // 2 for number in node.counts]
 
 
-class Additive:
+class AdditiveExpert:
     def __init__(self):
         self.table = defaultdict(lambda: [0.0, 0.0])
         self.clear()
@@ -133,8 +135,8 @@ class Additive:
     def append(self, symbol):
         self.recent = [symbol, *self.recent[:31]]
 
-    def predict(self, branch):
-        self.terms = [self.table[branch, lag, symbol] for lag, symbol in enumerate(self.recent)]
+    def predict(self, prefix):
+        self.terms = [self.table[prefix, lag, symbol] for lag, symbol in enumerate(self.recent)]
         logit = total(weight for weight, _ in self.terms)
         self.one = squash(logit)
         return clamp(logit, -17, 17)
@@ -145,7 +147,7 @@ class Additive:
             term[0] += (bit - self.one) / (term[1] + 32)
 
 
-class Machine:
+class HiddenMarkovModel:
     def __init__(self, states, edges, levels):
         sums = [sum(edge[3] for edge in edges if edge[0] == state) for state in range(states)]
         self.states = states
@@ -166,12 +168,12 @@ class Machine:
                 moved[target] += self.belief[state] * chance
         self.belief = [share * (1 / total(moved)) for share in moved]
 
-    def mass(self, branch, start):
+    def mass(self, prefix, start):
         shares = enumerate(self.belief)
-        return total((share * self.masses[branch, state] for state, share in shares), start)
+        return total((share * self.masses[prefix, state] for state, share in shares), start)
 
-    def predict(self, branch):
-        return stretch(self.mass(2 * branch + 1, 1e-6) / self.mass(branch, 2e-6))
+    def predict(self, prefix):
+        return stretch(self.mass(2 * prefix + 1, 1e-6) / self.mass(prefix, 2e-6))
 
     def learn(self, bit):
         pass

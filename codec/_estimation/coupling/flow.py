@@ -7,9 +7,9 @@ import numpy as np
 
 from codec._estimation.coupling.saving import Learned, Saving, learned, saving, saving_by_lag
 from codec._estimation.coupling.surrogates import reordering
-from codec._models.conditional.evidence import Evidence
-from codec._models.conditional.planner import LAGS, Search
-from codec._models.conditional.recorded import Recorded
+from codec._models.conditional.planning.aligned import AlignedSequences
+from codec._models.conditional.planning.planner import LAGS, Search
+from codec._models.conditional.planning.score_tests import ScoreTests
 from codec._models.contract import Side
 from codec._symbols.symbols import Symbols
 
@@ -27,7 +27,7 @@ class Method(NamedTuple):
 class Flow(NamedTuple):
     saving: Saving
     by_lag: dict[int, float]
-    strengths: Any  # Of the best lead on the source, and then on each surrogate.
+    strengths: Any  # Of the best candidate on the source, and then on each surrogate.
     bits_without: int
     bits_with: int
     verified: bool
@@ -39,8 +39,8 @@ class Target:
     def __init__(self, symbols: Symbols, given: Sequence[Symbols], method: Method) -> None:
         self._symbols, self._given, self._method = symbols, given, method
         search = self._search([])
-        lags = range(1, search.recorded.reach + 1)
-        self._known = search.recorded.taps(range(len(given) + 1), lags)
+        lags = range(1, search.aligned.reach + 1)
+        self._known = search.aligned.taps(range(len(given) + 1), lags)
         coded = search.improved(search.start(), self._known)
         self._alone = learned(search, coded, verify=method.verify)
 
@@ -48,24 +48,24 @@ class Target:
         method, alone = self._method, self._alone
         search = self._search(sources)
         channels = range(len(self._given) + 1, len(self._given) + len(sources) + 1)
-        fresh = search.recorded.taps(channels, range(first_lag, method.max_lag + 1))
-        evidence = Evidence(search.recorded, alone.coded.residuals, fresh, self._known)
-        leads = evidence.leads()
-        coded = search.improved(alone.coded, fresh, self._known, leads)
+        fresh = search.aligned.taps(channels, range(first_lag, method.max_lag + 1))
+        score_tests = ScoreTests(search.aligned, alone.coded.residuals, fresh, self._known)
+        candidates = score_tests.candidates()
+        coded = search.improved(alone.coded, fresh, self._known, candidates)
         informed: Learned = alone._replace(coded=coded)
-        if coded.seeds:
+        if coded.accepted:
             informed = learned(search, coded, verify=method.verify)
         by_lag = saving_by_lag(search, coded, fresh)
         method.advance(1)
-        strengths = [leads[0].strength if leads else 0.0]
+        strengths = [candidates[0].strength if candidates else 0.0]
         for _ in range(method.surrogates):
-            order = reordering(len(self._symbols), search.recorded.side.breaks, method.random)
+            order = reordering(len(self._symbols), search.aligned.side.breaks, method.random)
             for channel, source in zip(channels, sources, strict=True):
-                search.recorded.lay(channel, source.codes[order])
-            strengths.append(evidence.leads()[0].strength if leads else 0.0)
+                search.aligned.set_channel(channel, source.codes[order])
+            strengths.append(score_tests.candidates()[0].strength if candidates else 0.0)
             method.advance(1)
         return Flow(
-            saving(alone, informed, leads[0] if leads else None),
+            saving(alone, informed, candidates[0] if candidates else None),
             by_lag,
             np.array(strengths),
             alone.coded.bits,
@@ -78,6 +78,6 @@ class Target:
         channels = tuple(other.codes for other in (*self._given, *sources))
         side = Side(channels, len(symbols), symbols.breaks.tolist())
         reach = max(self._method.max_lag, LAGS)
-        recorded = Recorded(symbols.codes, len(symbols.alphabet), side, reach)
+        aligned = AlignedSequences(symbols.codes, len(symbols.alphabet), side, reach)
         # Whatever the search without a source leaves unused, a source could be credited with.
-        return Search(recorded, thrifty=bool(sources))
+        return Search(aligned, charge_for_plan=bool(sources))

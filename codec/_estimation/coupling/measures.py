@@ -8,7 +8,7 @@ import numpy as np
 
 from codec._estimation.coupling.flow import Flow, Method, Target
 from codec._estimation.coupling.result import Coupling, coupling_of
-from codec._models.conditional.planner import LAGS
+from codec._models.conditional.planning.planner import LAGS
 from codec._symbols.side_sequences import check_aligned, named_symbols, one_sequence
 from codec._symbols.symbols import Symbols
 from codec._util.errors import InputError

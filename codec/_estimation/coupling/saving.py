@@ -6,19 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec._models.conditional.evidence import Lead
-from codec._models.conditional.planner import CONVINCING, Coded, Search, fresh_engine
-from codec._models.conditional.wiring import Tap
+from codec._models.conditional.config import Tap
+from codec._models.conditional.planning.planner import SIGNIFICANT, Coded, Search, fresh_engine
+from codec._models.conditional.planning.score_tests import Candidate
 from codec._models.contract import Side
 from codec._util.errors import CodecError
 
 _BATCHES = 40
-_RIVALS = 4  # The taps of a chain beside which one from outside it is judged.
+_RIVALS = 4  # The taps of a tree beside which one from outside it is judged.
 _T_95 = 2.02  # Student's t, for that many batches.
 
 
 class Learned(NamedTuple):
-    """What a wiring costs once it has been learned."""
+    """What a configuration costs once it has been learned."""
 
     coded: Coded
     surprisal: Any  # Of each symbol, from a coder that has seen at least half of the others.
@@ -51,7 +51,7 @@ def learned(search: Search, coded: Coded, *, verify: bool) -> Learned:
 
     Else the cost of learning, which is larger with the source, would be taken off the saving.
     """
-    target, size, side = search.recorded.target, search.recorded.alphabet_size, search.recorded.side
+    target, size, side = search.aligned.target, search.aligned.alphabet_size, search.aligned.side
     length, half = len(target), len(target) // 2
     starts = sorted({(start - half) % length for start in (0, *side.breaks)} - {0})
     turned_side = Side(tuple(np.roll(codes, -half) for codes in side.channels), length, starts)
@@ -78,14 +78,16 @@ def _decodes_to(target: Any, size: int, side: Side, plan: bytes, words: bytes) -
         return False
 
 
-def saving(without: Learned, informed: Learned, best: Lead | None) -> Saving:
-    """`best` is the strongest lead on the source, convincing or not."""
+def saving(without: Learned, informed: Learned, best: Candidate | None) -> Saving:
+    """`best` is the strongest candidate on the source, convincing or not."""
     length = len(without.surprisal)
     per_nat = 1 / math.log(2) / length
-    if not informed.coded.seeds:  # The most that could have gone unnoticed.
-        unseen = (math.sqrt(max(best.strength, CONVINCING) + best.price) + 1) ** 2 if best else 0.0
+    if not informed.coded.accepted:  # The most that could have gone unnoticed.
+        unseen = (
+            (math.sqrt(max(best.strength, SIGNIFICANT) + best.penalty) + 1) ** 2 if best else 0.0
+        )
         return Saving(np.zeros(length), 0.0, 0.0, unseen * per_nat)
-    price = sum(seed.price for seed in informed.coded.seeds) * per_nat
+    price = sum(found.penalty for found in informed.coded.accepted) * per_nat
     bias = 2 * (informed.unlearned - without.unlearned)  # Doubled, for sources without end.
     below = max(-bias, without.unlearned / 2, 0.0)
     return Saving(without.surprisal - informed.surprisal, price, below, max(bias, 0.0))
@@ -95,20 +97,20 @@ def saving_by_lag(search: Search, coded: Coded, fresh: Sequence[Tap]) -> dict[in
     """For each lag in use, the bits a symbol that it saves beside the other lags in its table."""
     channels = {tap.channel for tap in fresh}
     worths: dict[tuple[int, int], float] = {}
-    for chain in coded.wiring.chains:
-        for tap in chain:
+    for tree in coded.config.trees:
+        for tap in tree:
             if tap.channel in channels:
-                worths[tap[:2]] = max(worths.get(tap[:2], 0.0), search.tables.worth(chain, tap))
-    terms = [term for members in coded.wiring.sums for term in members]
-    for taps in *terms, *zip(coded.wiring.slopes, strict=True):
+                worths[tap[:2]] = max(worths.get(tap[:2], 0.0), search.tables.worth(tree, tap))
+    terms = [term for members in coded.config.sums for term in members]
+    for taps in *terms, *zip(coded.config.regressors, strict=True):
         for tap in taps:
             if tap.channel in channels and tap[:2] not in worths:
-                rivals = coded.wiring.chains[0][:_RIVALS]
+                rivals = coded.config.trees[0][:_RIVALS]
                 worths[tap[:2]] = search.tables.worth((*rivals, *taps), tap)
-    for strength, price, taps in coded.seeds:  # A weak lag can drown in a large table.
+    for strength, penalty, taps in coded.accepted:  # A weak lag can drown in a large table.
         for tap in taps:
             if tap.channel in channels and not worths.get(tap[:2]):
-                worths[tap[:2]] = (strength + price) / math.log(2) / len(coded.surprisal)
+                worths[tap[:2]] = (strength + penalty) / math.log(2) / len(coded.surprisal)
     by_lag = dict.fromkeys(sorted({tap.lag for tap in fresh}), 0.0)
     for (_, lag), worth in worths.items():
         by_lag[lag] = max(by_lag[lag], worth)

@@ -1,4 +1,4 @@
-"""Looks for inverted repeats in DNA, which only `mix` can use and a race may stop short of."""
+"""Looks for inverted repeats in DNA, which only `mix` can use and a short trial may miss."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -38,14 +38,14 @@ class AutoModel(BlockModel):
     def plan(self, symbols: Any, breaks: Iterable[int] = (), *, in_order: bool = True) -> bytes:
         if self._model is not None:
             return self._model.plan(symbols, breaks)
-        from codec._models.auto.race import race  # Decoding needs no numpy.
+        from codec._models.auto.selection import select_model  # Decoding needs no numpy.
 
         self._checked_block(symbols, (), None, None)
         if self._needs_mix:
             choice = [spec.name for spec in self._candidates].index("mix")
             plan = self._candidates[choice]._build(self._shape).plan(symbols, breaks)
         else:
-            choice, plan = race(self._candidates, symbols, breaks, self._shape)
+            choice, plan = select_model(self._candidates, symbols, breaks, self._shape)
         return bytes([choice]) + plan if choice or plan else b""
 
     def code_block(self, coder: Any, block: Any, plan: bytes) -> None:

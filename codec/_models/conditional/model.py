@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from codec._models.conditional.engine import ConditionalEngine
-from codec._models.conditional.planner import make_plan
+from codec._models.conditional.planning.planner import make_plan
 from codec._models.contract import Side
 
-_STUDIED = 1 << 18
+_PLANNING_LENGTH = 1 << 18
 
 
 class ConditionalModel(ConditionalEngine):
@@ -24,7 +24,7 @@ class ConditionalModel(ConditionalEngine):
         if self._started:
             return b""
         self._checked_block(symbols, (), None, None)
-        target = np.frombuffer(symbols, f"u{self.itemsize}")[:_STUDIED]
+        target = np.frombuffer(symbols, f"u{self.itemsize}")[:_PLANNING_LENGTH]
         length = len(target)
         channels = tuple(codes[:length] for codes in self._side.channels)
         head = Side(channels, length, [start for start in self._side.breaks if start < length])

@@ -3,14 +3,13 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
+from codec._models.conditional.limits import memory_for
 from codec._models.contract import Shape
-from codec._models.spec import MIN_MEMORY, ModelSpec
+from codec._models.spec import ModelSpec
 from codec._util.errors import DamagedError
 
 if TYPE_CHECKING:
     from codec._models.block_model import BlockModel
-
-CEILING = 128 << 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,9 +20,7 @@ class Conditional(ModelSpec):
     _number = 13
 
     def _resolve(self, alphabet_size: int, length: int | None, *, generous: bool = False) -> Self:
-        appetite = 64 * (alphabet_size - 1).bit_length()
-        wanted = CEILING if length is None else MIN_MEMORY + appetite * length
-        return replace(self, memory=self.memory or min(wanted, CEILING))
+        return replace(self, memory=self.memory or memory_for(alphabet_size, length))
 
     def _build(self, shape: Shape) -> "BlockModel":
         if shape.side is None:

@@ -1,1 +1,1 @@
-"""`ensemble`: experts on stationary sources, chosen by the encoder and mixed by their record."""
+"""`ensemble`: a logistic mixture of experts for stationary sources, which the encoder chooses."""

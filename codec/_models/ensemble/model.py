@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from codec._models.ensemble.engine import EnsembleEngine
-from codec._models.ensemble.spec import SHORTEST_STUDIED
+from codec._models.ensemble.limits import SHORTEST_STUDIED
 
 
 class EnsembleModel(EnsembleEngine):
@@ -18,7 +18,7 @@ class EnsembleModel(EnsembleEngine):
     def plan(self, symbols: Any, breaks: Iterable[int] = (), *, in_order: bool = True) -> bytes:
         if self._started or memoryview(symbols).nbytes < SHORTEST_STUDIED * self.itemsize:
             return b""
-        from codec._models.ensemble.planner import make_plan  # Decoding needs no numpy.
+        from codec._models.ensemble.planning.planner import make_plan  # Decoding needs no numpy.
 
         self._checked_block(symbols, (), None, None)
         return make_plan(symbols, breaks, self.alphabet_size, self._memory)

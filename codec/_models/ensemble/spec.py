@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
 from codec._models.contract import Shape
+from codec._models.ensemble.limits import SHORTEST_STUDIED
 from codec._models.spec import MIN_MEMORY, ModelSpec
 
 if TYPE_CHECKING:
@@ -12,7 +13,6 @@ if TYPE_CHECKING:
 # A hash table touches all its pages, so these are lower than the ceilings of the trees.
 CEILING = 128 << 20
 GENEROUS_CEILING = 2 << 30
-SHORTEST_STUDIED = 256  # A shorter block gets the empty plan.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,9 +25,9 @@ class Ensemble(ModelSpec):
     def _resolve(self, alphabet_size: int, length: int | None, *, generous: bool = False) -> Self:
         memory = GENEROUS_CEILING if generous and length is not None else CEILING
         if length is not None:
-            appetite = 64 + 16 * (alphabet_size - 1).bit_length()
+            bytes_per_symbol = 64 + 16 * (alphabet_size - 1).bit_length()
             # Clearing the table is much of the time for a few symbols.
-            spare = 0 if length < SHORTEST_STUDIED else MIN_MEMORY + appetite * length
+            spare = 0 if length < SHORTEST_STUDIED else MIN_MEMORY + bytes_per_symbol * length
             memory = min(memory, MIN_MEMORY + spare)
         return replace(self, memory=self.memory or memory)
 

@@ -1,5 +1,9 @@
 # cython: language_level=3
-"""The dictionary of `lz78`, and its code. docs/format/lz78.md fixes the arithmetic."""
+"""`lz78`: parses symbols into phrases, each an earlier phrase and one more symbol.
+
+The alphabet has up to 2**24 symbols. A phrase's number and its symbol are coded uniformly.
+docs/format/lz78.md fixes the arithmetic.
+"""
 
 from typing import Any
 
@@ -80,7 +84,7 @@ class PhraseCoder(BlockModel):
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def _spell(self, phrase: uint32_t, block: Block, end: cython.Py_ssize_t) -> cython.void:
+    def _write_phrase(self, phrase: uint32_t, block: Block, end: cython.Py_ssize_t) -> cython.void:
         while phrase:
             end -= 1
             block.put(end, self.phrases[phrase].symbol)
@@ -116,7 +120,7 @@ class PhraseCoder(BlockModel):
                 coder.failed = True
                 return
             if coder.decoding:
-                self._spell(phrase, block, end)
+                self._write_phrase(phrase, block, end)
             if end < stop:
                 symbol: uint32_t = code_number(coder, self.alphabet_size, block.get(end))
                 block.put(end, symbol)

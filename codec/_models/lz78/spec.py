@@ -19,8 +19,10 @@ class LZ78(ModelSpec):
     _number = 5
 
     def _resolve(self, alphabet_size: int, length: int | None, *, generous: bool = False) -> Self:
-        appetite = 12 if alphabet_size <= 256 else 24  # Bytes a symbol, on random data.
-        return replace(self, memory=self.memory or default_memory(appetite, length, generous))
+        bytes_per_symbol = 12 if alphabet_size <= 256 else 24  # On random data.
+        return replace(
+            self, memory=self.memory or default_memory(bytes_per_symbol, length, generous)
+        )
 
     def _build(self, shape: Shape) -> "BlockModel":
         from codec._models.lz78.phrases import PhraseCoder

@@ -10,7 +10,6 @@ from codec._models.block_model import BlockModel
 from codec._models.contract import Shape
 from codec._models.numeric.rulers import Ruler
 from codec._models.numeric.series import FIRST, Anchor, Series, code_series, damaged, measure
-from codec._models.numeric.values import are_ordered
 
 _TRIAL = 1 << 12
 
@@ -53,7 +52,7 @@ class RankModel(BlockModel):
 def _ruler(shape: Shape) -> Ruler:
     """By the values where those are numbers in order, else by rank."""
     values = shape.values
-    if values is None or not are_ordered(values):
+    if values is None or not shape.is_numeric:
         return Ruler.even(shape.alphabet_size - 1)
     if all(isinstance(value, int) for value in values):
         rises = [int(value) - int(values[0]) for value in values]

@@ -1,4 +1,4 @@
-"""A predictor written in Python, as a model."""
+"""A predictor written in Python, as a model: its probabilities become the coder's widths."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, Protocol, runtime_checkable
@@ -6,7 +6,7 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 
 from codec._models.block_model import BlockModel
-from codec._models.python.spec import UserPredictor
+from codec._models.python.protocol import UserPredictor
 from codec._util.errors import DamagedError
 
 TOTAL = 1 << 24

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol, Self, runtime_checkable
+from typing import TYPE_CHECKING, Any, Self
 
 from codec._models.contract import Shape
+from codec._models.python.protocol import UserPredictor
 from codec._models.registry import parse_spec
 from codec._models.spec import ModelSpec
 from codec._util.binary import varint
@@ -13,18 +14,6 @@ if TYPE_CHECKING:
     from codec._models.block_model import BlockModel
 
 USER_MODEL = varint(0)  # In place of a packed spec.
-
-
-@runtime_checkable
-class UserPredictor(Protocol):
-    """It may also have `forget_context()`, which is called between separate sequences."""
-
-    def predict(self) -> Any:
-        """The next symbol's probabilities: in the order of the alphabet, or by symbol."""
-
-    def update(self, symbol: Any, /) -> object:
-        """Learns the symbol that came."""
-
 
 MakePredictor = Callable[[], UserPredictor]
 ModelChoice = str | ModelSpec | MakePredictor

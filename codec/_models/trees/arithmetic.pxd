@@ -2,12 +2,6 @@
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from codec._coding.precision cimport TOTAL
-
-cdef inline uint32_t zero_width(double chance) noexcept nogil:
-    """The coder's width for a 0 bit that has this chance."""
-    return min(max(<int32_t>(chance * <double>TOTAL + 0.5), 1), <int32_t>TOTAL - 1)
-
 cdef inline uint32_t top_bit(uint32_t alphabet_size) noexcept nogil:
     """The highest bit that is set in any symbol, or 0."""
     cdef uint32_t bits = alphabet_size - 1

@@ -10,15 +10,10 @@ from typing import Any
 
 import cython
 from cython.cimports.codec._coding.range_coder import Coder
+from cython.cimports.codec._coding.widths import zero_width
 from cython.cimports.codec._kernels.region import Region
 from cython.cimports.codec._models.predictor import Predictor
-from cython.cimports.codec._models.trees.arithmetic import (
-    bounded,
-    chain_size,
-    odds_above,
-    two_to,
-    zero_width,
-)
+from cython.cimports.codec._models.trees.arithmetic import bounded, chain_size, odds_above, two_to
 from cython.cimports.codec._models.trees.layout import BitNode, BitPath, BitState, BitStep
 from cython.cimports.codec._models.trees.tape import Tape
 from cython.cimports.libc.stdint import UINT32_MAX, UINT64_MAX, uint32_t, uint64_t

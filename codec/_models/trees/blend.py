@@ -8,7 +8,8 @@ from typing import Any
 
 import cython
 from cython.cimports.codec._coding.range_coder import Coder
-from cython.cimports.codec._models.trees.arithmetic import top_bit, two_to, zero_width
+from cython.cimports.codec._coding.widths import zero_width
+from cython.cimports.codec._models.trees.arithmetic import top_bit, two_to
 from cython.cimports.codec._models.trees.layout import (
     DELTA_LIMIT,
     DELTAS,

@@ -11,13 +11,8 @@ from typing import Any
 
 import cython
 from cython.cimports.codec._coding.range_coder import Coder
-from cython.cimports.codec._models.trees.arithmetic import (
-    bounded,
-    chain_size,
-    odds_above,
-    top_bit,
-    zero_width,
-)
+from cython.cimports.codec._coding.widths import zero_width
+from cython.cimports.codec._models.trees.arithmetic import bounded, chain_size, odds_above, top_bit
 from cython.cimports.codec._models.trees.layout import (
     ODDS,
     ODDS_BITS,

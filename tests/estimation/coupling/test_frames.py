@@ -12,8 +12,8 @@ import codec
 from codec._format.header import Header
 from codec._format.reader import read_symbol_frame
 from codec._format.writer import write_frame
+from codec._models.conditional.config import ConditionalConfig, Tap
 from codec._models.conditional.engine import ConditionalEngine
-from codec._models.conditional.wiring import Tap, Wiring
 from codec._models.contract import Side
 from codec._stream.symbol_frames import frames
 from codec.sources import Echo
@@ -46,7 +46,7 @@ def tuples_of(members, least, most):
 @settings(max_examples=25)
 @given(
     st.builds(
-        Wiring,
+        ConditionalConfig,
         tuples_of(tuples_of(taps, 0, 5), 1, 3),
         tuples_of(tuples_of(tuples_of(taps, 0, 3), 1, 4), 0, 2).map(accumulate).map(tuple),
         tuples_of(taps, 0, 3),
@@ -54,14 +54,14 @@ def tuples_of(members, least, most):
     st.sampled_from([1, 2, 3, 7, 300]),
     st.sets(st.integers(1, 59), max_size=3).map(sorted),
 )
-def test_the_kernel_follows_the_format(wiring, size, breaks):
+def test_the_kernel_follows_the_format(config, size, breaks):
     random = np.random.default_rng(size)
     sides = [ranks(side) for side in random.integers(6, size=(2, 60)).tolist()]
     engine = ConditionalEngine(size, Side(tuple(map(np.array, sides)), 60, breaks), 1 << 20)
     symbols = random.integers(size, size=60).astype(f"u{engine.itemsize}")
     model = Conditional({"memory": 1 << 20}, size)
     model.give(sides, breaks)
-    for part, plan in (symbols[:35], wiring.pack(3)), (symbols[35:], b""):
+    for part, plan in (symbols[:35], config.pack(3)), (symbols[35:], b""):
         decoder = RangeDecoder(engine.encode(part, plan))
         assert model.decode_block(decoder, len(part), plan) == part.tolist()
 

@@ -6,8 +6,8 @@ import pytest
 
 import codec
 from codec._estimation.coupling.surrogates import corrected_p_values, reordering
-from codec._models.conditional import tallies
 from codec._models.conditional.engine import ConditionalEngine
+from codec._models.conditional.planning import counting
 from codec.sources import CommonDriver, Echo, Parity, Vote
 
 SOURCE, TARGET, _ = Echo(5, 0.25).sample(2000, 1)
@@ -121,7 +121,7 @@ def test_a_code_that_does_not_decode_is_not_verified(monkeypatch):
         def decode(self, payload, count, plan):
             return bytearray(count)
 
-    monkeypatch.setattr("codec._models.conditional.planner.ConditionalEngine", Forgetful)
+    monkeypatch.setattr("codec._models.conditional.planning.planner.ConditionalEngine", Forgetful)
     with pytest.warns(UserWarning, match="did not decode"):
         assert not codec.transfer_entropy(SOURCE, TARGET, surrogates=0).verified
 
@@ -181,17 +181,17 @@ def test_exact_values_agree_with_counting():
         assert counted == pytest.approx(coupled.transfer_entropy(), abs=0.012)
 
 
-def test_tallies_agree_with_plain_sums():
+def test_counting_kernels_agree_with_plain_sums():
     random = np.random.default_rng(0)
-    tape, rows = random.integers(3, size=300, dtype=np.uint8), np.arange(100)
+    symbols, rows = random.integers(3, size=300, dtype=np.uint8), np.arange(100)
     offsets, widths = np.array([5, 150]), np.array([3, 3])
-    first, second = (tape[offset + rows] for offset in offsets)
+    first, second = (symbols[offset + rows] for offset in offsets)
     nodes = random.integers(2, size=100, dtype=np.uint8)
     weights, variances = random.integers(-9, 9, 100), random.integers(1, 9, 100)
     cells = (first * 3 + second) * 2 + nodes
     sums, spreads = np.bincount(cells, weights / 8), np.bincount(cells, variances / 8)
     packed, pairs = (weights << 32) + variances, np.array([[0, 1]])
-    scores = tallies.residual_scores(tape, offsets, widths, pairs, rows, nodes, packed, 8, 1)
+    scores = counting.residual_scores(symbols, offsets, widths, pairs, rows, nodes, packed, 8, 1)
     assert scores[:, 0] == pytest.approx(
         [sum(sums**2 / (spreads + 1)), sum(spreads / (spreads + 1))]
     )
@@ -199,9 +199,9 @@ def test_tallies_agree_with_plain_sums():
     prior, contexts = np.array([0.3, 0.7]), second.astype(np.int64)
     peers = (cells // 2 == cells[:, None] // 2) & ~np.eye(100, dtype=bool)
     chances = ((peers & (nodes == nodes[:, None])).sum(1) + prior[nodes]) / (peers.sum(1) + 1)
-    costs = tallies.table_costs(tape, offsets, widths, rows, contexts, nodes, prior)
+    costs = counting.table_costs(symbols, offsets, widths, rows, contexts, nodes, prior)
     assert costs[0] == pytest.approx(-np.log2(chances).sum())
 
     bits = random.integers(1 << 63, size=(6, 2), dtype=np.uint64)
     signs = ~(bits[1] ^ bits[3] ^ bits[4]) ^ np.uint64(7)
-    assert tallies.best_parity(bits, signs, 128, 2) == (128 - 2 * 6, (1, 3, 4))
+    assert counting.best_parity(bits, signs, 128, 2) == (128 - 2 * 6, (1, 3, 4))

@@ -5,8 +5,8 @@ import pytest
 
 import codec
 from codec._models.contract import Shape
-from codec._models.ensemble.planner import make_plan
-from codec._models.ensemble.recipe import Feature, FeatureKind, Lineup
+from codec._models.ensemble.config import EnsembleConfig, Feature, FeatureKind
+from codec._models.ensemble.planning.planner import make_plan
 from codec._models.registry import parse_spec
 from codec._util.errors import UnsupportedError
 from codec.sources import Logistic, Markov, Rule150
@@ -18,13 +18,13 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 COUNTER = Machine([[0.95, 0.05], [0.5, 0.5], [0.1, 0.9]], [[0, 1], [1, 2], [2, 0]])
 
 
-def recipe_for(symbols, size, breaks=()):
+def config_for(symbols, size, breaks=()):
     plan = make_plan(symbols, breaks, size, 8 << 20)
-    return Lineup.unpack(plan, size) if plan else Lineup.default(size)
+    return EnsembleConfig.unpack(plan, size) if plan else EnsembleConfig.default(size)
 
 
-def kinds(recipe):
-    return {feature.kind for chain in recipe.chains for feature in chain}
+def kinds(config):
+    return {feature.kind for tree in config.trees for feature in tree}
 
 
 @pytest.mark.parametrize(
@@ -53,7 +53,7 @@ def test_auto_finds_what_a_context_tree_cannot(source):
 
 def test_a_high_order_is_found_though_no_lower_one_tells_anything():
     bits = Markov.random(13).sample(30_000, seed=0)
-    assert recipe_for(bits, 2).chains == ((Feature(FeatureKind.SYMBOLS, 1, 13),),)
+    assert config_for(bits, 2).trees == ((Feature(FeatureKind.SYMBOLS, 1, 13),),)
     estimate = codec.entropy(bits)
     assert estimate.verified
     assert estimate.rate < 0.92
@@ -80,7 +80,7 @@ def test_trials_are_timed_from_their_own_starts():
     trials = [random.random(length) < chances[:length] for length in random.integers(50, 90, 200)]
     joined = np.concatenate(trials).astype(np.uint8)
     breaks = np.cumsum([len(trial) for trial in trials])[:-1]
-    assert FeatureKind.PHASE in kinds(recipe_for(joined, 2, breaks))
+    assert FeatureKind.PHASE in kinds(config_for(joined, 2, breaks))
     apart = codec.entropy(codec.Sequences(trials))
     assert apart.verified
     assert apart.rate < 0.95 * codec.entropy(joined, verify=False).rate
@@ -90,8 +90,8 @@ def test_trials_are_timed_from_their_own_starts():
 def test_a_simple_source_gets_no_extra_experts(source):
     symbols = source.sample(10_000, seed=0)
     buffer = symbols.astype(np.uint8 if source.alphabet_size <= 256 else np.uint32)
-    recipe = recipe_for(buffer, source.alphabet_size)
-    assert (recipe.chains, recipe.machine, recipe.difference) == ((), (), 0)
+    config = config_for(buffer, source.alphabet_size)
+    assert (config.trees, config.hmm, config.difference) == ((), (), 0)
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from codec._models.ensemble.config import STANDARD, Edge, EnsembleConfig, Feature, FeatureKind, Part
 from codec._models.ensemble.engine import EnsembleEngine
-from codec._models.ensemble.recipe import STANDARD, Edge, Feature, FeatureKind, Lineup, Part
 from codec._util.errors import CodecError, DamagedError, UnsupportedError
 from codec.sources import Markov
 from tests.reference.ensemble import Ensemble
@@ -27,7 +27,7 @@ FEATURES = st.one_of(
     ),
     st.builds(
         Feature,
-        st.sampled_from([FeatureKind.RUN, FeatureKind.CALM]),
+        st.sampled_from([FeatureKind.RUN, FeatureKind.HIT_RUN]),
         st.integers(0, 3),
         st.integers(0, 16),
     ),
@@ -37,7 +37,7 @@ FEATURES = st.one_of(
 
 
 @st.composite
-def machines(draw, size):
+def hmms(draw, size):
     states = draw(st.integers(1, 4))
     places = st.sets(st.integers(0, size * states - 1), min_size=1, max_size=5)
     return tuple(
@@ -48,11 +48,11 @@ def machines(draw, size):
 
 
 @st.composite
-def recipes(draw, size):
-    return Lineup(
+def configs(draw, size):
+    return EnsembleConfig(
         Part(draw(st.integers(0, 15 if size <= 32 else 7))),
         tuple(draw(st.lists(st.lists(FEATURES, min_size=1, max_size=4).map(tuple), max_size=3))),
-        draw(st.just(()) | machines(size)) if size <= 256 else (),
+        draw(st.just(()) | hmms(size)) if size <= 256 else (),
         draw(st.sampled_from([0, 0, 1, 3])),
     )
 
@@ -73,15 +73,15 @@ def assert_all_agree(size, blocks, memory=1 << 20):
 
 
 @given(st.data(), SIZES)
-def test_any_recipe_follows_the_specification(data, size):
+def test_any_config_follows_the_specification(data, size):
     used = data.draw(st.lists(st.integers(0, size - 1), min_size=1, max_size=3))
     blocks = []
     for _ in range(2):
         symbols = data.draw(st.lists(st.sampled_from(used), min_size=8, max_size=20)) * 2
-        recipe = data.draw(st.none() | recipes(size))
-        assert recipe is None or Lineup.unpack(recipe.pack(), size) == recipe
+        config = data.draw(st.none() | configs(size))
+        assert config is None or EnsembleConfig.unpack(config.pack(), size) == config
         breaks = data.draw(st.sets(st.integers(0, 15), max_size=2))
-        blocks.append((symbols, recipe.pack() if recipe else b"", breaks))
+        blocks.append((symbols, config.pack() if config else b"", breaks))
     assert_all_agree(size, blocks)
 
 
@@ -92,7 +92,7 @@ def test_a_full_table_follows_the_specification():
 
 def test_the_longest_lag_survives_the_ring():
     noise = np.random.default_rng(0).integers(0, 2, 65535, np.uint8)
-    plan = Lineup(Part(0), ((Feature(FeatureKind.SYMBOLS, 65535, 65535),),)).pack()
+    plan = EnsembleConfig(Part(0), ((Feature(FeatureKind.SYMBOLS, 65535, 65535),),)).pack()
     assert 8 * len(EnsembleEngine(2, 8 << 20).encode(np.tile(noise, 2), plan)) < 1.03 * len(noise)
 
 
@@ -108,13 +108,15 @@ def test_readers_agree_on_which_plans_are_valid(size, numbers):
 
     plan = bytes(numbers) or b"\0"
     plain = Ensemble({"memory": 1 << 20}, size)
-    assert verdict(lambda: Lineup.unpack(plan, size)) == verdict(lambda: plain.follow(plan) or True)
+    assert verdict(lambda: EnsembleConfig.unpack(plan, size)) == verdict(
+        lambda: plain.follow(plan) or True
+    )
 
 
 @given(st.data(), SIZES, st.binary(min_size=40, max_size=40))
 def test_any_words_decode_to_symbols_of_the_alphabet(data, size, words):
     with suppress(CodecError):
-        output = EnsembleEngine(size, 1 << 20).decode(words, 200, data.draw(recipes(size)).pack())
+        output = EnsembleEngine(size, 1 << 20).decode(words, 200, data.draw(configs(size)).pack())
         assert np.frombuffer(output, as_buffer([], size).dtype).max() < size
 
 
@@ -122,6 +124,10 @@ def test_any_words_decode_to_symbols_of_the_alphabet(data, size, words):
 def test_rare_events_pay_for_few_coding_steps(standard):
     symbols = Markov([0.999, 0.001]).sample(30_000, seed=0)
     surprisal = np.zeros(len(symbols))
-    words = EnsembleEngine(2, 1 << 20).encode(symbols, Lineup(standard).pack(), surprisal=surprisal)
+    words = EnsembleEngine(2, 1 << 20).encode(
+        symbols, EnsembleConfig(standard).pack(), surprisal=surprisal
+    )
     assert 0 <= 8 * len(words) - surprisal.sum() <= 64
-    assert EnsembleEngine(2, 1 << 20).learn(symbols, Lineup(standard).pack()) < surprisal.sum()
+    assert (
+        EnsembleEngine(2, 1 << 20).learn(symbols, EnsembleConfig(standard).pack()) < surprisal.sum()
+    )

@@ -1,7 +1,7 @@
 # cython: language_level=3
 """The inner loops of the search for lags. None of this touches a coded probability.
 
-A tap's value at a row is `tape[offset + row]`, below its width. `Recorded` makes sure of both.
+A tap's value at a row is `flat[offset + row]`, below its width. aligned.py makes sure of both.
 """
 
 from typing import Any
@@ -15,7 +15,7 @@ from cython.cimports.libc.stdint import int32_t, int64_t, uint8_t, uint32_t, uin
 
 
 def residual_scores(
-    tape: uint8_t[::1],
+    flat: uint8_t[::1],
     offsets: int64_t[::1],
     widths: int64_t[::1],
     pairs: int64_t[:, ::1],
@@ -43,13 +43,13 @@ def residual_scores(
         stride: int64_t = node_count * widths[first]
         if index == 0 or first != pairs[index - 1, 0]:
             for row in range(rows.shape[0]):
-                bases[row] = tape[offset + rows[row]] * node_count + nodes[row]
+                bases[row] = flat[offset + rows[row]] * node_count + nodes[row]
         offset = offsets[pairs[index, 1]]
         chi: cython.double = 0.0
         freedom: cython.double = 0.0
         with cython.nogil:
             for row in range(rows.shape[0]):
-                cells[tape[offset + rows[row]] * stride + bases[row]] += packed[row]
+                cells[flat[offset + rows[row]] * stride + bases[row]] += packed[row]
             for row in range(stride * widths[pairs[index, 1]]):
                 if cells[row]:
                     total: cython.double = cells[row] >> 32
@@ -64,7 +64,7 @@ def residual_scores(
 
 
 def table_costs(
-    tape: uint8_t[::1],
+    flat: uint8_t[::1],
     offsets: int64_t[::1],
     widths: int64_t[::1],
     rows: int64_t[::1],
@@ -89,7 +89,7 @@ def table_costs(
         bits: cython.double = 0.0
         with cython.nogil:
             for row in range(rows.shape[0]):
-                cells[tape[offset + rows[row]] * (count * size) + bases[row]] += 1
+                cells[flat[offset + rows[row]] * (count * size) + bases[row]] += 1
             for cell in range(count * widths[index]):
                 total: int64_t = 0
                 for row in range(size):
@@ -124,10 +124,10 @@ def best_parity(
             for word in range(signs.shape[0]):
                 partial[word] = signs[word] ^ bits[a, word] ^ bits[b, word]
             for c in range(b + 1, bits.shape[0]):
-                lead: int64_t = count
+                margin: int64_t = count
                 for word in range(signs.shape[0]):
-                    lead -= 2 * popcount(partial[word] ^ bits[c, word])
-                if max(lead, -lead) > best:
-                    best, found = max(lead, -lead), (a, b, c)
+                    margin -= 2 * popcount(partial[word] ^ bits[c, word])
+                if max(margin, -margin) > best:
+                    best, found = max(margin, -margin), (a, b, c)
         PyErr_CheckSignals()
     return best, found

@@ -1,4 +1,4 @@
-"""Symbols that an encoder may study before it codes them."""
+"""Symbols that an encoder tries models on before it codes them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

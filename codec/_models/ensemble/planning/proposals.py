@@ -1,15 +1,15 @@
-"""Quick searches that propose lags and periods. They may be wrong: the survey checks them."""
+"""Quick searches that propose lags and periods. They may be wrong: feature_search.py checks."""
 
 from math import gcd
 
 import numpy as np
 from scipy import fft
 
-from codec._models.ensemble.contexts import Contexts
-from codec._models.ensemble.recipe import MAX_LAG
-from codec._models.ensemble.sample import PlanningSample
+from codec._models.ensemble.config import MAX_LAG
+from codec._models.ensemble.planning.partitions import Partition
+from codec._models.sample import PlanningSample
 
-PAIRS_SURVEYED = 1 << 13
+PAIRS_SAMPLE_LENGTH = 1 << 13
 SIGNIFICANT = 5.0  # Standard deviations; chance gives that once in two million lags.
 WINDOWS = 1 << 14
 CONFIRMING_BITS = 14
@@ -40,8 +40,8 @@ def _peaks(scores: np.ndarray, count: int) -> list[int]:
     return strong[np.argsort(-scores[strong], kind="stable")[:count]].tolist()
 
 
-def single_lags(contexts: Contexts, signals: list[np.ndarray]) -> list[int]:
-    """Lags that correlate with what `contexts` leave open, directly or in league with them."""
+def single_lags(contexts: Partition, signals: list[np.ndarray]) -> list[int]:
+    """Lags that correlate with what `contexts` leave open, alone or in interaction with them."""
     signs = 1 - 2 * ((contexts.labels * 0x9E3779B1) >> 31 & 1)
     reach, found = min(MAX_LAG, len(signs) // 2), []
     for signal in signals:
@@ -54,7 +54,7 @@ def single_lags(contexts: Contexts, signals: list[np.ndarray]) -> list[int]:
 def lag_pair(signal: np.ndarray) -> tuple[int, ...]:
     """Two lags that matter together though neither does alone, as in a parity check."""
     nearest = min(512, max(32, len(signal) >> 8))
-    signal = signal[:PAIRS_SURVEYED].astype(np.float32)
+    signal = signal[:PAIRS_SAMPLE_LENGTH].astype(np.float32)
     products = np.stack([signal * np.roll(signal, lag) for lag in range(1, nearest + 1)])
     products -= products.mean(axis=1, keepdims=True)
     scores = _scores(products, signal, len(signal) // 2)

@@ -1,7 +1,7 @@
-"""Fits hidden-state machines by expectation maximisation (Baum-Welch) on small batches.
+"""Fits hidden Markov models by expectation maximisation (Baum-Welch) on small batches.
 
 Many noisy steps from a sparse random start, with states to spare, escape most local optima. The
-arithmetic is + - × ÷ in a fixed order, so that every machine finds the same edges.
+arithmetic is + - × ÷ in a fixed order, so that every computer finds the same edges.
 """
 
 import math
@@ -9,51 +9,55 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from codec._models.ensemble.machine import expect_moves
-from codec._models.ensemble.recipe import MAX_STATES, Edge, pack_machine, weight_of
-from codec._models.ensemble.sample import PlanningSample
+from codec._models.ensemble.config import MAX_STATES, Edge, pack_hmm, weight_of
+from codec._models.ensemble.hmm import forward_backward
+from codec._models.sample import PlanningSample
 
 BATCH = 2048
 # States, and the most batches to train them on. Few states cost little to describe.
 SIZES = ((4, 120), (12, 250), (32, 400), (MAX_STATES, 600))
 MOST_EDGES = 1 << 16
 PASSES = 12  # Short data is read at most this often.
-POLISH_LENGTH = 1 << 17
+PRUNING_LENGTH = 1 << 17
 FLOOR = 1e-8
-LEAST_FLOWS = (2e-5, 2e-4, 2e-3)  # Tried in turn: edges used less often, per symbol, are dropped.
+PRUNING_THRESHOLDS = (
+    2e-5,
+    2e-4,
+    2e-3,
+)  # Tried in turn: edges used less often, per symbol, are dropped.
 WEIGHTS = np.array([weight_of(code) for code in range(256)])
 
 
-def fit_machines(
-    sample: PlanningSample, probe: slice, rival_bits: float
+def fit_hmms(
+    sample: PlanningSample, held_out: slice, rival_bits: float
 ) -> Iterator[tuple[Edge, ...]]:
-    """A machine of each size, unless it is clearly worse on `probe` than `rival_bits`."""
-    crowded = False
+    """An HMM of each size, unless it is clearly worse on `held_out` than `rival_bits`."""
+    needs_more_states = False
     for states, batches in SIZES:
         if sample.alphabet_size * states**2 > min(MOST_EDGES, len(sample)):
             return
         # The largest is slow, and worth it only where the one before won and used its states.
-        if states == MAX_STATES and not crowded:
+        if states == MAX_STATES and not needs_more_states:
             return
-        chances = _trained(sample, states, batches, sample.codes[probe], rival_bits)
-        bits, crowded = _expect(sample.codes[probe], chances)[1], False
+        chances = _trained(sample, states, batches, sample.codes[held_out], rival_bits)
+        bits, needs_more_states = _expect(sample.codes[held_out], chances)[1], False
         if bits < 1.01 * rival_bits:
             yield (edges := _smallest_description(sample, chances))
-            crowded = bits < 0.995 * rival_bits and edges[-1].state > 0.8 * states
+            needs_more_states = bits < 0.995 * rival_bits and edges[-1].state > 0.8 * states
 
 
 def _trained(
-    sample: PlanningSample, states: int, batches: int, probe: np.ndarray, rival_bits: float
+    sample: PlanningSample, states: int, batches: int, held_out: np.ndarray, rival_bits: float
 ) -> np.ndarray:
     """The chance of each edge, by symbol, state and target. A hopeless fit is cut short."""
     batches = min(batches, PASSES * len(sample) // BATCH)
     chances = _random_start(sample.alphabet_size, states)
     for batch in range(batches):
-        if batch == batches // 3 and _expect(probe, chances)[1] > 1.2 * rival_bits:
+        if batch == batches // 3 and _expect(held_out, chances)[1] > 1.2 * rival_bits:
             break
         start = batch * BATCH % (len(sample) - BATCH + 1)
         uses, _ = _expect(sample.codes[start : start + BATCH], chances)
-        chances = _step(chances, uses, bold=batch < 0.8 * batches)
+        chances = _step(chances, uses, overshoot=batch < 0.8 * batches)
     return chances
 
 
@@ -77,28 +81,28 @@ def _expect(codes: np.ndarray, chances: np.ndarray) -> tuple[np.ndarray, float]:
     """The expected uses of each edge, and the bits of `codes`."""
     single = chances.astype(np.float32)
     gradient, fits = np.zeros_like(single), np.empty(len(codes), np.float32)
-    expect_moves(codes, single, np.ascontiguousarray(single.swapaxes(1, 2)), gradient, fits)
+    forward_backward(codes, single, np.ascontiguousarray(single.swapaxes(1, 2)), gradient, fits)
     return gradient * chances, round(-float(np.log2(fits, dtype=float).sum()))
 
 
-def _step(chances: np.ndarray, uses: np.ndarray, bold: bool) -> np.ndarray:
-    """Moves toward the batch's frequencies, or if `bold` past them; less for states seldom seen."""
+def _step(chances: np.ndarray, uses: np.ndarray, overshoot: bool) -> np.ndarray:
+    """Moves toward the batch's frequencies, or past them; less for states seldom seen."""
     visits = _outflow(uses)
     ratios = np.clip(1 + visits / (visits + 60) * (_normalised(uses) / chances - 1), 0.2, 3)
-    return _normalised(chances * (ratios * ratios if bold else 0.7 + 0.3 * ratios) + 1e-7)
+    return _normalised(chances * (ratios * ratios if overshoot else 0.7 + 0.3 * ratios) + 1e-7)
 
 
 def _smallest_description(sample: PlanningSample, chances: np.ndarray) -> tuple[Edge, ...]:
     """Drops rare edges for as long as that saves more in the plan than it costs in the data."""
     best: tuple[Edge, ...] = ()
     least = math.inf
-    codes = sample.codes[:POLISH_LENGTH]
-    uses, _ = _expect(sample.codes[-POLISH_LENGTH:], chances)
-    for flow in LEAST_FLOWS:
-        floor = min(max(flow * len(codes), 1.5), uses.max())
+    codes = sample.codes[:PRUNING_LENGTH]
+    uses, _ = _expect(sample.codes[-PRUNING_LENGTH:], chances)
+    for threshold in PRUNING_THRESHOLDS:
+        floor = min(max(threshold * len(codes), 1.5), uses.max())
         uses, bits = _expect(codes, _normalised(np.where(uses >= floor, uses, 0)))
         edges = _edges(np.where(uses >= min(floor, uses.max()), uses, 0))
-        total = bits * len(sample) / len(codes) + 8 * len(pack_machine(edges))
+        total = bits * len(sample) / len(codes) + 8 * len(pack_hmm(edges))
         if total >= least:
             break
         best, least = edges, total

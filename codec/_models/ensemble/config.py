@@ -13,13 +13,13 @@ from codec._util.errors import UnsupportedError
 MAX_LAG = (1 << 16) - 1
 MAX_MISS_LAG = 255
 MAX_PERIOD = 1 << 31
-MAX_EXTRA_CHAINS = 8
+MAX_EXTRA_TREES = 8
 MAX_FEATURES = 47
 MAX_STATES = 64
 KINDS = 16  # With room for later ones.
-# The additive expert and machines keep tables that grow with the alphabet.
+# The additive expert and HMMs keep tables that grow with the alphabet.
 SMALL_ALPHABET = 32
-MACHINE_ALPHABET = 256
+HMM_ALPHABET = 256
 
 
 class FeatureKind(IntEnum):
@@ -28,7 +28,7 @@ class FeatureKind(IntEnum):
     SYMBOLS = 0  # The symbols from lag `a` to lag `b`.
     MISSES = 1  # Which of those were missed.
     RUN = 2  # The length of the run of equal symbols `a` runs ago, to `b` binary places.
-    CALM = 3  # Likewise for the stretches between misses.
+    HIT_RUN = 3  # Likewise for the stretches between misses.
     PHASE = 4  # The position in the sequence, modulo `a`, in steps of `b`.
     PARITY = 5  # Of the symbols at the lags whose bits are set in `a`; bit 0 is lag 1. `b` is 0.
 
@@ -43,7 +43,7 @@ class Feature(NamedTuple):
         return (KINDS - 1 + self.a,) if self == (FeatureKind.SYMBOLS, self.a, self.a) else self
 
     def is_valid(self) -> bool:
-        if self.kind in (FeatureKind.RUN, FeatureKind.CALM):
+        if self.kind in (FeatureKind.RUN, FeatureKind.HIT_RUN):
             return self.a < 4 and self.b <= 16
         if self.kind == FeatureKind.PARITY:
             return self.b == 0
@@ -54,12 +54,12 @@ class Feature(NamedTuple):
         )
 
 
-Chain = tuple[Feature, ...]
+Tree = tuple[Feature, ...]
 """Each feature refines the context made of those before it."""
 
 
 class Edge(NamedTuple):
-    """A machine in `state` emits `symbol` and goes to `target`, with odds `weight_of(code)`."""
+    """An HMM in `state` emits `symbol` and goes to `target`, with odds `weight_of(code)`."""
 
     state: int
     symbol: int
@@ -75,35 +75,35 @@ class Part(IntFlag):
     """The bits of a plan's first number."""
 
     MISSES = 1
-    CALM = 2
+    HIT_RUN = 2
     RUNS = 4
     ADDITIVE = 8
-    CHAINS = 16
-    MACHINE = 32
+    TREES = 16
+    HMM = 32
     DIFFERENCE = 64
 
 
-STANDARD = Part.MISSES | Part.CALM | Part.RUNS | Part.ADDITIVE
+STANDARD = Part.MISSES | Part.HIT_RUN | Part.RUNS | Part.ADDITIVE
 
 
-def lags(*distances: int) -> Chain:
+def lags(*distances: int) -> Tree:
     return tuple(Feature(FeatureKind.SYMBOLS, lag, lag) for lag in distances)
 
 
-def _ladder(kind: FeatureKind, depths: Iterable[int]) -> Chain:
+def _windows(kind: FeatureKind, depths: Iterable[int]) -> Tree:
     return tuple(Feature(kind, near + 1, far) for near, far in pairwise((0, *depths)))
 
 
-def _chain(*features: tuple[FeatureKind, int, int]) -> Chain:
+def _tree(*features: tuple[FeatureKind, int, int]) -> Tree:
     return tuple(Feature(*feature) for feature in features)
 
 
 _DEEP = (*range(1, 25), 26, 28, 30, 32, 35, 38, 42, 46, 50, 56, 64, 80, 128, 256)
-_S, _R, _C = FeatureKind.SYMBOLS, FeatureKind.RUN, FeatureKind.CALM
-STANDARD_CHAINS = {
-    Part.MISSES: _ladder(FeatureKind.MISSES, range(1, 25)),
-    Part.CALM: _chain((_C, 0, 0), (_S, 1, 3), (_C, 0, 2), (_C, 0, 4), (_S, 4, 6), (_C, 0, 8)),
-    Part.RUNS: _chain(
+_S, _R, _C = FeatureKind.SYMBOLS, FeatureKind.RUN, FeatureKind.HIT_RUN
+STANDARD_TREES = {
+    Part.MISSES: _windows(FeatureKind.MISSES, range(1, 25)),
+    Part.HIT_RUN: _tree((_C, 0, 0), (_S, 1, 3), (_C, 0, 2), (_C, 0, 4), (_S, 4, 6), (_C, 0, 8)),
+    Part.RUNS: _tree(
         (_S, 1, 1), (_R, 0, 0), (_R, 0, 1), (_R, 0, 2), (_R, 1, 0), (_R, 0, 4), (_R, 2, 0),
         (_R, 1, 2), (_R, 0, 10), (_R, 3, 0),
     ),
@@ -111,25 +111,25 @@ STANDARD_CHAINS = {
 
 
 @lru_cache(maxsize=16)
-def suffix_chain(alphabet_size: int) -> Chain:
+def suffix_tree(alphabet_size: int) -> Tree:
     """The ordinary context tree. It skips depths where single ones would only cost time."""
     if alphabet_size <= 4:
-        return _ladder(FeatureKind.SYMBOLS, _DEEP)
+        return _windows(FeatureKind.SYMBOLS, _DEEP)
     if alphabet_size <= SMALL_ALPHABET:
-        return _ladder(FeatureKind.SYMBOLS, (*range(1, 9), 10, 12, 16, 24))
-    return _ladder(FeatureKind.SYMBOLS, (1, 2, 3, 4, 6))
+        return _windows(FeatureKind.SYMBOLS, (*range(1, 9), 10, 12, 16, 24))
+    return _windows(FeatureKind.SYMBOLS, (1, 2, 3, 4, 6))
 
 
 @dataclass(frozen=True)
-class Lineup:
-    """The suffix chain, the `standard` experts, chains of the encoder's own and a machine.
+class EnsembleConfig:
+    """The suffix tree, the `standard` experts, trees of the encoder's own and an HMM.
 
     With a `difference`, they all see each symbol less the one at that lag, modulo the alphabet.
     """
 
     standard: Part
-    chains: tuple[Chain, ...] = ()
-    machine: tuple[Edge, ...] = ()
+    trees: tuple[Tree, ...] = ()
+    hmm: tuple[Edge, ...] = ()
     difference: int = 0
 
     @classmethod
@@ -137,44 +137,44 @@ class Lineup:
         """What runs until a plan says otherwise."""
         return cls(STANDARD if alphabet_size <= 4 else Part(0))
 
-    def all_chains(self, alphabet_size: int) -> list[Chain]:
-        standard = (chain for part, chain in STANDARD_CHAINS.items() if part in self.standard)
-        return [suffix_chain(alphabet_size), *standard, *self.chains]
+    def all_trees(self, alphabet_size: int) -> list[Tree]:
+        standard = (tree for part, tree in STANDARD_TREES.items() if part in self.standard)
+        return [suffix_tree(alphabet_size), *standard, *self.trees]
 
     def pack(self) -> bytes:
         parts, numbers = self.standard, []
         if self.difference:
             parts |= Part.DIFFERENCE
             numbers.append(self.difference)
-        if self.chains:
-            parts |= Part.CHAINS
-            numbers.append(len(self.chains))
-            for chain in self.chains:
+        if self.trees:
+            parts |= Part.TREES
+            numbers.append(len(self.trees))
+            for tree in self.trees:
                 numbers += [
-                    len(chain),
-                    *(number for feature in chain for number in feature.numbers()),
+                    len(tree),
+                    *(number for feature in tree for number in feature.numbers()),
                 ]
-        if not self.machine:
+        if not self.hmm:
             return b"".join(map(varint, [parts, *numbers]))
-        return b"".join(map(varint, [parts | Part.MACHINE, *numbers])) + pack_machine(self.machine)
+        return b"".join(map(varint, [parts | Part.HMM, *numbers])) + pack_hmm(self.hmm)
 
     @classmethod
     def unpack(cls, plan: bytes, alphabet_size: int) -> Self:
-        """Checks everything, since the kernels trust a recipe."""
+        """Checks everything, since the kernels trust a configuration."""
         reader = FieldReader(plan, "plan")
         number = reader.varint()
         if number >= 2 * Part.DIFFERENCE:
             raise UnsupportedError.of("expert in a plan")
         parts = Part(number)
-        limits = {Part.ADDITIVE: SMALL_ALPHABET, Part.MACHINE: MACHINE_ALPHABET}
+        limits = {Part.ADDITIVE: SMALL_ALPHABET, Part.HMM: HMM_ALPHABET}
         if any(part in parts and alphabet_size > limit for part, limit in limits.items()):
             raise reader.damaged("the alphabet is too large for one of its experts")
         difference = _count(reader, MAX_LAG) if Part.DIFFERENCE in parts else 0
-        count = _count(reader, MAX_EXTRA_CHAINS) if Part.CHAINS in parts else 0
-        chains = tuple(_unpack_chain(reader) for _ in range(count))
-        machine = _unpack_machine(reader, alphabet_size) if Part.MACHINE in parts else ()
+        count = _count(reader, MAX_EXTRA_TREES) if Part.TREES in parts else 0
+        trees = tuple(_unpack_tree(reader) for _ in range(count))
+        hmm = _unpack_hmm(reader, alphabet_size) if Part.HMM in parts else ()
         reader.finish()
-        return cls(parts & STANDARD, chains, machine, difference)
+        return cls(parts & STANDARD, trees, hmm, difference)
 
 
 def _count(reader: FieldReader, most: int) -> int:
@@ -184,7 +184,7 @@ def _count(reader: FieldReader, most: int) -> int:
     return count
 
 
-def _unpack_chain(reader: FieldReader) -> Chain:
+def _unpack_tree(reader: FieldReader) -> Tree:
     features: list[Feature] = []
     for _ in range(_count(reader, MAX_FEATURES)):
         kind = reader.varint()
@@ -199,7 +199,7 @@ def _unpack_chain(reader: FieldReader) -> Chain:
     return tuple(features)
 
 
-def pack_machine(edges: tuple[Edge, ...]) -> bytes:
+def pack_hmm(edges: tuple[Edge, ...]) -> bytes:
     """`edges` are sorted, and every state up to the last has one."""
     states = edges[-1].state + 1
     packed = bytearray(varint(states))
@@ -214,13 +214,13 @@ def pack_machine(edges: tuple[Edge, ...]) -> bytes:
     return bytes(packed)
 
 
-def _unpack_machine(reader: FieldReader, alphabet_size: int) -> tuple[Edge, ...]:
+def _unpack_hmm(reader: FieldReader, alphabet_size: int) -> tuple[Edge, ...]:
     states, edges = _count(reader, MAX_STATES), []
     for state in range(states):
         place = -1
         for _ in range(_count(reader, alphabet_size * states)):
             place += reader.varint() + 1
             if place >= alphabet_size * states:
-                raise reader.damaged("an edge of its machine is out of range")
+                raise reader.damaged("an edge of its HMM is out of range")
             edges.append(Edge(state, *divmod(place, states), reader.byte()))
     return tuple(edges)

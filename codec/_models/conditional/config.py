@@ -7,10 +7,10 @@ from typing import NamedTuple
 from codec._util.binary import FieldReader, varint
 
 MAX_LAG = 1 << 16
-MAX_INPUTS = 14  # Chains, sums and slopes together.
-MAX_CHAINS = 10
+MAX_INPUTS = 14  # Trees, sums and regressors together.
+MAX_TREES = 10
 MAX_SUMS = 4
-MAX_DEPTH = 32  # Taps in a chain.
+MAX_DEPTH = 32  # Taps in a tree.
 MAX_TERMS = 128  # In a sum.
 MAX_TERM_TAPS = 3
 _SHIFTS = 24
@@ -30,33 +30,34 @@ class Tap(NamedTuple):
 Taps = tuple[Tap, ...]
 
 
-class Wiring(NamedTuple):
+class ConditionalConfig(NamedTuple):
     """The mixer's inputs.
 
-    A chain is a context tree over its taps. A sum adds one weight for each of its terms, and starts
-    with the terms of the sum before it. A slope is a tap taken as a number.
+    A tree is a context tree with one tap for each depth. A sum is an additive logistic model: it
+    adds one weight for each of its terms, and starts with the terms of the sum before it.
+    A regressor is a tap taken as a number.
     """
 
-    chains: tuple[Taps, ...] = ((),)
+    trees: tuple[Taps, ...] = ((),)
     sums: tuple[tuple[Taps, ...], ...] = ()
-    slopes: Taps = ()
+    regressors: Taps = ()
 
     @property
     def inputs(self) -> int:
-        return len(self.chains) + len(self.sums) + len(self.slopes)
+        return len(self.trees) + len(self.sums) + len(self.regressors)
 
     def pack(self, channels: int) -> bytes:
         def taps(group: Taps) -> bytes:
             return _listed(varint(_number(tap, channels)) for tap in group)
 
-        if self == Wiring():
+        if self == ConditionalConfig():
             return b""
         steps = pairwise(((), *self.sums))
         sums = (_listed(map(taps, terms[len(before) :])) for before, terms in steps)
-        return _listed(map(taps, self.chains)) + _listed(sums) + taps(self.slopes)
+        return _listed(map(taps, self.trees)) + _listed(sums) + taps(self.regressors)
 
     @classmethod
-    def unpack(cls, plan: bytes, channels: int) -> "Wiring":
+    def unpack(cls, plan: bytes, channels: int) -> "ConditionalConfig":
         reader = FieldReader(plan, "plan")
 
         def counted(least: int, most: int) -> range:
@@ -67,15 +68,15 @@ class Wiring(NamedTuple):
         def taps(most: int) -> Taps:
             return tuple(_read_tap(reader, channels) for _ in counted(0, most))
 
-        chains = tuple(taps(MAX_DEPTH) for _ in counted(1, MAX_CHAINS))
+        trees = tuple(taps(MAX_DEPTH) for _ in counted(1, MAX_TREES))
         terms: tuple[Taps, ...] = ()
         sums = []
         for _ in counted(0, MAX_SUMS):
             terms += tuple(taps(MAX_TERM_TAPS) for _ in counted(1, MAX_TERMS - len(terms)))
             sums.append(terms)
-        slopes = taps(MAX_INPUTS - len(chains) - len(sums))
+        regressors = taps(MAX_INPUTS - len(trees) - len(sums))
         reader.finish()
-        return cls(chains, tuple(sums), slopes)
+        return cls(trees, tuple(sums), regressors)
 
 
 def _listed(items: Iterable[bytes]) -> bytes:

@@ -1,41 +1,44 @@
 # cython: language_level=3
-"""Hidden-state machines: the expert that follows one, and the inner loop of fitting one."""
+"""A hidden Markov model (HMM): the expert that filters by one, and the inner loop of fitting one.
+
+It has up to 64 states, and its edges emit symbols of an alphabet of up to 256.
+"""
 
 from operator import attrgetter
 from typing import Any
 
 import cython
 from cython.cimports.codec._kernels.region import Region
-from cython.cimports.codec._models.ensemble.machine import Move
+from cython.cimports.codec._models.ensemble.hmm import Transition
 from cython.cimports.libc.stdint import uint8_t, uint32_t
 from cython.cimports.libc.string import memcpy, memset
 
-from codec._models.ensemble.recipe import MAX_STATES, weight_of
+from codec._models.ensemble.config import MAX_STATES, weight_of
 
 
 @cython.final
 @cython.cclass
-class Machine:
-    """Keeps a belief over the states. `masses[branch][state]` is the chance of taking a branch."""
+class HiddenMarkovModel:
+    """Keeps a belief over the states. `masses[prefix][state]` is the chance of taking a prefix."""
 
     def __init__(self, edges: tuple[Any, ...], alphabet_size: int, levels: int) -> None:
         self.states = max(edge.state for edge in edges) + 1
-        self.storage = Region(len(edges) * cython.sizeof(Move))
-        self.moves = cython.cast(cython.pointer[Move], self.storage.data)
+        self.storage = Region(len(edges) * cython.sizeof(Transition))
+        self.transitions = cython.cast(cython.pointer[Transition], self.storage.data)
         totals = [0] * self.states
         for edge in edges:
             totals[edge.state] += weight_of(edge.code)
         index: cython.int
         for index, edge in enumerate(sorted(edges, key=attrgetter("symbol"))):
             chance: cython.double = weight_of(edge.code) / totals[edge.state]
-            self.moves[index] = Move(edge.state, edge.target, chance)
-            self.firsts[edge.symbol + 1] += 1
-            branch: cython.int = (1 << levels) + edge.symbol
-            while branch:
-                self.masses[branch][edge.state] += chance
-                branch >>= 1
+            self.transitions[index] = Transition(edge.state, edge.target, chance)
+            self.first_transitions[edge.symbol + 1] += 1
+            prefix: cython.int = (1 << levels) + edge.symbol
+            while prefix:
+                self.masses[prefix][edge.state] += chance
+                prefix >>= 1
         for index in range(alphabet_size):
-            self.firsts[index + 1] += self.firsts[index]
+            self.first_transitions[index + 1] += self.first_transitions[index]
         self.clear()
 
     @cython.cfunc
@@ -54,9 +57,9 @@ class Machine:
         index: cython.int
         for index in range(self.states):
             moved[index] = 1e-7  # No state is ever ruled out, whatever edges were dropped.
-        for index in range(self.firsts[symbol], self.firsts[symbol + 1]):
-            move: Move = self.moves[index]
-            moved[move.target] += self.belief[move.state] * move.chance
+        for index in range(self.first_transitions[symbol], self.first_transitions[symbol + 1]):
+            transition: Transition = self.transitions[index]
+            moved[transition.target] += self.belief[transition.state] * transition.chance
         total: cython.double = 0.0
         for index in range(self.states):
             total += moved[index]
@@ -67,13 +70,13 @@ class Machine:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def predict(self, branch: uint32_t) -> cython.double:
+    def predict(self, prefix: uint32_t) -> cython.double:
         one: cython.double = 1e-6
         both: cython.double = 2e-6
         state: cython.int
         for state in range(self.states):
-            one += self.belief[state] * self.masses[2 * branch + 1][state]
-            both += self.belief[state] * self.masses[branch][state]
+            one += self.belief[state] * self.masses[2 * prefix + 1][state]
+            both += self.belief[state] * self.masses[prefix][state]
         return one / both
 
 
@@ -116,7 +119,7 @@ def _propagate(
     return total
 
 
-def expect_moves(
+def forward_backward(
     symbols: cython.const[uint8_t][::1],  # type: ignore[valid-type]
     chances: cython.float[:, :, ::1],
     reverse: cython.float[:, :, ::1],
@@ -132,8 +135,8 @@ def expect_moves(
     count: cython.Py_ssize_t = len(symbols)
     if states % 4 or states > MAX_STATES or len(fits) != count:
         raise ValueError("the arrays do not fit each other")
-    trail: Region = Region(4 * states * (count + 1))
-    forward: cython.p_float = cython.cast(cython.p_float, trail.data)
+    forward_table: Region = Region(4 * states * (count + 1))
+    forward: cython.p_float = cython.cast(cython.p_float, forward_table.data)
     backward = cython.declare(cython.float[64])
     earlier = cython.declare(cython.float[64])
     time: cython.Py_ssize_t

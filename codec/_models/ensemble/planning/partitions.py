@@ -5,18 +5,18 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.special import gammaln
 
-from codec._models.ensemble.sample import PlanningSample
+from codec._models.sample import PlanningSample
 
 
-class Contexts:
+class Partition:
     """A partition of a sample's positions, and the bits its symbols take if counted by part."""
 
     def __init__(self, codes: np.ndarray, shares: np.ndarray, labels: np.ndarray) -> None:
         self.codes, self.shares, self.labels = codes, shares, labels
-        pairs, counts = _tally(labels * len(shares) + codes)
+        pairs, counts = _count_values(labels * len(shares) + codes)
         # Thin contexts mostly have the same counts, and so the same terms.
-        totals, alike_totals = _tally(_tally(labels)[1])
-        cells, alike_cells = _tally(counts * len(shares) + pairs % len(shares))
+        totals, alike_totals = _count_values(_count_values(labels)[1])
+        cells, alike_cells = _count_values(counts * len(shares) + pairs % len(shares))
         counts, prior = cells // len(shares), shares[cells % len(shares)]
         self.count = int(alike_totals.sum())
         # Dirichlet priors around the overall frequencies, from peaked to flat.
@@ -28,17 +28,17 @@ class Contexts:
         self.bits = round(nats / np.log(2))
 
     @classmethod
-    def none(cls, sample: PlanningSample) -> "Contexts":
+    def none(cls, sample: PlanningSample) -> "Partition":
         _, codes, counts = np.unique(sample.codes, return_inverse=True, return_counts=True)
         return cls(codes, counts / len(codes), np.zeros(len(codes), np.int64))
 
-    def split(self, values: np.ndarray) -> "Contexts":
+    def split(self, values: np.ndarray) -> "Partition":
         labels = self.labels * (int(values.max()) + 1) + values
         if labels.max() >> 32:
             labels = np.unique(labels, return_inverse=True)[1]
-        return Contexts(self.codes, self.shares, labels)
+        return Partition(self.codes, self.shares, labels)
 
-    def at_lags(self, lags: Iterable[int], ages: np.ndarray) -> "Contexts":
+    def at_lags(self, lags: Iterable[int], ages: np.ndarray) -> "Partition":
         contexts = self
         for lag in lags:
             contexts = contexts.split(np.where(ages >= lag, np.roll(self.codes, lag) + 1, 0))
@@ -50,7 +50,7 @@ class Contexts:
         return signal - (np.bincount(labels, signal) / np.bincount(labels))[labels]
 
 
-def _tally(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _count_values(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     if values.max() > 4 * len(values):
         return np.unique(values, return_counts=True)
     counts = np.bincount(values)

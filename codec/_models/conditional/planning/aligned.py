@@ -1,21 +1,21 @@
-"""Aligned sequences laid out on one tape, so that the search reads any tap at a fixed offset."""
+"""Aligned sequences in one flat array, so that the search reads any tap at a fixed offset."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from codec._models.conditional.wiring import Tap
+from codec._models.conditional.config import Tap
 from codec._models.contract import Side
 
-NOTHING = Tap(-1, 0)  # Has one value everywhere.
+CONSTANT_TAP = Tap(-1, 0)  # Has one value everywhere.
 _MOST_VALUES = 255  # Beyond this the search, though not the model, confuses some symbols.
 
 
-class Recorded:
+class AlignedSequences:
     """A target, which is channel 0, and its side. No tap may look further than `reach`.
 
-    The tape has a track for each channel at each of its shifts. A track holds a symbol plus 1,
+    `flat` has a track for each channel at each of its shifts. A track holds a symbol plus 1,
     and 0 between sequences. `rows` are the symbols' places in a track.
     """
 
@@ -29,12 +29,12 @@ class Recorded:
         tracks = [(c, shift) for c in range(len(self._sizes)) for shift in self.shifts(c)]
         self._track_of = {track: place for place, track in enumerate([(-1, 0), *tracks])}
         self._tracks = np.zeros((len(tracks) + 1, self.rows[-1] + reach + 1), np.uint8)
-        self.tape = self._tracks.ravel()
+        self.flat = self._tracks.ravel()
         for channel, codes in enumerate([target, *side.channels]):
-            self.lay(channel, codes)
+            self.set_channel(channel, codes)
 
-    def lay(self, channel: int, codes: Any) -> None:
-        """Puts a channel's symbols, or the same in another order, on the tape."""
+    def set_channel(self, channel: int, codes: Any) -> None:
+        """Puts a channel's symbols, or the same in another order, in its tracks."""
         for shift in self.shifts(channel):
             values = (codes >> shift) % _MOST_VALUES + 1
             self._tracks[self._track_of[channel, shift], self.rows] = values
@@ -51,12 +51,12 @@ class Recorded:
         return [Tap(c, lag, shift) for lag in near for c in varied for shift in self.shifts(c)]
 
     def width(self, tap: Tap) -> int:
-        if tap == NOTHING:
+        if tap == CONSTANT_TAP:
             return 1
         return min((self._sizes[tap.channel] - 1 >> tap.shift) + 1, _MOST_VALUES) + 1
 
     def is_whole(self, tap: Tap) -> bool:
-        """Whether the tape holds the very ranks for this tap."""
+        """Whether its track holds the very ranks for this tap."""
         return tap.shift == 0 and self._sizes[tap.channel] <= _MOST_VALUES
 
     def locate(self, taps: Sequence[Tap]) -> tuple[Any, Any]:

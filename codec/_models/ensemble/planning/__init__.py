@@ -1,0 +1,1 @@
+"""How the encoder chooses the experts. None of it is part of the format."""
