@@ -34,6 +34,7 @@ _SHORT_TEXT = range(500, 1 << 15)
 _BYTES_PER_STREAM = 1 << 18  # A shorter block's tables fit in the caches, with no wait to hide.
 # By level: the streams of a long block. Each hides more of the wait for memory, and costs up to 1%.
 _STREAMS = (4, 4, 4, 4, 3, 3, 2, 2, 1)
+# The kinds that gain most from a binarisation adapted to their bytes.
 ADAPTED_KINDS = {
     Kind.PROSE,
     Kind.SCRIPT,
@@ -102,8 +103,7 @@ class Planner:
         kind = _KINDS[content.type]
         if kind == Kind.DNA:
             return _bases_run(data)
-        # Long binary runs that are mostly strings, as a database is, have a context set of their
-        # own.
+        # Long binary runs that are mostly strings, as in a database, have their own context set.
         is_long_binary = kind == Kind.GENERAL and len(data) > 4 * WINDOW
         if is_long_binary and is_mostly_printable(byte_counts(data)):
             kind = Kind.BINARY

@@ -45,7 +45,7 @@ class ConfigKey(NamedTuple):
 
 
 class Config(NamedTuple):
-    config_key: ConfigKey
+    key: ConfigKey
     level: int
     contexts: tuple[str, ...]
     selectors: tuple[str, ...]
@@ -58,39 +58,35 @@ def is_late(selector: str) -> bool:
     return any(term.feature in ("FOUND", "MATCHES") for term in terms_of(selector))
 
 
-def config_of(
-    config_key: ConfigKey, context_set: ContextSet, items: list[str], level: int
-) -> Config:
+def config_of(key: ConfigKey, context_set: ContextSet, items: list[str], level: int) -> Config:
     """The configuration of `items`, written as in a context set, with the rates of `level`."""
     if level >= FIRST_HIGH_LEVEL:
         rates: dict[str, Any] = dict(zip(RATES, context_set.high_level_rates, strict=False))
         context_set = context_set._replace(**rates)
-    if config_key.separate:
+    if key.separate:
         context_set = context_set._replace(
             stationary=True, rate_table=max(context_set.rate_table, 3)
         )
     contexts = [item for item in items if item[0] not in "@="]
     selectors = [item[1:] for item in items if item[0] == "@"]
+    if context_set.tied:  # That mixer hashes each sort in a loop of its own.
+        contexts.sort(key=lambda context: context.count("+") == 2)
+        selectors.sort(key=is_late)
     return Config(
-        config_key,
+        key,
         level,
-        tuple(
-            sorted(contexts, key=lambda each: each.count("+") == 2)
-            if context_set.tied
-            else contexts
-        ),
-        tuple(sorted(selectors, key=is_late) if context_set.tied else selectors),
+        tuple(contexts),
+        tuple(selectors),
         tuple(int(item[1:]) for item in items if item[0] == "="),
         context_set,
     )
 
 
 @cache
-def config_for(level: int, config_key: ConfigKey) -> Config:
-    context_set = EDITIONS[config_key.edition][config_key.kind]
-    return config_of(
-        config_key, context_set, " ".join(context_set.items.split("|")[:level]).split(), level
-    )
+def config_for(level: int, key: ConfigKey) -> Config:
+    context_set = EDITIONS[key.edition][key.kind]
+    items = " ".join(context_set.items.split("|")[:level]).split()
+    return config_of(key, context_set, items, level)
 
 
 def count_tables(rate_table: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
@@ -106,8 +102,7 @@ def _padded(values: Iterable[int]) -> list[int]:
 def _terms(contexts: tuple[str, ...]) -> dict[str, Any]:
     columns = [[terms_of(context)[place] for context in contexts] for place in range(3)]
     return {
-        # A context's salt comes from its name, so configurations that share a context share its
-        # slots.
+        # The salt comes from the name, so configurations that share a context share its slots.
         "salts": _padded(zlib.crc32(context.encode()) << 20 for context in contexts),
         "masks": [_padded(term.mask for term in column) for column in columns],
         "features": [_padded(constant(term.feature) for term in column) for column in columns],
@@ -117,9 +112,9 @@ def _terms(contexts: tuple[str, ...]) -> dict[str, Any]:
 def scanners_for(config: Config) -> set[str]:
     terms = [term for each in config.contexts + config.selectors for term in terms_of(each)]
     scanners = {scanner for term in terms for scanner in scanners_of(term.feature)}
-    if config.config_key.separate:  # These two would look back across a break.
+    if config.key.separate:  # These two would look back across a break.
         scanners -= {"SCAN_FOLLOWERS", "SCAN_RECORDS"}
-    return scanners | {"SCAN_NUMBERED"} if config.config_key.kind == Kind.NUMBERED else scanners
+    return scanners | {"SCAN_NUMBERED"} if config.key.kind == Kind.NUMBERED else scanners
 
 
 def _variant(config: Config, match_inputs: int) -> str:
@@ -153,9 +148,9 @@ def config_fields(config: Config) -> dict[str, Any]:
         "selectors": _terms(config.selectors),
         "selector_count": len(config.selectors),
         "pair_count": [*(each.count("+") for each in config.contexts), 2].index(2),
-        "salt": config.config_key.kind << 40,
+        "salt": config.key.kind << 40,
         "stationary": context_set.stationary,
-        "is_separate": config.config_key.separate,
+        "is_separate": config.key.separate,
         "bypass_limit": (context_set.bypass_factor << 30) // BYPASS_ODDS[config.level - 1]
         if context_set.bypass
         else 0,

@@ -27,6 +27,7 @@ cpdef enum:
     MATCH_BIASES = 800
     AGES = 16  # Of a tied row.
     MAX_STREAMS = 4
+    SCHEDULE_BYTES = 32  # The Schedule that starts a weight set takes a whole vector.
     STREAKS = 65536
     MISS_RATES = 128
     MODRM_FORM = 8  # As in codec/_kernels/x86_opcodes.py.
@@ -182,7 +183,7 @@ cdef struct Step:  # What predicting leaves for learning. Lists go by input.
     int16_t* biases[MAX_INPUTS]
 
 cdef struct Workspace:  # All that the engine uses from step to step, but for the tables.
-    Stream streams[1 + MAX_STREAMS]  # The first is for coding in order, the others for interleaving.
+    Stream streams[1 + MAX_STREAMS]  # The first codes in order, and the others interleave.
     Step step
     Config config
     Binarisation binarisation

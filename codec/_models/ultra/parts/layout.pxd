@@ -36,6 +36,17 @@ cdef enum:
     NO_INPUT  # Always 0, so a row can keep its sum of squared errors in place of that weight.
     INPUTS
 
+# What a follower is for, which keeps the scanners' entries apart. 0 to 2 are for the orders.
+cdef enum:
+    AFTER_WORD = 3
+    AFTER_SHAPE, NEXT_WORD
+    UPPER_CELL = 7
+    UPPER_UPPER_CELL, CELL_START
+    TOKEN_SITE = 10  # One for each link.
+    CELL_SCORES = 12  # One for each of three criteria.
+    CELL_PAIR = 15
+    PURPOSES
+
 # How bytes make characters.
 cdef enum:
     BYTES, UTF8, UTF16, NUMBERED, WIDE
@@ -65,18 +76,29 @@ cdef struct Features:
     uint32_t word  # The letters so far, or between words the other characters.
     uint32_t w[3]  # Finished words.
     uint32_t ending[2]  # Their last two letters, or all of a short word.
-    uint32_t gap, letters, stem, longword, proper, successor, clause, vowels
+    uint32_t gap, letters  # What lay before this word, and its length so far.
+    uint32_t stem, longword, proper  # The last word's start; the last long and capitalised words.
+    uint32_t successor  # The word that followed the last word the time before.
+    uint32_t clause, vowels  # Words since a stop or comma; the pattern of the last six characters.
     uint32_t name  # With digits and underscores, and in its own case.
     uint32_t names[2]
     uint32_t number
     uint32_t numbers[2]
-    uint32_t class1, class2, class4, class8
+    uint32_t class1, class2, class4, class8  # The classes of the last so many characters.
     uint32_t shape3, shape5, shape8  # Classes, each run counted once.
     uint32_t mark1, mark2, mark4  # Punctuation.
-    uint32_t column, room, indent, indented, first, edges, lead, parent, line, outline, line4
+    uint32_t column, room  # Characters in this line, and those left before the margin.
+    uint32_t indent, indented  # Of this line, and of the last.
+    uint32_t first, edges  # This line's first character, and the last line's first and last.
+    uint32_t lead, parent  # This line's first name, and that of the nearest line indented less.
+    uint32_t line, outline, line4  # Hashes of the line and of its classes; its number modulo 4.
     uint32_t up, upnext, upup  # Bytes in the lines above.
-    uint32_t quote, opener, caller, commas, tag, closed
-    uint32_t key, oldkey, cell, offset, head, upper, upperupper, same, echo, echonext, agree
+    uint32_t quote, opener, caller, commas  # In a quotation; the open bracket, its name and commas.
+    uint32_t tag, closed  # The open XML element, and the element or call that last closed.
+    uint32_t key, oldkey, cell, offset  # This cell's key, the key before, its hash and length.
+    uint32_t head, upper, upperupper  # The row's first cell, and the last two with this key.
+    uint32_t same  # A bit for each of the last four cells: whether it equalled its `upper`.
+    uint32_t echo, echonext, agree  # The next two bytes of `upper`, and how well it has matched.
     uint32_t v[8]  # Finished cells.
     uint32_t partners[3]  # Earlier cells that best predict those with this key.
     uint32_t drift  # How far the cell's digits so far are from its echo's.
@@ -84,9 +106,12 @@ cdef struct Features:
     uint32_t count, steady  # The next digit if numbers here keep their step, and whether they did.
     uint32_t level, jitter  # The mean of the line's latest bytes, and how much they jump.
     uint32_t b[8]  # Single bytes.
-    uint32_t high1, high2, high4, zeros, mod4, mod8
-    uint32_t stride, phase, n, nn, nw, ne, nhigh, plane, slope, curve, mean, step, surprise, trend
-    uint32_t role, op, instruction
+    uint32_t high1, high2, high4, zeros  # The last bytes' high nibbles, and which were 00 or FF.
+    uint32_t mod4, mod8  # The position.
+    uint32_t stride, phase  # The width of a record, and the column in it.
+    uint32_t n, nn, nw, ne, nhigh  # Bytes in the records above, by the compass.
+    uint32_t plane, slope, curve, mean, step, surprise, trend  # Extrapolations and differences.
+    uint32_t role, op, instruction  # In x86 code: the next byte's part, and hashes of those so far.
     uint32_t ops[3]
     uint32_t instructions[2]
     uint32_t bases[24]  # Hashes of the last 1 to 24 bases.
@@ -126,7 +151,7 @@ cdef struct Past:
     uint32_t bracket_depth, tag_depth, naming_tag, closing_tag, echo_at
     uint32_t seen_at[256]
     uint32_t gaps[256]
-    uint32_t candidate, votes
+    uint32_t candidate, votes  # For the stride.
     uint32_t part, left, immediate, escaped, modrm
     uint64_t strand, opposite
     Match matches[MATCHES]
@@ -177,11 +202,11 @@ cdef struct WeightSet:
     float readout_squares[256]
     uint32_t maps[CONTEXTS * STATES]
     uint32_t run_maps[CONTEXTS * RUN_STATES]
-    uint32_t match_maps[MATCHES * 128 + 1]  # The last is for a match that is out.
+    uint32_t match_maps[MATCHES * 128 + 1]  # The last is for a match that is ruled out.
     float calibration[15 * 32][2]  # By logit and match rating: misses, and misses predicted.
     float squared_errors  # A decaying sum, like `moments`.
 
-# Masks and counts are in entries: a bucket of 8 entries, a slot, a row, and so on.
+# Masks and counts are in each table's unit: a bucket of 8 entries, a slot, a row, and so on.
 cdef struct Tables:
     uint32_t* entries
     uint32_t* slots
@@ -209,7 +234,7 @@ cdef struct Step:
     uint32_t states[CONTEXTS]
     uint32_t run_states[CONTEXTS]
     uint32_t run_counters[CONTEXTS]
-    int32_t signs[CONTEXTS]  # 1 or -1 for the bit of the last byte, or 0 if that is out.
+    int32_t signs[CONTEXTS]  # 1 or -1 for the bit of the last byte, or 0 if that is ruled out.
     uint32_t found[CONTEXTS]  # The entries as they were. One context may take another's.
     uint32_t stamps[CONTEXTS]
     uint32_t ages[CONTEXTS]

@@ -13,6 +13,7 @@ from cython.cimports.codec._models.mix.parts.layout import (
     MAX_MATCHES,
     MAX_STREAMS,
     SCATTER4,
+    SCHEDULE_BYTES,
     UNTIED,
     BypassStats,
     CoderState,
@@ -99,9 +100,11 @@ class TableOwner(Predictor):
             )
             size += 2 * node_weight_count(cython.address(config))
         weight_set: Region = Region(
-            32 + size + cython.sizeof(BypassStats) * (config.bypass_limit > 0)
+            SCHEDULE_BYTES + size + cython.sizeof(BypassStats) * (config.bypass_limit > 0)
         )
-        own: cython.pointer[int16_t] = cython.cast(cython.pointer[int16_t], weight_set.data + 32)
+        own: cython.pointer[int16_t] = cython.cast(
+            cython.pointer[int16_t], weight_set.data + SCHEDULE_BYTES
+        )
         if config.variant == UNTIED:
             set_first_weights(own, cython.address(config))
         else:
@@ -144,7 +147,9 @@ class TableOwner(Predictor):
             len(binarisation),
         )
         self.weight_set = weight_set
-        self.work.tables.own = cython.cast(cython.pointer[int16_t], weight_set.data + 32)
+        self.work.tables.own = cython.cast(
+            cython.pointer[int16_t], weight_set.data + SCHEDULE_BYTES
+        )
         self.work.tables.bypass_stats = cython.cast(
             cython.pointer[BypassStats], weight_set.data + weight_set.size
         ) - (self.work.config.bypass_limit > 0)

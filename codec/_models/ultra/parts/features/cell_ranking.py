@@ -7,7 +7,13 @@ first is wrong, and the third is seldom wrong when it predicts at all.
 """
 
 import cython
-from cython.cimports.codec._models.ultra.parts.layout import RECENT_CELLS, Features, State
+from cython.cimports.codec._models.ultra.parts.layout import (
+    CELL_PAIR,
+    CELL_SCORES,
+    RECENT_CELLS,
+    Features,
+    State,
+)
 from cython.cimports.libc.stdint import int32_t, uint32_t
 
 if not cython.compiled:
@@ -20,7 +26,7 @@ if not cython.compiled:
 @cython.exceptval(check=False)
 def scores_of(state: cython.pointer[State], criterion: uint32_t) -> cython.pointer[uint32_t]:
     """They are entries of `followers`, so anything may have overwritten them."""
-    hashed: uint32_t = combine(12 + criterion, state.past.features.key)
+    hashed: uint32_t = combine(CELL_SCORES + criterion, state.past.features.key)
     return state.tables.followers + (RECENT_CELLS * hashed & state.tables.follower_mask)
 
 
@@ -59,7 +65,7 @@ def score_recent_cells(state: cython.pointer[State]) -> cython.void:
         hashed: uint32_t = combine(
             combine(features.key, distance), state.past.recent_cells[distance]
         )
-        entry: cython.pointer[uint32_t] = follower(state, 15, hashed)
+        entry: cython.pointer[uint32_t] = follower(state, CELL_PAIR, hashed)
         outcome: uint32_t = hashed << 16 | features.cell & 0xFFFF
         right[distance] = entry[0] == outcome
         guessed[distance] = (entry[0] ^ outcome) >> 16 == 0

@@ -2,6 +2,8 @@
 
 import cython
 from cython.cimports.codec._models.ultra.parts.layout import (
+    AFTER_SHAPE,
+    AFTER_WORD,
     NUMBERED,
     UTF8,
     UTF16,
@@ -57,8 +59,8 @@ def scan_character(state: cython.pointer[State], character: uint32_t) -> cython.
     order: cython.int
     for order in range(3):
         add_follower(state, order, features.o[order], character)
-    add_follower(state, 3, features.word, character)
-    add_follower(state, 4, features.shape5, character)
+    add_follower(state, AFTER_WORD, features.word, character)
+    add_follower(state, AFTER_SHAPE, features.shape5, character)
     extend_orders(features.o, 24, character)
     push(features.c, 4, character)
     if character != 13:
@@ -74,8 +76,8 @@ def scan_character(state: cython.pointer[State], character: uint32_t) -> cython.
     for order in range(3):
         features.after[order] = follower(state, order, features.o[order])[0] & 0xFFFF
     features.afterlong = follower(state, 1, features.o[1])[0]
-    features.afterword = follower(state, 3, features.word)[0] & 0xFFFF
-    features.aftershape = follower(state, 4, features.shape5)[0] & 0xFFFF
+    features.afterword = follower(state, AFTER_WORD, features.word)[0] & 0xFFFF
+    features.aftershape = follower(state, AFTER_SHAPE, features.shape5)[0] & 0xFFFF
 
 
 @cython.cfunc

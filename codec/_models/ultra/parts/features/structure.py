@@ -10,12 +10,16 @@ from cython.cimports.codec._models.ultra.parts.layout import (
     BINDER,
     BLANK,
     CAPITAL,
+    CELL_START,
     CLOSER,
     DASH,
     DIGIT,
     NESTING,
     NEWLINE,
     OPENER,
+    PURPOSES,
+    UPPER_CELL,
+    UPPER_UPPER_CELL,
     UTF8,
     Bracket,
     Features,
@@ -84,8 +88,8 @@ def scan_tags(past: cython.pointer[Past], character: uint32_t, kind: uint32_t) -
 @cython.nogil
 @cython.exceptval(check=False)
 def key_record(state: cython.pointer[State], purpose: uint32_t) -> cython.pointer[uint32_t]:
-    """Something of the last cell with the present key. Each sequence has its own."""
-    return follower(state, purpose + 16 * state.past.start, state.past.features.key)
+    """A follower about the last cell with the present key. Each sequence has its own."""
+    return follower(state, purpose + PURPOSES * state.past.start, state.past.features.key)
 
 
 @cython.cfunc
@@ -98,8 +102,8 @@ def finish_cell(
     features: cython.pointer[Features] = cython.address(state.past.features)
     if features.cell or delimiter:
         features.same = (features.same << 1 | (features.cell == features.upper)) & 15
-        key_record(state, 8)[0] = features.upper
-        key_record(state, 7)[0] = features.cell
+        key_record(state, UPPER_UPPER_CELL)[0] = features.upper
+        key_record(state, UPPER_CELL)[0] = features.cell
         push(features.v, 8, features.cell)
         if state.config.ranks_cells and (delimiter or kind != BINDER):
             score_recent_cells(state)
@@ -114,10 +118,10 @@ def finish_cell(
     elif features.cell:
         features.key = combine(features.key, character)
     features.cell = features.offset = features.tokens = 0
-    features.upper = key_record(state, 7)[0]
-    features.upperupper = key_record(state, 8)[0]
-    state.past.echo_at = key_record(state, 9)[0]
-    key_record(state, 9)[0] = state.position
+    features.upper = key_record(state, UPPER_CELL)[0]
+    features.upperupper = key_record(state, UPPER_UPPER_CELL)[0]
+    state.past.echo_at = key_record(state, CELL_START)[0]
+    key_record(state, CELL_START)[0] = state.position
     features.agree = 1
     if state.config.ranks_cells:
         choose_best_cells(state)

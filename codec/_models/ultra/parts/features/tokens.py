@@ -10,6 +10,7 @@ import cython
 from cython.cimports.codec._models.ultra.parts.layout import (
     HASHED_MATCHES,
     LINKS,
+    TOKEN_SITE,
     Features,
     Match,
     Past,
@@ -28,7 +29,7 @@ if not cython.compiled:
 @cython.exceptval(check=False)
 def sort_of(byte: uint32_t) -> uint32_t:
     """1 for a letter, 2 for a digit, else 0."""
-    return 2 if byte - 48 < 10 else (byte | 32) - 97 < 26 or byte >= 128
+    return 2 if byte - ord("0") < 10 else (byte | 32) - ord("a") < 26 or byte >= 128
 
 
 @cython.cfunc
@@ -49,7 +50,7 @@ def link_token(state: cython.pointer[State], link: cython.int) -> cython.void:
     """A link that held last time survives one failure."""
     past: cython.pointer[Past] = cython.address(state.past)
     site: cython.pointer[Site] = site_at(state, past.token_sites[link])
-    latest: cython.pointer[uint32_t] = follower(state, 10 + link, past.token)
+    latest: cython.pointer[uint32_t] = follower(state, TOKEN_SITE + link, past.token)
     held: cython.bint = site_at(state, site.source).token == past.token
     if not held and not site.hits & 1:
         site.source = latest[0] if site_at(state, latest[0]).token == past.token else 0
@@ -137,7 +138,7 @@ def scan_tokens(state: cython.pointer[State], byte: uint32_t) -> cython.void:
             past.token_sites[link] = past.sites[link]
     past.token = combine(past.token, byte)
     if sort == 2:
-        past.value = 10 * past.value + byte - 48
+        past.value = 10 * past.value + byte - ord("0")
         past.digits += 1
     for link in range(LINKS):
         past.sites[link] = hash_of(state, state.config.sites + link, past.start) >> 32

@@ -6,6 +6,7 @@ from cython.cimports.codec._models.ultra.parts.layout import (
     CAPITAL,
     DIGIT,
     NEWLINE,
+    NEXT_WORD,
     PAUSE,
     SIGN,
     SMALL,
@@ -47,8 +48,8 @@ def class_of(state: cython.pointer[State], character: uint32_t) -> uint32_t:
 @cython.exceptval(check=False)
 def finish_word(state: cython.pointer[State]) -> cython.void:
     features: cython.pointer[Features] = cython.address(state.past.features)
-    follower(state, 5, features.w[0])[0] = features.word
-    features.successor = follower(state, 5, features.word)[0]
+    follower(state, NEXT_WORD, features.w[0])[0] = features.word
+    features.successor = follower(state, NEXT_WORD, features.word)[0]
     push(features.w, 3, features.word)
     push(features.ending, 2, features.word if features.letters <= 3 else state.past.tail)
     features.stem = state.past.stem
