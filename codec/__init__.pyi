@@ -13,12 +13,11 @@ from ._estimation.estimate import Estimate as Estimate
 from ._estimation.extrapolation import Limit as Limit
 from ._estimation.measure import entropy as entropy
 from ._language.conversion.converter import convert as convert
-from ._language.cursor import Cursor as Cursor
-from ._language.cursor import Prediction as Prediction
-from ._language.kinds import END as END
 from ._language.model import Model as Model
-from ._language.score import Score as Score
-from ._language.score import ScoredPart as ScoredPart
+from ._language.queries.cursor import Cursor as Cursor
+from ._language.queries.cursor import Prediction as Prediction
+from ._language.queries.score import Score as Score
+from ._language.text.kinds import END as END
 from ._readers.data_file import DataFile as DataFile
 from ._readers.data_file import read as read
 from ._readers.options import ReadOptions as ReadOptions

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from codec._language import sgm
-from codec._language.backing import Backing
+from codec._language.backends.contract import Backend
 from codec._stream.choices.limits import Limits
 from codec._util.errors import CodecError, DamagedError
 
@@ -16,35 +16,35 @@ _CHECK_SIZE = 2
 _WRONG = "damaged message, or one that another model packed"
 
 
-def pack_message(backing: Backing, message: bytes) -> bytes:
-    with _unchanged(backing) as digest:
-        body = _encode(backing, message)
-    if not backing.checks_messages:
+def pack_message(backend: Backend, message: bytes) -> bytes:
+    with _unchanged(backend) as digest:
+        body = _encode(backend, message)
+    if not backend.checks_messages:
         return body
-    return body + _check(digest if backing.has_file else message, body)
+    return body + _check(digest if backend.has_file else message, body)
 
 
-def unpack_message(backing: Backing, packed: bytes, limits: Limits) -> bytes:
+def unpack_message(backend: Backend, packed: bytes, limits: Limits) -> bytes:
     """The check comes first where it can, since a damaged length could take minutes to decode."""
-    with _unchanged(backing) as digest:
-        if not backing.checks_messages:
-            return _decode(backing, packed, limits)
+    with _unchanged(backend) as digest:
+        if not backend.checks_messages:
+            return _decode(backend, packed, limits)
         body, check = packed[:-_CHECK_SIZE], packed[-_CHECK_SIZE:]
-        if backing.has_file:
+        if backend.has_file:
             if check == _check(digest, body):
-                return _decode(backing, body, limits)
+                return _decode(backend, body, limits)
         # A user's predictor has no digest that its twin at the other end would share.
-        elif check == _check(message := _decode(backing, body, limits), body):
+        elif check == _check(message := _decode(backend, body, limits), body):
             return message
     raise DamagedError(_WRONG)
 
 
 @contextmanager
-def _unchanged(backing: Backing) -> Iterator[bytes]:
+def _unchanged(backend: Backend) -> Iterator[bytes]:
     """Gives the digest, and makes sure that it still holds afterwards."""
-    digest = sgm.digest(backing)
+    digest = sgm.digest(backend)
     yield digest
-    if backing.digest != digest:
+    if backend.digest != digest:
         raise CodecError("the model was updated in the middle of a message")
 
 
@@ -53,14 +53,14 @@ def _check(key: bytes, body: bytes) -> bytes:
     return (crc_hqx(key + body, 0xFFFF) ^ 0xFFFF).to_bytes(_CHECK_SIZE)
 
 
-def _encode(backing: Backing, message: bytes) -> bytes:
+def _encode(backend: Backend, message: bytes) -> bytes:
     """Its length, the plan's number, and then the fewest bits that decode to `message`."""
     if not message:
         return b""
-    plans, tries = backing.message_plans(), []
+    plans, tries = backend.message_plans(), []
     for number, plan in enumerate(plans):
         surprisal = memoryview(bytearray(8 * len(message))).cast("d")
-        with backing.lend() as model:
+        with backend.lend() as model:
             words = model.encode(message, plan, surprisal=surprisal)
         tries.append((sum(surprisal), number, _flipped(words)))
     bits, number, code = min(tries)
@@ -75,7 +75,7 @@ def _encode(backing: Backing, message: bytes) -> bytes:
 
     def decodes(size: int) -> bool:
         with suppress(CodecError):
-            return _decode(backing, cut_to(size), Limits(None, None)) == message
+            return _decode(backend, cut_to(size), Limits(None, None)) == message
         return False
 
     # An interval that is 2**-bits wide holds a multiple of every smaller power of two.
@@ -86,10 +86,10 @@ def _encode(backing: Backing, message: bytes) -> bytes:
     return cut_to(sizes.start + bisect_left(sizes, True, min(1, len(sizes)), key=decodes))
 
 
-def _decode(backing: Backing, packed: bytes, limits: Limits) -> bytes:
+def _decode(backend: Backend, packed: bytes, limits: Limits) -> bytes:
     if not packed:
         return b""
-    plans, rest, left = backing.message_plans(), int.from_bytes(packed), 8 * len(packed)
+    plans, rest, left = backend.message_plans(), int.from_bytes(packed), 8 * len(packed)
 
     def take(count: int) -> int:
         nonlocal rest, left
@@ -105,7 +105,7 @@ def _decode(backing: Backing, packed: bytes, limits: Limits) -> bytes:
     limits.check_size(length)
     plan = plans[take(len(plans) - 1)]
     padding = -left % 32
-    with backing.lend() as model:
+    with backend.lend() as model:
         words = _flipped((rest << padding).to_bytes((left + padding) // 8))
         try:
             return bytes(model.decode(words, length, plan))

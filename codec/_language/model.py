@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Any, BinaryIO, Self
 
 from codec._format.header import DIGEST_SIZE
 from codec._language import sgm
-from codec._language.backing import Backing, Sampling, Teachable
-from codec._language.cursor import Cursor, Prediction
-from codec._language.families import fresh_backing
-from codec._language.generation import generate
-from codec._language.kinds import kind_named
+from codec._language.backends.contract import Backend, Trainable
+from codec._language.backends.registry import fresh_backend
 from codec._language.messages import pack_message, unpack_message
-from codec._language.texts import parts_in, parts_of
+from codec._language.queries.cursor import Cursor, Prediction
+from codec._language.queries.generation import generate
+from codec._language.sampling.options import Sampling
+from codec._language.text.kinds import kind_named
+from codec._language.text.parts import parts_in, parts_of
 from codec._models.block_model import BlockModel
 from codec._models.python.spec import ModelChoice, choose_spec
 from codec._models.spec import MAX_MEMORY, ModelSpec
@@ -23,7 +24,8 @@ from codec._util.files import AnyPath, write_whole
 from codec._util.progress import Poll
 
 if TYPE_CHECKING:
-    from codec._language.score import Score, ScoredPart
+    from codec._language.queries.score import Score
+    from codec._language.queries.scoring import ScoredPart
 
 Stops = str | bytes | Iterable[str | bytes] | None
 
@@ -49,58 +51,53 @@ class Model:
         each_line: bool = False,
     ) -> None:
         chosen = choose_spec("counts" if spec is None else spec)
-        self._state: Backing = fresh_backing(chosen, kind_named(symbols, bool(ends)))
-        self._state.each_line = bool(each_line)
+        self._backend: Backend = fresh_backend(chosen, kind_named(symbols, bool(ends)))
+        self._backend.each_line = bool(each_line)
 
     @property
     def spec(self) -> str:
         """The predictor with all its settings."""
-        return str(self._state.spec)
+        return str(self._backend.spec)
 
     @property
     def symbols(self) -> str:
         """The kind of symbol."""
-        return self._state.kind.name
+        return self._backend.kind.name
 
     @property
     def unit(self) -> str:
         """What one symbol is called, such as "word"."""
-        return self._state.kind.unit
-
-    @property
-    def separator(self) -> str:
-        """What stands between two symbols in text."""
-        return self._state.kind.separator
+        return self._backend.kind.unit
 
     @property
     def ends(self) -> bool:
         """Whether `codec.END` closes each text."""
-        return self._state.kind.ends
+        return self._backend.kind.ends
 
     @property
     def each_line(self) -> bool:
         """Whether each line is a text of its own."""
-        return self._state.each_line
+        return self._backend.each_line
 
     @property
     def length(self) -> int:
         """The number of symbols learned."""
-        return self._state.length
+        return self._backend.length
 
     @property
     def distinct(self) -> int:
         """The number of known symbols."""
-        return len(self._state.known)
+        return len(self._backend.known)
 
     @property
     def full(self) -> bool:
         """Whether a tree has filled its `memory`, and learns no further contexts."""
-        return self._state.full
+        return self._backend.full
 
     @property
     def digest(self) -> str:
         """The name by which a primed frame asks for this model. Every update changes it."""
-        return sgm.digest(self._state)[:DIGEST_SIZE].hex()
+        return sgm.digest(self._backend)[:DIGEST_SIZE].hex()
 
     def update(self, text: Any) -> None:
         """Learns `text` as the continuation of the last update.
@@ -109,15 +106,15 @@ class Model:
         with `ends` or `each_line` a text. Each member of a `Sequences` starts a new context.
         Raises CodecError if the text is more than the `memory` of counts holds.
         """
-        self._teachable().learn(parts_of(self._state, text))
+        self._trainable().learn(parts_of(self._backend, text))
 
     def update_stream(self, pieces: Iterable[Any], *, progress: Poll | None = None) -> None:
         """`update` for an open file, or for the pieces of one text, which may be cut anywhere.
 
-        A piece may also be a pair of some text and whether it starts a sequence, as
-        `DataFile.pieces` gives. `progress` is told of each further number of bytes.
+        A piece may also be a pair of some text and whether it starts a sequence.
+        `progress` is told of each further number of bytes.
         """
-        self._teachable().learn(parts_in(self._state, pieces), progress)
+        self._trainable().learn(parts_in(self._backend, pieces), progress)
 
     def predict(self, context: Any = "") -> Prediction:
         """The distribution of the symbol that follows `context`."""
@@ -125,7 +122,7 @@ class Model:
 
     def cursor(self, context: Any = "") -> Cursor:
         """A cursor at the end of `context`."""
-        cursor = Cursor(self._state)
+        cursor = Cursor(self._backend)
         cursor._read(context)
         return cursor
 
@@ -135,20 +132,26 @@ class Model:
         `context` comes before each sequence, and is not scored. If `adaptive`, a copy of the model
         also learns each symbol once it is scored, as a compressor does.
         """
-        from codec._language.score import total
+        from codec._language.queries.score import total
 
-        parts = self.score_stream(parts_of(self._state, text), context=context, adaptive=adaptive)
+        parts = self.score_stream(parts_of(self._backend, text), context=context, adaptive=adaptive)
         separate = self.each_line or isinstance(text, Sequences)
-        return total(parts, adaptive, separate, bool(self.separator))
+        return total(parts, adaptive, separate, bool(self._backend.kind.separator))
 
     def score_stream(
         self, pieces: Iterable[Any], *, context: Any = "", adaptive: bool = False
     ) -> Iterator["ScoredPart"]:
-        """`score` in flat memory, for pieces as `update_stream` takes them."""
-        from codec._language.score import score_parts
+        """`score` in flat memory, for pieces as `update_stream` takes them.
 
-        parts = parts_in(self._state, pieces)
-        return score_parts(self._state, parts, adaptive, self._state.kind.split_opening(context))
+        Each item has some `symbols`, an array with the `surprisal` of each, the number of them that
+        are `unseen`, and `starts`, which is true at the start of a sequence.
+        """
+        from codec._language.queries.scoring import score_parts
+
+        parts = parts_in(self._backend, pieces)
+        return score_parts(
+            self._backend, parts, adaptive, self._backend.kind.split_opening(context)
+        )
 
     def generate(
         self,
@@ -169,7 +172,7 @@ class Model:
         - `seed`: makes the result repeatable.
         """
         sampling = Sampling(temperature, top_k, top_p, seed)
-        empty = self._state.kind.join([])
+        empty = self._backend.kind.join([])
         return empty.join(generate(self.cursor(prompt), length, sampling, stop))
 
     def generate_stream(
@@ -196,64 +199,56 @@ class Model:
         """Reads a .sgm file. Raises CodecError if it is damaged or needs over `memlimit`."""
         return cls._unpack(sgm.read_file(os.fspath(path)), memlimit)
 
-    @staticmethod
-    def is_file(path: AnyPath) -> bool:
-        """Whether `path` is a regular file that begins as a model does."""
-        if not os.path.isfile(path):
-            return False
-        with open(path, "rb") as file:
-            return file.read(len(sgm.MAGIC)) == sgm.MAGIC
-
     def __repr__(self) -> str:
         counts = f"{self.length} learned, {self.distinct} known"
         return f"<Model {self.spec} of {self.symbols}: {counts}>"
 
     def __reduce__(self) -> tuple[Callable[..., Self], tuple[Any, ...]]:
-        if not self._state.has_file:
-            return self._standing_on, (self._state,)
+        if not self._backend.has_file:
+            return self._from_backend, (self._backend,)
         return self._unpack, (b"".join(self._pack()), MAX_MEMORY)
 
     @classmethod
-    def _standing_on(cls, backing: Backing) -> Self:
+    def _from_backend(cls, backend: Backend) -> Self:
         model = cls.__new__(cls)
-        model._state = backing
+        model._backend = backend
         return model
 
-    def _teachable(self) -> Teachable:
-        if not isinstance(self._state, Teachable):
-            raise ValueError(f"{self._state.spec.name} was trained elsewhere, and learns no more")
-        for reference in self._state.promises.valuerefs():
-            if (promise := reference()) is not None:
-                promise._keep()
-        self._state.promises.clear()
-        return self._state
+    def _trainable(self) -> Trainable:
+        if not isinstance(self._backend, Trainable):
+            raise ValueError(f"{self._backend.spec.name} was trained elsewhere, and learns no more")
+        for reference in self._backend.lazy_results.valuerefs():
+            if (result := reference()) is not None:
+                result._evaluate()
+        self._backend.lazy_results.clear()
+        return self._backend
 
     def _pack(self) -> list[Any]:
-        return sgm.pack(self._state)
+        return sgm.pack(self._backend)
 
     @classmethod
     def _unpack(cls, data: bytes, memlimit: int | str | None) -> Self:
-        return cls._standing_on(sgm.unpack(data, Limits(memlimit, None)))
+        return cls._from_backend(sgm.unpack(data, Limits(memlimit, None)))
 
     def _asset_digest(self) -> bytes:
         self._check_primes()
-        return sgm.digest(self._state)
+        return sgm.digest(self._backend)
 
     def _asset_spec(self) -> ModelSpec:
         self._check_primes()
-        return self._state.lent_spec
+        return self._backend.lent_spec
 
     def _lend(self) -> AbstractContextManager[BlockModel]:
         self._check_primes()
         return self._for_bytes().lend()
 
-    def _for_bytes(self) -> Backing:
-        if self._state.kind.alphabet_size != 256:
+    def _for_bytes(self) -> Backend:
+        if self._backend.kind.alphabet_size != 256:
             self._check_primes()
-        return self._state
+        return self._backend
 
     def _check_primes(self) -> None:
-        if not self._state.kind.primes:
+        if not self._backend.kind.primes:
             raise ValueError(
                 f"a model of {self.symbols} cannot prime compression; train one on chars or bytes"
             )

@@ -5,8 +5,8 @@ import os
 import zlib
 from typing import Any
 
-from codec._language.backing import Backing
-from codec._language.families import family_numbered
+from codec._language.backends.contract import Backend
+from codec._language.backends.registry import family_numbered
 from codec._stream.choices.limits import Limits
 from codec._util.binary import FieldReader, counted, varint
 from codec._util.errors import CodecError, UnsupportedError
@@ -18,37 +18,50 @@ _CHECKED = 2  # Versions 3 and 4 are 1 and 2 for a model whose packed messages h
 _STORED, _DEFLATED, _ALIGNED = 0, 1, 2
 _DIGEST_SIZE = 32
 _SECTION = 1 << 19  # Some parts of a state deflate well and others do not.
-_SAMPLE = 1 << 13
+_SAMPLE = 1 << 13  # Bytes in each piece of a section that is deflated as a trial.
+_DEFLATE_DESCRIPTION_BELOW = 0.6  # As `Backend.deflate_below` is for the state.
+_MOST_INFLATION = 1032  # The highest ratio that deflate can reach.
 _ALIGNMENT = 64
 
 
-def digest(backing: Backing) -> bytes:
+def digest(backend: Backend) -> bytes:
     """What names the model in a primed frame."""
-    with backing.steady():
-        if backing.digest is None:
-            backing.digest = _hash(*_contents(backing)[1:])
-        return backing.digest
+    with backend.read_lock():
+        if backend.digest is None:
+            backend.digest = _hash(*_contents(backend)[1:])
+        return backend.digest
 
 
-def pack(backing: Backing) -> list[Any]:
+def pack(backend: Backend) -> list[Any]:
     """The parts of the file."""
-    with backing.steady():
-        version, description, learned = _contents(backing)
-        backing.digest = backing.digest or _hash(description, learned)
-        version += _CHECKED * backing.checks_messages
-        parts = [MAGIC + varint(version), backing.digest, *_section(description)]
-    if backing.bulky:
+    with backend.read_lock():
+        version, description, learned = _contents(backend)
+        backend.digest = backend.digest or _hash(description, learned)
+        version += _CHECKED * backend.checks_messages
+        parts = [
+            MAGIC + varint(version),
+            backend.digest,
+            *_section(description, _DEFLATE_DESCRIPTION_BELOW),
+        ]
+    if backend.stored_raw:
         head = varint(_ALIGNED) + varint(len(learned))
         padding = -(sum(map(len, parts)) + len(head) + 1) % _ALIGNMENT
         parts += [head + counted(bytes(padding)), learned]
     else:
-        worthwhile = 0.9 if backing.family else 0.6  # Only the first family's states are huge.
         for start in range(0, len(learned), _SECTION):
-            parts += _section(learned[start : start + _SECTION], worthwhile)
+            parts += _section(learned[start : start + _SECTION], backend.deflate_below)
     checksum = 0
     for part in parts:
         checksum = zlib.crc32(part, checksum)
     return [*parts, checksum.to_bytes(4, "little")]
+
+
+def is_model_file(path: str) -> bool:
+    """Whether `path` is a regular file that begins as a model does."""
+    if not os.path.isfile(path):
+        return False
+    with open(path, "rb") as file:
+        return file.read(len(MAGIC)) == MAGIC
 
 
 def read_file(path: str | bytes) -> bytes:
@@ -64,7 +77,7 @@ def read_file(path: str | bytes) -> bytes:
         return file.readall()
 
 
-def unpack(data: bytes, limits: Limits) -> Backing:
+def unpack(data: bytes, limits: Limits) -> Backend:
     """Reads a whole file, trusting nothing."""
     _check_magic(data)
     body = memoryview(data)[:-4]
@@ -81,9 +94,9 @@ def unpack(data: bytes, limits: Limits) -> Backing:
         raise reader.damaged("its digest is wrong")
     fields = FieldReader(description, "model")
     family = family_numbered(fields.varint() if version in (2, 4) else 0)
-    backing = family.restored(fields, learned, limits)
-    backing.digest, backing.checks_messages = named, version > _CHECKED
-    return backing
+    backend = family.restored(fields, learned, limits)
+    backend.digest, backend.checks_messages = named, version > _CHECKED
+    return backend
 
 
 def _check_magic(start: bytes) -> None:
@@ -93,11 +106,11 @@ def _check_magic(start: bytes) -> None:
         raise CodecError("not a trained model; 'codec train' and Model.save write those")
 
 
-def _contents(backing: Backing) -> tuple[int, bytes, memoryview]:
+def _contents(backend: Backend) -> tuple[int, bytes, memoryview]:
     """Version 1 if that can hold the model, else 2, and its description and state in that one."""
-    description, learned = backing.contents()
-    if backing.family or backing.kind.ends or backing.each_line:
-        return 2, varint(backing.family) + description, memoryview(learned).cast("B")
+    description, learned = backend.contents()
+    if backend.family or backend.kind.ends or backend.each_line:
+        return 2, varint(backend.family) + description, memoryview(learned).cast("B")
     return 1, description, memoryview(learned)
 
 
@@ -107,11 +120,11 @@ def _hash(description: bytes, learned: Any) -> bytes:
     return hashed.digest()
 
 
-def _section(content: Any, worthwhile: float = 0.6) -> tuple[bytes, Any]:
-    """Inflating is the slowest part of loading, so a sample must show that it earns its time."""
+def _section(content: Any, deflate_below: float) -> tuple[bytes, Any]:
+    """Inflating is the slowest part of loading, so a sample must shrink enough first."""
     starts = range(0, len(content), max(_SAMPLE, len(content) // 4))
     sample = b"".join(content[start : start + _SAMPLE] for start in starts)
-    if len(zlib.compress(sample, 1)) < worthwhile * len(sample):
+    if len(zlib.compress(sample, 1)) < deflate_below * len(sample):
         packed = zlib.compress(content, 1, wbits=-15)
         return varint(_DEFLATED) + varint(len(content)) + varint(len(packed)), packed
     return varint(_STORED) + varint(len(content)), content
@@ -138,7 +151,7 @@ def _read_section(reader: FieldReader, body: memoryview, limits: Limits, before:
     if method != _DEFLATED:
         raise UnsupportedError.of(f"packing {method}")
     packed = reader.counted()
-    if size > 1032 * len(packed):  # The most that deflate can reach.
+    if size > _MOST_INFLATION * len(packed):
         raise reader.damaged("a section is shorter than it claims")
     limits.check_memory(before + size)
     inflater = zlib.decompressobj(wbits=-15)

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from codec._language.guesses import Guess
-from codec._language.kinds import END, SymbolKind
-from codec._language.score import Score
+from codec._language.queries.guesses import Guess
+from codec._language.queries.score import Score
+from codec._language.text.kinds import END, SymbolKind
 from codec._report.page import render_page
 
 _SHADES = (1, 2, 4, 6, 9)  # The bits at which the colour deepens; words have twice these.

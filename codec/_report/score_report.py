@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, BinaryIO
 
-from codec._language.guesses import guesses
 from codec._language.model import Model
-from codec._language.score import Score, ScoredPart
-from codec._language.texts import TextPart, parts_of
+from codec._language.queries.guesses import guesses
+from codec._language.queries.score import Score
+from codec._language.queries.scoring import ScoredPart
+from codec._language.text.parts import TextPart, parts_of
 from codec._report.score_page import ScoredFile, score_page
 from codec._util.files import AnyPath, write_whole
 
@@ -25,10 +26,10 @@ class ScoreReport:
 
     def add(self, name: str, text: Any) -> None:
         """Scores `text`, which is anything that `Model.score` takes."""
-        for _ in self.add_stream(name, parts_of(self._model._state, text)):
+        for _ in self._add_stream(name, parts_of(self._model._backend, text)):
             pass
 
-    def add_stream(self, name: str, pieces: Iterable[TextPart]) -> Iterator[ScoredPart]:
+    def _add_stream(self, name: str, pieces: Iterable[TextPart]) -> Iterator[ScoredPart]:
         """`Model.score_stream`. The text joins the page once its last part has been taken."""
         head, length, bits, unseen = [], 0, 0.0, 0
         for part in self._model.score_stream(
@@ -48,13 +49,13 @@ class ScoreReport:
         """Writes the page, which loads nothing else."""
         if not self._texts:
             raise ValueError("the report is empty; add a text first")
-        backing = self._model._state
-        context = backing.kind.split_opening(self._context)
+        backend = self._model._backend
+        context = backend.kind.split_opening(self._context)
         files = [
-            ScoredFile(name, score, list(guesses(backing, head, self._adaptive, context)))
+            ScoredFile(name, score, list(guesses(backend, head, self._adaptive, context)))
             for name, score, head in self._texts
         ]
-        write_whole(path, [score_page(self._name, self._model.spec, backing.kind, files)])
+        write_whole(path, [score_page(self._name, self._model.spec, backend.kind, files)])
 
     def _cut(self, parts: list[ScoredPart]) -> Iterator[ScoredPart]:
         room = max(_LEAST_SYMBOLS, _PAGE_SYMBOLS // len(self._texts))

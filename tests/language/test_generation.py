@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest
 
-from codec._language import generation
+from codec._language.queries import generation
 from tests.language.texts import ALL_SPECS, KINDS, prose, symbols_of, trained
 
 
@@ -94,7 +94,7 @@ def test_the_defaults_neither_loop_nor_copy(corpus):
     book = corpus("canterbury/alice29.txt").read_text()
     text = trained(book, None).generate(5000, prompt=book[5000:5200], seed=0)
     passages = [text[start : start + 100] for start in range(0, 4900, 10)]
-    assert not [passage for passage in passages if passage in book or text.count(passage) > 1]
+    assert not [coded for coded in passages if coded in book or text.count(coded) > 1]
 
 
 @pytest.mark.parametrize(

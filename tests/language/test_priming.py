@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import codec
-from codec._language import state
+from codec._language.backends import online as state
 from tests.language.texts import ALL_SPECS, file_bytes, prose, trained
 
 MESSAGES = [b"", b"\xff\xfe\x00not text", prose(5, 1).encode(), random.Random(0).randbytes(3000)]

@@ -16,8 +16,8 @@ def model(request):
 
 def plain_probability(model, context, symbol):
     """The product over the symbol's codes, each asked of the predictor from the very start."""
-    kind, predictor = model._state.kind, model._state.speller.predictor
-    history, codes = kind.spell(kind.split(context)), kind.spell_one(symbol)
+    kind, predictor = model._backend.kind, model._backend.code_predictor.predictor
+    history, codes = kind.to_codes(kind.split(context)), kind.codes_of(symbol)
     return math.prod(predictor.predict(history + codes[:i])[code] for i, code in enumerate(codes))
 
 

@@ -60,7 +60,7 @@ def sealed(body):
 
 def written_by_hand(**changes):
     """A ctw model of "ab", put together as docs/format/sgm.md says."""
-    learner = trained("ab", "ctw")._state.learner
+    learner = trained("ab", "ctw")._backend.learner
     fields = {
         "kind": b"\1",
         "flags": b"\3",
@@ -68,7 +68,7 @@ def written_by_hand(**changes):
         "length": b"\2",
         "tail": counted(b"ab"),
         "known": counted(b"ab"),
-        "shorthand": b"\0\0",
+        "remapping": b"\0\0",
         "kept": counted(b"ab") + b"\0",
         "learned": learner.predictor.dump(),
     } | changes
@@ -91,13 +91,13 @@ def test_a_file_written_from_the_specification_loads():
         ({"spec": b"\1\6" + varint(1 << 16)}, LimitError),
         ({"flags": b"\7"}, DamagedError),
         ({"flags": b"\2", "kept": b""}, DamagedError),
-        ({"shorthand": b"\1\x80\0"}, DamagedError),
-        ({"shorthand": b"\1\x80\1a"}, DamagedError),
-        ({"shorthand": b"\1\x80\1\xd1"}, DamagedError),
-        ({"shorthand": b"\1\xc0" + counted("я".encode())}, DamagedError),
-        ({"shorthand": b"\2\1\1" + counted("яю".encode())}, DamagedError),
-        ({"shorthand": b"\2\1\2" + counted("яя".encode())}, DamagedError),
-        ({"shorthand": b"\1\1" + counted("я".encode()), "kind": b"\0"}, DamagedError),
+        ({"remapping": b"\1\x80\0"}, DamagedError),
+        ({"remapping": b"\1\x80\1a"}, DamagedError),
+        ({"remapping": b"\1\x80\1\xd1"}, DamagedError),
+        ({"remapping": b"\1\xc0" + counted("я".encode())}, DamagedError),
+        ({"remapping": b"\2\1\1" + counted("яю".encode())}, DamagedError),
+        ({"remapping": b"\2\1\2" + counted("яя".encode())}, DamagedError),
+        ({"remapping": b"\1\1" + counted("я".encode()), "kind": b"\0"}, DamagedError),
         ({"flags": b"\0"}, DamagedError),
         ({"length": b"\0"}, DamagedError),
         ({"tail": counted(b"abab")}, DamagedError),

@@ -25,7 +25,7 @@ def test_ends_are_predicted_scored_and_kept_to(spec, kind):
     symbol, probability = model.predict("we met at noon").top(1)[0]
     assert symbol is codec.END
     score = model.score("we met at noon")
-    assert score.length == (5 if model.separator else 15)
+    assert score.length == (5 if model._backend.kind.separator else 15)
     assert 2 ** -score.surprisal[-1] == pytest.approx(probability, rel=1e-4)
     assert model.score("we met at").surprisal[-1] > 4
     assert model.score("we met at noon", adaptive=True).length == score.length
@@ -138,7 +138,7 @@ def test_a_word_has_the_bits_of_its_symbols(kind, monkeypatch):
         expected.append((spaced.strip(), pytest.approx(model.score(spaced, context=before).bits)))
         before += spaced
     assert model.score(text).by_word() == expected
-    monkeypatch.setattr(model._state, "part_size", 1)
+    monkeypatch.setattr(model._backend, "part_size", 1)
     both = model.score(codec.Sequences([text, text]))
     assert (both.by_word(), both.sequences[1].by_word()) == (expected * 2, expected)
 

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import codec
-from codec._language import learner
+from codec._language.backends import learner
 from tests.language.texts import file_bytes, prose, trained
 
 
@@ -31,12 +31,12 @@ def test_memory_grows_with_the_text_however_it_arrives(monkeypatch, tmp_path):
     lines = prose(400).splitlines()
     stepwise = codec.Model("ctw")
     stepwise.update(codec.Sequences(lines[:3]))
-    small = stepwise._state.learner.spec.memory
+    small = stepwise._backend.learner.spec.memory
     stepwise.save(tmp_path / "small.sgm")
     stepwise = codec.Model.load(tmp_path / "small.sgm")
     for line in lines[3:]:
         stepwise.update(codec.Sequences([line]))
-    assert stepwise._state.learner.spec.memory > small
+    assert stepwise._backend.learner.spec.memory > small
     assert file_bytes(stepwise) == file_bytes(trained(codec.Sequences(lines), "ctw"))
 
 
@@ -44,7 +44,7 @@ def test_the_text_is_dropped_after_the_last_stage(monkeypatch):
     monkeypatch.setattr(learner, "STAGES", (100,))
     model = trained("abc" * 30, "ctw")
     model.update("abc" * 30)
-    assert model._state.learner.kept is None
+    assert model._backend.learner.kept is None
     assert model.predict("ab") == trained("abc" * 60, model.spec).predict("ab")
 
 

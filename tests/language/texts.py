@@ -34,7 +34,7 @@ def trained(text, spec="mix:memory=2M", symbols="chars"):
 
 
 def symbols_of(model, text):
-    return list(model._state.kind.split(text))
+    return list(model._backend.kind.split(text))
 
 
 def file_bytes(model):

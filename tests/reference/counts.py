@@ -8,26 +8,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tests.reference.counts_words import Wording, mixed
+from tests.reference.counts_words import WordState, hash_pair
 
 BREAK, ESCAPE = 256, 257
-ROWS, VERDICT = 10_497, 10_369
+ROWS, MIXER = 10_497, 10_369
 ORDERS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 19, 24, 32, 48)
 single = np.float32
 _ODDS = list(accumulate([1.0] + [1.0317434074991028] * 512, float.__mul__))
 LOGISTIC = single([1 / (1 + q) for q in _ODDS[:0:-1]] + [q / (1 + q) for q in [*_ODDS, _ODDS[-1]]])
 
 
-def held(value, low, high):
+def clamp(value, low, high):
     return min(max(value, low), high)
 
 
-def magnitude(count):
+def log_count(count):
     return (int((single(count) + single(0.4)).view(np.int32)) >> 13) - 127 * 1024
 
 
 def logistic(logit):
-    at, rest = divmod(int(held(float(single(logit)), -16, 16) * 8192) + 131072, 256)
+    at, rest = divmod(int(clamp(float(single(logit)), -16, 16) * 8192) + 131072, 256)
     return float(LOGISTIC[at] + (LOGISTIC[at + 1] - LOGISTIC[at]) / single(256) * single(rest))
 
 
@@ -44,14 +44,14 @@ def symbol_class(symbol):
     return symbol >> 6 if 128 <= symbol < 256 else 0
 
 
-def first_weight(row, lane):
+def initial_weight(row, lane):
     if lane == 3 and row >= 10_465:
         return 1024 if row >= 10_481 else 700
-    if row >= VERDICT:
+    if row >= MIXER:
         return 200 * (lane in (1, 2))
     if lane == 0:
         return 2048 * (row == 0)
-    return mixed(mixed(row, lane), 0) % 101 - 50 if row else 512 * (-1) ** (lane + 1)
+    return hash_pair(hash_pair(row, lane), 0) % 101 - 50 if row else 512 * (-1) ** (lane + 1)
 
 
 class Bytes:
@@ -82,7 +82,7 @@ class Span(NamedTuple):
     low: int
     high: int
     order: int
-    origin: int
+    start_size: int
     anchored: bool
 
 
@@ -104,7 +104,9 @@ class Tables:
         self.index, self.ones, self.ranks = Bytes(fields.counted()), [], {}
         self.roots = {last: self._tree(last) for last in (BREAK, *range(256))}
         self.listed = 259
-        self.lexicons = [self._lexicon(Bytes(fields.counted()), each < 2) for each in range(6)]
+        self.context_tables = [
+            self._context_table(Bytes(fields.counted()), each < 2) for each in range(6)
+        ]
         vectors = np.frombuffer(bytes(64) + fields.counted(), np.int8)
         self.vectors = vectors.astype(int).reshape(-1, 64)
 
@@ -118,30 +120,30 @@ class Tables:
         while len(nodes) > 1:
             lighter, heavier, *nodes = sorted(nodes)
             self.ranks[len(self.ones)] = len(nodes)
-            nodes.append(self._fork(heavier, lighter))
+            nodes.append(self._join(heavier, lighter))
         breaks = Node(0, -1 - BREAK, self.pairs[last, BREAK], frozenset([BREAK]))
-        return self._fork(nodes[0], breaks) if breaks.rows else nodes[0]
+        return self._join(nodes[0], breaks) if breaks.rows else nodes[0]
 
-    def _fork(self, *sides):
+    def _join(self, *sides):
         rows = sides[0].rows + sides[1].rows
         packed = np.frombuffer(self.index.take(4 * (rows // 32 + 1)), np.uint8)
         self.ones.append([0, *accumulate(np.unpackbits(packed, bitorder="little").tolist())])
         weight, symbols = sides[0].weight + sides[1].weight, sides[0].symbols | sides[1].symbols
         return Node(weight, len(self.ones) - 1, rows, symbols, sides)
 
-    def _lexicon(self, fields, tallied):
+    def _context_table(self, fields, has_counts):
         items, key = {}, -1
         while fields.at < len(fields.data):
             key += fields.number() + 1
-            forks = fields.number()
-            for rank in (rank for rank in range(64) if forks >> rank & 1):
-                items[key, rank] = (fields.number(), fields.number()) if tallied else self.listed
-                self.listed += not tallied
+            mask = fields.number()
+            for rank in (rank for rank in range(64) if mask >> rank & 1):
+                items[key, rank] = (fields.number(), fields.number()) if has_counts else self.listed
+                self.listed += not has_counts
         return items
 
     def row(self, number):
         changes = enumerate(self.changes[number])
-        return single([(first_weight(number, lane) + change) / 1024 for lane, change in changes])
+        return single([(initial_weight(number, lane) + change) / 1024 for lane, change in changes])
 
     def opening(self):
         breaks, rows = self.roots[BREAK].rows, self.pairs.total()
@@ -150,18 +152,18 @@ class Tables:
         followed = (s for s in (10, 32, 0) if self.roots[s].rows - self.pairs[s, BREAK] >= 16)
         return next(followed, BREAK)
 
-    def side(self, fork, spans, bit):
-        ones = self.ones[fork.number]
+    def side(self, node, spans, bit):
+        ones = self.ones[node.number]
         moved = ones.__getitem__ if bit else lambda row: row - ones[row]
         return [span._replace(low=moved(span.low), high=moved(span.high)) for span in spans]
 
-    def ending(self, last, fork):
-        ends = [sum(self.pairs[last, s] for s in side.symbols & {10, 0xFE}) for side in fork.sides]
+    def line_end(self, last, node):
+        ends = [sum(self.pairs[last, s] for s in side.symbols & {10, 0xFE}) for side in node.sides]
         bit = ends[1] > ends[0]
-        count, rows = ends[bit], fork.sides[bit].rows
+        count, rows = ends[bit], node.sides[bit].rows
         return count and 1 + 3 * bit + (count < rows) + (16 * count < rows)
 
-    def novelty(self, last):
+    def escape_weights(self, last):
         """The weight of each byte past the escape."""
         seen = Counter(s for before, s in +self.pairs if symbol_class(before) == symbol_class(last))
         return [0 if s in self.roots[last].symbols else 1 + 50 * seen[s] for s in range(256)]
@@ -176,15 +178,15 @@ class Reader:
         self._start()
 
     def _start(self):
-        self.wording, self.state = Wording(self.tables.script), np.zeros(64, int)
+        self.word_state, self.state = WordState(self.tables.script), np.zeros(64, int)
         self._take_token()
         self._move_to(self.tables.opening(), [], False)
 
     def _take_token(self):
-        vectors, keys = self.tables.vectors, self.wording.token
+        vectors, keys = self.tables.vectors, self.word_state.token
         if len(vectors) == 1 or keys is None:
             return
-        token = sum(vectors[self.tables.lexicons[5].get((key, 0), 0)] for key in keys)
+        token = sum(vectors[self.tables.context_tables[5].get((key, 0), 0)] for key in keys)
         inputs = np.concatenate([32 * token, self.state])
         sums = [2048 * vectors[1 + g] + inputs @ vectors[3 + 128 * g :][:128] for g in (0, 1)]
         v = np.clip(single(sums) / single(65536), single(-3), single(3))
@@ -196,52 +198,59 @@ class Reader:
         tables, self.last = self.tables, symbol
         order = int(not (tables.script == 1 and 0x80 <= symbol < 0xC0))
         anchored = symbol in (BREAK, 0 if tables.script == 2 else 32)
-        origin = magnitude(tables.pairs.total() // 3)
+        start_size = log_count(tables.pairs.total() // 3)
         spans = [s._replace(order=min(s.order + order, 48)) for s in spans if s.low < s.high]
-        spans.insert(0, Span(0, tables.roots[symbol].rows, order, origin, anchored))
-        sizes = [magnitude(span.high - span.low) for span in spans]
+        spans.insert(0, Span(0, tables.roots[symbol].rows, order, start_size, anchored))
+        sizes = [log_count(span.high - span.low) for span in spans]
         if after_half:
             del spans[1:2]
         elif len(spans) == 7:
             losses = [(sizes[k - 1] - sizes[k + 1]) * (1 + spans[k].anchored) for k in range(1, 6)]
             del spans[1 + losses.index(min(losses))]
-        if not self.wording.owed:
-            spans = [span._replace(origin=magnitude(span.high - span.low)) for span in spans]
+        if not self.word_state.missing:
+            spans = [span._replace(start_size=log_count(span.high - span.low)) for span in spans]
         self.spans = spans
 
     def read(self, symbol):
-        """The chance of each choice that leads to `symbol`."""
-        tables, spans, node, chances = self.tables, self.spans, self.tables.roots[self.last], []
+        """The probability of each decision that leads to `symbol`."""
+        tables, spans, node, probabilities = (
+            self.tables,
+            self.spans,
+            self.tables.roots[self.last],
+            [],
+        )
         if BREAK in node.symbols:
             spans, node = tables.side(node, spans, 0), node.sides[0]
         leaf = symbol if symbol in node.symbols else ESCAPE
         while node.sides:
             bit = leaf in node.sides[1].symbols
             logit, top = self._logit(node, spans)
-            chances.append(self._choose(len(chances), node.number, logit, top, None, bit))
+            probabilities.append(
+                self._choose(len(probabilities), node.number, logit, top, None, bit)
+            )
             spans, node = tables.side(node, spans, bit), node.sides[bit]
-        weights = tables.novelty(self.last) if leaf == ESCAPE else []
+        weights = tables.escape_weights(self.last) if leaf == ESCAPE else []
         for shift in range(7, -1, -1) if weights else ():
             first = symbol >> shift + 1 << shift + 1
             zero, one = (sum(weights[first + (b << shift) :][: 1 << shift]) for b in (0, 1))
             share, number = one / (zero + one), 2**32 - 1 - ((256 + symbol) >> shift + 1)
             logit, forced = (log(share / (1 - share)), None) if zero and one else (0, share)
-            chances.append(
-                self._choose(len(chances), number, logit, 0, forced, symbol >> shift & 1)
+            probabilities.append(
+                self._choose(len(probabilities), number, logit, 0, forced, symbol >> shift & 1)
             )
         self._advance(symbol, spans)
-        return chances
+        return probabilities
 
     def _choose(self, depth, node, logit, top, forced, bit):
         if self.recent:
             if depth % 3 == 0:
-                self.recent.take_slots(self.history, self.wording, self.last, node)
-            logit = self.recent.revise(logit, top)
-        chance = logistic(logit) if forced is None else forced
+                self.recent.take_slots(self.history, self.word_state, self.last, node)
+            logit = self.recent.correct(logit, top)
+        probability = logistic(logit) if forced is None else forced
         if self.recent:
-            self.recent.learn(int(bit), bit - chance)
-            chance = int(chance * 2**24) / 2**24
-        return chance if bit else 1 - chance
+            self.recent.learn(int(bit), bit - probability)
+            probability = int(probability * 2**24) / 2**24
+        return probability if bit else 1 - probability
 
     def _advance(self, symbol, spans):
         self.history = self.history << 8 | symbol
@@ -251,37 +260,39 @@ class Reader:
         earlier = (BREAK, *range(self.last)) if self.last != BREAK else ()
         base = sum(self.tables.pairs[before, symbol] for before in earlier)
         spans = [span._replace(low=base + span.low, high=base + span.high) for span in spans]
-        self.wording.read(symbol)
+        self.word_state.read(symbol)
         self._take_token()
         self._move_to(symbol, spans, self.spans[0].order == 0)
 
-    def _logit(self, fork, spans):
-        tables, wording, row = self.tables, self.wording, self.tables.row
-        keys = [(key, tables.ranks[fork.number]) for key in wording.keys(self.last)]
-        sides = ([s.high - s.low for s in tables.side(fork, spans, bit)] for bit in (0, 1))
+    def _logit(self, node, spans):
+        tables, word_state, row = self.tables, self.word_state, self.tables.row
+        keys = [(key, tables.ranks[node.number]) for key in word_state.keys(self.last)]
+        sides = ([s.high - s.low for s in tables.side(node, spans, bit)] for bit in (0, 1))
         counts = [*zip(*sides, strict=True), *[(0, 0)] * 6][:6]
-        counts += [tables.lexicons[each].get(keys[each], (0, 0)) for each in (0, 1)]
-        phase = 1 + min(wording.owed, 2) if wording.owed else int(wording.word != 0)
+        counts += [tables.context_tables[each].get(keys[each], (0, 0)) for each in (0, 1)]
+        phase = 1 + min(word_state.missing, 2) if word_state.missing else int(word_state.word != 0)
         classes = [sum(span.order >= order for order in ORDERS) for span in spans]
-        reach, classes = max(classes), [*(classes + [0] * 6)[:6], 16 + phase, 20 + phase]
-        levels = [held((3 * magnitude(sum(pair)) + 1024) >> 11, 0, 15) for pair in counts]
-        odds = [single(magnitude(o) - magnitude(z)) * single(11 / 16384) for z, o in counts]
-        drifts = [magnitude(sum(counts[k])) - span.origin for k, span in enumerate(spans)]
-        base = drifts[len(spans) > 1 and spans[0].order == 0 and wording.owed > 0]
+        longest, classes = max(classes), [*(classes + [0] * 6)[:6], 16 + phase, 20 + phase]
+        levels = [clamp((3 * log_count(sum(pair)) + 1024) >> 11, 0, 15) for pair in counts]
+        odds = [single(log_count(o) - log_count(z)) * single(11 / 16384) for z, o in counts]
+        drifts = [log_count(sum(counts[k])) - span.start_size for k, span in enumerate(spans)]
+        base = drifts[len(spans) > 1 and spans[0].order == 0 and word_state.missing > 0]
         top = max((k for k in range(6) if sum(counts[k])), default=0)
 
         first = np.zeros(16, single)
-        second = row(4353 + 16 * (4 * reach + phase) + classes[top])
-        second += row(5377 + 7 * wording.column + tables.ending(self.last, fork))
-        second += row(6273 + fork.number % 4096)
+        second = row(4353 + 16 * (4 * longest + phase) + classes[top])
+        second += row(5377 + 7 * word_state.column + tables.line_end(self.last, node))
+        second += row(6273 + node.number % 4096)
         for k, (zeros, ones) in enumerate(counts):
             longer, state = counts[k + 1] if k < 5 else (0, 0), 16 * classes[k] + levels[k]
-            lean = single((magnitude(ones - longer[1]) - magnitude(zeros - longer[0])) / 4096)
-            first += row(1 + 6 * state + 2 * sum(map(bool, longer)) + (zeros * ones > 0)) * lean
+            log_ratio = single((log_count(ones - longer[1]) - log_count(zeros - longer[0])) / 4096)
+            first += (
+                row(1 + 6 * state + 2 * sum(map(bool, longer)) + (zeros * ones > 0)) * log_ratio
+            )
             if k < len(spans):
-                lift = held((5 * (drifts[k] - base) + 16384) >> 13, 0, 7)
-                balance = single(ones - zeros) / (single(zeros + ones) + single(0.5))
-                second += row(2305 + 8 * state + lift) * balance
+                lift = clamp((5 * (drifts[k] - base) + 16384) >> 13, 0, 7)
+                margin = single(ones - zeros) / (single(zeros + ones) + single(0.5))
+                second += row(2305 + 8 * state + lift) * margin
         lanes = first + second
         lanes[1:] = np.maximum(lanes[1:], 0)
         lanes *= row(0)
@@ -289,44 +300,55 @@ class Reader:
             lanes = lanes[: len(lanes) // 2] + lanes[len(lanes) // 2 :]
         x = odds[0] + lanes[0]
 
-        vectors = [tables.lexicons[each].get(keys[each], 0) for each in (2, 3, 4)]
-        cover = 2 if spans[top].order > wording.column + (wording.owed > 0) else classes[top] >= 10
-        w = row(VERDICT + 4 * classes[top] + (levels[top] >> 2))
+        vectors = [tables.context_tables[each].get(keys[each], 0) for each in (2, 3, 4)]
+        coverage = (
+            2
+            if spans[top].order > word_state.column + (word_state.missing > 0)
+            else classes[top] >= 10
+        )
+        w = row(MIXER + 4 * classes[top] + (levels[top] >> 2))
         w += row(10433 + min(int(abs(x)), 7) + 8 * (vectors[0] > 0))
-        w += row(10449 + 16 * cover + levels[6])
+        w += row(10449 + 16 * coverage + levels[6])
         y = x
         if len(tables.vectors) > 1:
-            hint = single(self.state @ tables.vectors[vectors].sum(0)) / single(32768)
+            recurrent = single(self.state @ tables.vectors[vectors].sum(0)) / single(32768)
             offset = x * single(0.35) + odds[6 if levels[6] else 0] * single(0.45)
-            y = x + w[0] * (x / single(4)) + w[1] * hint + w[2] * (offset - x)
+            y = x + w[0] * (x / single(4)) + w[1] * recurrent + w[2] * (offset - x)
         alike = max(sum(counts[top]) - 4, 0) * bool(odds[top] * (odds[top] - y) > 0)
-        proof = single(min(counts[top]) or alike)
-        return float(y + w[3] * (proof / (proof + single(4)) * (odds[top] - y))), classes[top]
+        support = single(min(counts[top]) or alike)
+        return float(y + w[3] * (support / (support + single(4)) * (odds[top] - y))), classes[top]
 
 
 class Recent:
     """The contexts of the empty plan."""
 
-    LIKE = 1, 2, 3, 4, 6, 12, 4, 9
+    COMPARABLE = 1, 2, 3, 4, 6, 12, 4, 9
     FIRST = 0.05, 0.08, 0.1, 0.12, 0.2, 0.3, 0.22, 0.2, 0
 
     def __init__(self, slots):
         self.count, self.weights, self.sums = slots, {}, Counter()
         self.checks, self.pairs = Counter(), defaultdict(lambda: defaultdict(lambda: [0, 0]))
-        self.steady = False
+        self.stationary = False
 
-    def make_steady(self):
+    def make_stationary(self):
         """For the added text."""
-        self.steady = True
+        self.stationary = True
         self.FIRST = [1 / 3 if k in (4, 5, 7) else first for k, first in enumerate(self.FIRST)]
 
-    def take_slots(self, history, wording, last, node):
+    def take_slots(self, history, word_state, last, node):
         a, b, c = (history >> 32 * group & 0xFFFFFFFF for group in range(3))
-        word = wording.keys(last)[0]
-        keys = [a % 2**8, a % 2**16, a % 2**24, a, mixed(a, b % 2**16), mixed(mixed(a, b), c)]
-        self.taken, self.way = [], ()
-        for k, key in enumerate([*keys, word, mixed(wording.previous, word)]):
-            g = (2**32 * mixed(key, k) + node) * 0x9E3779B97F4A7C15 % 2**64
+        word = word_state.keys(last)[0]
+        keys = [
+            a % 2**8,
+            a % 2**16,
+            a % 2**24,
+            a,
+            hash_pair(a, b % 2**16),
+            hash_pair(hash_pair(a, b), c),
+        ]
+        self.taken, self.path = [], ()
+        for k, key in enumerate([*keys, word, hash_pair(word_state.previous, word)]):
+            g = (2**32 * hash_pair(key, k) + node) * 0x9E3779B97F4A7C15 % 2**64
             h = (g ^ g >> 32) * 0xBF58476D1CE4E5B9 % 2**64
             check, four = (h >> 16 | 1) % 2**16, [(h >> 34) % self.count & ~3 | n for n in range(4)]
             found = [slot for slot in four if self.checks[slot] == check]
@@ -336,12 +358,17 @@ class Recent:
                 self.pairs[slot].clear()
             self.taken.append(slot)
 
-    def revise(self, logit, top):
+    def correct(self, logit, top):
         p, self.inputs = logistic(logit), []
         for k, slot in enumerate(self.taken):
-            z, o = self.pairs[slot][self.way]
+            z, o = self.pairs[slot][self.path]
             if z or o:
-                name = k, sum(z + o >= n for n in (2, 3, 4, 6, 9)), z * o > 0, top > self.LIKE[k]
+                name = (
+                    k,
+                    sum(z + o >= n for n in (2, 3, 4, 6, 9)),
+                    z * o > 0,
+                    top > self.COMPARABLE[k],
+                )
                 odds = (1 + o / (2 * p + 0.001)) / (1 + z / (2 * (1 - p) + 0.001))
                 self.inputs.append((name, log(odds)))
         self.inputs.append(((8, len(self.inputs)), logit))
@@ -350,14 +377,14 @@ class Recent:
         return logit
 
     def learn(self, bit, error):
-        for name, value in self.inputs if abs(error) > 0.001 and not self.steady else ():
+        for name, value in self.inputs if abs(error) > 0.001 and not self.stationary else ():
             step = error * value
             self.sums[name] += step * step
             self.weights[name] += step * (0.06 / math.sqrt(self.sums[name] + 16) + 0.001)
-        for slot in [self.taken[k] for k in (4, 5, 7)] if self.steady else self.taken:
-            pair = self.pairs[slot][self.way]
+        for slot in [self.taken[k] for k in (4, 5, 7)] if self.stationary else self.taken:
+            pair = self.pairs[slot][self.path]
             if pair[bit] == 255:
                 pair[:] = [(count + 1) // 2 for count in pair]
             pair[bit] += 1
-            pair[1 - bit] -= pair[1 - bit] // 8 * (pair[1 - bit] > 8 and not self.steady)
-        self.way += (bit,)
+            pair[1 - bit] -= pair[1 - bit] // 8 * (pair[1 - bit] > 8 and not self.stationary)
+        self.path += (bit,)

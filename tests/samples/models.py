@@ -42,7 +42,7 @@ def write_sample(name):
         model.update(codec.Sequences(["A dog looked at the moon. ", "A dog looked away."]))
     model.save(path_of("models", f"{name}.sgm"))
     expected = {"top": model.predict(CONTEXT).top(3)}
-    if model._state.kind.primes:
+    if model._backend.kind.primes:
         expected["frame"] = codec.compress(MESSAGE, prime=model).hex()
         expected["packed"] = model.pack(MESSAGE).hex()
     (path_of("models", f"{name}.json")).write_text(json.dumps(expected) + "\n", encoding="ascii")

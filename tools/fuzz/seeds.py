@@ -72,9 +72,9 @@ def _kernels() -> Iterator[bytes]:
 
 def _trained() -> Iterator[bytes]:
     for model in _models():
-        with model._state.steady():
-            description, learned = model._state.contents()
-        yield counted(varint(model._state.family) + description) + learned
+        with model._backend.read_lock():
+            description, learned = model._backend.contents()
+        yield counted(varint(model._backend.family) + description) + learned
 
 
 def _models() -> Iterator[codec.Model]:

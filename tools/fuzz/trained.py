@@ -5,7 +5,7 @@ from zlib import crc32
 
 import codec
 from codec._language import sgm
-from codec._language.backing import Adapting, Teachable
+from codec._language.backends.contract import Adaptive, Trainable
 from codec._util.binary import FieldReader, counted, varint
 
 _TEXT = "the tide came in"
@@ -49,13 +49,13 @@ def _use(model: codec.Model) -> None:
         cursor = model.cursor(text)
         cursor.predict()
         model.score(text)
-        if isinstance(model._state, Adapting):
+        if isinstance(model._backend, Adaptive):
             model.score(text, adaptive=True)
-        if model._state.kind.primes:
+        if model._backend.kind.primes:
             message = _TEXT.encode() * 3
             if codec.decompress(codec.compress(message, prime=model), prime=model) != message:
                 raise AssertionError("a primed frame gave other bytes back")
         model._pack()
-        if isinstance(model._state, Teachable):
+        if isinstance(model._backend, Trainable):
             model.update(text)
         cursor.top(3)

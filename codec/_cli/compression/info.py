@@ -14,6 +14,7 @@ from codec._cli.compression.transfer import flags
 from codec._cli.compression.transfer.batch import Entry, InputBatch
 from codec._cli.compression.transfer.inputs import Input
 from codec._cli.language import trained
+from codec._language.sgm import is_model_file
 
 _COUNTS = {"compressed": "compressed_bytes", "original": "length"}
 _DETAILS = {
@@ -37,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
     rows = []
 
     def describe(entry: Entry) -> bool:
-        if entry.name != "-" and codec.Model.is_file(entry.name):
+        if entry.name != "-" and is_model_file(entry.name):
             rows.append(_model_row(entry.name))
             return True
         with Input(name := entry.name) as source:

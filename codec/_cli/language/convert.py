@@ -9,7 +9,7 @@ import codec
 from codec._cli.common.arguments import whole_number
 from codec._cli.common.messages import say
 from codec._cli.common.progress import Progress
-from codec._cli.language import trained
+from codec._cli.language import outputs, trained
 from codec._util.files import atomic_write
 
 
@@ -26,8 +26,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     folder = args.source if os.path.isdir(args.source) else None
     files = [entry.path for entry in os.scandir(folder) if _is_read(entry.name)] if folder else []
-    trained.check_output(args.output, files)
-    overwrite = trained.check_replacing(args.output, args.force)
+    outputs.check_output(args.output, files)
+    overwrite = outputs.check_replacing(args.output, args.force)
     os.environ.setdefault("HF_HUB_VERBOSITY", "error")
     if args.quiet or sys.stderr is None or not sys.stderr.isatty():
         os.environ.setdefault("HF_HUB_DISABLE_PROGRESS_BARS", "1")

@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     if sys.stdout is None:
         raise UsageError("standard output is closed")
     if sys.stdout.isatty():
-        separator = model.separator
+        separator = model._backend.kind.separator
         _show(chain([prompt.rstrip() + separator if prompt and separator else prompt], pieces))
     else:
         for piece in pieces:

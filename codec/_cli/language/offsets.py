@@ -5,10 +5,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from itertools import accumulate
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import codec
 from codec._cli.language import trained
+
+if TYPE_CHECKING:
+    from codec._language.queries.scoring import ScoredPart
 
 
 @dataclass
@@ -18,7 +21,7 @@ class Source:
     line: int
     pieces: list[Any] = field(default_factory=list)
 
-    def tokens(self, model: "codec.Model", parts: list["codec.ScoredPart"]) -> list[dict[str, Any]]:
+    def tokens(self, model: "codec.Model", parts: list["ScoredPart"]) -> list[dict[str, Any]]:
         symbols = [symbol for part in parts for symbol in part.symbols]
         bits = [each for part in parts for each in part.surprisal.tolist()]
         offsets = self._offsets(model, ["" if each is codec.END else each for each in symbols])
@@ -29,7 +32,7 @@ class Source:
 
     def _offsets(self, model: "codec.Model", symbols: list[Any]) -> Iterable[int]:
         is_text = all(isinstance(piece, str) for piece in self.pieces)
-        if is_text and model.separator:
+        if is_text and model._backend.kind.separator:
             return _found_in("".join(self.pieces), symbols)
         if is_text and model.symbols == "subwords":
             return _aligned_with("".join(self.pieces), symbols)

@@ -1,13 +1,9 @@
 """`codec score`: how well a trained model predicts each file, or each line."""
 
 import argparse
-import json
-import math
 import sys
-import textwrap
 from collections import deque
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
 
@@ -17,137 +13,15 @@ from codec._cli.common.messages import (
     UsageError,
     complain,
     display_name,
-    printable,
-    say,
 )
 from codec._cli.common.progress import Progress
-from codec._cli.language import trained
+from codec._cli.language import outputs, trained
 from codec._cli.language.offsets import Source, noting_sources
-from codec._language.words import scored_words
+from codec._cli.language.score_output import JsonOutput, TextOutput, Totals
+from codec._language.queries.scoring import ScoredPart
+from codec._language.queries.words import scored_words
 from codec._util.errors import InputError
 from codec._util.files import atomic_write
-
-
-@dataclass
-class Tally:
-    """The totals of a file, or of the sequence that starts on `line`."""
-
-    line: int = 0
-    length: int = 0
-    bits: float = 0.0
-    unseen: int = 0
-    tokens: list[dict[str, Any]] = field(default_factory=list)
-    words: list[dict[str, Any]] = field(default_factory=list)
-
-    def add(self, length: int, bits: float, unseen: int) -> None:
-        self.length += length
-        self.bits += bits
-        self.unseen += unseen
-
-    def score(self, adaptive: bool) -> "codec.Score":
-        return codec.Score(self.length, self.bits, self.unseen, adaptive)
-
-    def figures(self) -> dict[str, Any]:
-        score = self.score(False)
-        return {
-            "length": score.length,
-            "unseen": score.unseen,
-            "bits": score.bits,
-            "rate": score.rate,
-            "perplexity": score.perplexity if math.isfinite(score.perplexity) else None,
-        }
-
-
-class TextOutput:
-    """A line for each file. With `rows`, that goes to standard error, and each line gets a row."""
-
-    def __init__(self, model: "codec.Model", args: argparse.Namespace) -> None:
-        self._unit, self._args = model.unit, args
-
-    def row(self, name: str, tally: Tally) -> None:
-        if self._args.each_line and not self._args.each_word:
-            score = tally.score(False)
-            figures = f"{score.rate:.4f}\t{score.perplexity:.6g}\t{score.length}\t{score.unseen}"
-            self._print_row(name, f"{tally.line}\t{figures}")
-
-    def word(self, name: str, tally: Tally, line: int, word: Any, bits: float) -> None:
-        shown = "" if word is codec.END else printable(word)
-        self._print_row(name, f"{line}\t{shown}\t{bits:.4f}")
-
-    def _print_row(self, name: str, row: str) -> None:
-        print(row + f"\t{printable(display_name(name))}" * (len(self._args.files) > 1))
-
-    def file(self, name: str, tally: Tally, account: Any) -> None:
-        score = tally.score(self._args.adaptive)
-        line = (
-            f"{display_name(name)}: {score.rate:.4f} bits per {self._unit}, "
-            f"perplexity {score.perplexity:.5g}, {score.mode}; "
-            f"{trained.counted(score.length, self._unit)}, {score.unseen:,} unseen; "
-            f"read as {account}"
-        )
-        if not (self._args.each_line or self._args.each_word):
-            print(printable(line), flush=True)
-        elif not self._args.quiet:
-            sys.stdout.flush()
-            say(line)
-
-    def failed(self, error: BaseException) -> None:
-        pass
-
-    def close(self) -> None:
-        pass
-
-
-class JsonOutput(TextOutput):
-    """A list with an object for each file, whose `sequences` are written as they come."""
-
-    def __init__(self, model: "codec.Model", args: argparse.Namespace) -> None:
-        super().__init__(model, args)
-        self._model = model
-        self._before = "["
-        self._in_rows = False
-
-    def row(self, name: str, tally: Tally) -> None:
-        lead = "," if self._in_rows else f'{self._opening(name)}\n    "sequences": ['
-        self._in_rows = True
-        print(f"{lead}\n      {json.dumps({'line': tally.line, **tally.figures()})}", end="")
-
-    def word(self, name: str, tally: Tally, line: int, word: Any, bits: float) -> None:
-        tally.words.append({"line": line, **trained.symbol_fields("word", word), "bits": bits})
-
-    def file(self, name: str, tally: Tally, account: Any) -> None:
-        record = {
-            "model": self._model.spec,
-            "symbols": self._model.symbols,
-            "read_as": str(account),
-            "warnings": account.warnings,
-            "mode": tally.score(self._args.adaptive).mode,
-            "adaptive": self._args.adaptive,
-            **tally.figures(),
-        }
-        if self._args.surprisal:
-            record["surprisal"] = [token["bits"] for token in tally.tokens]
-            record["tokens"] = tally.tokens
-        if self._args.each_word:
-            record["words"] = tally.words
-        print("" if self._in_rows else self._opening(name), end="")
-        self._finish(record)
-
-    def failed(self, error: BaseException) -> None:
-        if self._in_rows:
-            self._finish({"error": str(error)})
-
-    def close(self) -> None:
-        print("[]" if self._before == "[" else "\n]")
-
-    def _opening(self, name: str) -> str:
-        before, self._before = self._before, ","
-        return f'{before}\n  {{\n    "file": {json.dumps(name)},'
-
-    def _finish(self, record: dict[str, Any]) -> None:
-        fields = json.dumps(record, indent=2, allow_nan=False).removeprefix("{")
-        print("\n    ]," * self._in_rows + textwrap.indent(fields, "  "), end="", flush=True)
-        self._in_rows = False
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -165,9 +39,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     names = args.files or ["-"]
     if args.report is not None:
-        trained.check_output(args.report, [args.model, *names])
+        outputs.check_output(args.report, [args.model, *names])
         is_page = args.report.lower().endswith((".html", ".htm"))
-        if not is_page and trained.holds_data(args.report):
+        if not is_page and outputs.holds_data(args.report):
             raise UsageError(f"{args.report} exists, and --report replaces only a .html file")
     model = trained.load_model(args.model, args.memlimit)
     inputs = trained.InputFiles(args)
@@ -182,21 +56,21 @@ def run(args: argparse.Namespace) -> int:
         if report is None:
             parts = model.score_stream(pieces, **mode)
         else:
-            parts = report.add_stream(display_name(name), pieces)
+            parts = report._add_stream(display_name(name), pieces)
         try:
-            tally = _tally_file(name, model, parts, sources, output, args)
+            totals = _score_file(name, model, parts, sources, output, args)
         except BrokenPipeError:
             raise
         except EXPECTED_ERRORS as error:
             output.failed(error)
             complain(error, name)
             continue
-        output.file(name, tally, inputs.accounts.pop())
+        output.file(name, totals, inputs.accounts.pop())
         scored.append(name)
     output.close()
     if report is not None and scored:
         # The page shows what the model expected, and so gives away some of its text.
-        with atomic_write(args.report, made_from=[args.model, *trained.sources(scored)]) as file:
+        with atomic_write(args.report, made_from=[args.model, *outputs.sources(scored)]) as file:
             report.save(file)
     return int(len(scored) < len(names))
 
@@ -209,23 +83,23 @@ def _size(symbols: Any, separator: str) -> int:
     return len(text.encode(errors="replace"))
 
 
-def _tally_file(
+def _score_file(
     name: str,
     model: "codec.Model",
-    parts: Iterable["codec.ScoredPart"],
+    parts: Iterable[ScoredPart],
     sources: deque[Source],
     output: TextOutput,
     args: argparse.Namespace,
-) -> Tally:
-    whole, rows = Tally(), args.each_line or model.symbols == "fasta"
+) -> Totals:
+    whole, rows = Totals(), args.each_line or model.symbols == "fasta"
     quiet = args.quiet or ((rows or args.each_word) and sys.stdout.isatty())
 
-    def tallied(sequence: Iterable["codec.ScoredPart"]) -> Iterator["codec.ScoredPart"]:
+    def added_up(sequence: Iterable[ScoredPart]) -> Iterator[ScoredPart]:
         for part in sequence:
             figures = len(part.symbols), float(part.surprisal.sum()), part.unseen
             row.add(*figures)
             whole.add(*figures)
-            progress.advance(_size(part.symbols, model.separator))
+            progress.advance(_size(part.symbols, model._backend.kind.separator))
             if args.surprisal:
                 kept.append(part)
             yield part
@@ -233,12 +107,14 @@ def _tally_file(
     with Progress(display_name(name), trained.total_size([name]), quiet=quiet) as progress:
         for sequence in _sequences(parts):
             source = sources.popleft()
-            row, kept = Tally(source.line), list["codec.ScoredPart"]()
+            row, kept = Totals(source.line), list[ScoredPart]()
             if args.each_word:
-                for word, bits in scored_words(tallied(sequence), bool(model.separator)):
+                for word, bits in scored_words(
+                    added_up(sequence), bool(model._backend.kind.separator)
+                ):
                     output.word(name, whole, source.line, word, bits)
             else:
-                deque(tallied(sequence), maxlen=0)
+                deque(added_up(sequence), maxlen=0)
             if args.surprisal:
                 whole.tokens += source.tokens(model, kept)
             if rows and row.length:
@@ -248,10 +124,10 @@ def _tally_file(
     return whole
 
 
-def _sequences(parts: Iterable["codec.ScoredPart"]) -> Iterator[Iterator["codec.ScoredPart"]]:
+def _sequences(parts: Iterable[ScoredPart]) -> Iterator[Iterator[ScoredPart]]:
     started = 0
 
-    def number(part: "codec.ScoredPart") -> int:
+    def number(part: ScoredPart) -> int:
         nonlocal started
         started += part.starts
         return started

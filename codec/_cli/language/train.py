@@ -8,7 +8,7 @@ from typing import Any
 import codec
 from codec._cli.common.messages import UsageError, display_name, say, warn
 from codec._cli.common.progress import Progress
-from codec._cli.language import trained
+from codec._cli.language import outputs, trained
 from codec._util.errors import CodecError, InputError
 from codec._util.files import atomic_write
 
@@ -30,13 +30,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     names = args.files or ["-"]
     total = trained.total_size(names)
-    trained.check_output(args.output, names)
-    overwrite = trained.check_replacing(args.output, args.force)
+    outputs.check_output(args.output, names)
+    overwrite = outputs.check_replacing(args.output, args.force)
     inputs = trained.InputFiles(args)
     model = _starting_model(args, inputs, names[0])
     inputs.check(model)
     before = model.length
-    private = trained.sources(names) + ([] if args.resume is None else [args.resume])
+    private = outputs.sources(names) + ([] if args.resume is None else [args.resume])
     # Opened first, so that a place that cannot be written to fails before the work.
     with atomic_write(args.output, overwrite=overwrite, made_from=private) as file:
         with Progress("training", total, quiet=args.quiet) as progress:

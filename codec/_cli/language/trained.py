@@ -11,7 +11,6 @@ from codec._cli.common import reading
 from codec._cli.common.arguments import size
 from codec._cli.common.messages import UsageError, display_name, warn
 from codec._util.errors import CodecError
-from codec._util.files import is_stream, same_file
 
 
 def add_model_argument(parser: argparse.ArgumentParser) -> None:
@@ -90,35 +89,6 @@ def total_size(names: list[str]) -> int | None:
     found = [os.stat(name) for name in names if name != "-"]
     regular = len(found) == len(names) and all(stat.S_ISREG(file.st_mode) for file in found)
     return sum(file.st_size for file in found) if regular else None
-
-
-def check_output(output: str, inputs: list[str]) -> None:
-    if output == "-":
-        raise UsageError("the output needs the name of a file, not -")
-    if os.path.isfile(output) and any(same_file(source, output) for source in sources(inputs)):
-        raise UsageError(f"{output} is both an input and the output")
-
-
-def holds_data(path: str) -> bool:
-    """An empty file, as from mktemp, does not, nor does a device."""
-    return os.path.isfile(path) and not is_stream(path) and os.path.getsize(path) > 0
-
-
-def check_replacing(output: str, force: bool) -> bool:
-    """Refuses to lose a file without -f. Returns whether `output` may be overwritten."""
-    if force or not holds_data(output):
-        return force or os.path.exists(output)
-    if not codec.Model.is_file(output):
-        raise UsageError(f"{output} exists and is not a model; -f replaces it")
-    raise UsageError(
-        f"{output} exists, and what was primed or packed with it needs it as it is; "
-        "choose another name, or -f replaces it"
-    )
-
-
-def sources(names: list[str]) -> list[str | int]:
-    """The inputs as paths, and standard input as its descriptor."""
-    return [0 if name == "-" else name for name in names]
 
 
 def symbol_fields(key: str, symbol: Any) -> dict[str, Any]:

@@ -14,9 +14,10 @@ from codec._util.errors import CodecError, InputError, UnsupportedError
 from codec._util.extras import needs_extra
 
 _HUB_NAME = re.compile(r"\w[\w.-]*(/\w[\w.-]*)?")
+_LARGEST_WEIGHT = 65000  # About the range of a 16-bit float.
 _TYPES = {"F64": "<f8", "F32": "<f4", "F16": "<f2", "BF16": "<u2"}
 # Masks and tables that older files store, and heads for other tasks. None changes a prediction.
-_IDLE = re.compile(
+_IGNORED = re.compile(
     r".*\.attn\.(masked_)?bias|(.*\.)?rotary_emb\.(inv_freq|cos_cached|sin_cached)"
     r"|(multiple_choice_head|v_head)\..*"
 )
@@ -78,14 +79,14 @@ class Checkpoint:
         values = np.frombuffer(found["data"], _TYPES[found["dtype"]]).reshape(shape)
         if found["dtype"] == "BF16":
             values = (values.astype(np.uint32) << 16).view(np.float32)
-        if not np.abs(values).max() < 65000:
+        if not np.abs(values).max() < _LARGEST_WEIGHT:
             raise InputError(f"{name} of {self.name} holds a number that is huge or not finite")
         return values.astype(np.float32)
 
     def check_all_used(self) -> None:
         """Weights that were never asked for belong to a step that we would leave out."""
         unused = self._all_tensors().keys() - self._used
-        if names := sorted(name for name in unused if not _IDLE.fullmatch(name)):
+        if names := sorted(name for name in unused if not _IGNORED.fullmatch(name)):
             more = f" and {len(names) - 1} more" * (len(names) > 1)
             raise UnsupportedError(
                 f"unsupported weights {names[0]}{more} in {self.name}; "

@@ -6,15 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from codec._language.backing import at_least
+from codec._language.arguments import at_least
+from codec._language.backends.pretrained import PretrainedBackend
 from codec._language.conversion import tables
 from codec._language.conversion.checkpoint import Checkpoint
-from codec._language.conversion.families import UNITS, Config, Family, Linear, family_of
-from codec._language.conversion.rounding import TEXT_LENGTH, Usage, rounded, watch
-from codec._language.conversion.specials import start_and_ends
-from codec._language.conversion.spellings import build_vocabulary, read_tokenizer
+from codec._language.conversion.config import Config
+from codec._language.conversion.families import UNITS, Family, Linear, family_of
+from codec._language.conversion.quantisation import (
+    TEXT_LENGTH,
+    InputStatistics,
+    calibrate,
+    quantise,
+)
+from codec._language.conversion.special_tokens import start_and_ends
+from codec._language.conversion.tokenizer import build_vocabulary, read_tokenizer
 from codec._language.model import Model
-from codec._language.pretrained import Pretrained
 from codec._models.neural.weights import (
     PANEL,
     Layer,
@@ -58,15 +64,19 @@ def convert(
     matrices = _token_matrices(checkpoint, family)  # Proves `count` before a list of that length.
     vocabulary, origins = build_vocabulary(tokenizer, count, start)
     converter = _Converter(checkpoint, family, matrices, origins, progress or (lambda *_: None))
-    rough = converter.weights()
-    weights = converter.weights(rough, watch(rough, vocabulary.start, converter.step))
+    uncalibrated = converter.weights()
+    weights = converter.weights(
+        uncalibrated, calibrate(uncalibrated, vocabulary.start, converter.step)
+    )
     packed = memoryview(b"".join(pack_weights(weights)))
     try:
         weights = unpack_weights(packed)
     except DamagedError:
         raise InputError(f"the weights of {checkpoint.name} are too large to convert") from None
     ends = list(dict.fromkeys(vocabulary.numbers[end] for end in ends))
-    return Model._standing_on(Pretrained(vocabulary, tokenizer.rules, ends, weights, packed))
+    return Model._from_backend(
+        PretrainedBackend(vocabulary, tokenizer.rules, ends, weights, packed)
+    )
 
 
 def _token_matrices(checkpoint: Checkpoint, family: Family) -> list[str]:
@@ -98,24 +108,28 @@ class _Converter:
         self._progress(count, self._steps)
 
     def weights(
-        self, rough: Weights | None = None, usage: Callable[[Matrix], Usage] | None = None
+        self,
+        uncalibrated: Weights | None = None,
+        statistics: Callable[[Matrix], InputStatistics] | None = None,
     ) -> Weights:
-        """Rounded blindly at first, and then for the `usage` of the matrices of that `rough`."""
+        """Quantised without calibration, or with the `statistics` measured on such `uncalibrated`
+        weights.
+        """
         family, layers = self._family, []
         shape = family.shape._replace(tied=len(self._matrices) == 1)
         for depth in range(shape.layers):
             parts: list[Any] = list(family.layer(depth))
-            twins: Any = rough and rough.layers[depth]
+            counterparts: Any = uncalibrated and uncalibrated.layers[depth]
             for index, part in enumerate(parts):
                 if isinstance(part, Linear):
-                    parts[index] = rounded(part, usage and usage(twins[index]))
+                    parts[index] = quantise(part, statistics and statistics(counterparts[index]))
                     self.step()
             layers.append(Layer._make(parts))
         positions, final_norm = family.positions(), family.final_norm()
         self._checkpoint.check_all_used()
-        seen = usage(rough.output) if usage and rough else None
-        output = rounded(self._by_token(self._matrices[-1]), seen)
-        inputs = output if shape.tied else rounded(self._by_token(self._matrices[0]))
+        seen = statistics(uncalibrated.output) if statistics and uncalibrated else None
+        output = quantise(self._by_token(self._matrices[-1]), seen)
+        inputs = output if shape.tied else quantise(self._by_token(self._matrices[0]))
         self.step(_TOKEN_STEPS)
         return Weights(
             shape._replace(tokens=len(self._origins)),

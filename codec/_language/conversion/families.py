@@ -3,18 +3,18 @@
 import math
 from collections.abc import Callable
 from decimal import Decimal
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from codec._language.conversion import tables
 from codec._language.conversion.checkpoint import Checkpoint
-from codec._models.neural.weights import PANEL, Architecture, Reals
+from codec._language.conversion.config import Config
+from codec._models.neural.weights import Architecture, Reals
 from codec._util.errors import InputError, UnsupportedError
 from codec._util.options import option
 
 UNITS = 369.3299304675746  # 256ths of a bit in a nat.
-DEFAULT_WINDOW = 1024
 _WEIGHT_FILES = "model.safetensors", "model.safetensors.index.json"
 # transformers lets Llama's names for these settings override GPT-2's.
 _GPT2_ALIASES = {
@@ -49,38 +49,6 @@ class Family(Protocol):
     def positions(self) -> Reals: ...
     def layer(self, depth: int) -> RealLayer: ...
     def final_norm(self) -> Reals: ...
-
-
-class Config:
-    """config.json, with a clear error for a setting that is missing or that we cannot follow."""
-
-    def __init__(self, settings: dict[str, Any], name: str) -> None:
-        self.settings = settings
-        self.name = name
-
-    def get(self, key: str, default: Any = None) -> Any:
-        return default if self.settings.get(key) is None else self.settings[key]
-
-    def whole(self, key: str, default: int | None = None) -> int:
-        if type(value := self.get(key, default)) is not int or value < 1:
-            raise InputError(f"config.json of {self.name} needs a positive whole number as {key}")
-        return value
-
-    def real(self, key: str, default: float | None = None) -> float:
-        if type(value := self.get(key, default)) not in (int, float) or not 0 < value < 1e30:
-            raise InputError(f"config.json of {self.name} needs a positive number as {key}")
-        return float(value)
-
-    def one_of(self, key: str, default: Any, allowed: Any) -> Any:
-        if (value := self.get(key, default)) not in list(allowed):
-            raise UnsupportedError(f"unsupported {key} {value!r} in {self.name}")
-        return value
-
-    def window(self, key: str, default: int, wanted: int | None) -> int:
-        longest = self.whole(key, default)
-        if wanted is not None and wanted > longest:
-            raise ValueError(f"{self.name} has a window of at most {longest} tokens")
-        return min(wanted or DEFAULT_WINDOW, longest) // PANEL * PANEL
 
 
 def _scale_queries(linear: Linear, shape: Architecture, scale: float) -> Linear:
@@ -180,9 +148,9 @@ class Llama:
         shared = {key: config.get(key) for key in ("rope_theta", "partial_rotary_factor")}
         self._rope = Config(shared | rope, config.name)
         self._rope.one_of("partial_rotary_factor", 1, [1])
-        self._slowed = self._slowing()
+        self._scale_frequency = self._rope_scaling()
 
-    def _slowing(self) -> Callable[[Decimal], Decimal]:
+    def _rope_scaling(self) -> Callable[[Decimal], Decimal]:
         rope = self._rope
         kind = rope.one_of(
             "rope_type", rope.get("type", "default"), ["default", "linear", "llama3"]
@@ -195,11 +163,11 @@ class Llama:
             trained = self._config.whole(key, rope.get(key, self._config.get(longest, 2048)))
         if factor < 1 or low >= high or rope.real("rope_theta", 1e4) < 1:
             raise InputError(f"config.json of {rope.name} has impossible rope settings")
-        return lambda rate: tables.stretched(rate, factor, low, high, trained)
+        return lambda rate: tables.scaled_frequency(rate, factor, low, high, trained)
 
     def positions(self) -> Reals:
         rates = tables.frequencies(self._rope.real("rope_theta", 1e4), self.shape.head_size)
-        return tables.rotary_table(list(map(self._slowed, rates)), self.shape.window)
+        return tables.rotary_table(list(map(self._scale_frequency, rates)), self.shape.window)
 
     def layer(self, depth: int) -> RealLayer:
         at, shape = f"layers.{depth}", self.shape

@@ -21,7 +21,7 @@ def _logistic(x: Decimal) -> Decimal:
     return 1 / (1 + (-x).exp())
 
 
-def _nearly_normal(x: Decimal) -> Decimal:
+def _tanh_normal(x: Decimal) -> Decimal:
     return _logistic((8 / PI).sqrt() * (x + Decimal("0.044715") * x * x * x))
 
 
@@ -38,9 +38,9 @@ def _normal(x: Decimal) -> Decimal:
 # Each activation is x times one of these.
 GATES: dict[str, Callable[[Decimal], Decimal]] = {
     "gelu": _normal,
-    "gelu_fast": _nearly_normal,
-    "gelu_new": _nearly_normal,
-    "gelu_pytorch_tanh": _nearly_normal,
+    "gelu_fast": _tanh_normal,
+    "gelu_new": _tanh_normal,
+    "gelu_pytorch_tanh": _tanh_normal,
     "silu": _logistic,
     "swish": _logistic,
 }
@@ -59,7 +59,9 @@ def frequencies(theta: float, head_size: int) -> list[Decimal]:
         return [(rate * index).exp() for index in range(head_size // 2)]
 
 
-def stretched(frequency: Decimal, factor: float, low: float, high: float, trained: int) -> Decimal:
+def scaled_frequency(
+    frequency: Decimal, factor: float, low: float, high: float, trained: int
+) -> Decimal:
     """Llama 3 slows what turns under `low` times in its trained length, and less up to `high`."""
     with exactly():
         turns = trained * frequency / (2 * PI)

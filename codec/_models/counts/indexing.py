@@ -1,75 +1,30 @@
-"""From units of text to the index: lay them out backwards, sort, and fill in the bits."""
+"""Builds the index from units of text: reverses them, sorts the suffixes, and fills in the bits."""
 
 import sys
 import threading
 from array import array
-from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass, field
 from itertools import compress
 from typing import Any
 
-from codec._builds.dispatch import kernel_module
-from codec._models.counts.forest import BREAK, PairTrees
+from codec._models.counts.fitted import Fitted, ReportFraction, engine
+from codec._models.counts.forest import BREAK, SYMBOLS, PairTrees
 from codec._util.suffixes import sorted_suffixes
 
-BYTES, UTF8, LETTERS = range(3)  # Scripts: how codes stand for characters.
-TALLIES, TOKENS = 2, 5  # The lexicons with counts come first, and that of tokens is the last.
 _SORTED_PER_SECOND = 4e6  # Only for the progress bar.
 
-Advance = Callable[[float], object]  # Told each further fraction of the work.
 
-
-def engine() -> Any:
-    return kernel_module("codec._models.counts.engine")
-
-
-@dataclass
-class Fitted:
-    """`lines` and `script` say how contexts are formed. The bytes are as a file holds them."""
-
-    forest: PairTrees
-    lines: bool
-    script: int
-    lexicons: list[bytes] = field(default_factory=list)
-    vectors: bytes = b""
-
-    def __post_init__(self) -> None:
-        self.tables = engine().Tables(self.forest, self.lines, self.script)
-
-    @property
-    def size(self) -> int:
-        """In codes."""
-        return sum(self.forest.sizes[:BREAK])
-
-    def units(self) -> Iterator[bytes]:
-        """The text again, in some order."""
-        return map(self.tables.unit, range(self.forest.sizes[BREAK]))
-
-    def take_lexicons(self, listings: list[Any]) -> None:
-        self.lexicons = [listing.packed for listing in listings]
-        self.tables.load_lexicons(listings)
-
-    def take_vectors(self, vectors: bytes) -> None:
-        self.vectors = vectors
-        self.tables.load_vectors(vectors)
-
-
-def listings_of(lexicons: list[bytes]) -> list[Any]:
-    return [engine().Listing(packed, index < TALLIES) for index, packed in enumerate(lexicons)]
-
-
-def indexed(units: list[bytes], lines: bool, script: int, advance: Advance) -> Fitted:
+def indexed(units: list[bytes], lines: bool, script: int, report: ReportFraction) -> Fitted:
     """Tables that have only their index. It empties `units`, for the sake of memory."""
-    text, width, meaning = _backwards(units)
-    counts = engine().count_pairs(text, width, meaning)
-    pairs = {divmod(at, 257): counts[at] for at in compress(range(len(counts)), counts)}
+    text, width, symbol_of = _backwards(units)
+    counts = engine().count_pairs(text, width, symbol_of)
+    pairs = {divmod(at, SYMBOLS): counts[at] for at in compress(range(len(counts)), counts)}
     fitted = Fitted(PairTrees(pairs), lines, script)
     if text:
         step = width / len(text) / 2
         with ExitStack() as stack:
-            order = _sort(text, stack, lambda share: advance(share / 2))
-            fitted.tables.fill(text, width, meaning, order, lambda done: advance(done * step))
+            order = _sort(text, stack, lambda share: report(share / 2))
+            fitted.tables.fill(text, width, symbol_of, order, lambda done: report(done * step))
     return fitted
 
 
@@ -93,11 +48,11 @@ def _backwards(units: list[bytes]) -> tuple[bytearray, int, array]:
     return text, 1, array("H", [BREAK, *others])
 
 
-def _sort(text: bytearray, stack: ExitStack, advance: Advance) -> memoryview:
+def _sort(text: bytearray, stack: ExitStack, report: ReportFraction) -> memoryview:
     """The library takes no signals, so a long sort runs on a thread that can be left behind."""
     sorting = sorted_suffixes(memoryview(text))
     if len(text) < _SORTED_PER_SECOND / 2:
-        advance(1)
+        report(1)
         return stack.enter_context(sorting)
     outcome: list[Any] = []
 
@@ -112,9 +67,9 @@ def _sort(text: bytearray, stack: ExitStack, advance: Advance) -> memoryview:
     left = 1.0
     while not outcome:
         thread.join(0.1)
-        advance(share := left * min(0.5, 0.2 * _SORTED_PER_SECOND / len(text)))
+        report(share := left * min(0.5, 0.2 * _SORTED_PER_SECOND / len(text)))
         left -= share
-    advance(left)
+    report(left)
     if isinstance(outcome[0], Exception):
         raise outcome[0]
     stack.push(sorting)

@@ -1,7 +1,7 @@
 """Long passages that a text holds more than once, and the text without the later copies.
 
-The networks learn from each place with that place left out. A copy elsewhere would give it away,
-and teach them that all text has been seen before.
+The networks learn from each position with that position left out. A copy elsewhere would give it
+away, and they would learn that all text has been seen before.
 """
 
 import zlib
@@ -12,16 +12,16 @@ from itertools import accumulate, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from codec._models.counts.corpus import MOST_COPIES
+from codec._models.counts.units import MOST_COPIES
 
 _SHORTEST = 256  # Codes. Shorter passages, such as the fields of a record, repeat by nature.
 # Deflated sizes: below the first a passage may repeat by chance, and from the second on it is a
 # copy however often it comes.
-_TELLING, _UNMISTAKABLE = 160, 4096
+_LEAST_DEFLATED, _LEAST_DEFLATED_IF_COMMON = 160, 4096
 _WINDOW = 64  # Codes under a hash. About one window in 64 is an anchor.
 _BLOCK = 1 << 16
 _NEAR = 100  # How far a cut moves to fall between lines or words.
-_ODD = np.uint64(0x9E3779B97F4A7C15)
+_ODD = np.uint64(0x9E3779B97F4A7C15)  # The hash's multiplier: 2**64 over the golden ratio.
 
 
 def without_repeats(sequences: list[bytes]) -> list[bytes]:
@@ -47,29 +47,31 @@ def _repeats(text: bytes) -> Iterator[tuple[int, int]]:
     """The start and stop of each later copy, in order."""
     if len(text) <= _SHORTEST:
         return
-    places, hashes = _anchors(text)
+    positions, hashes = _anchors(text)
     _, firsts, groups, counts = np.unique(hashes, True, True, True)
-    distances, counts = places - places[firsts[groups]], counts[groups]
+    distances, counts = positions - positions[firsts[groups]], counts[groups]
     seeds = np.flatnonzero((distances[:-1] > 0) & (distances[:-1] == distances[1:]))
     codes, tried, dropped = np.frombuffer(text, np.uint8), 0, 0
-    for place, distance in zip(places[seeds], distances[seeds], strict=True):
-        if place < tried:
+    for position, distance in zip(positions[seeds], distances[seeds], strict=True):
+        if position < tried:
             continue
-        before = codes[max(dropped, distance) : place][::-1]
-        start = int(place) - _agreeing(before, codes[: place - distance][::-1])
-        tried = stop = int(place) + _agreeing(codes[place:], codes[place - distance :])
+        before = codes[max(dropped, distance) : position][::-1]
+        start = int(position) - _common_prefix(before, codes[: position - distance][::-1])
+        tried = stop = int(position) + _common_prefix(
+            codes[position:], codes[position - distance :]
+        )
         if stop - start < _SHORTEST:
             continue
         size = len(zlib.compress(text[start : min(stop, start + _BLOCK)]))
-        rare = np.median(counts[slice(*places.searchsorted([start, stop]))]) <= MOST_COPIES
-        if size >= (_TELLING if rare else _UNMISTAKABLE):
+        rare = np.median(counts[slice(*positions.searchsorted([start, stop]))]) <= MOST_COPIES
+        if size >= (_LEAST_DEFLATED if rare else _LEAST_DEFLATED_IF_COMMON):
             yield start, stop
             dropped = stop
 
 
 def _anchors(text: bytes) -> tuple[NDArray[np.int64], NDArray[np.uint64]]:
-    """Places that their own content picks, so that every copy has the same, and their hashes."""
-    places, hashes = [], []
+    """Positions that their own content picks, so that every copy has the same, and their hashes."""
+    positions, hashes = [], []
     for start in range(0, len(text) - _WINDOW + 1, _BLOCK):
         block = text[start : start + _BLOCK + _WINDOW - 1]
         hashed: NDArray[np.uint64] = np.ndarray(len(block) - 7, "<u8", block, strides=(1,))
@@ -77,12 +79,12 @@ def _anchors(text: bytes) -> tuple[NDArray[np.int64], NDArray[np.uint64]]:
             hashed = (hashed ^ hashed >> np.uint64(half + 5))[:-half] * _ODD + hashed[half:]
         picked = np.flatnonzero(hashed * _ODD >> np.uint64(58) == 1)
         picked = picked[np.diff(picked, prepend=-_WINDOW) > 8]  # A run could be all anchors.
-        places.append(start + picked.astype(np.int64))
+        positions.append(start + picked.astype(np.int64))
         hashes.append(hashed[picked])
-    return np.concatenate(places), np.concatenate(hashes)
+    return np.concatenate(positions), np.concatenate(hashes)
 
 
-def _agreeing(one: NDArray[np.uint8], other: NDArray[np.uint8]) -> int:
+def _common_prefix(one: NDArray[np.uint8], other: NDArray[np.uint8]) -> int:
     """The length of their common start. `other` is at least as long as `one`."""
     done, step = 0, _SHORTEST
     while done < len(one):
@@ -94,13 +96,13 @@ def _agreeing(one: NDArray[np.uint8], other: NDArray[np.uint8]) -> int:
     return done
 
 
-def _edge(text: bytes, bounds: list[int], place: int, inwards: int) -> int:
+def _edge(text: bytes, bounds: list[int], position: int, inwards: int) -> int:
     """A nearby start of a sequence, or else of a line, a word or a character."""
-    low, high = sorted((place, place + inwards * _NEAR))
+    low, high = sorted((position, position + inwards * _NEAR))
     near = bounds[bisect_left(bounds, low) : bisect_left(bounds, high + 1)]
     if near:
         return near[::inwards][0]
     for mark in (b"\n", b" ", b"\0"):
         if found := (text.find if inwards > 0 else text.rfind)(mark, low - 1, high) + 1:
             return found
-    return next((at for at in range(low, high)[::inwards] if text[at] >> 6 != 2), place)
+    return next((at for at in range(low, high)[::inwards] if text[at] >> 6 != 2), position)

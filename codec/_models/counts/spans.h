@@ -15,11 +15,11 @@
 #define EACH_LANE(count) for (int k = 0; k < count; k++)
 #endif
 
-typedef struct { uint32_t bits, ones; } Word;
+typedef struct { uint32_t bits, ones; } RankWord;
 typedef struct { int32_t low[8], high[8]; } Spans;
 
 /* About 1024 log2(count + 0.4): a float's exponent and the top of its fraction. */
-static inline int32_t magnitude(int32_t count) {
+static inline int32_t log_count(int32_t count) {
     float padded = (float)count + 0.4f;
     int32_t bits;
     memcpy(&bits, &padded, 4);
@@ -31,7 +31,7 @@ static inline int32_t within(int32_t x, int32_t most) {
     return x < most ? x : most;
 }
 
-static inline uint32_t ones_before(const Word *words, uint32_t row) {
+static inline uint32_t ones_before(const RankWord *words, uint32_t row) {
     return words[row >> 5].ones + word_popcount(words[row >> 5].bits & ((1u << (row & 31)) - 1));
 }
 
@@ -39,12 +39,12 @@ static inline uint32_t ones_before(const Word *words, uint32_t row) {
  * one, and puts `first` in front.
  */
 #if defined(__AVX2__)
-static inline __m128 two_words(const Word *words, const int32_t *rows) {
+static inline __m128 two_words(const RankWord *words, const int32_t *rows) {
     __m128i first = _mm_loadl_epi64((const __m128i *)(words + ((uint32_t)rows[0] >> 5)));
     return _mm_loadh_pi(_mm_castsi128_ps(first), (const __m64 *)(words + ((uint32_t)rows[1] >> 5)));
 }
 
-static inline void rank_rows(int32_t *ranks, const Word *words, const int32_t *rows) {
+static inline void rank_rows(int32_t *ranks, const RankWord *words, const int32_t *rows) {
     __m256 outer = _mm256_set_m128(two_words(words, rows + 4), two_words(words, rows));
     __m256 inner = _mm256_set_m128(_mm_setzero_ps(), two_words(words, rows + 2));
     __m256i bits = _mm256_castps_si256(_mm256_shuffle_ps(outer, inner, 0x88));
@@ -70,7 +70,7 @@ static inline void shift_in(int32_t *lanes, int32_t first, int dropped) {
     _mm256_storeu_si256((__m256i *)lanes, _mm256_blend_epi32(moved, _mm256_set1_epi32(first), 1));
 }
 #else
-static inline void rank_rows(int32_t *ranks, const Word *words, const int32_t *rows) {
+static inline void rank_rows(int32_t *ranks, const RankWord *words, const int32_t *rows) {
     for (int k = 0; k < 8; k++) ranks[k] = k < 6 ? ones_before(words, rows[k]) : 0;
 }
 
@@ -98,20 +98,20 @@ static inline void take_side(Spans *__restrict spans, const Spans *__restrict ra
 }
 
 static inline void size_spans(int32_t *__restrict sizes, const Spans *spans, int32_t left_out) {
-    EACH_LANE(8) sizes[k] = magnitude(within(spans->high[k] - spans->low[k] - left_out, INT32_MAX));
+    EACH_LANE(8) sizes[k] = log_count(within(spans->high[k] - spans->low[k] - left_out, INT32_MAX));
 }
 
 /* Moves the spans up by `base` rows and `grown` characters, and empties those that have ended.
- * A trait is twice the order, and 1 if the span begins with a word.
+ * A tag is twice the order, and 1 if the span begins with a word.
  */
 static inline void grow_spans(
-    Spans *__restrict spans, int32_t *__restrict traits, const Spans *__restrict narrowed,
+    Spans *__restrict spans, int32_t *__restrict order_tags, const Spans *__restrict narrowed,
     int32_t base, int32_t grown, int32_t left_out
 ) {
     EACH_LANE(8) {
         int32_t live = -(narrowed->high[k] - narrowed->low[k] > left_out);
         spans->low[k] = (base + narrowed->low[k]) & live;
         spans->high[k] = (base + narrowed->high[k]) & live;
-        traits[k] = (traits[k] + (2 * grown & -(traits[k] < 96))) & live;
+        order_tags[k] = (order_tags[k] + (2 * grown & -(order_tags[k] < 96))) & live;
     }
 }

@@ -21,8 +21,8 @@ static inline void sum_three(float *__restrict sums, const float *rows, const ui
         ((reals *)sums)[k] = ((reals *)first)[k] + ((reals *)second)[k] + ((reals *)third)[k];
 }
 
-/* Adds two rows, cuts all lanes but the first off below 0, and returns the product with a third. */
-static inline float respond(
+/* Adds two rows, applies a ReLU to all lanes but the first, and returns the product with a third. */
+static inline float relu_dot(
     float *__restrict hidden, const float *sums, const float *others, const float *weights
 ) {
     static const float least[16] = {-1e30f};
@@ -45,7 +45,7 @@ static inline float respond(
 }
 
 /* A sum of `count` vectors of 64 that lie side by side, each times its scale. */
-static inline void combine(
+static inline void weighted_sum(
     float *out, const float *vectors, const float *scales, int scale_stride, int count
 ) {
     reals sums[VECTOR_PARTS];
@@ -57,20 +57,20 @@ static inline void combine(
 }
 
 /* Shrinks a vector of 64 to `kept` of itself, and adds `step` times another. */
-static inline void nudge(float *vector, float kept, const float *direction, float step) {
+static inline void scale_and_add(float *vector, float kept, const float *direction, float step) {
     for (int k = 0; k < VECTOR_PARTS; k++)
         ((reals *)vector)[k] = ((reals *)vector)[k] * kept + ((const reals *)direction)[k] * step;
 }
 
 /* About tanh of each of 128, which reaches 1 at 3. The clamp is apart so that both vectorise. */
-static inline void saturate(float *x) {
+static inline void approximate_tanh(float *x) {
     for (int k = 0; k < 128; k++) x[k] = reals_clamp(x[k], 3.0f);
     for (int k = 0; k < 128; k++)
         x[k] = x[k] * (27.0f + x[k] * x[k]) / (27.0f + 9.0f * (x[k] * x[k]));
 }
 
 /* The product of a state with the sum of three vectors. */
-static inline int32_t agreement(
+static inline int32_t dot_with_sum(
     const int16_t *state, const int8_t *first, const int8_t *second, const int8_t *third
 ) {
     int32_t sum = 0;
@@ -89,7 +89,7 @@ static inline int32_t agreement(
 #define add_products(sums, weights, pair) \
     _mm256_add_epi32(sums, _mm256_madd_epi16(weights, _mm256_set1_epi32(pair)))
 #endif
-static inline void transform(int32_t *out, const int16_t *matrix, const int16_t *inputs) {
+static inline void matrix_product(int32_t *out, const int16_t *matrix, const int16_t *inputs) {
     for (int first = 0; first < 128; first += 2 * sizeof(SUMS)) {
         SUMS sums[8];
         for (int k = 0; k < 8; k++) memcpy(sums + k, (SUMS *)(out + first) + k, sizeof(SUMS));
@@ -103,7 +103,7 @@ static inline void transform(int32_t *out, const int16_t *matrix, const int16_t 
     }
 }
 #else
-static inline void transform(
+static inline void matrix_product(
     int32_t *__restrict out, const int16_t *matrix, const int16_t *inputs
 ) {
     for (int i = 0; i < 64; i++)

@@ -1,6 +1,6 @@
 # cython: language_level=3
 # builds: avx2 avx512
-"""The steps of a transformer. docs/format/neural.md is the contract.
+"""The operations of a transformer. docs/format/neural.md is the contract.
 
 Every sum is of integers, and all else is one IEEE operation at a time on one number, so neither the
 width of a vector nor the other rows of a batch can change a result. Arrays are float32 unless said
@@ -24,7 +24,7 @@ TINY = cython.declare(f32, 2.0**-20)  # Rows are never scaled up from less, so n
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def fewer(one: size_t, other: size_t) -> size_t:
+def smaller(one: size_t, other: size_t) -> size_t:
     return min(one, other)
 
 
@@ -47,7 +47,7 @@ def quantise(values: p_float, count: size_t, limit: f32, out: cython.pointer[int
 @cython.exceptval(check=False)
 def input_limit(count: size_t) -> f32:
     """What keeps a sum of `count` products within 32 bits."""
-    return cython.cast(f32, fewer(32767, 0xFFFFFF // count))
+    return cython.cast(f32, smaller(32767, 0xFFFFFF // count))
 
 
 @cython.cfunc
@@ -74,21 +74,21 @@ def exponentiate(scores: cython.pointer[int32_t], count: size_t) -> int64_t:
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def rotate(head: p_float, size: size_t, turns: p_float) -> cython.void:
-    """`turns` holds the cosines, then the sines."""
+def rotate(head: p_float, size: size_t, rotations: p_float) -> cython.void:
+    """`rotations` holds the cosines, then the sines."""
     half: size_t = size // 2
     index: size_t
     for index in range(half):
         first: f32 = head[index]
         second: f32 = head[half + index]
-        head[index] = first * turns[index] - second * turns[half + index]
-        head[half + index] = second * turns[index] + first * turns[half + index]
+        head[index] = first * rotations[index] - second * rotations[half + index]
+        head[half + index] = second * rotations[index] + first * rotations[half + index]
 
 
 @cython.final
 @cython.cclass
 class Arithmetic:
-    """The steps, with the scratch memory of one thread, for up to `rows` rows of `widest`."""
+    """The operations, with the scratch memory of one thread, for up to `rows` rows of `widest`."""
 
     rows: size_t
     widest: size_t
@@ -170,7 +170,7 @@ class Arithmetic:
                 multiply_panel(
                     panels + first * width, width // 2, self.inputs, width, rows, self.sums, 32
                 )
-                count: size_t = fewer(height - first, 32)
+                count: size_t = smaller(height - first, 32)
                 for row in range(rows):
                     step: f32 = self.steps[row]
                     sums: cython.pointer[int32_t] = self.sums + 32 * row
@@ -188,7 +188,7 @@ class Arithmetic:
         stride: size_t = 2 * width if gated else width
         values = cython.cast(p_float, address_of(source, 4 * rows * stride))
         out = cython.cast(p_float, address_of(target, 4 * rows * width))
-        shares = cython.cast(p_float, address_of(table, 4 * 2049))
+        shares = cython.cast(p_float, address_of(table, 4 * 2049))  # GATE_POINTS.
         self.check(rows, width)
         places: cython.pointer[int32_t] = self.sums
         index: size_t
@@ -197,6 +197,7 @@ class Arithmetic:
                 for index in range(width):
                     near: f32 = min(max(values[index], cython.cast(f32, -16)), cython.cast(f32, 16))
                     self.reals[index] = near
+                # The table has 64 points to a unit, and is interpolated in 256ths.
                 for index in range(width):
                     place: int32_t = nearest(self.reals[index] * cython.cast(f32, 16384))
                     places[index] = min(max(place + (1 << 18), 0), (1 << 19) - 1)
@@ -212,12 +213,12 @@ class Arithmetic:
                 out += width
 
     def attend(
-        self, source: Any, rows: size_t, position: size_t, memory: Any, turns: Any, heads: size_t,
-        target: Any,
+        self, source: Any, rows: size_t, position: size_t, memory: Any, rotations: Any,
+        heads: size_t, target: Any,
     ) -> None:  # fmt: skip
-        """Files rows of queries, keys and values from `position` on, and attends with each.
+        """Stores rows of queries, keys and values from `position` on, and attends with each.
 
-        `memory` is one layer's `Recall`. The queries already hold the scale of the scores.
+        `memory` is one layer's `KeyValueCache`. The queries already hold the scale of the scores.
         """
         groups: size_t = memory.keys.shape[0]
         window: size_t = memory.keys.shape[1]
@@ -236,8 +237,8 @@ class Arithmetic:
         )
         steps = cython.cast(p_float, address_of(memory.steps, 8 * groups * window))
         angles: p_float = cython.NULL
-        if turns is not None:
-            angles = cython.cast(p_float, address_of(turns, 4 * window * size))
+        if rotations is not None:
+            angles = cython.cast(p_float, address_of(rotations, 4 * window * size))
         row: size_t
         head: size_t
         group: size_t
@@ -248,18 +249,18 @@ class Arithmetic:
                         at: p_float = rows_in + row * stride + head * size
                         rotate(at, size, angles + (position + row) * size)
                 for group in range(groups):
-                    self.file(
+                    self.store(
                         rows_in + row * stride + (heads + group) * size, groups * size, size,
                         position + row, window, keys + group * window * size,
                         values + group * window * padded, steps + 2 * group * window,
                     )  # fmt: skip
             for head in range(heads):
                 group = head // (heads // groups)
-                self.look_back(
+                self.attention_weights(
                     rows_in + head * size, stride, rows, size, position, window,
                     keys + group * window * size, steps + 2 * group * window,
                 )  # fmt: skip
-                self.gather(
+                self.sum_values(
                     values + group * window * padded, rows, size, position, window,
                     out + head * size, heads * size,
                 )  # fmt: skip
@@ -267,7 +268,7 @@ class Arithmetic:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def file(
+    def store(
         self, key: p_float, to_value: size_t, size: size_t, position: size_t, window: size_t,
         keys: cython.pointer[int8_t], values: cython.pointer[int8_t], steps: p_float,
     ) -> cython.void:  # fmt: skip
@@ -285,7 +286,7 @@ class Arithmetic:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def look_back(
+    def attention_weights(
         self, queries: p_float, stride: size_t, rows: size_t, size: size_t, position: size_t,
         window: size_t, keys: cython.pointer[int8_t], steps: p_float,
     ) -> cython.void:  # fmt: skip
@@ -321,11 +322,11 @@ class Arithmetic:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def gather(
+    def sum_values(
         self, values: cython.pointer[int8_t], rows: size_t, size: size_t, position: size_t,
         window: size_t, out: p_float, stride: size_t,
     ) -> cython.void:  # fmt: skip
-        """Adds up the values under the weights that `look_back` left."""
+        """Adds up the values under the weights that `attention_weights` left."""
         reach: size_t = (position + rows + 31) // 32 * 32
         first: size_t = 0
         row: size_t
@@ -336,12 +337,12 @@ class Arithmetic:
                 self.sums, 32,
             )  # fmt: skip
             for row in range(rows):
-                for index in range(fewer(size - first, 32)):
+                for index in range(smaller(size - first, 32)):
                     whole: f32 = cython.cast(f32, self.sums[32 * row + index])
                     out[row * stride + first + index] = whole * self.steps[row]
             first += 32
 
-    def weigh(self, logits: Any, count: size_t, target: Any) -> None:
+    def cumulative_masses(self, logits: Any, count: size_t, target: Any) -> None:
         """Writes the `count` + 1 running sums, as uint64, of the masses of one row of logits.
 
         The logits are in 256ths of a bit, and are used up.

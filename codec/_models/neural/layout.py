@@ -1,4 +1,4 @@
-"""How a block is shown to the network: which bytes, in how many stretches, with what line ends.
+"""How a block is shown to the network: which bytes, in how many streams, with what line ends.
 
 The choices are the encoder's and may change. The words of the block record them.
 """
@@ -9,14 +9,15 @@ from collections.abc import Iterator
 from itertools import accumulate, groupby, pairwise
 from typing import Any, NamedTuple
 
+from codec._models.neural.steps import code_number, code_rare
 from codec._models.neural.vocabulary import Vocabulary
 from codec._util.errors import DamagedError
 
-MOST_STRETCHES = 8
-# A stretch starts with no context, which costs about as much as 200 bytes of text.
-SHORTEST_STRETCH = 1 << 15
+MOST_STREAMS = 8
+# A stream starts with no context, which costs about as much as 200 bytes of text.
+SHORTEST_STREAM = 1 << 15
 
-_PIECE = 512
+_PIECE = 512  # Bytes that are classed at once. They are text if at most an eighth are _NO_TEXT.
 _NO_TEXT = re.compile("[\0-\x08\x0e-\x1a\x1c-\x1f\udc80-\udcff]")
 # A line of prose that ends only because it is full.
 _FULL_LINE = re.compile(rb"(?m)^(?=.{40,120}$)[ \t]*(?:\S+ +){4,}\S+(?=\n[A-Za-z\"'(`_\xc3-\xe2])")
@@ -24,7 +25,7 @@ _FULL_LINE = re.compile(rb"(?m)^(?=.{40,120}$)[ \t]*(?:\S+ +){4,}\S+(?=\n[A-Za-z
 
 class BlockLayout(NamedTuple):
     runs: list[int]  # Lengths of text and of other bytes, in turn. Only the first may be 0.
-    stretches: list[int]  # Lengths, which add up to that of the text.
+    streams: list[int]  # Lengths, which add up to that of the text.
     folds: bool = False  # Whether a blank at the start of a token may stand for a line feed.
     returns: bool = False  # Whether each line feed stands for a carriage return and a line feed.
 
@@ -57,21 +58,21 @@ def lay_out(data: bytes, breaks: list[int]) -> BlockLayout:
         runs = [len(data)]
     spans = list(pairwise(accumulate(runs, initial=0)))
     text = b"".join(data[start:stop] for start, stop in spans[::2])
-    count = min(max(len(text) // SHORTEST_STRETCH, 1), MOST_STRETCHES)
+    count = min(max(len(text) // SHORTEST_STREAM, 1), MOST_STREAMS)
     cuts = [_cut_near(text, len(text) * index // count, breaks) for index in range(1, count)]
-    stretches = [stop - start for start, stop in pairwise([0, *cuts, len(text)])]
+    streams = [stop - start for start, stop in pairwise([0, *cuts, len(text)])]
     feeds = text.count(b"\n")
     returns = 0 < feeds == text.count(b"\r\n") and all(text[at] != 10 for at in cuts + breaks)
     # Among the lines of a program or a table, the few that look like prose are not worth it.
     full = len(_FULL_LINE.findall(text.replace(b"\r\n", b"\n") if returns else text))
-    return BlockLayout(runs, stretches, full > 2 and 4 * full > feeds, returns)
+    return BlockLayout(runs, streams, full > 2 and 4 * full > feeds, returns)
 
 
-def _cut_near(text: bytes, place: int, breaks: list[int]) -> int:
-    limit = place + SHORTEST_STRETCH // 16
-    if (index := bisect_left(breaks, place)) < len(breaks) and breaks[index] < limit:
+def _cut_near(text: bytes, position: int, breaks: list[int]) -> int:
+    limit = position + SHORTEST_STREAM // 16
+    if (index := bisect_left(breaks, position)) < len(breaks) and breaks[index] < limit:
         return breaks[index]
-    return text.find(b"\n", place, limit) + 1 or place
+    return text.find(b"\n", position, limit) + 1 or position
 
 
 def tokenise(
@@ -86,31 +87,31 @@ def tokenise(
     for blank in blanks:
         shown[blank] = 32
     blanks = [len(shown), *reversed(blanks)]
-    tokens, place = vocabulary.split(bytes(shown))[::-1], 0
+    tokens, position = vocabulary.split(bytes(shown))[::-1], 0
     while tokens:
         spelling = vocabulary.spellings[token := tokens.pop()]
-        if 0 < (inside := blanks[-1] - place) < len(spelling):
+        if 0 < (inside := blanks[-1] - position) < len(spelling):
             parts = vocabulary.split(spelling[:inside]) + vocabulary.split(spelling[inside:])
             tokens += parts[::-1]
             continue
         if not inside:
             blanks.pop()
         yield token, not inside
-        place += len(spelling)
+        position += len(spelling)
 
 
 def code_layout(coder: Any, layout: BlockLayout | None, count: int) -> BlockLayout:
     """For a block of `count` bytes. A decoder has no `layout` to give."""
     whole = BlockLayout([count], [count])
-    runs, stretches, folds, returns = layout or whole
+    runs, streams, folds, returns = layout or whole
     if not code_rare(coder, layout != whole):
         return whole
     folds, returns = (bool(code_number(coder, flag, 2)) for flag in (folds, returns))
     runs = _code_lengths(coder, runs, count, 0)
-    stretches = _code_lengths(coder, stretches, sum(runs[::2]), 1)
-    if len(stretches) > MOST_STRETCHES:
-        raise DamagedError("damaged block: it has too many stretches")
-    return BlockLayout(runs, stretches, folds, returns)
+    streams = _code_lengths(coder, streams, sum(runs[::2]), 1)
+    if len(streams) > MOST_STREAMS:
+        raise DamagedError("damaged block: it has too many streams")
+    return BlockLayout(runs, streams, folds, returns)
 
 
 def _code_lengths(coder: Any, lengths: list[int], total: int, least: int) -> list[int]:
@@ -121,23 +122,3 @@ def _code_lengths(coder: Any, lengths: list[int], total: int, least: int) -> lis
         coded.append(least + code_number(coder, length - least, total - least))
         total, least = total - coded[-1], 1
     return [*coded, total]
-
-
-def code_rare(coder: Any, happens: bool) -> bool:
-    """One step, which gives an eighth to `happens`."""
-    if coder.decoding:
-        happens = coder.peek() < 1 << 21
-    coder.put(*((0, 1 << 21) if happens else (1 << 21, 7 << 21)))
-    return happens
-
-
-def code_number(coder: Any, number: int, count: int) -> int:
-    """One of `count` numbers, as uniform steps over at most 4096 each."""
-    if count > 1 << 12:
-        high = code_number(coder, number >> 12, (count + 4095) >> 12)
-        return high << 12 | code_number(coder, number & 4095, min(count - (high << 12), 4096))
-    if coder.decoding:
-        number = ((coder.peek() + 1) * count - 1) >> 24
-    low = (number << 24) // count
-    coder.put(low, ((number + 1) << 24) // count - low)
-    return int(number)

@@ -11,9 +11,10 @@ import numpy as np
 from codec._models.block_model import Block, BlockModel
 from codec._models.contract import BYTES
 from codec._models.mix.spec import Mix
-from codec._models.neural.layout import code_layout, code_number, code_rare, lay_out, runs_of
+from codec._models.neural.layout import code_layout, lay_out, runs_of
 from codec._models.neural.recorder import Recorder
-from codec._models.neural.stretches import TextCoder
+from codec._models.neural.steps import code_number, code_rare
+from codec._models.neural.text_coder import TextCoder
 from codec._models.neural.transformer import Transformer
 from codec._models.neural.vocabulary import Vocabulary
 from codec._models.neural.weights import Weights
@@ -21,13 +22,16 @@ from codec._util.errors import DamagedError
 from codec._util.extras import MissingExtraError
 from codec._util.progress import Poll
 
-GOES_ON, PLAIN = 1, 2
+CONTINUES, PLAIN = 1, 2
 _MAX_PLAN = 1 << 16
 _PROBED = 1 << 17  # Of so much text, a sample is tried first.
-_SEAL = 11  # The coder's last words and a block's size take no more bytes.
+# On that sample, the network must need less than this share of `mix`'s bits.
+_PROMISING_RATIO = 0.96
+_BLOCK_OVERHEAD = 11  # The coder's last words and a block's size take no more bytes.
 
 
 def _mix_for(count: int) -> Any:
+    """The format fixes its level and memory."""
     return Mix(level=9, memory=min(16 + (count >> 11), 256) << 20)._build(BYTES)
 
 
@@ -58,7 +62,7 @@ class NeuralModel(BlockModel):
             part.forget_context()
 
     def plan(self, symbols: Any, breaks: Iterable[int] = (), *, in_order: bool = True) -> bytes:
-        data, flags = bytes(symbols), GOES_ON * self._shared
+        data, flags = bytes(symbols), CONTINUES * self._shared
         if not data or any(runs_of(data)[::2]):
             return bytes([flags]) if flags else b""
         if not (self._shared and self._plain):
@@ -76,9 +80,9 @@ class NeuralModel(BlockModel):
 
     def code_block(self, coder: Any, block: Any, plan: bytes) -> None:
         flags = plan[0] if plan else 0
-        if flags > GOES_ON | PLAIN or (len(plan) > 1 and not flags & PLAIN):
+        if flags > CONTINUES | PLAIN or (len(plan) > 1 and not flags & PLAIN):
             raise DamagedError("damaged block: its plan is not that of a network")
-        if not flags & GOES_ON:
+        if not flags & CONTINUES:
             self._plain = self._text = self._rest = None
         self._shared = True
         if not block.count:
@@ -113,7 +117,7 @@ class NeuralModel(BlockModel):
             self._text = self._rest = None
         better = network if helps else plain
         better.replay(coder)
-        self._shared = better.whole_bits // 8 + _SEAL < block.count
+        self._shared = better.whole_bits // 8 + _BLOCK_OVERHEAD < block.count
         if block.bits is not None:
             np.asarray(block.bits)[:] = bits[helps]
 
@@ -126,7 +130,7 @@ class NeuralModel(BlockModel):
         trial, plain, network = NeuralModel(*self._parts), Recorder(), Recorder()
         trial._code_plain(plain, _inner(sample, [], None, lambda _: poll(0)))
         trial._code_network(network, sample, [], None, lambda _: poll(0))
-        return network.whole_bits < 0.96 * plain.whole_bits
+        return network.whole_bits < _PROMISING_RATIO * plain.whole_bits
 
     def _code_plain(self, coder: Any, block: Any) -> None:
         self._plain = self._plain or _mix_for(block.count)

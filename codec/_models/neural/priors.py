@@ -1,4 +1,4 @@
-"""The weights that the blend starts from. Files depend on them.
+"""The weights that the mixers of `token_coder` start from. Files depend on them.
 
 Those of the tokens are a ridge regression for GPT-2 small on prose, manuals and source code.
 """
@@ -17,6 +17,6 @@ TOKEN_WEIGHTS = (
     *(0.1, 0.0, 0.0),  # The column.
     *(0.01, 0.08, 0.04),  # The word so far.
     *(-0.05, -0.03, 0.01),  # The last four bytes.
-    *(0.14, 0.09, 0.8),  # What followed like states, trusted much, less and little.
+    *(0.14, 0.09, 0.8),  # The cache, smoothed little, more and most.
 )
 FOLD_WEIGHTS = (0.0, *(0.3, 0.1, 0.0) * 4)

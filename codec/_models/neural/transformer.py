@@ -12,7 +12,7 @@ from codec._models.neural.weights import PANEL, Architecture, Matrix, Reals, Wei
 BATCH = 64  # The most rows in one pass through the weights.
 
 
-class Recall(NamedTuple):
+class KeyValueCache(NamedTuple):
     """One layer's keys and values, as panels, and the step of each."""
 
     keys: NDArray[np.int8]
@@ -21,14 +21,14 @@ class Recall(NamedTuple):
 
 
 class Context:
-    """The tokens that a text has in the window, and what each layer made of them."""
+    """The tokens that a text has in the window, and each layer's cached keys and values."""
 
     def __init__(self, shape: Architecture) -> None:
         self.tokens: list[int] = []
         rows = (shape.layers, shape.groups, shape.window)
         keys = aligned_zeros((*rows, shape.head_size), np.int8)
         values = aligned_zeros((*rows, -(-shape.head_size // PANEL) * PANEL), np.int8)
-        self.layers = list(map(Recall, keys, values, aligned_zeros((*rows, 2), np.float32)))
+        self.layers = list(map(KeyValueCache, keys, values, aligned_zeros((*rows, 2), np.float32)))
 
     @staticmethod
     def size(shape: Architecture) -> int:
@@ -40,7 +40,7 @@ class Feed(NamedTuple):
     tokens: Sequence[int]
 
 
-def slid(tokens: list[int], window: int) -> list[int]:
+def slide_window(tokens: list[int], window: int) -> list[int]:
     """What stays of a full window: the token that starts a text, and the later half."""
     return tokens[:1] + tokens[window // 2 + 1 :]
 
@@ -54,14 +54,14 @@ class Transformer:
         self.pause: Callable[[], object] = lambda: None
         mixed, hidden = shape.heads * shape.head_size, shape.hidden * (1 + shape.gated)
         kernel = kernel_module("codec._models.neural.arithmetic", instruction_set)
-        self._steps = kernel.Arithmetic(BATCH, max(shape.window, shape.width, mixed, hidden))
+        self._kernels = kernel.Arithmetic(BATCH, max(shape.window, shape.width, mixed, hidden))
         widths = (shape.width, shape.attention_width, mixed, hidden, shape.hidden)
         self._rows = [aligned_zeros((BATCH, width), np.float32) for width in widths]
 
     def room(self, context: Context) -> int:
         """How many tokens `context` can be fed at once. If it is full, it slides first."""
         if len(context.tokens) == self.shape.window:
-            self.seek(context, slid(context.tokens, self.shape.window))
+            self.seek(context, slide_window(context.tokens, self.shape.window))
         return self.shape.window - len(context.tokens)
 
     def seek(self, context: Context, tokens: Sequence[int]) -> None:
@@ -70,36 +70,38 @@ class Transformer:
         shared = next((at for at, (a, b) in enumerate(pairs) if a != b), len(tokens))
         del context.tokens[shared:]
         for start in range(len(context.tokens), len(tokens), BATCH):
-            self.read([Feed(context, tokens[start : start + BATCH])], wanted=False)
+            self.forward([Feed(context, tokens[start : start + BATCH])], wanted=False)
 
-    def read(self, feeds: Sequence[Feed], *, wanted: bool = True) -> Reals:
+    def forward(self, feeds: Sequence[Feed], *, wanted: bool = True) -> Reals:
         """The last state after each of at most BATCH tokens; it is right only if `wanted`."""
         self.pause()
-        weights, shape, steps = self.weights, self.shape, self._steps
+        weights, shape, kernels = self.weights, self.shape, self._kernels
         normed, queries, mixed, hidden, active = self._rows
         state = self._embed(feeds)
         rows = len(state)
-        turns = weights.positions if shape.rotary else None
+        rotations = weights.positions if shape.rotary else None
         for depth, layer in enumerate(weights.layers):
-            steps.normalise(state, rows, layer.attention_norm, shape.centres, shape.epsilon, normed)
+            kernels.normalise(
+                state, rows, layer.attention_norm, shape.centres, shape.epsilon, normed
+            )
             self._project(normed, rows, layer.attention_in, queries)
             row = 0
             for context, tokens in feeds:
-                steps.attend(
-                    queries[row:], len(tokens), len(context.tokens), context.layers[depth], turns,
-                    shape.heads, mixed[row:],
+                kernels.attend(
+                    queries[row:], len(tokens), len(context.tokens), context.layers[depth],
+                    rotations, shape.heads, mixed[row:],
                 )  # fmt: skip
                 row += len(tokens)
             if not wanted and depth == shape.layers - 1:
                 break
             self._project(mixed, rows, layer.attention_out, state, add=True)
-            steps.normalise(state, rows, layer.feed_norm, shape.centres, shape.epsilon, normed)
+            kernels.normalise(state, rows, layer.feed_norm, shape.centres, shape.epsilon, normed)
             self._project(normed, rows, layer.feed_in, hidden)
-            steps.activate(hidden, rows, shape.hidden, shape.gated, weights.gate, active)
+            kernels.activate(hidden, rows, shape.hidden, shape.gated, weights.gate, active)
             self._project(active, rows, layer.feed_out, state, add=True)
         for context, tokens in feeds:
             context.tokens += tokens
-        steps.normalise(state, rows, weights.final_norm, shape.centres, shape.epsilon, normed)
+        kernels.normalise(state, rows, weights.final_norm, shape.centres, shape.epsilon, normed)
         return normed[:rows].copy()
 
     def logits(self, states: Reals) -> Reals:
@@ -114,13 +116,13 @@ class Transformer:
     def edges(self, logits: Reals) -> NDArray[np.uint64]:
         """Uses up one row of logits: token t has the mass from edges[t] to edges[t + 1]."""
         edges = np.empty(len(logits) + 1, np.uint64)
-        self._steps.weigh(logits, len(logits), edges)
+        self._kernels.cumulative_masses(logits, len(logits), edges)
         return edges
 
     def _project(
         self, source: Reals, rows: int, matrix: Matrix, target: Reals, *, add: bool = False
     ) -> None:
-        self._steps.project(source, rows, matrix, target, add)
+        self._kernels.project(source, rows, matrix, target, add)
 
     def _embed(self, feeds: Sequence[Feed]) -> Reals:
         state = self.weights.embeddings.rows(np.concatenate([feed.tokens for feed in feeds]))

@@ -54,7 +54,7 @@ class Vocabulary:
         self.start = start  # The token before a text's first.
         self.numbers = numbers
         self.tokenizer = tokenizer
-        self.letters = b"".join(spellings)
+        self.token_bytes = b"".join(spellings)
         self.offsets = np.fromiter(accumulate(map(len, spellings), initial=0), np.uint32)
 
     def pack(self) -> bytes:

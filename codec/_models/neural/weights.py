@@ -65,8 +65,8 @@ class Matrix(NamedTuple):
     biases: Reals
 
     def rows(self, outputs: NDArray[np.intp]) -> Reals:
-        wholes = self.panels[outputs // PANEL, :, outputs % PANEL].reshape(len(outputs), -1)
-        return wholes * self.output_scales[outputs, None] * self.input_scales
+        integers = self.panels[outputs // PANEL, :, outputs % PANEL].reshape(len(outputs), -1)
+        return integers * self.output_scales[outputs, None] * self.input_scales
 
 
 class Layer(NamedTuple):
@@ -138,9 +138,9 @@ def unpack_weights(data: memoryview) -> Weights:
     def matrix(outputs: int, inputs: int) -> Matrix:
         nonlocal pool
         dimensions = (-(-outputs // PANEL), inputs // 2, PANEL, 2)
-        wholes = stored("i1", *dimensions)
-        panels, pool = pool[: len(wholes)], pool[len(wholes) :]
-        panels[:] = wholes
+        integers = stored("i1", *dimensions)
+        panels, pool = pool[: len(integers)], pool[len(integers) :]
+        panels[:] = integers
         return Matrix(panels.reshape(dimensions), reals(inputs), reals(outputs), reals(outputs))
 
     gate = reals(GATE_POINTS)

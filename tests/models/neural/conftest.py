@@ -40,6 +40,6 @@ def lavish(_model, coder, *_):
 
 
 def let_the_network_win(monkeypatch):
-    """A random network seldom beats `mix`, so this makes `mix` lose. Stretches become short."""
+    """A random network seldom beats `mix`, so this makes `mix` lose. Streams become short."""
     monkeypatch.setattr(NeuralModel, "_code_plain", lavish)
-    monkeypatch.setattr(layout, "SHORTEST_STRETCH", 160)
+    monkeypatch.setattr(layout, "SHORTEST_STREAM", 160)

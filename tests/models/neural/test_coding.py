@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 
 import codec
 from codec._builds.dispatch import available_instruction_sets
-from codec._models.neural import layout, likeness
+from codec._models.neural import cache
+from codec._models.neural import layout
 from codec._models.neural import model as neural
 from codec._models.neural.model import NeuralModel
 from codec._models.neural.vocabulary import Vocabulary
@@ -63,19 +64,19 @@ def test_awkward_text_comes_back(converted, network_wins, name, data):
 @pytest.mark.parametrize("name", ["gpt2", "llama-pieces"])
 @given(st.lists(st.binary(max_size=4) | st.text(max_size=9).map(str.encode)).map(b"".join))
 def test_tokens_spell_any_bytes(converted, name, data):
-    vocabulary = converted(name).model._state.vocabulary
+    vocabulary = converted(name).model._backend.vocabulary
     assert vocabulary.join(vocabulary.split(data)) == data
 
 
 @pytest.mark.parametrize("name", ["gpt2", "llama-pieces"])
 def test_the_tokenizer_keeps_words_whole_around_what_it_drops(converted, name):
-    kind = converted(name).model._state.kind
+    kind = converted(name).model._backend.kind
     assert kind.split("".join(WORDS)) == WORDS
     assert kind.split("".join([*WORDS, "\4", *WORDS])) == [*WORDS, "\4", *WORDS]
 
 
 def test_wrapped_text_is_shown_to_the_network_as_one_line(model):
-    vocabulary, data = model._state.vocabulary, AWKWARD["Windows"]
+    vocabulary, data = model._backend.vocabulary, AWKWARD["Windows"]
     tokens, folds = zip(*layout.tokenise(data, layout.lay_out(data, []), vocabulary), strict=True)
     assert list(tokens) == vocabulary.split(TEXT)
     assert sum(folds) == data.count(b"\n")
@@ -92,7 +93,7 @@ def test_wrapped_text_is_shown_to_the_network_as_one_line(model):
 )
 def test_the_plain_decoder_agrees(model, network_wins, monkeypatch, data, breaks):
     monkeypatch.setattr(layout, "_PIECE", 32)
-    plain = Neural(Network(*map(bytes, model._state.contents())))
+    plain = Neural(Network(*map(bytes, model._backend.contents())))
     with model._lend() as lent:
         for block, starts in ((data, breaks), (TEXT[:40], [])):
             plan = lent.plan(block, starts)
@@ -104,7 +105,7 @@ def test_the_plain_decoder_agrees(model, network_wins, monkeypatch, data, breaks
 
 def test_the_plain_decoder_agrees_where_mix_codes(model, monkeypatch):
     monkeypatch.setattr(NeuralModel, "_code_network", lavish)
-    plain = Neural(Network(*map(bytes, model._state.contents())))
+    plain = Neural(Network(*map(bytes, model._backend.contents())))
     with model._lend() as lent:
         for block in (BINARY[:40], TEXT[:70]):
             plan = lent.plan(block)
@@ -114,7 +115,7 @@ def test_the_plain_decoder_agrees_where_mix_codes(model, monkeypatch):
 
 
 def test_the_cache_wraps_around(model, network_wins, monkeypatch):
-    monkeypatch.setattr(likeness, "REMEMBERED", 32)
+    monkeypatch.setattr(cache, "CACHE_SLOTS", 32)
     assert decoded(model, coded(model, TEXT), len(TEXT)) == TEXT
 
 
@@ -127,7 +128,7 @@ def test_frames_depend_on_neither_instruction_set_nor_threads(model, network_win
     assert codec.decompress(frames.pop(), prime=model, threads=2) == WRAPPED * 2
 
 
-def test_the_blend_learns_what_the_network_does_not_know(model, network_wins):
+def test_the_token_coder_learns_what_the_network_does_not_know(model, network_wins):
     alone = model.score(LINE * 3).bits
     assert 8 * len(coded(model, TEXT * 3)) < 0.6 * alone
 

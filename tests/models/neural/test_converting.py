@@ -205,15 +205,15 @@ def test_the_window_may_be_shortened(converted):
 
 def test_a_forged_file_is_refused_or_harmless(model, monkeypatch):
     """Its checksums are right, so only the reader's own checks stand before the kernels."""
-    backing, lots, refused = model._state, np.random.default_rng(0), 0
-    parts = list(map(bytes, backing.contents()))
+    backend, rng, refused = model._backend, np.random.default_rng(0), 0
+    parts = list(map(bytes, backend.contents()))
     for part, reach in [(0, 900), (1, 12), (1, len(parts[1]))] * 15:
         forged = [bytearray(each) for each in parts]
-        forged[part][lots.integers(reach)] = lots.integers(256)
+        forged[part][rng.integers(reach)] = rng.integers(256)
         with monkeypatch.context() as patch:
-            patch.setattr(backing, "contents", lambda forged=forged: (bytes(forged[0]), forged[1]))
-            patch.setattr(backing, "digest", None)
-            data = b"".join(sgm.pack(backing))
+            patch.setattr(backend, "contents", lambda forged=forged: (bytes(forged[0]), forged[1]))
+            patch.setattr(backend, "digest", None)
+            data = b"".join(sgm.pack(backend))
         try:
             loaded = codec.Model._unpack(data, None)
         except codec.CodecError:

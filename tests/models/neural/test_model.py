@@ -48,8 +48,8 @@ def test_it_generates_text_that_follows_its_predictions(model):
     assert text == model.generate(150, prompt="a", seed=1, top_k=40)
     assert len(text.encode()) > 20
     best = model.predict("a").top(1)[0][0]
-    assert model.generate(1, prompt="a", temperature=0) == model._state.kind.join([best])
-    assert "".join(model._state.kind.joined([["a\udcc3"], ["\udca9", "\udcff"]])) == "aé\ufffd"
+    assert model.generate(1, prompt="a", temperature=0) == model._backend.kind.join([best])
+    assert "".join(model._backend.kind.joined([["a\udcc3"], ["\udca9", "\udcff"]])) == "aé\ufffd"
 
 
 @pytest.mark.parametrize("message", [b"", b"a", "".join(WORDS[:6]).encode(), b"\0\xff" * 40])
@@ -79,8 +79,8 @@ def test_stored_samples_open_and_conversion_repeats_them(converted, name):
         codec.decompress((path_of("networks", f"{name}.sgc")).read_bytes(), prime=model) == MESSAGE
     )
     again = converted(name).model
-    assert again._state.contents()[1] == model._state.contents()[1]
-    assert again._state.vocabulary.pack() == model._state.vocabulary.pack()
+    assert again._backend.contents()[1] == model._backend.contents()[1]
+    assert again._backend.vocabulary.pack() == model._backend.vocabulary.pack()
 
 
 def test_every_verb_takes_it(converted, tmp_path, monkeypatch, capsys):

@@ -22,12 +22,12 @@ def their_tokens(name):
     return [0, *random.Random(0).choices(numbers, k=63)], numbers
 
 
-def logits_after(backing, tokens, size=BATCH, instruction_set=None):
-    network = Transformer(backing.weights, instruction_set)
+def logits_after(backend, tokens, size=BATCH, instruction_set=None):
+    network = Transformer(backend.weights, instruction_set)
     context, rows = Context(network.shape), []
     while tokens:
         count = min(size, network.room(context))
-        rows.extend(network.logits(network.read([Feed(context, tokens[:count])])))
+        rows.extend(network.logits(network.forward([Feed(context, tokens[:count])])))
         tokens = tokens[count:]
     return np.array(rows)
 
@@ -35,8 +35,8 @@ def logits_after(backing, tokens, size=BATCH, instruction_set=None):
 @each_network
 def test_it_is_close_to_floating_point(converted, name):
     tiny, (tokens, compared) = converted(name), their_tokens(name)
-    numbers = np.array(tiny.model._state.vocabulary.numbers)
-    ours = logits_after(tiny.model._state, numbers[tokens].tolist())[:, numbers[compared]] / UNITS
+    numbers = np.array(tiny.model._backend.vocabulary.numbers)
+    ours = logits_after(tiny.model._backend, numbers[tokens].tolist())[:, numbers[compared]] / UNITS
     theirs = log_chances(tiny.config, tiny.weights, tokens)[:, compared]
     assert theirs.std(1).min() > 0.7
     assert (ours - theirs).std(1).max() < 0.04
@@ -54,23 +54,23 @@ def test_the_floating_point_reference_is_that_of_transformers(converted, name):
 
 @each_network
 def test_every_build_and_batch_gives_the_bits_of_the_plain_version(converted, name):
-    backing = converted(name).model._state
-    tokens = random.Random(1).choices(range(backing.weights.architecture.tokens), k=80)
-    plain = Network(*map(bytes, backing.contents()))
+    backend = converted(name).model._backend
+    tokens = random.Random(1).choices(range(backend.weights.architecture.tokens), k=80)
+    plain = Network(*map(bytes, backend.contents()))
     reader = Reader(plain)
     expected = np.array([project(reader.read(token), plain.output) for token in tokens])
     for instruction_set in available_instruction_sets():
         for size in (1, 15, BATCH):
-            assert (logits_after(backing, tokens, size, instruction_set) == expected).all()
-        edges = Transformer(backing.weights, instruction_set).edges(expected[-1].copy())
+            assert (logits_after(backend, tokens, size, instruction_set) == expected).all()
+        edges = Transformer(backend.weights, instruction_set).edges(expected[-1].copy())
         assert (np.diff(edges) == masses(expected[-1])).all()
 
 
 @pytest.mark.parametrize("instruction_set", available_instruction_sets())
 def test_the_largest_sums_do_not_overflow(model, instruction_set):
-    backing, width = model._state, 4096
-    wide = backing.weights._replace(
-        architecture=backing.weights.architecture._replace(hidden=width)
+    backend, width = model._backend, 4096
+    wide = backend.weights._replace(
+        architecture=backend.weights.architecture._replace(hidden=width)
     )
     ones = np.ones(width, np.float32)
     panels = np.full((1, width // 2, 32, 2), -128, np.int8)

@@ -75,7 +75,8 @@ def test_compression_gives_the_network_the_blank_too(converted, network_wins):
     with model._lend() as lent:
         lent.encode(WORDS[1][1:].encode() + b"!")
         assert (
-            model._state.vocabulary.join(lent._text._latest.context.tokens[1:]).decode() == WORDS[1]
+            model._backend.vocabulary.join(lent._text._latest.context.tokens[1:]).decode()
+            == WORDS[1]
         )
 
 
@@ -104,7 +105,7 @@ def test_the_settings_of_the_tokenizer_may_take_the_blank_away(tmp_path):
     ],
 )
 def test_the_start_token_is_found_wherever_it_is_named(tmp_path, source, start):
-    vocabulary = convert(tmp_path, **source)[0]._state.vocabulary
+    vocabulary = convert(tmp_path, **source)[0]._backend.vocabulary
     assert vocabulary.spellings[vocabulary.start] == start.encode()
 
 

@@ -99,9 +99,9 @@ def write_checkpoint(folder, name, **changes):
     config |= {"bos_token_id": 0, "eos_token_id": 0}
     weights = {}
     for part, shape in shapes(config).items():
-        lots = np.frombuffer(random.Random(name + part).randbytes(np.prod(shape) * 2), "<i2")
+        rng = np.frombuffer(random.Random(name + part).randbytes(np.prod(shape) * 2), "<i2")
         is_gain = len(shape) == 1 and part.endswith("weight")
-        weights[part] = (lots.reshape(shape) / 2**15 * 0.3 + is_gain).astype(np.float32)
+        weights[part] = (rng.reshape(shape) / 2**15 * 0.3 + is_gain).astype(np.float32)
     folder.mkdir(exist_ok=True)
     (folder / "config.json").write_text(json.dumps(config | changes))
     (folder / "tokenizer.json").write_text(json.dumps(words))

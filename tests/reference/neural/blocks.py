@@ -50,22 +50,22 @@ class Neural:
             self.plain, self.binary, self.tokens = self.plain or new_mix(count), None, None
             return planned(self.plain, decoder, count, breaks)
         self.plain, self.tokens = None, self.tokens or Tokens(self.network, count)
-        folds, returns, runs, stretches = 0, 0, [count], [count]
+        folds, returns, runs, streams = 0, 0, [count], [count]
         if rare(decoder):
             folds, returns, runs = one_of(decoder, 2), one_of(decoder, 2), parts(decoder, count, 0)
-            stretches = parts(decoder, sum(runs[::2]), 1)
+            streams = parts(decoder, sum(runs[::2]), 1)
         other = []
         if size := sum(runs[1::2]):
             self.binary = self.binary or new_mix(size)
             other = planned(self.binary, decoder, size, [])
-        sources = iter(self.text(decoder, stretches, folds, returns, breaks)), iter(other)
+        sources = iter(self.text(decoder, streams, folds, returns, breaks)), iter(other)
         return [next(sources[index % 2]) for index, run in enumerate(runs) for _ in range(run)]
 
-    def text(self, decoder, stretches, folds, returns, breaks):
-        sequences = [self.tokens.latest, *(Sequence(self.network) for _ in stretches[1:])]
-        texts, starts = [b""] * len(stretches), [0, *accumulate(stretches)]
+    def text(self, decoder, streams, folds, returns, breaks):
+        sequences = [self.tokens.latest, *(Sequence(self.network) for _ in streams[1:])]
+        texts, starts = [b""] * len(streams), [0, *accumulate(streams)]
         breaks = set(breaks)
-        while going := [at for at, size in enumerate(stretches) if len(texts[at]) < size]:
+        while going := [at for at, size in enumerate(streams) if len(texts[at]) < size]:
             for at in going:
                 if starts[at] + len(texts[at]) in breaks:
                     breaks.remove(starts[at] + len(texts[at]))
@@ -76,7 +76,7 @@ class Neural:
                     piece = piece.removeprefix(b" ")
                 sequences[at].opened = True
                 texts[at] += piece.replace(b"\n", b"\r\n") if returns else piece
-        if list(map(len, texts)) != stretches:
-            raise Damaged("a token passes the end of its stretch")
+        if list(map(len, texts)) != streams:
+            raise Damaged("a token passes the end of its stream")
         self.tokens.latest = sequences[-1]
         return b"".join(texts)

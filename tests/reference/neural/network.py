@@ -24,9 +24,9 @@ def quantise(values, most):
 
 
 def project(values, matrix):
-    wholes, before, after, biases = matrix
+    integers, before, after, biases = matrix
     inputs, step = quantise(values * before, limit(len(values)))
-    return (wholes @ inputs).astype(F) * step * after + biases
+    return (integers @ inputs).astype(F) * step * after + biases
 
 
 def masses(scores):
@@ -75,8 +75,13 @@ class Network:
     def matrix(self, outputs, inputs):
         stored = np.frombuffer(self.fields.take(math.ceil(outputs / 32) * 32 * inputs), np.int8)
         o, i = np.indices((outputs, inputs))
-        wholes = stored[((o // 32 * inputs // 2 + i // 2) * 32 + o % 32) * 2 + i % 2]
-        return wholes.astype(np.int64), self.reals(inputs), self.reals(outputs), self.reals(outputs)
+        integers = stored[((o // 32 * inputs // 2 + i // 2) * 32 + o % 32) * 2 + i % 2]
+        return (
+            integers.astype(np.int64),
+            self.reals(inputs),
+            self.reals(outputs),
+            self.reals(outputs),
+        )
 
     def norm(self, x, parameters):
         (q, step), width = quantise(x, F(32767)), len(x)
@@ -125,8 +130,8 @@ class Reader:
             self.__init__(network)
             for each in kept:
                 self.read(each)
-        wholes, before, after, _ = network.embeddings
-        x = wholes[token].astype(F) * after[token] * before
+        integers, before, after, _ = network.embeddings
+        x = integers[token].astype(F) * after[token] * before
         if not network.rotary:
             x = x + network.positions[len(self.tokens)]
         for layer, past in zip(network.layers, self.pasts, strict=True):

@@ -1,4 +1,4 @@
-"""The cache, the walk to a token, and the judges."""
+"""The cache, the walk to a token, and the mixers."""
 
 import math
 import re
@@ -11,7 +11,7 @@ from tests.reference.neural.network import F, Reader, masses, near, project
 
 SCATTER = 0x9E3779B97F4A7C15
 PAGE = (Path(__file__).parents[3] / "docs/format/neural.md").read_text(encoding="utf-8")
-FORK_WEIGHTS = list(map(float, re.search(r"```\n(0 [-\d.\s]+)```", PAGE)[1].split()))
+TOKEN_WEIGHTS = list(map(float, re.search(r"```\n(0 [-\d.\s]+)```", PAGE)[1].split()))
 
 
 def mixed(*values, key=0):
@@ -29,10 +29,10 @@ def in_order(terms):
     return np.cumsum(terms, axis=0)[-1]
 
 
-class PlainJudge:
-    def __init__(self, bits, doubt, weights):
+class PlainMixer:
+    def __init__(self, bits, variance, weights):
         self.bits, self.slots = bits, {}
-        self.w, self.doubts = np.array(weights, float), np.eye(len(weights)) * doubt
+        self.w, self.covariance = np.array(weights, float), np.eye(len(weights)) * variance
 
     def decide(self, decoder, p, keys, further=()):
         x, places = [stretch(p)], []
@@ -54,12 +54,12 @@ class PlainJudge:
         one = y / (1 + y)
         bit = decoder.bit(2**24 - int(one * 2**24))
         if abs(error := bit - one) >= 0.002:
-            g = in_order(self.doubts * x[:, None])
+            g = in_order(self.covariance * x[:, None])
             v = 0.75 * (one * (1 - one)) + 0.25 * (error * error)
             gain = 1 / (1 + v * max(in_order(g * x), 0))
             self.w += g * (error * gain)
-            self.doubts -= np.outer(g * (v * gain), g)
-            self.doubts += np.eye(len(x)) * (2e-6 * v)
+            self.covariance -= np.outer(g * (v * gain), g)
+            self.covariance += np.eye(len(x)) * (2e-6 * v)
         for place, check, fits in places:
             if fits or abs(bit - p) >= 0.01:
                 old = self.slots[place][1] if fits else [0] * 4
@@ -109,12 +109,12 @@ class Sequence:
 
 
 class Tokens:
-    """What the stretches share."""
+    """What the streams share."""
 
     def __init__(self, network, count):
         self.network, self.latest = network, Sequence(network)
-        self.forks = PlainJudge(clamp(2 + count.bit_length(), 16, 19), 0.002, FORK_WEIGHTS)
-        self.folds = PlainJudge(14, 0.02, [0, *[0.3, 0.1, 0] * 4])
+        self.decisions = PlainMixer(clamp(2 + count.bit_length(), 16, 19), 0.002, TOKEN_WEIGHTS)
+        self.folds = PlainMixer(14, 0.02, [0, *[0.3, 0.1, 0] * 4])
         self.seen = self.filed = 0
         self.sums = self.squares = 0.0
         self.cache = {}
@@ -128,12 +128,12 @@ class Tokens:
         key = near(d * (127 / max(2**-20, np.abs(d).max())))
         return key, 1 / math.sqrt(max(key @ key, 1))
 
-    def recall(self, key, r):
+    def cache_masses(self, key, r):
         keys, scales, tokens = zip((0 * key, 0, 0), *self.cache.values(), strict=True)
         matrix = np.array(keys), F(1), np.array(scales, F), np.eye(1, len(keys), dtype=F)[0] * 3693
-        recalled = np.zeros(len(self.network.spellings), np.int64)
-        np.add.at(recalled, list(tokens[1:]), masses(project(key.astype(F) * F(r), matrix))[1:])
-        return recalled
+        cached = np.zeros(len(self.network.spellings), np.int64)
+        np.add.at(cached, list(tokens[1:]), masses(project(key.astype(F) * F(r), matrix))[1:])
+        return cached
 
     def round(self, decoder, sequences, folds):
         """The bytes that each sequence's next token stands for."""
@@ -141,7 +141,9 @@ class Tokens:
         keys, texts = list(map(self.key, states)), []
         for sequence, state, key in zip(sequences, states, keys, strict=True):
             expected = masses(project(state, self.network.output))
-            token = sequence.unread = self.walk(decoder, sequence, expected, self.recall(*key))
+            token = sequence.unread = self.walk(
+                decoder, sequence, expected, self.cache_masses(*key)
+            )
             text = self.network.spellings[token]
             if folds and text[0] == 32 and self.fold(decoder, sequence, token, len(text)):
                 text = b"\n" + text[1:]
@@ -154,7 +156,7 @@ class Tokens:
             self.filed += 1
         return texts
 
-    def walk(self, decoder, sequence, expected, recalled):
+    def walk(self, decoder, sequence, expected, cached):
         spellings, depth = self.network.spellings, 0
         left = [token for token, spelling in enumerate(spellings) if spelling]
 
@@ -162,12 +164,12 @@ class Tokens:
             sides = [[token for token in left if side_of(spellings[token]) == b] for b in (0, 1)]
             if not all(sides):
                 return int(not sides[0]), left
-            m0, m1, r0, r1 = (int(m[side].sum()) for m in (expected, recalled) for side in sides)
+            m0, m1, r0, r1 = (int(m[side].sum()) for m in (expected, cached) for side in sides)
             p = clamp(m1 / (m0 + m1), 5e-8, 1 - 5e-8)
             further = [
                 odds(r1 + b * p, r0 + b * (1 - p)) - stretch(p) for b in (2**23, 2**28, 2**33)
             ]
-            bit = self.forks.decide(decoder, p, sequence.keys(sides[1][0], step), further)
+            bit = self.decisions.decide(decoder, p, sequence.keys(sides[1][0], step), further)
             return bit, sides[bit]
 
         while len(spellings[left[-1]]) > depth:

@@ -49,7 +49,7 @@ def _speed_row(case: Case, spec: str | None) -> list[object]:
     with tempfile.TemporaryDirectory() as folder:
         model.save(path := Path(folder, "model.sgm"))
         loading = seconds(lambda: codec.Model.load(path))
-    # The end of a longer stretch: enough text for level 6 to reach its pace, and none of it seen.
+    # The end of a longer text: enough for level 6 to reach its pace, and none of it seen.
     unseen = read_lines(case.corpus, case.size + 2 * case.held_out + MB)
     unseen = unseen[sum(map(len, case.parts)) :]
     text = "\n".join(unseen)

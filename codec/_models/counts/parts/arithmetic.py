@@ -1,11 +1,11 @@
-"""Logarithms, logistics and hashes from plain IEEE and integer arithmetic."""
+"""Logarithms, the logistic function and a hash, which give the same bits on every machine."""
 
 import cython
 from cython.cimports.codec._kernels.reals import clamp
 from cython.cimports.libc.stdint import int32_t, uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memcpy
 
-ORDER_OF = cython.declare(uint8_t[49])
+ORDER_OF = cython.declare(uint8_t[49])  # From a context's order, 0 to 48, to its class, 0 to 15.
 LOGISTIC = cython.declare(cython.float[1025])  # From -16 to 16, 32 entries to a unit.
 SLOPES = cython.declare(cython.float[1025])  # For each 256th of the way to the next.
 
@@ -18,13 +18,13 @@ def natural_log(value: cython.double) -> cython.double:
     """To within 1e-5, for a normal positive `value`."""
     bits: uint64_t = 0
     memcpy(cython.address(bits), cython.address(value), 8)
-    power: cython.int = (
-        cython.cast(cython.int, ((bits >> 32) + 0x96000) >> 20) - 1023
-    )  # The rest is about 0.7 to 1.4.
+    # The addend carries into the exponent from about the square root of 2, so 0.7 to 1.4 is left.
+    power: cython.int = cython.cast(cython.int, ((bits >> 32) + 0x96000) >> 20) - 1023
     bits -= cython.cast(uint64_t, power) << 52
     memcpy(cython.address(value), cython.address(bits), 8)
     ratio: cython.double = (value - 1) / (value + 1)
     square: cython.double = ratio * ratio
+    # log(2) for each power, and the series of 2 atanh(ratio) for the rest.
     return power * 0.69314718 + ratio * (2 + square * (2 / 3.0 + square * 0.4))
 
 
@@ -32,8 +32,8 @@ def natural_log(value: cython.double) -> cython.double:
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def logit_of(chance: cython.double) -> cython.double:
-    return natural_log(chance / (1 - chance))
+def logit_of(probability: cython.double) -> cython.double:
+    return natural_log(probability / (1 - probability))
 
 
 @cython.cfunc
@@ -61,7 +61,7 @@ def nearest_byte(value: cython.float) -> cython.int:
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def mixed(first: uint32_t, second: uint32_t) -> uint32_t:
+def hash_pair(first: uint32_t, second: uint32_t) -> uint32_t:
     both: uint32_t = first * cython.cast(uint32_t, 0x2C9277B5) ^ (second + 1) * cython.cast(
         uint32_t, 0x9E3779B1
     )

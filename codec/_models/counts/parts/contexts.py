@@ -1,35 +1,37 @@
-"""A place in a text: how it moves on by a symbol, and what it shows at each fork on the way.
+"""The context at a position in a text: how a symbol advances it, and its counts at each node.
 
-In training the place is itself a row, and is left out of the counts that predict it. So are its
-copies, and `left_out` is the number of them all.
+Symbols are bytes. A context keeps SPANS spans of the index, for suffixes of up to 48 characters,
+and the keys of its words. In training the position is itself a row of the index, and is left out of
+the counts that predict it. So are its copies: `left_out` is the number of them all, and else 0.
 """
 
 import cython
 from cython.cimports.codec._kernels.prefetch import prefetch
 from cython.cimports.codec._models.counts.parts.layout import (
-    ASKERS,
     BREAK,
     COLUMN_ROWS,
+    COUNT_TABLES,
     ENDS_CONTEXT,
     LETTERS,
+    LINE_END_CLASSES,
+    ORDER_ROWS,
     ORDERS,
-    REACH_ROWS,
+    OUTPUT_TABLES,
     SPANS,
-    TALLIES,
-    TOKENS,
+    TOKEN_TABLE,
     UTF8,
     WIDTH,
+    BitCounts,
     Context,
-    Descent,
-    Evidence,
-    Lore,
-    Scene,
+    NodeCounts,
     Spans,
-    Tally,
-    Wording,
+    SymbolFeatures,
+    TrainedModel,
+    Traversal,
+    WordState,
     count_sides,
     grow_spans,
-    magnitude,
+    log_count,
     shift_in,
     size_spans,
 )
@@ -38,33 +40,36 @@ from cython.cimports.libc.string import memcpy, memset
 
 if not cython.compiled:
     from codec._models.counts.parts.arithmetic import ORDER_OF
-    from codec._models.counts.parts.index import begin, descend, measure, way_to
-    from codec._models.counts.parts.lexicon import home_of, item_at, look_up
-    from codec._models.counts.parts.recurrent import settle
-    from codec._models.counts.parts.words import context_keys, read_code, start_wording
+    from codec._models.counts.parts.context_table import home_of, item_at, look_up
+    from codec._models.counts.parts.index import descend, path_to, rank_spans, start_traversal
+    from codec._models.counts.parts.recurrent import update_state
+    from codec._models.counts.parts.words import context_keys, read_code, start_word_state
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def first_trait(lore: cython.pointer[Lore], last: uint32_t) -> int32_t:
-    """That of the context of one symbol. Orders count the codes that begin a character."""
-    anchored: cython.bint = (last == (0 if lore.script == LETTERS else 32)) | (last == BREAK)
-    return 2 * ((lore.script != UTF8) | (last >> 6 != 2)) + anchored
+def first_order_tag(model: cython.pointer[TrainedModel], last: uint32_t) -> int32_t:
+    """The tag of a context of one symbol. Orders count the codes that begin a character."""
+    anchored: cython.bint = (last == (0 if model.script == LETTERS else 32)) | (last == BREAK)
+    return 2 * ((model.script != UTF8) | (last >> 6 != 2)) + anchored
 
 
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
 def restart_spans(
-    lore: cython.pointer[Lore], context: cython.pointer[Context], last: uint32_t
+    model: cython.pointer[TrainedModel], context: cython.pointer[Context], last: uint32_t
 ) -> cython.void:
     """Leaves only the context of one symbol."""
     memset(cython.address(context.spans), 0, cython.sizeof(Spans))
-    memset(context.traits, 0, cython.sizeof(context.traits))
-    context.last, context.spans.high[0] = last, lore.parts[last].size
-    context.traits[0], context.origins[0] = first_trait(lore, last), lore.everywhere
+    memset(context.order_tags, 0, cython.sizeof(context.order_tags))
+    context.last, context.spans.high[0] = last, model.trees[last].size
+    context.order_tags[0], context.start_sizes[0] = (
+        first_order_tag(model, last),
+        model.empty_context_size,
+    )
 
 
 @cython.cfunc
@@ -72,7 +77,7 @@ def restart_spans(
 @cython.nogil
 @cython.exceptval(check=False)
 def extend_spans(
-    lore: cython.pointer[Lore],
+    model: cython.pointer[TrainedModel],
     context: cython.pointer[Context],
     narrowed: cython.pointer[Spans],
     symbol: uint32_t,
@@ -83,25 +88,27 @@ def extend_spans(
     If that makes one too many, the one goes whose neighbours are most alike in size.
     """
     sizes = cython.declare(int32_t[9])
-    whole: int32_t = lore.parts[symbol].size
-    sizes[0] = magnitude(max(whole - left_out, 0))
+    whole: int32_t = model.trees[symbol].size
+    sizes[0] = log_count(max(whole - left_out, 0))
     size_spans(sizes + 1, narrowed, left_out)
-    least: int32_t = 1 << 30
+    least: int32_t = 1 << 30  # A multiple of 8 for the loss, plus the span's index.
     index: cython.int
     for index in range(1, SPANS):
         loss: int32_t = (sizes[index - 1] - sizes[index + 1]) * (
-            8 + 8 * (context.traits[index - 1] & 1)
+            8 + 8 * (context.order_tags[index - 1] & 1)
         )
         least = min(least, loss + index)
     dropped: int32_t = SPANS + (((least & 7) - SPANS) & -cython.cast(int32_t, sizes[SPANS] > 0))
-    dropped = dropped if context.traits[0] else 1  # Half a character is no context.
-    trait: int32_t = first_trait(lore, symbol)
-    base: int32_t = lore.parts[context.last].leaves[symbol].base
-    grow_spans(cython.address(context.spans), context.traits, narrowed, base, trait >> 1, left_out)
+    dropped = dropped if context.order_tags[0] else 1  # Half a character is no context.
+    order_tag: int32_t = first_order_tag(model, symbol)
+    base: int32_t = model.trees[context.last].leaves[symbol].base
+    grow_spans(
+        cython.address(context.spans), context.order_tags, narrowed, base, order_tag >> 1, left_out
+    )
     shift_in(context.spans.low, 0, dropped)
     shift_in(context.spans.high, whole, dropped)
-    shift_in(context.traits, trait, dropped)
-    shift_in(context.origins, lore.everywhere, dropped)
+    shift_in(context.order_tags, order_tag, dropped)
+    shift_in(context.start_sizes, model.empty_context_size, dropped)
     context.last = symbol
 
 
@@ -109,14 +116,14 @@ def extend_spans(
 @cython.nogil
 @cython.exceptval(check=False)
 def start_context(
-    lore: cython.pointer[Lore], context: cython.pointer[Context], last: uint32_t
+    model: cython.pointer[TrainedModel], context: cython.pointer[Context], last: uint32_t
 ) -> cython.void:
     memset(context, 0, cython.sizeof(Context))
-    start_wording(cython.address(context.wording))
-    context_keys(cython.address(context.wording), last, context.keys)
-    restart_spans(lore, context, last)
-    size_spans(context.origins, cython.address(context.spans), 0)
-    context.state = lore.first_state
+    start_word_state(cython.address(context.word_state))
+    context_keys(cython.address(context.word_state), last, context.keys)
+    restart_spans(model, context, last)
+    size_spans(context.start_sizes, cython.address(context.spans), 0)
+    context.state = model.initial_state
 
 
 @cython.cfunc
@@ -124,21 +131,21 @@ def start_context(
 @cython.nogil
 @cython.exceptval(check=False)
 def read_symbol(
-    lore: cython.pointer[Lore], context: cython.pointer[Context], symbol: uint32_t
+    model: cython.pointer[TrainedModel], context: cython.pointer[Context], symbol: uint32_t
 ) -> cython.void:
-    """The first of three steps past a symbol; `move_spans` and `settle` are the others."""
+    """The first of three steps past a symbol; `move_spans` and `update_state` are the others."""
     context.history[1] = context.history[1] << 8 | context.history[0] >> 56
     context.history[0] = context.history[0] << 8 | symbol
-    if lore.lines and symbol == 10:
-        start_wording(cython.address(context.wording))
-        symbol = lore.opening
+    if model.lines and symbol == 10:
+        start_word_state(cython.address(context.word_state))
+        symbol = model.opening
     else:
-        read_code(cython.address(context.wording), symbol, lore.script)
-    context_keys(cython.address(context.wording), symbol, context.keys)
+        read_code(cython.address(context.word_state), symbol, model.script)
+    context_keys(cython.address(context.word_state), symbol, context.keys)
     index: cython.int
-    for index in range(TOKENS - 1):
-        prefetch(home_of(lore.lexicons + index, context.keys[index]))
-    prefetch(home_of(lore.lexicons + TOKENS, context.wording.token.keys[0]))
+    for index in range(TOKEN_TABLE - 1):
+        prefetch(home_of(model.context_tables + index, context.keys[index]))
+    prefetch(home_of(model.context_tables + TOKEN_TABLE, context.word_state.token.keys[0]))
 
 
 @cython.cfunc
@@ -146,118 +153,126 @@ def read_symbol(
 @cython.nogil
 @cython.exceptval(check=False)
 def move_spans(
-    lore: cython.pointer[Lore],
+    model: cython.pointer[TrainedModel],
     context: cython.pointer[Context],
-    descent: cython.pointer[Descent],
+    traversal: cython.pointer[Traversal],
     symbol: uint32_t,
     left_out: int32_t,
 ) -> cython.void:
-    """`descent` has reached `symbol`, or the escape."""
-    if context.wording.token.ending == ENDS_CONTEXT:
-        restart_spans(lore, context, lore.opening)
-    elif descent.escaped:
-        restart_spans(lore, context, symbol)
+    """`traversal` has reached `symbol`, or the escape."""
+    if context.word_state.token.boundary == ENDS_CONTEXT:
+        restart_spans(model, context, model.opening)
+    elif traversal.escaped:
+        restart_spans(model, context, symbol)
     else:
-        extend_spans(lore, context, cython.address(descent.spans), symbol, left_out)
-    if not context.wording.owed:
-        size_spans(context.origins, cython.address(context.spans), left_out)
+        extend_spans(model, context, cython.address(traversal.spans), symbol, left_out)
+    if not context.word_state.missing:
+        size_spans(context.start_sizes, cython.address(context.spans), left_out)
 
 
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
 def end_symbol(
-    lore: cython.pointer[Lore],
+    model: cython.pointer[TrainedModel],
     context: cython.pointer[Context],
-    descent: cython.pointer[Descent],
+    traversal: cython.pointer[Traversal],
     symbol: uint32_t,
 ) -> cython.void:
     """The two steps after `read_symbol`."""
-    move_spans(lore, context, descent, symbol, False)
-    settle(lore, cython.address(context.state), cython.address(context.wording.token))
+    move_spans(model, context, traversal, symbol, False)
+    update_state(model, cython.address(context.state), cython.address(context.word_state.token))
 
 
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
 def advance_context(
-    lore: cython.pointer[Lore], context: cython.pointer[Context], symbol: uint32_t
+    model: cython.pointer[TrainedModel], context: cython.pointer[Context], symbol: uint32_t
 ) -> cython.void:
-    descent = cython.declare(Descent)
-    way: uint64_t = way_to(lore.parts + context.last, symbol, 1)
-    begin(lore, context, cython.address(descent))
-    while descent.fork >= 0:
-        measure(lore, cython.address(descent))
-        descend(lore, cython.address(descent), way & 1)
-        way >>= 1
-    read_symbol(lore, context, symbol)
-    end_symbol(lore, context, cython.address(descent), symbol)
+    traversal = cython.declare(Traversal)
+    path: uint64_t = path_to(model.trees + context.last, symbol, 1)
+    start_traversal(model, context, cython.address(traversal))
+    while traversal.node >= 0:
+        rank_spans(model, cython.address(traversal))
+        descend(model, cython.address(traversal), path & 1)
+        path >>= 1
+    read_symbol(model, context, symbol)
+    end_symbol(model, context, cython.address(traversal), symbol)
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def set_scene(
-    lore: cython.pointer[Lore], context: cython.pointer[Context], scene: cython.pointer[Scene]
+def extract_features(
+    model: cython.pointer[TrainedModel],
+    context: cython.pointer[Context],
+    features: cython.pointer[SymbolFeatures],
 ) -> cython.void:
-    wording: cython.pointer[Wording] = cython.address(context.wording)
+    word_state: cython.pointer[WordState] = cython.address(context.word_state)
     index: cython.int
-    for index in range(TOKENS):
-        scene.entries[index] = look_up(lore.lexicons + index, context.keys[index])
-    reach: int32_t = 0
-    begun: int32_t = wording.column + (wording.owed > 0)
-    scene.whole = 0
+    for index in range(TOKEN_TABLE):
+        features.entries[index] = look_up(model.context_tables + index, context.keys[index])
+    longest_order: int32_t = 0
+    begun: int32_t = word_state.column + (word_state.missing > 0)
+    features.whole = 0
     for index in range(SPANS):
-        scene.classes[index] = ORDER_OF[context.traits[index] >> 1]
-        scene.whole |= (context.traits[index] >> 1 > begun) << index
-        reach = max(reach, scene.classes[index])
-    phase: uint32_t = 1 + min(wording.owed, 2) if wording.owed else wording.word != 0
-    for index in range(TALLIES):
-        scene.classes[SPANS + index] = ORDERS + 4 * index + phase
-    memcpy(scene.origins, context.origins, cython.sizeof(scene.origins))
-    scene.shortest = (context.traits[0] == 0) & (context.traits[1] != 0) & (wording.owed > 0)
-    scene.reach_row = REACH_ROWS + ORDERS * (4 * reach + phase)
-    scene.column_row = COLUMN_ROWS + 7 * wording.column
+        features.classes[index] = ORDER_OF[context.order_tags[index] >> 1]
+        features.whole |= (context.order_tags[index] >> 1 > begun) << index
+        longest_order = max(longest_order, features.classes[index])
+    # 0 between words, 1 inside one, and 2 or 3 inside a character.
+    phase: uint32_t = 1 + min(word_state.missing, 2) if word_state.missing else word_state.word != 0
+    for index in range(COUNT_TABLES):
+        features.classes[SPANS + index] = ORDERS + 4 * index + phase
+    memcpy(features.start_sizes, context.start_sizes, cython.sizeof(features.start_sizes))
+    features.shortest = (
+        (context.order_tags[0] == 0) & (context.order_tags[1] != 0) & (word_state.missing > 0)
+    )
+    features.order_row = ORDER_ROWS + ORDERS * (4 * longest_order + phase)
+    features.column_row = COLUMN_ROWS + LINE_END_CLASSES * word_state.column
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def observe(
-    lore: cython.pointer[Lore],
-    scene: cython.pointer[Scene],
-    descent: cython.pointer[Descent],
-    evidence: cython.pointer[Evidence],
+def count_at_node(
+    model: cython.pointer[TrainedModel],
+    features: cython.pointer[SymbolFeatures],
+    traversal: cython.pointer[Traversal],
+    counts: cython.pointer[NodeCounts],
 ) -> cython.void:
-    flag: uint64_t = lore.forks[descent.fork].flag
+    """Counts both sides of the node in each span, and starts to fetch its items."""
+    flag: uint64_t = model.nodes[traversal.node].flag
     index: cython.int
-    for index in range(ASKERS):
-        evidence.vectors[index] = item_at(scene.entries + TALLIES + index, flag)
+    for index in range(OUTPUT_TABLES):
+        counts.vectors[index] = item_at(features.entries + COUNT_TABLES + index, flag)
         prefetch(
             cython.cast(
                 cython.p_void,
-                cython.cast(cython.size_t, lore.vectors) + WIDTH * evidence.vectors[index],
+                cython.cast(cython.size_t, model.vectors) + WIDTH * counts.vectors[index],
             )
         )
-    measure(lore, descent)
+    rank_spans(model, traversal)
     count_sides(
-        evidence.zeros, evidence.ones, cython.address(descent.spans), cython.address(descent.ranks)
+        counts.zeros, counts.ones, cython.address(traversal.spans), cython.address(traversal.ranks)
     )
-    for index in range(TALLIES):
-        evidence.tallies[index] = item_at(scene.entries + index, flag)
-        prefetch(lore.tallies + evidence.tallies[index])
-    evidence.fork, evidence.zeros[8], evidence.ones[8] = descent.fork, 0, 0
+    for index in range(COUNT_TABLES):
+        counts.bit_counts[index] = item_at(features.entries + index, flag)
+        prefetch(model.bit_counts + counts.bit_counts[index])
+    counts.node, counts.zeros[8], counts.ones[8] = traversal.node, 0, 0
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def read_tallies(lore: cython.pointer[Lore], evidence: cython.pointer[Evidence]) -> cython.void:
-    """Completes what `observe` began."""
+def read_table_counts(
+    model: cython.pointer[TrainedModel], counts: cython.pointer[NodeCounts]
+) -> cython.void:
+    """Completes what `count_at_node` began."""
     index: cython.int
-    for index in range(TALLIES):
-        tally: cython.pointer[Tally] = lore.tallies + evidence.tallies[index]
-        evidence.zeros[SPANS + index], evidence.ones[SPANS + index] = tally.sides[0], tally.sides[1]
+    for index in range(COUNT_TABLES):
+        pair: cython.pointer[BitCounts] = model.bit_counts + counts.bit_counts[index]
+        counts.zeros[SPANS + index], counts.ones[SPANS + index] = pair.sides[0], pair.sides[1]

@@ -1,9 +1,10 @@
-"""The index: how often each symbol followed a context of any length.
+"""The index: how often each symbol followed a context of any length, in under 2**31 symbols.
 
-Every place in the text is a row, and rows are sorted by the text before them, read backwards. So
-the rows that share a context form a span. Those that end in one symbol have a Huffman tree of the
-symbols that come next, and each fork of it has a bit for every row that reaches it. Counting a
-span's ones gives both the odds at the fork and the span in the fork below.
+This is an FM-index of the reversed text, held in Huffman-shaped wavelet trees. Every position in
+the text is a row, and rows are sorted by the text before them, read backwards. So the rows that
+share a context form a span. Those that end in one symbol have a tree of the symbols that come next,
+and each node of it has a bit for every row that reaches it. Ranking the two ends of a span gives
+both the counts at the node and the span in its child.
 """
 
 import cython
@@ -12,12 +13,12 @@ from cython.cimports.codec._models.counts.parts.layout import (
     ESCAPE,
     SPANS,
     Context,
-    Descent,
     Leaf,
-    Lore,
-    Part,
+    RankWord,
     Spans,
-    Word,
+    TrainedModel,
+    Traversal,
+    Tree,
     ones_before,
     rank_rows,
     take_side,
@@ -32,11 +33,13 @@ if not cython.compiled:
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def measure(lore: cython.pointer[Lore], descent: cython.pointer[Descent]) -> cython.void:
+def rank_spans(
+    model: cython.pointer[TrainedModel], traversal: cython.pointer[Traversal]
+) -> cython.void:
     """Counts the ones up to both ends of each span."""
-    words: cython.pointer[Word] = lore.words + lore.forks[descent.fork].start
-    rank_rows(descent.ranks.low, words, descent.spans.low)
-    rank_rows(descent.ranks.high, words, descent.spans.high)
+    words: cython.pointer[RankWord] = model.words + model.nodes[traversal.node].start
+    rank_rows(traversal.ranks.low, words, traversal.spans.low)
+    rank_rows(traversal.ranks.high, words, traversal.spans.high)
 
 
 @cython.cfunc
@@ -44,10 +47,10 @@ def measure(lore: cython.pointer[Lore], descent: cython.pointer[Descent]) -> cyt
 @cython.nogil
 @cython.exceptval(check=False)
 def fetch_spans(
-    lore: cython.pointer[Lore], fork: int32_t, spans: cython.pointer[Spans]
+    model: cython.pointer[TrainedModel], node: int32_t, spans: cython.pointer[Spans]
 ) -> cython.void:
-    """Starts to load what `measure` will need. The two shortest spans are seldom far away."""
-    words: cython.pointer[Word] = lore.words + lore.forks[max(fork, 0)].start
+    """Starts to load what `rank_spans` will need. The two shortest spans are seldom far away."""
+    words: cython.pointer[RankWord] = model.words + model.nodes[max(node, 0)].start
     index: cython.int
     for index in range(2, SPANS):
         prefetch(words + (cython.cast(uint32_t, spans.low[index]) >> 5))
@@ -59,65 +62,67 @@ def fetch_spans(
 @cython.nogil
 @cython.exceptval(check=False)
 def descend(
-    lore: cython.pointer[Lore], descent: cython.pointer[Descent], bit: uint32_t
+    model: cython.pointer[TrainedModel], traversal: cython.pointer[Traversal], bit: uint32_t
 ) -> cython.void:
-    """Takes one side of a fork that has been measured."""
-    take_side(cython.address(descent.spans), cython.address(descent.ranks), bit)
-    descent.fork = lore.forks[descent.fork].child[bit]
-    descent.escaped = descent.fork == -1 - ESCAPE
+    """Takes one side of a node whose spans have been ranked."""
+    take_side(cython.address(traversal.spans), cython.address(traversal.ranks), bit)
+    traversal.node = model.nodes[traversal.node].child[bit]
+    traversal.escaped = traversal.node == -1 - ESCAPE
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def has_arrived(descent: cython.pointer[Descent]) -> cython.bint:
-    return descent.escaped >> 8 if descent.escaped else descent.fork < 0
+def at_leaf(traversal: cython.pointer[Traversal]) -> cython.bint:
+    return traversal.escaped >> 8 if traversal.escaped else traversal.node < 0
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def arrival(descent: cython.pointer[Descent]) -> uint32_t:
-    return descent.escaped & 255 if descent.escaped else -1 - descent.fork
+def leaf_symbol(traversal: cython.pointer[Traversal]) -> uint32_t:
+    return traversal.escaped & 255 if traversal.escaped else -1 - traversal.node
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def begin(
-    lore: cython.pointer[Lore], context: cython.pointer[Context], descent: cython.pointer[Descent]
+def start_traversal(
+    model: cython.pointer[TrainedModel],
+    context: cython.pointer[Context],
+    traversal: cython.pointer[Traversal],
 ) -> cython.void:
     """Rows after which a unit ends are split off at the root, where nothing is predicted."""
-    part: cython.pointer[Part] = lore.parts + context.last
-    descent.fork, descent.spans = part.root, context.spans
-    descent.escaped = descent.fork == -1 - ESCAPE
-    if part.root != part.top:
-        measure(lore, descent)
-        descend(lore, descent, 0)
+    tree: cython.pointer[Tree] = model.trees + context.last
+    traversal.node, traversal.spans = tree.root, context.spans
+    traversal.escaped = traversal.node == -1 - ESCAPE
+    if tree.root != tree.top:
+        rank_spans(model, traversal)
+        descend(model, traversal, 0)
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def way_to(part: cython.pointer[Part], symbol: uint32_t, least: uint32_t) -> uint64_t:
-    """The path from where `begin` leaves off: to the escape, under the `least` weight."""
-    leaf: cython.pointer[Leaf] = part.leaves + (
-        symbol if part.leaves[symbol].weight >= least else ESCAPE
+def path_to(tree: cython.pointer[Tree], symbol: uint32_t, least: uint32_t) -> uint64_t:
+    """The path below `start_traversal`. A symbol of under the `least` weight takes the escape's."""
+    leaf: cython.pointer[Leaf] = tree.leaves + (
+        symbol if tree.leaves[symbol].weight >= least else ESCAPE
     )
-    return leaf.path >> (part.root != part.top)
+    return leaf.path >> (tree.root != tree.top)
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def least_rows(part: cython.pointer[Part], left_out: uint32_t) -> uint32_t:
+def least_rows(tree: cython.pointer[Tree], left_out: uint32_t) -> uint32_t:
     """A symbol that owes its leaf to the rows left out counts as new, where there is an escape."""
-    return 1 + left_out * part.leaves[ESCAPE].base
+    return 1 + left_out * tree.leaves[ESCAPE].base
 
 
 @cython.cfunc
@@ -125,14 +130,14 @@ def least_rows(part: cython.pointer[Part], left_out: uint32_t) -> uint32_t:
 @cython.nogil
 @cython.exceptval(check=False)
 def next_bit(
-    descent: cython.pointer[Descent], way: cython.pointer[uint64_t], symbol: uint32_t
+    traversal: cython.pointer[Traversal], path: cython.pointer[uint64_t], symbol: uint32_t
 ) -> uint32_t:
-    """The side on which `symbol` lies. It uses up a bit of its `way`."""
-    bit: uint32_t = way[0] & 1
-    way[0] >>= 1
-    if descent.escaped:
+    """The side on which `symbol` lies. It uses up a bit of its `path`."""
+    bit: uint32_t = path[0] & 1
+    path[0] >>= 1
+    if traversal.escaped:
         symbol |= 256
-        while symbol >> 1 >= 2 * descent.escaped:
+        while symbol >> 1 >= 2 * traversal.escaped:
             symbol >>= 1
         return symbol & 1
     return bit
@@ -142,56 +147,55 @@ def next_bit(
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def follow(lore: cython.pointer[Lore], last: uint32_t, row: cython.pointer[uint32_t]) -> uint32_t:
+def next_symbol(
+    model: cython.pointer[TrainedModel], last: uint32_t, row: cython.pointer[uint32_t]
+) -> uint32_t:
     """The symbol that follows a row, which becomes the next among those that end in it."""
-    part: cython.pointer[Part] = lore.parts + last
-    at: int32_t = part.root
+    tree: cython.pointer[Tree] = model.trees + last
+    at: int32_t = tree.root
     while at >= 0:
-        words: cython.pointer[Word] = lore.words + lore.forks[at].start
+        words: cython.pointer[RankWord] = model.words + model.nodes[at].start
         bit: uint32_t = words[row[0] >> 5].bits >> (row[0] & 31) & 1
         ones: uint32_t = ones_before(words, row[0])
         row[0] = ones if bit else row[0] - ones
-        at = lore.forks[at].child[bit]
-    row[0] += part.leaves[-1 - at].base
+        at = model.nodes[at].child[bit]
+    row[0] += tree.leaves[-1 - at].base
     return -1 - at
 
 
 @cython.cfunc
-@cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def class_of(symbol: uint32_t) -> uint32_t:
-    """1 for a byte that continues a UTF-8 character, 2 for one that begins it, and else 0."""
-    return (symbol >> 7 == 1) + (symbol >> 6 == 3)
-
-
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def escape_chance(lore: cython.pointer[Lore], last: uint32_t, escaped: uint32_t) -> cython.double:
+def escape_bit_probability(
+    model: cython.pointer[TrainedModel], last: uint32_t, escaped: uint32_t
+) -> cython.double:
     """Of side 1, among the bytes that never followed `last`. It may be 0 or 1."""
-    novelty: cython.pointer[uint32_t] = lore.novelty[class_of(last)]
+    escape_weights: cython.pointer[uint32_t] = model.escape_weights[model.trees[last].symbol_class]
     width: uint32_t = 1
     while escaped < 256:
         escaped, width = 2 * escaped, 2 * width
     sides = cython.declare(cython.double[2], [0, 0])
     byte: uint32_t
     for byte in range(escaped - 256, escaped - 256 + width):
-        if not lore.parts[last].leaves[byte].weight:
-            sides[2 * byte & width > 0] += novelty[byte]
+        if not model.trees[last].leaves[byte].weight:
+            sides[2 * byte & width > 0] += escape_weights[byte]
     return sides[1] / (sides[0] + sides[1])
 
 
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def escaped_chance(lore: cython.pointer[Lore], last: uint32_t, symbol: uint32_t) -> cython.double:
+def escaped_byte_probability(
+    model: cython.pointer[TrainedModel], last: uint32_t, symbol: uint32_t
+) -> cython.double:
     """Of a byte, once past the escape."""
     product: cython.double = 1
     shift: cython.int
     for shift in range(7, -1, -1):
-        chance: cython.double = escape_chance(lore, last, (256 | symbol) >> shift + 1)
-        if 0 < chance < 1:
-            chance = logistic(logit_of(chance))
-        product *= chance if symbol >> shift & 1 else 1 - chance
+        probability: cython.double = escape_bit_probability(
+            model, last, (256 | symbol) >> shift + 1
+        )
+        if 0 < probability < 1:
+            probability = logistic(logit_of(probability))
+        product *= probability if symbol >> shift & 1 else 1 - probability
     return product

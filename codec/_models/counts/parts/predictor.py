@@ -1,4 +1,8 @@
-"""`counts` as a predictor. Many may share one `Tables`, each with its own recent counts."""
+"""`counts` as a `Predictor` of bytes, which takes one binary decision at a time.
+
+Many may share one `Tables`, which none writes to. Each has its own recent counts, in a table whose
+size is a power of two.
+"""
 
 import cython
 from cython.cimports.codec._coding.precision import TOTAL
@@ -8,16 +12,16 @@ from cython.cimports.codec._kernels.region import Region
 from cython.cimports.codec._models.block_model import Block
 from cython.cimports.codec._models.counts.parts.layout import (
     RECENT_CONTEXTS,
+    Activations,
+    ActiveSlots,
     Context,
-    Evidence,
-    Lore,
+    Correction,
+    NodeCounts,
     Query,
-    Recall,
-    Recollection,
-    Revision,
-    Scene,
+    RecentCounts,
     Slot,
-    Thought,
+    SymbolFeatures,
+    TrainedModel,
 )
 from cython.cimports.codec._models.predictor import Predictor
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
@@ -29,78 +33,82 @@ if not cython.compiled:
     from codec._models.counts.parts.arithmetic import logistic, logit_of
     from codec._models.counts.parts.contexts import (
         advance_context,
+        count_at_node,
         end_symbol,
-        observe,
+        extract_features,
         read_symbol,
-        read_tallies,
-        set_scene,
+        read_table_counts,
         start_context,
     )
     from codec._models.counts.parts.index import (
-        arrival,
-        begin,
+        at_leaf,
         descend,
-        escape_chance,
-        has_arrived,
+        escape_bit_probability,
+        leaf_symbol,
         next_bit,
-        way_to,
+        path_to,
+        start_traversal,
     )
-    from codec._models.counts.parts.network import pick_rows, ponder, verdict
+    from codec._models.counts.parts.network import forward, mix_logits, pick_rows
     from codec._models.counts.parts.recent import (
+        correct_logit,
         recent_hashes,
-        remember,
         reset_weights,
-        revise,
-        steady_weights,
+        stationary_weights,
+        update_recent,
     )
-    from codec._models.counts.parts.recurrent import hint_at
+    from codec._models.counts.parts.recurrent import recurrent_logit
     from codec._models.counts.parts.scoring import score_run
-    from codec._models.counts.parts.slots import claim_slot, find_slot, line_of
+    from codec._models.counts.parts.slots import bucket_of, claim_slot, find_slot
     from codec._models.counts.parts.tables import Tables
 
-FROZEN = b"\1"  # The plan under which a block is coded by the tables alone, and teaches nothing.
-JOURNAL = cython.declare(cython.size_t, 1 << 16)
+FROZEN = b"\1"  # The plan under which a block is coded by the tables alone, and none is learned.
+JOURNAL = cython.declare(cython.size_t, 1 << 16)  # Past so many slots, `become` copies them all.
 
 
 @cython.final
 @cython.cclass
 class CountsPredictor(Predictor):
-    """`recent` is the bytes of its table of recent counts, a power of two."""
+    """`recent_bytes` is the bytes of its table of recent counts, a power of two."""
 
     tables: Tables
-    lore: cython.pointer[Lore]
+    model: cython.pointer[TrainedModel]
     context: Context
-    recall: Recall
-    recalls: cython.bint  # Whether anything has been learned since the tables were made.
+    recent: RecentCounts
+    has_learned: cython.bint  # Whether anything has been learned since the tables were made.
     frozen: cython.bint
-    recent: cython.size_t
+    recent_bytes: cython.size_t
     journal: cython.pointer[uint32_t]  # The slots that were claimed, while they are few.
     claimed: cython.size_t
     copied: cython.bint  # Whether the slots that are not in the journal equal the origin's.
 
-    def __init__(self, tables: Tables, alphabet_size: int, recent: int) -> None:
+    def __init__(self, tables: Tables, alphabet_size: int, recent_bytes: int) -> None:
         super().__init__(alphabet_size)
-        self.tables, self.lore, self.recent = tables, cython.address(tables.lore), recent
+        self.tables, self.model, self.recent_bytes = (
+            tables,
+            cython.address(tables.model),
+            recent_bytes,
+        )
         self.context_size = cython.sizeof(Context)
-        reset_weights(cython.address(self.recall))
+        reset_weights(cython.address(self.recent))
         self.forget()
 
     def become(self, origin: Predictor) -> None:
         """`origin` must be the same each time, and unchanged."""
-        twin: CountsPredictor = origin
+        source: CountsPredictor = origin
         slots: cython.pointer[Slot] = cython.NULL
-        if twin.recalls:
+        if source.has_learned:
             self.make_slots()
-            slots = twin.recall.slots
+            slots = source.recent.slots
         index: cython.size_t
-        if self.claimed > JOURNAL or (twin.recalls and not self.copied):
-            self.restore_slots(slots, 0, self.recall.mask + 1)
+        if self.claimed > JOURNAL or (source.has_learned and not self.copied):
+            self.restore_slots(slots, 0, self.recent.mask + 1)
         else:
             for index in range(self.claimed):
                 self.restore_slots(slots, self.journal[index], 1)
-        self.claimed, self.recalls, self.copied = 0, twin.recalls, True
-        memcpy(self.recall.weights, twin.recall.weights, cython.sizeof(self.recall.weights))
-        memset(self.recall.squares, 0, cython.sizeof(self.recall.squares))
+        self.claimed, self.has_learned, self.copied = 0, source.has_learned, True
+        memcpy(self.recent.weights, source.recent.weights, cython.sizeof(self.recent.weights))
+        memset(self.recent.squares, 0, cython.sizeof(self.recent.squares))
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -110,24 +118,24 @@ class CountsPredictor(Predictor):
         """Without `slots` to copy, it clears them."""
         size: cython.size_t = count * cython.sizeof(Slot)
         if slots == cython.NULL:
-            memset(self.recall.slots + first, 0, size)
+            memset(self.recent.slots + first, 0, size)
         else:
-            memcpy(self.recall.slots + first, slots + first, size)
+            memcpy(self.recent.slots + first, slots + first, size)
 
     def make_slots(self) -> None:
         """A predictor that never learns needs none."""
         if not self.regions:
-            region: Region = Region(self.recent + 4 * JOURNAL)
+            region: Region = Region(self.recent_bytes + 4 * JOURNAL)
             self.regions.append(region)
-            self.recall.slots = cython.cast(cython.pointer[Slot], region.data)
-            self.recall.mask = self.recent // cython.sizeof(Slot) - 1
-            self.journal = cython.cast(cython.pointer[uint32_t], region.data + self.recent)
+            self.recent.slots = cython.cast(cython.pointer[Slot], region.data)
+            self.recent.mask = self.recent_bytes // cython.sizeof(Slot) - 1
+            self.journal = cython.cast(cython.pointer[uint32_t], region.data + self.recent_bytes)
 
-    def keep_steady(self, steady: bool) -> None:
-        """While it is steady, what it learns is counted as part of the corpus would be."""
-        self.recall.steady = steady
-        if steady:
-            steady_weights(cython.address(self.recall))
+    def set_stationary(self, stationary: bool) -> None:
+        """While it is stationary, new text is counted as the corpus was: with no decay."""
+        self.recent.stationary = stationary
+        if stationary:
+            stationary_weights(cython.address(self.recent))
 
     def code_block(self, coder: Coder, block: Block, plan: bytes) -> None:
         if plan not in (b"", FROZEN):
@@ -135,7 +143,7 @@ class CountsPredictor(Predictor):
         self.frozen = plan == FROZEN
         if not self.frozen:
             self.make_slots()
-        self.recalls |= not self.frozen
+        self.has_learned |= not self.frozen
         self.code_range(coder, block, 0, block.count)
 
     @cython.cfunc
@@ -148,134 +156,149 @@ class CountsPredictor(Predictor):
     @cython.nogil
     @cython.exceptval(check=False)
     def start(self, context: cython.p_void) -> cython.void:
-        start_context(self.lore, cython.cast(cython.pointer[Context], context), self.lore.opening)
+        start_context(self.model, cython.cast(cython.pointer[Context], context), self.model.opening)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def advance(self, context: cython.p_void, symbol: uint32_t) -> cython.void:
-        advance_context(self.lore, cython.cast(cython.pointer[Context], context), symbol)
+        advance_context(self.model, cython.cast(cython.pointer[Context], context), symbol)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def set_out(
+    def start_query(
         self,
         context: cython.pointer[Context],
-        scene: cython.pointer[Scene],
+        features: cython.pointer[SymbolFeatures],
         query: cython.pointer[Query],
     ) -> cython.void:
-        set_scene(self.lore, context, scene)
-        begin(self.lore, context, cython.address(query.descent))
-        query.context, query.scene, query.recollection.local = context, scene, 1
+        extract_features(self.model, context, features)
+        start_traversal(self.model, context, cython.address(query.traversal))
+        query.context, query.features, query.active.slot_node = context, features, 1
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def turn(self, query: cython.pointer[Query], bit: uint32_t) -> cython.void:
-        local: uint32_t = query.recollection.local
-        query.recollection.local = 2 * local + bit if local < 4 else 1
-        if query.descent.escaped:
-            query.descent.escaped = 2 * query.descent.escaped + bit
+    def take_branch(self, query: cython.pointer[Query], bit: uint32_t) -> cython.void:
+        slot_node: uint32_t = query.active.slot_node
+        query.active.slot_node = 2 * slot_node + bit if slot_node < 4 else 1
+        if query.traversal.escaped:
+            query.traversal.escaped = 2 * query.traversal.escaped + bit
         else:
-            descend(self.lore, cython.address(query.descent), bit)
+            descend(self.model, cython.address(query.traversal), bit)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def chance(
-        self, query: cython.pointer[Query], revision: cython.pointer[Revision]
+    def bit_probability(
+        self, query: cython.pointer[Query], correction: cython.pointer[Correction]
     ) -> cython.double:
-        """Of side 1; exactly 0 or 1 only where there is no choice. With `revision`, it learns."""
-        evidence = cython.declare(Evidence)
-        thought = cython.declare(Thought)
-        unused = cython.declare(Revision)
+        """Of side 1; exactly 0 or 1 only where there is no choice. With `correction`, it learns."""
+        counts = cython.declare(NodeCounts)
+        activations = cython.declare(Activations)
+        unused = cython.declare(Correction)
         hashes = cython.declare(uint64_t[RECENT_CONTEXTS])
-        recall: cython.pointer[Recall] = cython.address(self.recall)
-        recollection: cython.pointer[Recollection] = cython.address(query.recollection)
-        recalls: cython.bint = self.recalls and not self.frozen
+        recent: cython.pointer[RecentCounts] = cython.address(self.recent)
+        active: cython.pointer[ActiveSlots] = cython.address(query.active)
+        has_learned: cython.bint = self.has_learned and not self.frozen
         index: cython.int
-        if recalls and recollection.local == 1:
-            recent_hashes(query.context, cython.address(query.descent), hashes)
+        if has_learned and active.slot_node == 1:
+            recent_hashes(query.context, cython.address(query.traversal), hashes)
             for index in range(RECENT_CONTEXTS):
-                prefetch(line_of(recall, hashes[index]))
+                prefetch(bucket_of(recent, hashes[index]))
         logit: cython.double = 0
-        chance: cython.double = 0.5
+        probability: cython.double = 0.5
         order: uint32_t = 0
-        if query.descent.escaped:
-            chance = escape_chance(self.lore, query.context.last, query.descent.escaped)
-            if 0 < chance < 1:
-                logit = logit_of(chance)
-        else:
-            observe(self.lore, query.scene, cython.address(query.descent), cython.address(evidence))
-            read_tallies(self.lore, cython.address(evidence))
-            pick_rows(self.lore, query.scene, cython.address(evidence), cython.address(thought))
-            ponder(self.lore, cython.address(thought))
-            hint: cython.float = hint_at(
-                self.lore, cython.address(query.context.state), cython.address(evidence)
+        if query.traversal.escaped:
+            probability = escape_bit_probability(
+                self.model, query.context.last, query.traversal.escaped
             )
-            logit, order = verdict(self.lore, cython.address(thought), hint), thought.order
-        if recalls:
-            for index in range(RECENT_CONTEXTS * (recollection.local == 1)):
-                if revision == cython.NULL:
-                    recollection.slots[index] = find_slot(recall, hashes[index])
+            if 0 < probability < 1:
+                logit = logit_of(probability)
+        else:
+            count_at_node(
+                self.model, query.features, cython.address(query.traversal), cython.address(counts)
+            )
+            read_table_counts(self.model, cython.address(counts))
+            pick_rows(
+                self.model, query.features, cython.address(counts), cython.address(activations)
+            )
+            forward(self.model, cython.address(activations))
+            recurrent: cython.float = recurrent_logit(
+                self.model, cython.address(query.context.state), cython.address(counts)
+            )
+            logit, order = (
+                mix_logits(self.model, cython.address(activations), recurrent),
+                activations.order,
+            )
+        if has_learned:
+            for index in range(RECENT_CONTEXTS * (active.slot_node == 1)):
+                if correction == cython.NULL:
+                    active.slots[index] = find_slot(recent, hashes[index])
                 else:
-                    recollection.slots[index] = claim_slot(recall, hashes[index])
-                    self.journal[self.claimed % JOURNAL] = recollection.slots[index] - recall.slots
+                    active.slots[index] = claim_slot(recent, hashes[index])
+                    self.journal[self.claimed % JOURNAL] = active.slots[index] - recent.slots
                     self.claimed += 1
-            if revision == cython.NULL:
-                revision = cython.address(unused)
-            logit = revise(recall, recollection, revision, logit, order)
-        return logistic(logit) if 0 < chance < 1 else chance
+            if correction == cython.NULL:
+                correction = cython.address(unused)
+            logit = correct_logit(recent, active, correction, logit, order)
+        return logistic(logit) if 0 < probability < 1 else probability
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def code(self, coder: Coder, symbol: uint32_t) -> uint32_t:
-        scene = cython.declare(Scene)
+        features = cython.declare(SymbolFeatures)
         query = cython.declare(Query)
-        revision = cython.declare(Revision)
-        way: uint64_t = way_to(self.lore.parts + self.context.last, symbol, 1)
-        self.set_out(cython.address(self.context), cython.address(scene), cython.address(query))
-        while not has_arrived(cython.address(query.descent)):
-            chance: cython.double = self.chance(cython.address(query), cython.address(revision))
-            bit: uint32_t = next_bit(cython.address(query.descent), cython.address(way), symbol)
-            if 0 < chance < 1:
-                bit = coder.code_bit(TOTAL - cython.cast(uint32_t, chance * TOTAL), bit)
+        correction = cython.declare(Correction)
+        path: uint64_t = path_to(self.model.trees + self.context.last, symbol, 1)
+        self.start_query(
+            cython.address(self.context), cython.address(features), cython.address(query)
+        )
+        while not at_leaf(cython.address(query.traversal)):
+            probability: cython.double = self.bit_probability(
+                cython.address(query), cython.address(correction)
+            )
+            bit: uint32_t = next_bit(cython.address(query.traversal), cython.address(path), symbol)
+            if 0 < probability < 1:
+                bit = coder.code_bit(TOTAL - cython.cast(uint32_t, probability * TOTAL), bit)
             else:
-                bit = chance == 1
+                bit = probability == 1
             if not self.frozen:
-                remember(
-                    cython.address(self.recall),
-                    cython.address(query.recollection),
-                    cython.address(revision),
+                update_recent(
+                    cython.address(self.recent),
+                    cython.address(query.active),
+                    cython.address(correction),
                     bit,
-                    bit - chance,
+                    bit - probability,
                 )
-            self.turn(cython.address(query), bit)
-        symbol = arrival(cython.address(query.descent))
-        read_symbol(self.lore, cython.address(self.context), symbol)
-        end_symbol(self.lore, cython.address(self.context), cython.address(query.descent), symbol)
+            self.take_branch(cython.address(query), bit)
+        symbol = leaf_symbol(cython.address(query.traversal))
+        read_symbol(self.model, cython.address(self.context), symbol)
+        end_symbol(
+            self.model, cython.address(self.context), cython.address(query.traversal), symbol
+        )
         return symbol
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def probability(self, context: cython.p_void, symbol: uint32_t) -> cython.double:
-        scene = cython.declare(Scene)
+        features = cython.declare(SymbolFeatures)
         query = cython.declare(Query)
-        self.set_out(
+        self.start_query(
             cython.cast(cython.pointer[Context], context),
-            cython.address(scene),
+            cython.address(features),
             cython.address(query),
         )
-        way: uint64_t = way_to(self.lore.parts + query.context.last, symbol, 1)
+        path: uint64_t = path_to(self.model.trees + query.context.last, symbol, 1)
         product: cython.double = 1
-        while not has_arrived(cython.address(query.descent)):
-            chance: cython.double = self.chance(cython.address(query), cython.NULL)
-            bit: uint32_t = next_bit(cython.address(query.descent), cython.address(way), symbol)
-            product *= chance if bit else 1 - chance
-            self.turn(cython.address(query), bit)
+        while not at_leaf(cython.address(query.traversal)):
+            probability: cython.double = self.bit_probability(cython.address(query), cython.NULL)
+            bit: uint32_t = next_bit(cython.address(query.traversal), cython.address(path), symbol)
+            product *= probability if bit else 1 - probability
+            self.take_branch(cython.address(query), bit)
         return product
 
     @cython.cfunc
@@ -288,10 +311,10 @@ class CountsPredictor(Predictor):
         count: uint32_t,
         out: cython.p_double,
     ) -> cython.void:
-        if self.recalls:
+        if self.has_learned:
             Predictor.score(self, context, codes, count, out)
         else:
-            score_run(self.lore, cython.cast(cython.pointer[Context], context), codes, count, out)
+            score_run(self.model, cython.cast(cython.pointer[Context], context), codes, count, out)
 
     @cython.cfunc
     @cython.nogil
@@ -299,20 +322,20 @@ class CountsPredictor(Predictor):
     def distribution(
         self, context: cython.p_void, out: cython.p_double, floor: cython.double
     ) -> cython.void:
-        scene = cython.declare(Scene)
+        features = cython.declare(SymbolFeatures)
         query = cython.declare(Query)
         memset(out, 0, self.alphabet_size * cython.sizeof(cython.double))
-        self.set_out(
+        self.start_query(
             cython.cast(cython.pointer[Context], context),
-            cython.address(scene),
+            cython.address(features),
             cython.address(query),
         )
-        self.spread(cython.address(query), 1, out, floor)
+        self.fill_distribution(cython.address(query), 1, out, floor)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def spread(
+    def fill_distribution(
         self,
         query: cython.pointer[Query],
         mass: cython.double,
@@ -321,14 +344,14 @@ class CountsPredictor(Predictor):
     ) -> cython.void:
         side = cython.declare(Query)
         while mass > 0 and mass >= floor:
-            if has_arrived(cython.address(query.descent)):
-                if arrival(cython.address(query.descent)) < self.alphabet_size:
-                    out[arrival(cython.address(query.descent))] = mass
+            if at_leaf(cython.address(query.traversal)):
+                if leaf_symbol(cython.address(query.traversal)) < self.alphabet_size:
+                    out[leaf_symbol(cython.address(query.traversal))] = mass
                 return
-            chance: cython.double = self.chance(query, cython.NULL)
-            if mass * chance >= floor:
+            probability: cython.double = self.bit_probability(query, cython.NULL)
+            if mass * probability >= floor:
                 side = query[0]
-                self.turn(cython.address(side), 1)
-                self.spread(cython.address(side), mass * chance, out, floor)
-            self.turn(query, 0)
-            mass *= 1 - chance
+                self.take_branch(cython.address(side), 1)
+                self.fill_distribution(cython.address(side), mass * probability, out, floor)
+            self.take_branch(query, 0)
+            mass *= 1 - probability

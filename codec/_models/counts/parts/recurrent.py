@@ -1,7 +1,8 @@
-"""The recurrent network: a state that each token moves, and that gives every fork a hint.
+"""The recurrent network: a gated state that each token updates, and that gives each node a logit.
 
-Counts know only contexts that they have seen. Vectors also know which words are alike.
-The vectors are in 32nds, except those of the matrices, which are in 64ths.
+Counts know only the contexts that they have seen, while embeddings also know which words are alike.
+A token's input is the sum of four embeddings. All is in integers: the state is WIDTH numbers from
+-1 to 1 in 1024ths, and vectors are signed bytes in 32nds, or in 64ths for the two matrices.
 """
 
 import cython
@@ -9,24 +10,24 @@ from cython.cimports.codec._models.counts.parts.layout import (
     BIAS_VECTORS,
     ENDS_CONTEXT,
     ENDS_TOKEN,
-    FEATURES,
     MATRIX_VECTORS,
     PAIRED,
-    TOKENS,
+    TOKEN_FEATURES,
+    TOKEN_TABLE,
     WIDTH,
     Entry,
-    Evidence,
-    Lore,
+    NodeCounts,
     State,
     Token,
-    agreement,
-    saturate,
-    transform,
+    TrainedModel,
+    approximate_tanh,
+    dot_with_sum,
+    matrix_product,
 )
 from cython.cimports.libc.stdint import int8_t, int16_t, int32_t, uint32_t
 
 if not cython.compiled:
-    from codec._models.counts.parts.lexicon import item_at, look_up
+    from codec._models.counts.parts.context_table import item_at, look_up
 
 
 @cython.cfunc
@@ -42,8 +43,8 @@ def matrix_vector(half: cython.int, source: cython.int) -> cython.int:
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def token_vector(lore: cython.pointer[Lore], key: uint32_t) -> uint32_t:
-    entry: Entry = look_up(lore.lexicons + TOKENS, key)
+def token_vector(model: cython.pointer[TrainedModel], key: uint32_t) -> uint32_t:
+    entry: Entry = look_up(model.context_tables + TOKEN_TABLE, key)
     return item_at(cython.address(entry), 1)
 
 
@@ -51,29 +52,30 @@ def token_vector(lore: cython.pointer[Lore], key: uint32_t) -> uint32_t:
 @cython.nogil
 @cython.exceptval(check=False)
 def step_state(
-    lore: cython.pointer[Lore], state: cython.pointer[State], token: cython.pointer[Token]
+    model: cython.pointer[TrainedModel], state: cython.pointer[State], token: cython.pointer[Token]
 ) -> cython.void:
     """Each lane moves towards a candidate, as far as its gate lets it."""
     inputs = cython.declare(int16_t[PAIRED])
     sums = cython.declare(int32_t[PAIRED])
     gates = cython.declare(cython.float[PAIRED])
-    vectors = cython.declare(cython.pointer[int8_t][FEATURES])
+    vectors = cython.declare(cython.pointer[int8_t][TOKEN_FEATURES])
     lane: cython.int
-    for lane in range(FEATURES):
-        vectors[lane] = lore.vectors + WIDTH * cython.cast(
-            cython.size_t, token_vector(lore, token.keys[lane])
+    for lane in range(TOKEN_FEATURES):
+        vectors[lane] = model.vectors + WIDTH * cython.cast(
+            cython.size_t, token_vector(model, token.keys[lane])
         )
     for lane in range(WIDTH):
         inputs[lane] = 32 * (
             vectors[0][lane] + vectors[1][lane] + vectors[2][lane] + vectors[3][lane]
         )
         inputs[WIDTH + lane] = state.lanes[lane]
+    # Inputs are in 1024ths and the matrix in 64ths, so the sums are in 65536ths.
     for lane in range(2 * WIDTH):
-        sums[lane] = 2048 * lore.vectors[WIDTH * BIAS_VECTORS + lane]
-    transform(sums, lore.matrix, inputs)
+        sums[lane] = 2048 * model.vectors[WIDTH * BIAS_VECTORS + lane]
+    matrix_product(sums, model.matrix, inputs)
     for lane in range(2 * WIDTH):
         gates[lane] = cython.cast(cython.float, sums[lane]) * cython.cast(cython.float, 1 / 65536.0)
-    saturate(gates)
+    approximate_tanh(gates)
     for lane in range(WIDTH):
         gate: int32_t = cython.cast(int32_t, gates[lane] * cython.cast(cython.float, 512)) + 512
         candidate: int32_t = cython.cast(
@@ -86,29 +88,32 @@ def step_state(
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def settle(
-    lore: cython.pointer[Lore], state: cython.pointer[State], token: cython.pointer[Token]
+def update_state(
+    model: cython.pointer[TrainedModel], state: cython.pointer[State], token: cython.pointer[Token]
 ) -> cython.void:
     """Brings the state up to date after a symbol."""
-    if token.ending == ENDS_CONTEXT:
-        state[0] = lore.first_state
-    elif token.ending == ENDS_TOKEN and lore.vectors != cython.NULL:
-        step_state(lore, state, token)
+    if token.boundary == ENDS_CONTEXT:
+        state[0] = model.initial_state
+    elif token.boundary == ENDS_TOKEN and model.vectors != cython.NULL:
+        step_state(model, state, token)
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def hint_at(
-    lore: cython.pointer[Lore], state: cython.pointer[State], evidence: cython.pointer[Evidence]
+def recurrent_logit(
+    model: cython.pointer[TrainedModel],
+    state: cython.pointer[State],
+    counts: cython.pointer[NodeCounts],
 ) -> cython.float:
-    if lore.vectors == cython.NULL:
+    """In nats: the state, in 1024ths, times the node's output embeddings, in 32nds."""
+    if model.vectors == cython.NULL:
         return 0
-    total: int32_t = agreement(
+    total: int32_t = dot_with_sum(
         state.lanes,
-        lore.vectors + WIDTH * cython.cast(cython.size_t, evidence.vectors[0]),
-        lore.vectors + WIDTH * cython.cast(cython.size_t, evidence.vectors[1]),
-        lore.vectors + WIDTH * cython.cast(cython.size_t, evidence.vectors[2]),
+        model.vectors + WIDTH * cython.cast(cython.size_t, counts.vectors[0]),
+        model.vectors + WIDTH * cython.cast(cython.size_t, counts.vectors[1]),
+        model.vectors + WIDTH * cython.cast(cython.size_t, counts.vectors[2]),
     )
     return cython.cast(cython.float, total) * cython.cast(cython.float, 1 / 32768.0)

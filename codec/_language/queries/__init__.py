@@ -1,0 +1,1 @@
+"""Predicting, scoring and generating, with any back end."""

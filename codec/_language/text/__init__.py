@@ -1,0 +1,1 @@
+"""How text is cut into symbols, and how symbols become a predictor's codes."""
