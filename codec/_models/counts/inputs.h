@@ -12,12 +12,12 @@ typedef struct {
     float margins[8];  /* From -1 for all zeros to 1 for all ones. */
     int32_t levels[8];  /* From 0 to 15: 1.5 for each doubling of the count. */
     float log_odds[8];  /* In nats. */
-    float confidences[8];  /* From 0 to 1, in those. Below 0 if the rows all agree. */
+    float confidences[8];  /* In `log_odds`, from 0 to 1. Negated if the rows all agree. */
 } Inputs;
 
 /* `zeros` and `ones` have nine entries: six spans, the shortest first, and two word contexts.
- * A span began the character with the `log_count` in `start_sizes`, and would since have lost `expected_drop`
- * if it told nothing. Returns the longest span that has rows, or 0.
+ * A span began the character with the `log_count` in `start_sizes`, and would since have lost
+ * `expected_drop` if it told nothing. Returns the longest span that has rows, or 0.
  */
 static inline int32_t compute_inputs(
     Inputs *__restrict inputs,
@@ -55,7 +55,8 @@ static inline int32_t compute_inputs(
 static inline float move_towards(float log_odds, float distance, float confidence) {
 #if defined(__AVX2__)
     __m128 zero = _mm_setzero_ps(), applies = _mm_or_ps(
-        _mm_cmpgt_ss(_mm_set1_ps(confidence), zero), _mm_cmpgt_ss(_mm_set1_ps(log_odds * distance), zero)
+        _mm_cmpgt_ss(_mm_set1_ps(confidence), zero),
+        _mm_cmpgt_ss(_mm_set1_ps(log_odds * distance), zero)
     );
     return _mm_cvtss_f32(_mm_and_ps(applies, _mm_set1_ps(fabsf(confidence) * distance)));
 #else

@@ -12,8 +12,7 @@ from hypothesis import strategies as st
 
 import codec
 from codec._builds.dispatch import available_instruction_sets
-from codec._models.neural import cache
-from codec._models.neural import layout
+from codec._models.neural import cache, layout
 from codec._models.neural import model as neural
 from codec._models.neural.model import NeuralModel
 from codec._models.neural.vocabulary import Vocabulary

@@ -33,7 +33,8 @@ cdef extern from "codec/_models/counts/inputs.h" nogil:
         float confidences[8]
 
     int32_t compute_inputs(Inputs* inputs, const int32_t* zeros, const int32_t* ones,
-                          const int32_t* classes, const int32_t* start_sizes, int32_t expected_drop)
+                           const int32_t* classes, const int32_t* start_sizes,
+                           int32_t expected_drop)
     float move_towards(float log_odds, float distance, float confidence)
 
 cdef extern from "codec/_models/counts/vectors.h" nogil:
@@ -45,7 +46,7 @@ cdef extern from "codec/_models/counts/vectors.h" nogil:
     void scale_and_add(float* vector, float kept, const float* direction, float step)
     void approximate_tanh(float* values)
     int32_t dot_with_sum(const int16_t* state, const int8_t* first, const int8_t* second,
-                      const int8_t* third)
+                         const int8_t* third)
     void matrix_product(int32_t* out, const int16_t* matrix, const int16_t* inputs)
 
 cdef enum:
@@ -70,7 +71,7 @@ cdef enum:
     COUNT_TABLES = 2
     OUTPUT_TABLES = 3  # Their vectors, times the state, give a node its recurrent logit.
     TOKEN_TABLE = COUNT_TABLES + OUTPUT_TABLES
-    TOKEN_FEATURES = 4  # Of a token.
+    TOKEN_FEATURES = 4  # Its word, two suffixes, and its case with what ends it.
     LISTED_NODES = 64  # The heaviest of each tree can have items.
     LONGEST_ENTRY = 15 + LISTED_NODES * 10  # In bytes: a key, a mask and the counts, as varints.
 
@@ -81,15 +82,19 @@ cdef enum:
     LINE_END_CLASSES = 7
     NODE_CLASSES = 4096  # A node's number, modulo this, picks a row of biases.
     SUPPORT_CLASSES = ORDERS * 4  # By the longest span's order and a quarter of its level.
+    # For each context: by its class, its level, and which bits came in it and in the next span.
     RATIO_ROWS = 1
-    # By which bits came, here and in the next span.
+    # For each span: by its class, its level and its lift.
     LIFT_ROWS = RATIO_ROWS + (ORDERS + 4 * COUNT_TABLES) * LEVELS * 6
-    ORDER_ROWS = LIFT_ROWS + ORDERS * LEVELS * 8  # By lift.
-    # By the longest order, at first and now, and phase.
+    # By the longest order at the root, the phase in a word, and the longest order at the node.
+    ORDER_ROWS = LIFT_ROWS + ORDERS * LEVELS * 8
+    # By the column, up to 127, and the node's `line_end`.
     COLUMN_ROWS = ORDER_ROWS + ORDERS * ORDERS * 4
     NODE_ROWS = COLUMN_ROWS + LINE_END_CLASSES * 128
+    # The mixer's weights: by support, and then 16 rows by the size of the logit.
     MIXER_ROWS = NODE_ROWS + NODE_CLASSES
-    COVERAGE_ROWS = MIXER_ROWS + SUPPORT_CLASSES + 16  # 16 are by the size of the logit.
+    # More of them: by how much of the line the longest span covers, and the word's level.
+    COVERAGE_ROWS = MIXER_ROWS + SUPPORT_CLASSES + 16
     ROWS = COVERAGE_ROWS + 3 * LEVELS
 
     # The recurrent network. Its first vectors are 0, two biases and two matrices.
@@ -202,12 +207,12 @@ cdef struct SymbolFeatures:
     uint32_t column_row
     Entry entries[TOKEN_TABLE]
 
-# The counts and embeddings at one node: of six spans, two tables, and a last of zeros.
+# The counts at one node: of six spans and two context tables, and then a 0.
 cdef struct NodeCounts:
     int32_t zeros[9]
     int32_t ones[9]
     int32_t node
-    uint32_t bit_counts[COUNT_TABLES]
+    uint32_t bit_counts[COUNT_TABLES]  # The numbers of the items, as are `vectors`.
     uint32_t vectors[OUTPUT_TABLES]
     uint32_t bit  # The side that was taken, where that is known.
 

@@ -35,6 +35,10 @@ from cython.cimports.libc.string import memset
 if not cython.compiled:
     from codec._models.counts.parts.arithmetic import hash_pair
 
+# The parts of `offset_of`. They add up to less than 1, which leaves the recurrent network some work.
+NETWORK_SHARE = cython.declare(cython.float, 0.35)
+WORD_SHARE = cython.declare(cython.float, 0.45)
+
 
 @cython.cfunc
 @cython.inline
@@ -59,11 +63,8 @@ def pick_rows(
     activations.others[0] = LANES * (features.order_row + order)
     activations.others[1] = LANES * (features.column_row + model.nodes[counts.node].line_end)
     activations.others[2] = LANES * (NODE_ROWS + (counts.node & NODE_CLASSES - 1))
-    activations.order, activations.log_odds, activations.confidence = (
-        order,
-        inputs.log_odds[top],
-        inputs.confidences[top],
-    )
+    activations.order, activations.log_odds = order, inputs.log_odds[top]
+    activations.confidence = inputs.confidences[top]
     activations.word_log_odds = inputs.log_odds[SPANS * (inputs.levels[SPANS] > 0)]
     # 2 if the longest context reaches the line's start, else 1 if it has 12 characters or more.
     coverage: int32_t = max(2 * (features.whole >> top & 1), cython.cast(int32_t, order >= 10))
@@ -102,9 +103,7 @@ def forward(
 @cython.exceptval(check=False)
 def offset_of(activations: cython.pointer[Activations]) -> cython.float:
     """What the recurrent network is trained to add to: the counts' logit, weakened."""
-    return activations.logit * cython.cast(
-        cython.float, 0.35
-    ) + activations.word_log_odds * cython.cast(cython.float, 0.45)
+    return activations.logit * NETWORK_SHARE + activations.word_log_odds * WORD_SHARE
 
 
 @cython.cfunc

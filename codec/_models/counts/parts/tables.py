@@ -129,7 +129,7 @@ class Tables:
             node.start, sizes, children, node.line_end, node.flag = forest.nodes[index]
             node.sizes[0], node.sizes[1] = sizes
             node.child[0], node.child[1] = children
-        for index in range(SYMBOLS):
+        for index in range(cython.cast(cython.size_t, SYMBOLS)):
             model.trees[index].root, model.trees[index].top = (
                 forest.roots[index],
                 forest.tops[index],
