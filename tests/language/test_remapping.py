@@ -111,7 +111,7 @@ def test_an_interrupt_while_remapping_changes_nothing(monkeypatch):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr(learner.Learner, "spell", interrupt)
+        patch.setattr(learner.Learner, "codes_of", interrupt)
         with pytest.raises(KeyboardInterrupt):
             model.update(prose(300))
     assert (file_bytes(model), model.predict("Кош")) == before

@@ -59,7 +59,7 @@ class Learner:
         kept = CodedText() if grows or kind.remaps else None
         return cls(kind, resolved, build_predictor(resolved, kind), kept=kept, grows=grows)
 
-    def to_codes(self, symbol: Any) -> bytes:
+    def codes_of(self, symbol: Any) -> bytes:
         """The codes that the predictor knows `symbol` by."""
         return self.remap.shorten(self.kind.codes_of(symbol))
 

@@ -58,7 +58,7 @@ class OnlineBackend(CompiledBackend):
         if learner.remap != self.learner.remap:
             trie = Trie()
             for symbol in self.known:
-                trie.add(symbol, learner.to_codes(symbol))
+                trie.add(symbol, learner.codes_of(symbol))
         self.mark_changed()
         # From here on, an interrupt leaves a sound model that has learned part of the batch.
         self.learner, self.trie, self.training = learner, trie, training

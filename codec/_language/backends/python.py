@@ -40,7 +40,9 @@ class PythonBackend(Backend):
 
     def __getstate__(self) -> dict[str, Any]:
         return {
-            name: value for name, value in vars(self).items() if name not in ("lock", "promises")
+            name: value
+            for name, value in vars(self).items()
+            if name not in ("lock", "lazy_results")
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:

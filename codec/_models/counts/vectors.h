@@ -21,7 +21,7 @@ static inline void sum_three(float *__restrict sums, const float *rows, const ui
         ((reals *)sums)[k] = ((reals *)first)[k] + ((reals *)second)[k] + ((reals *)third)[k];
 }
 
-/* Adds two rows, applies a ReLU to all lanes but the first, and returns the product with a third. */
+/* Adds two rows, applies a ReLU to all lanes but the first, and multiplies by a third. */
 static inline float relu_dot(
     float *__restrict hidden, const float *sums, const float *others, const float *weights
 ) {
