@@ -35,7 +35,7 @@ from cython.cimports.libc.string import memset
 if not cython.compiled:
     from codec._models.counts.parts.arithmetic import hash_pair
 
-# The parts of `offset_of`. They add up to less than 1, which leaves the recurrent network some work.
+# The parts of `offset_of`. Their sum is below 1, which leaves the recurrent network some work.
 NETWORK_SHARE = cython.declare(cython.float, 0.35)
 WORD_SHARE = cython.declare(cython.float, 0.45)
 
