@@ -33,3 +33,26 @@ def test_no_message_of_the_library_names_a_flag():
         for node in ast.walk(tree):
             if isinstance(node, ast.Constant) and id(node) not in docstrings:
                 assert not re.search(r"(^|\s)--[a-z]{2}", str(node.value)), (name, node.lineno)
+
+
+def compiled_uses(path):
+    """The folders and files in the package that a source cimports or includes, as tuples."""
+    text = path.read_text("utf-8")
+    dotted = re.findall(r"cimports\.codec\.([\w.]+)|from codec\.([\w.]+) cimport", text)
+    yield from (tuple("".join(name).split(".")) for name in dotted)
+    for name in re.findall(r'(?:include|extern from) "(.+)"', text):
+        start = PACKAGE.parent if name.startswith("codec/") else path.parent
+        yield (start / name).resolve().relative_to(PACKAGE).parts
+
+
+def test_no_kernel_cimports_or_includes_a_part_of_another_model():
+    models = {("_models", path.parent.name) for path in PACKAGE.glob("_models/*/__init__.py")}
+    uses = {
+        (path.relative_to(PACKAGE).parts[:2], used[:2])
+        for pattern in ("*.py", "*.pyx", "*.pxd", "*.h")
+        for path in PACKAGE.rglob(pattern)
+        for used in compiled_uses(path)
+    }
+    assert (("_models", "ensemble"), ("_kernels", "context_forest")) in uses
+    assert [(user, used) for user, used in uses if used in models and used != user] == []
+    assert [used for user, used in uses if user[0] == "_kernels" and used[0] != "_kernels"] == []

@@ -28,7 +28,7 @@ def plus(*terms):
 
 
 def decision(nibble, node):
-    """What `nibble` decides at `node`, as a tendency; 0 if it does not pass there."""
+    """What `nibble` decides at `node`, as an average; 0 if it does not pass there."""
     below = 5 - node.bit_length()
     if (16 + nibble) >> below != node:
         return 0
@@ -40,13 +40,13 @@ class Column:
         self.decoder = decoder
         self.numbers = defaultdict(int)
         self.weights = defaultdict(lambda: [5500, 4250, 4000, 1000, 0])
-        self.last = self.other = self.echoes = self.repeats = self.recent = 0
+        self.last = self.other = self.repeat_history = self.repeats = self.recent = 0
         self.last_scale = [0] * 256
 
     def next_byte(self):
         scale = min(self.repeats.bit_length(), 11)
         if self.repeats < 2:
-            byte = self.mixed_byte(self.echoes)
+            byte = self.mixed_byte(self.repeat_history)
         else:
             byte = self.last if self.goes_on(scale) else self.mixed_byte(8)
         again = byte == self.last
@@ -57,7 +57,7 @@ class Column:
             self.recent = (4 * self.recent + size) % 64
             self.other, self.last = self.last, byte
         self.repeats = self.repeats + 1 if again else 0
-        self.echoes = (2 * self.echoes + again) % 8
+        self.repeat_history = (2 * self.repeat_history + again) % 8
         return byte
 
     def goes_on(self, scale):
@@ -72,11 +72,11 @@ class Column:
             self.numbers[key] += error >> 2
         return again
 
-    def mixed_byte(self, situation):
+    def mixed_byte(self, weight_set):
         self.low, self.width, self.leaves = 0, TOTAL, 256
-        high = self.nibble(0, (situation, 0), self.last // 16)
+        high = self.nibble(0, (weight_set, 0), self.last // 16)
         agrees = high == self.last // 16
-        low = self.nibble(1 + high, (situation, 1 + agrees), self.last % 16 if agrees else None)
+        low = self.nibble(1 + high, (weight_set, 1 + agrees), self.last % 16 if agrees else None)
         self.decoder.narrow(self.low, self.width)
         return 16 * high + low
 

@@ -21,10 +21,10 @@ def odds_above(odds, span):
     return size * odds / ((size - 1) * odds + 1)
 
 
-def weigh(votes, beta, terminal):
-    """The chance of a 0, and each vote's own and deeper chance. A vote: zeros, ones, span, odds."""
+def weigh(estimates, beta, terminal):
+    """The chance of a 0, and each node's own and deeper one, from (zeros, ones, span, odds)."""
     chance, chances = 0.5, []
-    for zeros, ones, span, odds in reversed(votes):
+    for zeros, ones, span, odds in reversed(estimates):
         own = (zeros + beta) / (zeros + ones + 2 * beta)
         if terminal and not chances:
             chance = own
@@ -51,13 +51,13 @@ class ManySymbols(TreeModel):
         terminal = path[-1].context == self.tree.context
         symbol, updates = 0, []
         for place in self.places:
-            votes = [self.vote(node, symbol, place) for node in path]
-            votes = [vote for vote in votes if vote[0] + vote[1]]
-            chance, chances = weigh(votes, self.beta, terminal and len(votes) == len(path))
+            estimates = [self.estimate(node, symbol, place) for node in path]
+            estimates = [estimate for estimate in estimates if estimate[0] + estimate[1]]
+            chance, chances = weigh(estimates, self.beta, terminal and len(estimates) == len(path))
             bit = decode_bit(decoder, chance) if symbol + 2**place < self.size else 0
-            for node, vote, pair in zip(path, votes, chances, strict=False):
-                odds = single(rewarded(vote[3], bit, *pair, 2.0**120))
-                updates.append((node, symbol, place, vote[bit] > 0, odds))
+            for node, estimate, pair in zip(path, estimates, chances, strict=False):
+                odds = single(rewarded(estimate[3], bit, *pair, 2.0**120))
+                updates.append((node, symbol, place, estimate[bit] > 0, odds))
             symbol += bit * 2**place
         self.tree.learn(path, symbol)
         for node, low, place, expected, odds in updates:
@@ -68,7 +68,7 @@ class ManySymbols(TreeModel):
                     node.odds[step] = odds
         return symbol
 
-    def vote(self, node, low, place):
+    def estimate(self, node, low, place):
         sides = [0, 0]
         for symbol, count in node.counts.items():
             if low <= symbol < low + 2 ** (place + 1):
@@ -78,10 +78,10 @@ class ManySymbols(TreeModel):
     def run(self, node, low, place):
         """The decision at `place` and, if it parts no symbols, those after it that part none."""
         steps = [(low, place)]
-        zeros, ones, *_ = self.vote(node, low, place)
+        zeros, ones, *_ = self.estimate(node, low, place)
         while place and not (zeros and ones):
             low, place = low + (2**place if ones else 0), place - 1
-            zeros, ones, *_ = self.vote(node, low, place)
+            zeros, ones, *_ = self.estimate(node, low, place)
             steps += [] if zeros and ones else [(low, place)]
         return steps
 
@@ -105,11 +105,11 @@ class TwoSymbols(TreeModel):
     def decode_symbol(self, decoder):
         path, place, fresh = self.descend()
         ends = [-1, *(len(node.context) for node in path)]
-        votes = [
+        estimates = [
             (node.counts[0], node.counts[1], end - above, node.odds)
             for node, above, end in zip(path, ends, ends[1:], strict=False)
         ]
-        chance, chances = weigh(votes, self.beta, ends[-1] == self.depth)
+        chance, chances = weigh(estimates, self.beta, ends[-1] == self.depth)
         bit = decode_bit(decoder, chance)
         for node, pair in zip(path, chances, strict=True):
             node.odds = rewarded(node.odds, bit, *pair, 2.0**500)

@@ -19,7 +19,9 @@ class ColumnCoder(BlockModel):
     runs: Runs
     last: uint32_t
     other: uint32_t  # The latest byte that differs from `last`.
-    echoes: uint32_t  # A bit for each of the last three bytes that equalled the one before it.
+    repeat_history: (
+        uint32_t  # A bit for each of the last three bytes that equalled the one before it.
+    )
 
     def __init__(self) -> None:
         super().__init__(256)
@@ -57,7 +59,7 @@ def code_bytes(
     runs: cython.pointer[Runs] = cython.address(state.runs)
     last: uint32_t = state.last
     other: uint32_t = state.other
-    echoes: uint32_t = state.echoes
+    repeat_history: uint32_t = state.repeat_history
     index: cython.Py_ssize_t
     for index in range(count):
         byte: uint32_t = column[index]
@@ -65,10 +67,12 @@ def code_bytes(
         if in_run and code_repeat(runs, coder, last, byte == last, decoding):
             byte = last
         else:
-            byte = code_byte(tables, coder, byte, last, other, 8 if in_run else echoes, decoding)
+            byte = code_byte(
+                tables, coder, byte, last, other, 8 if in_run else repeat_history, decoding
+            )
         column[index] = byte
         note_byte(runs, last, byte == last)
-        echoes = (echoes << 1 | (byte == last)) & 7
+        repeat_history = (repeat_history << 1 | (byte == last)) & 7
         other = other if byte == last else last
         last = byte
-    state.last, state.other, state.echoes = last, other, echoes
+    state.last, state.other, state.repeat_history = last, other, repeat_history

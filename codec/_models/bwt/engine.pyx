@@ -3,7 +3,7 @@
 """The kernels of `bwt`, as one module."""
 
 include "sorting.py"
-include "odds.py"
+include "squash.py"
 include "mixer.py"
 include "runs.py"
 include "column.py"

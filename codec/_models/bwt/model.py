@@ -7,11 +7,11 @@ from codec._models.block_model import Block, BlockModel
 from codec._util.suffixes import sorted_suffixes
 
 _SHORTEST_STRIDE = 1 << 12
-_WALKS = 16  # Unsorting waits for memory at every byte, so it walks this many stretches at once.
+_WALKS = 16  # Inverting waits for memory at every byte, so it walks this many parts at once.
 
 
 def stride_for(length: int) -> int:
-    """The length of a stretch: an odd number of cache lines, so that stretches share no set."""
+    """The length of a part: an odd number of cache lines, so that parts share no set."""
     return (-(-max(length // _WALKS + 1, _SHORTEST_STRIDE) // 64) | 1) * 64
 
 
@@ -45,4 +45,4 @@ class SortingModel(BlockModel):
         rows = [column_coder.code_row(coder, length, row) for row in rows]
         column_coder.code_range(coder, Block(column, 1, (), None, poll), 0, length)
         if coder.decoding:
-            self._kernel.unsort(column, rows, stride, piece)
+            self._kernel.invert(column, rows, stride, piece)

@@ -5,9 +5,9 @@ from cython.cimports.codec._coding.range_coder import Coder
 from cython.cimports.libc.stdint import int32_t, uint8_t, uint32_t
 
 if not cython.compiled:
-    from codec._models.bwt.odds import odds_for
+    from codec._models.bwt.squash import squash
 
-# Three logits that add up, in 4,096ths of the unit of `odds_for`. They may wrap. A *scale* is the
+# Three logits that add up, in 4,096ths of the unit of `squash`. They may wrap. A *scale* is the
 # number of bits in a run's repeats, up to 11.
 Runs = cython.struct(
     by_own_past=uint32_t[16 * 16],  # By the scale, and that of this byte's last run.
@@ -31,13 +31,13 @@ def code_repeat(
     own: cython.pointer[uint32_t] = runs.by_own_past + 16 * runs.scale + runs.last_scale[last]
     recent: cython.pointer[uint32_t] = runs.by_recent + 64 * runs.scale + runs.recent
     logit: int32_t = cython.cast(int32_t, own[0] + runs.by_byte[last] + recent[0]) >> 12
-    odds: uint32_t = odds_for(max(-2048, min(logit, 2047)))
-    zeros: uint32_t = 65536 - odds << 8
+    probability: uint32_t = squash(max(-2048, min(logit, 2047)))
+    zeros: uint32_t = 65536 - probability << 8
     if decoding:
         again = coder.quantile() >= zeros
-    coder.narrow(zeros if again else 0, odds << 8 if again else zeros)
-    error: int32_t = (again << 16) - odds
-    own[0] += 3 * error
+    coder.narrow(zeros if again else 0, probability << 8 if again else zeros)
+    error: int32_t = (again << 16) - probability
+    own[0] += 3 * error  # Tuned rates, which the format fixes.
     runs.by_byte[last] += error >> 2
     recent[0] += error >> 2
     return again

@@ -38,7 +38,7 @@ def last_column(
     return [rows[row] for row in range((length + stride - 1) // stride)]
 
 
-def unsort(column: uint8_t[::1], rows: list, stride: cython.Py_ssize_t, text: uint8_t[::1]) -> None:
+def invert(column: uint8_t[::1], rows: list, stride: cython.Py_ssize_t, text: uint8_t[::1]) -> None:
     """Undoes `last_column` into `text`. Any column and any rows below its length are safe."""
     length: cython.Py_ssize_t = len(column)
     walks: cython.int = len(rows)
@@ -54,12 +54,12 @@ def unsort(column: uint8_t[::1], rows: list, stride: cython.Py_ssize_t, text: ui
         at[walk] = rows[walk]
     pages: Region = Region(4 * length)
     links: cython.pointer[uint32_t] = cython.cast(cython.pointer[uint32_t], pages.data)
-    last_stretch: cython.Py_ssize_t = length - (walks - 1) * stride
+    last_length: cython.Py_ssize_t = length - (walks - 1) * stride
     step: cython.Py_ssize_t
     with cython.nogil:
         link_rows(cython.address(column[0]), length, at[0], links)
         for step in range(min(stride, length)):
-            for walk in range(walks - (step >= last_stretch)):
+            for walk in range(walks - (step >= last_length)):
                 link: uint32_t = links[at[walk]]
                 text[walk * stride + step] = link & 255
                 at[walk] = link >> 8
@@ -73,18 +73,18 @@ def link_rows(
     links: cython.pointer[uint32_t],
 ) -> cython.void:  # fmt: skip
     """For each row, its first byte and above that the row of the next shorter suffix."""
-    # Four tallies, since runs would make each count wait for the one before.
-    tallies = cython.declare(uint32_t[1024])
-    memset(tallies, 0, cython.sizeof(tallies))
+    # Four histograms, since runs would make each count wait for the one before.
+    histograms = cython.declare(uint32_t[1024])
+    memset(histograms, 0, cython.sizeof(histograms))
     index: uint32_t
     for index in range(length):
-        tallies[4 * column[index] + (index & 3)] += 1
+        histograms[4 * column[index] + (index & 3)] += 1
     free_row = cython.declare(uint32_t[256])
     total: uint32_t = 0
     for index in range(1024):
         if index % 4 == 0:
             free_row[index // 4] = total
-        total += tallies[index]
+        total += histograms[index]
     for index in range(length):
         byte: uint32_t = column[index]
         links[free_row[byte]] = (index - (0 < index <= whole)) << 8 | byte

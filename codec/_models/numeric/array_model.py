@@ -12,7 +12,7 @@ from codec._models.numeric.elements import ElementCoder, read_bits, transposed, 
 from codec._models.numeric.npy_header import usual_header
 from codec._models.numeric.plan import AS_BYTES, SHORT_MARGIN, ArrayPlan
 from codec._models.numeric.planner import plan_array
-from codec._models.numeric.series import code_bits, damaged
+from codec._models.numeric.series.coding import code_bits, damaged
 from codec._models.spec import ModelSpec
 from codec._util.progress import scaled
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from codec._content.types import Element
-from codec._models.numeric.mappings import Numbering
+from codec._models.numeric.mapping.mappings import Numbering
 from codec._models.numeric.plan import ArrayPlan
-from codec._models.numeric.series import ABSENT, Series, code_keys, code_series, column
+from codec._models.numeric.series.coding import ABSENT, Series, code_keys, code_series, column
 from codec._util.progress import Poll
 
 
@@ -37,7 +37,7 @@ class ElementCoder:
 
     def __init__(self, plan: ArrayPlan, count: int, level: int, poll: Poll | None = None) -> None:
         self._plan, self._level, self._poll = plan, level, poll
-        self._values, self._marks = np.zeros(count, np.uint64), np.zeros(count, np.uint8)
+        self._values, self._flags = np.zeros(count, np.uint64), np.zeros(count, np.uint8)
         joint = len(plan.mappings) == 1
         self._columns = [
             (
@@ -53,13 +53,13 @@ class ElementCoder:
         is_series = not geometry.sizes and geometry.channels == len(self._columns)
         for own, numbering in self._columns:
             self._values[own], present = numbering.number(bits[own], is_series)
-            self._marks[own] = ~present
+            self._flags[own] = ~present
 
     def series(self) -> Series:
         geometry = self._plan.geometry
-        rulers = [numbering.ruler() for _, numbering in self._columns]
+        quantizers = [numbering.quantizer() for _, numbering in self._columns]
         return Series(
-            self._values, self._marks, rulers * (geometry.channels // len(rulers)), geometry
+            self._values, self._flags, quantizers * (geometry.channels // len(quantizers)), geometry
         )
 
     def code(self, coder: Any, bits: np.ndarray) -> None:
@@ -67,9 +67,9 @@ class ElementCoder:
         if not coder.decoding:
             self.take(bits)
         for _, numbering in self._columns:
-            numbering.code_outline(coder, len(bits))
-        code_series(coder, self.series(), self._level, self._plan.anchor, self._poll)
-        absent = self._marks == ABSENT
+            numbering.code_header(coder, len(bits))
+        code_series(coder, self.series(), self._level, self._plan.origin_kind, self._poll)
+        absent = self._flags == ABSENT
         for own, numbering in self._columns:
             values = self._values[own][~absent[own]] if coder.decoding else self._values
             numbering.code_corrections(coder, values)

@@ -2,12 +2,12 @@
 # builds: avx2
 """The engine of `numeric`: its parts as one module, since C cannot inline across modules."""
 
-include "parts/curves.py"
-include "parts/ruler.py"
-include "parts/squares.py"
+include "parts/fixed_point.py"
+include "parts/quantizer.py"
+include "parts/least_squares.py"
 include "parts/neighbours.py"
 include "parts/forecast.py"
-include "parts/repeats.py"
+include "parts/candidates.py"
 include "parts/mixer.py"
 include "parts/search.py"
 include "parts/bins.py"

@@ -5,11 +5,11 @@ import struct
 from typing import NamedTuple, Self
 
 from codec._content.types import MAX_DIMENSIONS, Element
-from codec._models.numeric.lattices import MANTISSA_BITS, Lattice, Spacing
-from codec._models.numeric.mappings import Grid, Mapping
-from codec._models.numeric.series import Anchor
-from codec._models.numeric.spec import BLOCK_SAMPLES
-from codec._models.numeric.stencils import AXES, MAX_CHANNELS, ArrayGeometry
+from codec._models.numeric.limits import BLOCK_SAMPLES
+from codec._models.numeric.mapping.lattices import MANTISSA_BITS, Lattice, Spacing
+from codec._models.numeric.mapping.mappings import Grid, Mapping
+from codec._models.numeric.series.coding import OriginKind
+from codec._models.numeric.series.stencils import AXES, MAX_CHANNELS, ArrayGeometry
 from codec._util.binary import FieldReader, varint
 
 AS_BYTES = b"\0"  # Starts the plan of a block that the other model takes.
@@ -22,7 +22,7 @@ class ArrayPlan(NamedTuple):
     element: Element
     geometry: ArrayGeometry
     mappings: tuple[Mapping, ...]  # One for all channels, or one for each.
-    anchor: Anchor = Anchor.FORECAST
+    origin_kind: OriginKind = OriginKind.FORECAST
     head: int = 0  # Bytes before the elements.
     tail: int = 0  # And after.
     dimensions: tuple[int, ...] = ()  # As stored, if either of the next two needs them.
@@ -36,8 +36,8 @@ class ArrayPlan(NamedTuple):
         has_margins = bool(self.head or self.tail)
         fields = [
             _KINDS.index(kind) | (size - 1) << 2 | big_endian << 5 | has_margins << 6,
-            self.anchor | len(sizes) << 2 | (len(self.mappings) > 1) << 4 | self.transposed << 5
-            | (channels > 1 or start > 0) << 6,
+            self.origin_kind | len(sizes) << 2 | (len(self.mappings) > 1) << 4
+            | self.transposed << 5 | (channels > 1 or start > 0) << 6,
             *sizes,
             *((channels, start) if channels > 1 or start else ()),
             *((self.head << 2 | self.npy, self.tail) if has_margins else ()),
@@ -63,7 +63,7 @@ class ArrayPlan(NamedTuple):
             (first | second) >> 7
             or element.kind == " "
             or (element.kind == "f" and element.size not in MANTISSA_BITS)
-            or second & 3 > max(Anchor)
+            or second & 3 > max(OriginKind)
             or channels > MAX_CHANNELS
             or not start < geometry.period <= MAX_PERIOD
             or odd
@@ -76,10 +76,10 @@ class ArrayPlan(NamedTuple):
         if transposed and math.prod(dimensions) != count:
             raise reader.damaged("its dimensions are not the array's")
         mappings = [_unpack_mapping(reader, element) for _ in range(channels if second & 16 else 1)]
-        anchor, margin_plan = Anchor(second & 3), reader.take(reader.remaining)
+        origin_kind, margin_plan = OriginKind(second & 3), reader.take(reader.remaining)
         return cls(
-            element, geometry, tuple(mappings), anchor, head, tail, dimensions, transposed, npy,
-            margin_plan,
+            element, geometry, tuple(mappings), origin_kind, head, tail, dimensions, transposed,
+            npy, margin_plan,
         )  # fmt: skip
 
 

@@ -10,21 +10,21 @@ from codec._content.types import ArrayLayout, Element
 from codec._models.contract import BYTES
 from codec._models.mix.spec import Mix
 from codec._models.numeric.elements import ElementCoder, read_bits, transposed, write_bits
-from codec._models.numeric.mappings import Mapping
+from codec._models.numeric.limits import BLOCK_SAMPLES
+from codec._models.numeric.mapping.mappings import Mapping
+from codec._models.numeric.mapping.search import MappingSearch
 from codec._models.numeric.npy_header import usual_header
 from codec._models.numeric.plan import MAX_PERIOD, ArrayPlan
-from codec._models.numeric.series import Anchor, Series, column, measure
-from codec._models.numeric.spec import BLOCK_SAMPLES
-from codec._models.numeric.stencils import MAX_CHANNELS, ArrayGeometry
-from codec._models.numeric.survey import ValueSurvey
+from codec._models.numeric.series.coding import OriginKind, Series, column, measure
+from codec._models.numeric.series.stencils import MAX_CHANNELS, ArrayGeometry
 from codec._models.spec import ModelSpec
 
 _LONGEST_TRIAL = 1 << 18
-_SLOWEST_TRIAL = 6
-_CLEAR_LEAD = 1.3
-_ROUT = 2.0
-_TELLING = 400  # Fewer bytes than this show little more than how a model starts.
-_HANDICAP = 1.03  # A forecast is still learning when a trial ends, and then pulls ahead.
+_SLOWEST_TRIAL = 6  # A level.
+_CLEAR_RATIO = 1.3  # Of the size as bytes to that as numbers. It ends a trial that is long enough.
+_DECISIVE_RATIO = 2.0  # It ends any trial.
+_MIN_TRIAL_BYTES = 400  # Fewer bytes than this show little more than how a model starts.
+_FORECAST_MARGIN = 1.03  # A forecast is still learning when a trial ends, and then pulls ahead.
 
 
 def plan_array(
@@ -72,11 +72,11 @@ def _placed(data: bytes, layout: ArrayLayout, offset: int) -> ArrayPlan | None:
 def _choose_mappings(bits: np.ndarray, plan: ArrayPlan) -> tuple[Mapping, ...]:
     """One for all lets channels repeat each other's values, so separate ones must gain clearly."""
     channels = plan.geometry.channels
-    joint = ValueSurvey(bits, plan.element, channels).best()
+    joint = MappingSearch(bits, plan.element, channels).best()
     if channels == 1 or len(bits) < 64 * channels or plan.element.size == 1:
         return (joint.mapping,)
     columns = (bits[column(plan.geometry, channel)] for channel in range(channels))
-    apart = [ValueSurvey(own, plan.element, 1).best() for own in columns]
+    apart = [MappingSearch(own, plan.element, 1).best() for own in columns]
     if (
         sum(guess.bits for guess in apart) / channels + 0.3 + 128 * channels / len(bits)
         > joint.bits
@@ -86,15 +86,15 @@ def _choose_mappings(bits: np.ndarray, plan: ArrayPlan) -> tuple[Mapping, ...]:
 
 
 def _window(bits: np.ndarray, length: int, channels: int) -> slice:
-    """The liveliest of a few stretches, since a blank one tells nothing."""
+    """The most varied of a few windows, since a blank one tells nothing."""
     room = max(len(bits) - length, 0)
     starts = [room * eighth // 8 // channels * channels for eighth in (4, 3, 5, 2, 6, 1, 7)]
 
-    def liveliness(start: int) -> int:
+    def activity(start: int) -> int:
         some = bits[start : start + length]
         return int((some[channels:] != some[:-channels]).sum()).bit_length()
 
-    start = max(starts, key=liveliness)
+    start = max(starts, key=activity)
     return slice(start, start + length)
 
 
@@ -112,41 +112,47 @@ def _numbered(plan: ArrayPlan, bits: np.ndarray, window: slice, level: int) -> S
 
 
 def _tuned(plan: ArrayPlan, bits: np.ndarray, level: int) -> tuple[ArrayPlan, int]:
-    """With the best anchor and ruler, and the bytes that the trial then took."""
+    """With the best origin kind and quantizer, and the bytes that the trial then took."""
     window = _window(bits, _trial_length(len(bits)), plan.geometry.channels)
     series = _numbered(plan, bits, window, level)
-    size = measure(series, level, Anchor.FORECAST)
+    size = measure(series, level, OriginKind.FORECAST)
     if not all(mapping.is_even for mapping in plan.mappings):
         mappings = tuple(mapping._replace(logarithmic=True) for mapping in plan.mappings)
         rival = _numbered(plan._replace(mappings=mappings), bits, window, level)
-        if (rival_size := measure(rival, level, Anchor.FORECAST)) < size:
+        if (rival_size := measure(rival, level, OriginKind.FORECAST)) < size:
             plan, series, size = plan._replace(mappings=mappings), rival, rival_size
-    # Level 1 learns no exact steps, so other anchors hardly ever repay their trials on rows.
-    for anchor in () if level == 1 and plan.geometry.sizes else (Anchor.PREVIOUS, Anchor.USUAL):
-        if _HANDICAP * (rival_size := measure(series, level, anchor)) < size:
-            plan, size = plan._replace(anchor=anchor), rival_size
+    # Level 1 learns no exact steps, so other origin kinds hardly ever repay their trials on rows.
+    for origin_kind in (
+        () if level == 1 and plan.geometry.sizes else (OriginKind.PREVIOUS, OriginKind.TYPICAL)
+    ):
+        if _FORECAST_MARGIN * (rival_size := measure(series, level, origin_kind)) < size:
+            plan, size = plan._replace(origin_kind=origin_kind), rival_size
     return plan, size
 
 
 def _beats_bytes(
     plan: ArrayPlan, bits: np.ndarray, coded: np.ndarray, size: int, level: int, other: ModelSpec
 ) -> bool:
-    """Races on ever longer stretches, since a model of bytes starts slowly and may catch up."""
-    length, lead = _trial_length(len(bits)), math.inf
+    """Tries both on ever longer windows, since a model of bytes starts slowly and may catch up."""
+    length, ratio = _trial_length(len(bits)), math.inf
     while True:
         window = _window(coded, length, plan.geometry.channels)
-        if lead < math.inf or length == len(bits):
+        if ratio < math.inf or length == len(bits):
             size = _full_size(plan, coded, window, level)
         data = write_bits((bits if length >= len(bits) else coded)[window], plan.element)
         model = replace(other, memory=None)._resolve(256, len(data))._build(BYTES)
         its_plan = model.plan(data, in_order=False)
-        earlier, lead = lead, (len(its_plan) + len(model.encode(data, its_plan))) / size
-        holds = lead > 1 and lead > 0.98 * earlier
+        earlier, ratio = ratio, (len(its_plan) + len(model.encode(data, its_plan))) / size
+        holds = ratio > 1 and ratio > 0.98 * earlier
         # Where values are cheap, as in a picture of labels, a model of bytes gains longest.
-        telling = size >= _TELLING and (4 * size > length or length >= _LONGEST_TRIAL // 16)
-        clear = lead > _ROUT or (telling and (lead > (1 if level == 1 else _CLEAR_LEAD) or holds))
+        long_enough = size >= _MIN_TRIAL_BYTES and (
+            4 * size > length or length >= _LONGEST_TRIAL // 16
+        )
+        clear = ratio > _DECISIVE_RATIO or (
+            long_enough and (ratio > (1 if level == 1 else _CLEAR_RATIO) or holds)
+        )
         if clear or length >= min(len(bits), _LONGEST_TRIAL):
-            return lead > 1
+            return ratio > 1
         length = len(bits) if 8 * length > len(bits) else 4 * length
 
 

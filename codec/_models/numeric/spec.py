@@ -10,8 +10,6 @@ from codec._models.spec import ModelSpec, Whole, key
 if TYPE_CHECKING:
     from codec._models.block_model import BlockModel
 
-BLOCK_SAMPLES = 1 << 21  # The most numbers in a block. Each block is modelled afresh.
-
 
 @dataclass(frozen=True, kw_only=True)
 class Numeric(ModelSpec):

@@ -1,7 +1,8 @@
 # cython: language_level=3
 """`select` and `superposition`: both predict by a weighted sum of Eq. 21 over the path.
 
-docs/format/trees.md fixes the arithmetic.
+Symbols come from an alphabet of up to 2**24, and contexts are up to 1,024 long. Weights are
+integers that sum to about 2**62. docs/format/trees.md fixes the arithmetic.
 """
 
 from typing import Any
@@ -15,18 +16,18 @@ from cython.cimports.codec._models.trees.layout import (
     DELTAS,
     NO_SCORES,
     UNSET_DELTA,
+    BitLookup,
     Blend,
     Context,
-    Crossing,
+    Histogram,
     Node,
     Path,
     Step,
-    Tally,
     Term,
-    cross,
     either,
+    look_up_bit,
 )
-from cython.cimports.codec._models.trees.tree import SuffixTree
+from cython.cimports.codec._models.trees.suffix_tree import SuffixTree
 from cython.cimports.codec._models.trees.tree_predictor import TreePredictor
 from cython.cimports.libc.stdint import int32_t, int64_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memcpy
@@ -65,7 +66,7 @@ def fixed_log2(value: cython.double) -> int32_t:
 
 
 @cython.cclass
-class Blender(TreePredictor):
+class BlendingPredictor(TreePredictor):
     """Codes a symbol bit by bit, highest first, so that no step visits the whole alphabet."""
 
     beta: cython.double
@@ -87,7 +88,7 @@ class Blender(TreePredictor):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def absorb(self, symbol: uint32_t) -> cython.void:
+    def update(self, symbol: uint32_t) -> cython.void:
         """Learns `symbol` along the tree's path."""
         if self.tree.count(symbol):
             self.tree.grow(symbol)
@@ -105,7 +106,7 @@ class Blender(TreePredictor):
             low |= self._code_bit(coder, low, bit, symbol)
             bit >>= 1
         self.tree.separate(low)
-        self.absorb(low)
+        self.update(low)
         self.tree.advance(cython.address(self.tree.state.context), low)
         self.full = self.tree.state.closed
         return low
@@ -125,12 +126,12 @@ class Blender(TreePredictor):
         term: cython.pointer[Term]
         for index in range(self.blend.first, self.blend.length):
             term = cython.address(self.blend.terms[index])
-            at: Crossing = cross(self.tree.forks, term.link, bit)
-            term.ones = term.weight * (at.fork.side[1].count & at.parts)
-            term.ones += term.mass * (at.expected & ~at.parts)
+            at: BitLookup = look_up_bit(self.tree.branches, term.link, bit)
+            term.ones = term.weight * (at.branch.side[1].count & at.splits)
+            term.ones += term.mass * (at.expected & ~at.splits)
             # A term that the bit rules out goes on as a single symbol without mass.
-            term.onward[at.expected] = either(at.parts, at.fork.side[1].link, term.link)
-            term.onward[1 - at.expected] = either(at.parts, at.fork.side[0].link, 1)
+            term.onward[at.expected] = either(at.splits, at.branch.side[1].link, term.link)
+            term.onward[1 - at.expected] = either(at.splits, at.branch.side[0].link, 1)
             ones += term.ones
             zeros += term.mass - term.ones
         chance: cython.double = cython.cast(cython.double, zeros) / (zeros + ones)
@@ -162,14 +163,14 @@ class Blender(TreePredictor):
     @cython.exceptval(check=False)
     def probability(self, context: cython.p_void, symbol: uint32_t) -> cython.double:
         blend = cython.declare(Blend)
-        tally = cython.declare(Tally)
+        histogram = cython.declare(Histogram)
         unit: cython.double = self._query(context, cython.address(blend))
         mass: int64_t = blend.floor
         index: uint32_t
         for index in range(blend.length):
             term: cython.pointer[Term] = cython.address(blend.terms[index])
-            tally.link, tally.count = term.link, 1
-            count: uint32_t = self.tree.count_of(cython.address(tally), symbol)
+            histogram.link, histogram.count = term.link, 1
+            count: uint32_t = self.tree.count_of(cython.address(histogram), symbol)
             mass += count * (term.mass if term.link & 1 else term.weight)
         return mass * unit
 
@@ -196,7 +197,7 @@ class Blender(TreePredictor):
         self, link: uint32_t, mass: cython.double, weight: cython.double, out: cython.p_double
     ) -> cython.void:
         while not link & 1:
-            sides: cython.pointer[Tally] = self.tree.forks[link >> 1].side
+            sides: cython.pointer[Histogram] = self.tree.branches[link >> 1].side
             self._spread(sides[0].link, weight * sides[0].count, weight, out)
             link, mass = sides[1].link, weight * sides[1].count
         out[link >> 1] += mass
@@ -204,7 +205,7 @@ class Blender(TreePredictor):
 
 @cython.final
 @cython.cclass
-class Superposer(Blender):
+class SuperpositionPredictor(BlendingPredictor):
     """Eqs. 25 to 27. What the weights leave over goes to the uniform distribution."""
 
     q: cython.double
@@ -220,18 +221,20 @@ class Superposer(Blender):
         rest: cython.double = two_to(62)
         negligible: cython.double = two_to(14)
         floor: cython.double = 0.0
-        index: uint32_t = path.length if path.steps[0].node.tally.count else 0
+        index: uint32_t = path.length if path.steps[0].node.histogram.count else 0
         blend.length = 0
         while index and rest >= negligible:
             index -= 1
             step: cython.pointer[Step] = cython.address(path.steps[index])
             term: cython.pointer[Term] = cython.address(blend.terms[blend.length])
             blend.length += 1
-            term.link, term.mass = step.node.tally.link, 0
+            term.link, term.mass = step.node.histogram.link, 0
             left: uint32_t = step.span
             while left and rest >= negligible:
                 # A staircase is weighed context by context, a chain of equal counts at once.
-                count: uint32_t = step.node.tally.count - (left - 1 if self.tree.rissanen else 0)
+                count: uint32_t = step.node.histogram.count - (
+                    left - 1 if self.tree.rissanen else 0
+                )
                 escape: cython.double = self.q / (count + self.q)
                 before: cython.double = rest
                 rest *= escape
@@ -248,7 +251,7 @@ class Superposer(Blender):
 
 @cython.final
 @cython.cclass
-class Selector(Blender):
+class SelectionPredictor(BlendingPredictor):
     """Eqs. 21 to 24. Only the first context of a node can have Δ < 0, so only it is chosen."""
 
     printed: cython.bint
@@ -262,7 +265,7 @@ class Selector(Blender):
         self.cumulative = spec.rule == "cumulative"
         self.threshold = int(spec.delta * ONE_BIT)
         self.least_count = spec.n_min
-        self.tree.nodes[0].tally.score.delta = -ONE_BIT
+        self.tree.nodes[0].histogram.score.delta = -ONE_BIT
 
     @cython.cfunc
     @cython.inline
@@ -286,8 +289,8 @@ class Selector(Blender):
     @cython.nogil
     @cython.exceptval(check=False)
     def _delta(self, node: cython.pointer[Node]) -> int32_t:
-        delta: int32_t = node.tally.score.delta
-        return self._inner_delta(node.tally.count) if delta == UNSET_DELTA else delta
+        delta: int32_t = node.histogram.score.delta
+        return self._inner_delta(node.histogram.count) if delta == UNSET_DELTA else delta
 
     @cython.cfunc
     @cython.nogil
@@ -298,7 +301,7 @@ class Selector(Blender):
             if self._delta(steps[index].node) >= -self.threshold:
                 continue
             if steps[index].span > 1:
-                count: uint32_t = steps[index].node.tally.count - self.tree.rissanen
+                count: uint32_t = steps[index].node.histogram.count - self.tree.rissanen
                 if count < self.least_count or self._inner_delta(count) > 0:
                     return index
             elif index + 1 == length or self._delta(steps[index + 1].node) > 0:
@@ -317,7 +320,7 @@ class Selector(Blender):
         for index in range(1, length):
             above: cython.pointer[Step] = steps + index - 1
             for inner in range(1, above.span if self.tree.rissanen else 0):
-                total += self._inner_delta(above.node.tally.count - inner)
+                total += self._inner_delta(above.node.histogram.count - inner)
             total += self._delta(steps[index].node) + self.threshold * above.span
             if total < least:
                 least, best = total, index
@@ -328,7 +331,7 @@ class Selector(Blender):
     @cython.exceptval(check=False)
     def weigh(self, path: cython.pointer[Path], blend: cython.pointer[Blend]) -> cython.void:
         chosen: uint32_t = path.length - 1
-        while chosen and path.steps[chosen].node.tally.count < self.least_count:
+        while chosen and path.steps[chosen].node.histogram.count < self.least_count:
             chosen -= 1
         if self.printed:
             chosen = self._first_turn(path.steps, chosen + 1)
@@ -336,22 +339,22 @@ class Selector(Blender):
             chosen = self._least_sum(path.steps, chosen + 1)
         else:  # An unset Δ is positive.
             while chosen and not (
-                UNSET_DELTA < path.steps[chosen].node.tally.score.delta < -self.threshold
+                UNSET_DELTA < path.steps[chosen].node.histogram.score.delta < -self.threshold
             ):
                 chosen -= 1
-        tally: cython.pointer[Tally] = cython.address(path.steps[chosen].node.tally)
-        blend.length, blend.floor = tally.count > 0, 1
-        if tally.count:
-            share: cython.double = two_to(62) / (tally.count + self.prior)
+        histogram: cython.pointer[Histogram] = cython.address(path.steps[chosen].node.histogram)
+        blend.length, blend.floor = histogram.count > 0, 1
+        if histogram.count:
+            share: cython.double = two_to(62) / (histogram.count + self.prior)
             blend.floor += cython.cast(int64_t, share * self.beta)
-            blend.terms[0].link = tally.link
+            blend.terms[0].link = histogram.link
             blend.terms[0].weight = cython.cast(int64_t, share)
-            blend.terms[0].mass = blend.terms[0].weight * tally.count
+            blend.terms[0].mass = blend.terms[0].weight * histogram.count
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def absorb(self, symbol: uint32_t) -> cython.void:
+    def update(self, symbol: uint32_t) -> cython.void:
         if not self.tree.count(symbol):
             return
         above: int32_t = 0
@@ -360,14 +363,14 @@ class Selector(Blender):
             step: cython.pointer[Step] = cython.address(self.tree.path.steps[index])
             cost: int32_t = self._cost(step.hits, step.count)
             if index:
-                delta: int64_t = step.node.tally.score.delta
+                delta: int64_t = step.node.histogram.score.delta
                 if delta == UNSET_DELTA:
                     delta = self._inner_delta(step.count)
                 delta += cost - above
-                step.node.tally.score.delta = min(max(delta, -DELTA_LIMIT), DELTA_LIMIT)
+                step.node.histogram.score.delta = min(max(delta, -DELTA_LIMIT), DELTA_LIMIT)
             above = cost
             if self.tree.rissanen and step.span > 1:
                 above = self._cost(step.count - step.span + 1, step.count - step.span + 1)
         node: cython.pointer[Node] = self.tree.grow(symbol)
         if node != cython.NULL:
-            node.tally.score.delta = self._cost(0, 0) - above
+            node.histogram.score.delta = self._cost(0, 0) - above

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _DEPTH = Whole(0, 1024)
 _TREE = Choice(("rissanen", "full"))
 # Bytes a symbol that hold a tree of random data, which grows faster than that of any text.
-_APPETITE = {"rissanen": 96, "full": 192, "bits": 34}
+_BYTES_PER_SYMBOL = {"rissanen": 96, "full": 192, "bits": 34}
 
 
 class _Beta:
@@ -44,7 +44,7 @@ class _OnEitherTree(ModelSpec):
     tree: str = key(_TREE, "rissanen")
 
     def _resolve(self, alphabet_size: int, length: int | None, *, generous: bool = False) -> Self:
-        memory = self.memory or default_memory(_APPETITE[self.tree], length, generous)
+        memory = self.memory or default_memory(_BYTES_PER_SYMBOL[self.tree], length, generous)
         return replace(self, memory=memory)
 
     def _segment_size(self) -> int:
@@ -65,9 +65,9 @@ class Select(_OnEitherTree):
     depth: int = key(_DEPTH, 256)
 
     def _build(self, shape: Shape) -> "BlockModel":
-        from codec._models.trees.blend import Selector
+        from codec._models.trees.blend import SelectionPredictor
 
-        return Selector(self, shape.alphabet_size)
+        return SelectionPredictor(self, shape.alphabet_size)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,9 +82,9 @@ class Superposition(_OnEitherTree):
     depth: int = key(_DEPTH, 256)
 
     def _build(self, shape: Shape) -> "BlockModel":
-        from codec._models.trees.blend import Superposer
+        from codec._models.trees.blend import SuperpositionPredictor
 
-        return Superposer(self, shape.alphabet_size)
+        return SuperpositionPredictor(self, shape.alphabet_size)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,22 +99,22 @@ class CTW(ModelSpec):
 
     def _resolve(self, alphabet_size: int, length: int | None, *, generous: bool = False) -> Self:
         bits = max(1, (alphabet_size - 1).bit_length())
-        appetite = _APPETITE["bits" if alphabet_size == 2 else "full"]
+        bytes_per_symbol = _BYTES_PER_SYMBOL["bits" if alphabet_size == 2 else "full"]
         return replace(
             self,
             depth=(256 if bits == 1 else 48 // bits) if self.depth is None else self.depth,
             beta=self.beta or 0.5,
-            memory=self.memory or default_memory(appetite, length, generous),
+            memory=self.memory or default_memory(bytes_per_symbol, length, generous),
         )
 
     def _build(self, shape: Shape) -> "BlockModel":
         if shape.alphabet_size == 2:
-            from codec._models.trees.bit_weighting import BitWeighter
+            from codec._models.trees.binary_ctw import BinaryCtwPredictor
 
-            return BitWeighter(self)
-        from codec._models.trees.weighting import Weighter
+            return BinaryCtwPredictor(self)
+        from codec._models.trees.ctw import CtwPredictor
 
-        return Weighter(self, shape.alphabet_size)
+        return CtwPredictor(self, shape.alphabet_size)
 
     def _segment_size(self) -> int:
         return 16 << 20

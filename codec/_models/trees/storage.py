@@ -15,15 +15,15 @@ from cython.cimports.codec._models.trees.layout import (
     ODDS_BITS,
     START,
     UNSET_DELTA,
-    Fork,
+    Branch,
+    Histogram,
     Node,
     Score,
     State,
-    Tally,
     tag_of,
 )
-from cython.cimports.codec._models.trees.tape import Tape
-from cython.cimports.codec._models.trees.tree import SuffixTree
+from cython.cimports.codec._models.trees.suffix_tree import SuffixTree
+from cython.cimports.codec._models.trees.varints import VarintStream
 from cython.cimports.libc.stdint import UINT32_MAX, int64_t, uint32_t, uint64_t
 
 from codec._util.errors import DamagedError
@@ -33,10 +33,10 @@ EVEN_ODDS = cython.declare(uint32_t, 0x3F800000)  # The float 1.0, which most od
 
 def dump_tree(tree: SuffixTree, alphabet_size: int) -> bytes:
     writer: _Writer = _Writer()
-    writer.tree, writer.tape = tree, Tape()
+    writer.tree, writer.stream = tree, VarintStream()
     writer.header(alphabet_size)
     writer.node(tree.nodes, 0)
-    return writer.tape.written()
+    return writer.stream.written()
 
 
 def restore_tree(tree: SuffixTree, data: Any, alphabet_size: int) -> None:
@@ -44,45 +44,45 @@ def restore_tree(tree: SuffixTree, data: Any, alphabet_size: int) -> None:
     if tree.state.learned or tree.state.allocated != 1:
         raise ValueError("only a fresh predictor can be restored")
     reader: _Reader = _Reader()
-    reader.tree, reader.tape = tree, Tape(data)
-    reader.alphabet_size = reader.tape.take(alphabet_size, alphabet_size)
+    reader.tree, reader.stream = tree, VarintStream(data)
+    reader.alphabet_size = reader.stream.take(alphabet_size, alphabet_size)
     reader.header()
     reader.node(tree.nodes, 0)
-    reader.tape.finish()
+    reader.stream.finish()
 
 
 @cython.final
 @cython.cclass
 class _Writer:
     tree: SuffixTree
-    tape: Tape
+    stream: VarintStream
 
     @cython.cfunc
     def header(self, alphabet_size: uint32_t) -> cython.void:
         state: cython.pointer[State] = self.tree.state
-        self.tape.put(alphabet_size)
-        self.tape.put(state.learned)
-        self.tape.put(state.closed)
+        self.stream.put(alphabet_size)
+        self.stream.put(state.learned)
+        self.stream.put(state.closed)
         self.symbols(self.tree.history, state.history_length)
         self.symbols(state.context.symbols, state.context.length)
 
     @cython.cfunc
     def symbols(self, symbols: cython.pointer[uint32_t], count: uint32_t) -> cython.void:
-        self.tape.put(count)
+        self.stream.put(count)
         index: uint32_t
         for index in range(count):
-            self.tape.put(0 if symbols[index] == START else symbols[index] + 1)
+            self.stream.put(0 if symbols[index] == START else symbols[index] + 1)
 
     @cython.cfunc
     def node(self, node: cython.pointer[Node], above: uint32_t) -> cython.void:
         if node.depth:
-            self.tape.put(node.depth - above)
-            self.tape.put(node.label)
+            self.stream.put(node.depth - above)
+            self.stream.put(node.label)
         if node.depth and self.tree.scores == DELTAS:
-            delta: int64_t = node.tally.score.delta
-            self.tape.put(2 * delta if delta >= 0 else -2 * delta - 1)
+            delta: int64_t = node.histogram.score.delta
+            self.stream.put(2 * delta if delta >= 0 else -2 * delta - 1)
         if self.tree.state.learned:
-            self.tally(cython.address(node.tally))
+            self.histogram(cython.address(node.histogram))
         waiting = cython.declare(uint32_t[32])  # Siblings lie at most 26 deep.
         waiting[0] = node.child
         count: uint32_t = node.child != 0
@@ -94,44 +94,44 @@ class _Writer:
             for side in range(2):
                 waiting[count] = child.sibling[side]
                 count += child.sibling[side] != 0
-        self.tape.put(0)
+        self.stream.put(0)
 
     @cython.cfunc
-    def tally(self, tally: cython.pointer[Tally]) -> cython.void:
-        self.odds(tally.score)
-        if tally.link & 1:
-            self.tape.put((tally.link >> 1) + 1)
-            self.tape.put(tally.count)
+    def histogram(self, histogram: cython.pointer[Histogram]) -> cython.void:
+        self.odds(histogram.score)
+        if histogram.link & 1:
+            self.stream.put((histogram.link >> 1) + 1)
+            self.stream.put(histogram.count)
             return
-        fork: cython.pointer[Fork] = self.tree.forks + (tally.link >> 1)
-        self.tape.put(0)
-        self.odds(fork.score)
-        self.tally(cython.address(fork.side[0]))
-        self.tally(cython.address(fork.side[1]))
+        branch: cython.pointer[Branch] = self.tree.branches + (histogram.link >> 1)
+        self.stream.put(0)
+        self.odds(branch.score)
+        self.histogram(cython.address(branch.side[0]))
+        self.histogram(cython.address(branch.side[1]))
 
     @cython.cfunc
     def odds(self, score: Score) -> cython.void:
         if self.tree.scores == ODDS:
-            self.tape.put(score.raw ^ EVEN_ODDS)
+            self.stream.put(score.raw ^ EVEN_ODDS)
 
 
 @cython.final
 @cython.cclass
 class _Reader:
     tree: SuffixTree
-    tape: Tape
+    stream: VarintStream
     alphabet_size: uint32_t
 
     @cython.cfunc
     def header(self) -> cython.void:
         state: cython.pointer[State] = self.tree.state
-        state.learned = self.tape.take(0, UINT32_MAX)
-        state.closed = self.tape.take(0, 1)
+        state.learned = self.stream.take(0, UINT32_MAX)
+        state.closed = self.stream.take(0, 1)
         most: uint32_t = min(state.learned, self.tree.history_capacity)
-        state.history_length = self.tape.take(0 if state.closed else state.learned, most)
+        state.history_length = self.stream.take(0 if state.closed else state.learned, most)
         self.tree.labels.used = 4 * cython.cast(cython.size_t, state.history_length)
         self.symbols(self.tree.history, state.history_length)
-        state.context.length = self.tape.take(self.tree.depth > 0, self.tree.depth)
+        state.context.length = self.stream.take(self.tree.depth > 0, self.tree.depth)
         self.symbols(state.context.symbols, state.context.length)
         # New nodes read their labels from the history, so it must end with the context.
         index: uint32_t
@@ -144,7 +144,7 @@ class _Reader:
     def symbols(self, symbols: cython.pointer[uint32_t], count: uint32_t) -> cython.void:
         index: uint32_t
         for index in range(count):
-            value: uint32_t = self.tape.take(0, self.alphabet_size)
+            value: uint32_t = self.stream.take(0, self.alphabet_size)
             symbols[index] = value - 1 if value else START
 
     @cython.cfunc
@@ -152,18 +152,18 @@ class _Reader:
         """Reads what follows the label. The root comes with a `span` of 0."""
         tree: SuffixTree = self.tree
         if span and tree.scores == DELTAS:
-            folded: int64_t = self.tape.take(0, 2 * cython.cast(uint64_t, DELTA_LIMIT) + 1)
-            node.tally.score.delta = -(folded + 1 >> 1) if folded & 1 else folded >> 1
-            self.require(tree.rissanen or node.tally.score.delta != UNSET_DELTA)
+            folded: int64_t = self.stream.take(0, 2 * cython.cast(uint64_t, DELTA_LIMIT) + 1)
+            node.histogram.score.delta = -(folded + 1 >> 1) if folded & 1 else folded >> 1
+            self.require(tree.rissanen or node.histogram.score.delta != UNSET_DELTA)
         if tree.state.learned:
-            self.tally(cython.address(node.tally), START)
+            self.histogram(cython.address(node.histogram), START)
         if tree.rissanen and span > 1:
-            self.require(node.tally.link & 1 and node.tally.count >= span)
+            self.require(node.histogram.link & 1 and node.histogram.count >= span)
         while True:
-            span = self.tape.take(0, tree.depth - node.depth)
+            span = self.stream.take(0, tree.depth - node.depth)
             if span == 0:
                 return
-            label: uint32_t = self.tape.take(node.depth + span, tree.state.history_length)
+            label: uint32_t = self.stream.take(node.depth + span, tree.state.history_length)
             first: uint32_t = tree.history[label - node.depth - 1]
             link: cython.pointer[uint32_t] = tree.slot(node, first)
             self.require(link[0] == 0)
@@ -173,32 +173,32 @@ class _Reader:
             self.node(child, span)
 
     @cython.cfunc
-    def tally(self, tally: cython.pointer[Tally], ceiling: uint32_t) -> uint32_t:
-        """Reads a tally whose forks have bits below `ceiling`, and returns its key."""
-        self.odds(cython.address(tally.score))
-        value: uint32_t = self.tape.take(ceiling == 1, self.alphabet_size)
+    def histogram(self, histogram: cython.pointer[Histogram], ceiling: uint32_t) -> uint32_t:
+        """Reads a histogram whose branches have bits below `ceiling`, and returns its key."""
+        self.odds(cython.address(histogram.score))
+        value: uint32_t = self.stream.take(ceiling == 1, self.alphabet_size)
         if value:
-            tally.link = 2 * value - 1
-            tally.count = self.tape.take(1, self.tree.state.learned)
+            histogram.link = 2 * value - 1
+            histogram.count = self.stream.take(1, self.tree.state.learned)
             return value - 1
         index: uint32_t = self.allocate(1)
-        fork: cython.pointer[Fork] = self.tree.forks + index
-        self.odds(cython.address(fork.score))
-        left: uint32_t = self.tally(cython.address(fork.side[0]), ceiling >> 1)
-        right: uint32_t = self.tally(cython.address(fork.side[1]), ceiling >> 1)
+        branch: cython.pointer[Branch] = self.tree.branches + index
+        self.odds(cython.address(branch.score))
+        left: uint32_t = self.histogram(cython.address(branch.side[0]), ceiling >> 1)
+        right: uint32_t = self.histogram(cython.address(branch.side[1]), ceiling >> 1)
         bit: uint32_t = top_bit((left ^ right) + 1)
         self.require(right & bit != 0)
-        self.require(fork.side[0].link & 1 or left & (bit - 1) != 0)
-        self.require(fork.side[1].link & 1 or right & (bit - 1) != 0)
-        self.require(fork.side[0].count <= self.tree.state.learned - fork.side[1].count)
-        fork.key = right & (0 - bit)
-        tally.link, tally.count = 2 * index, fork.side[0].count + fork.side[1].count
-        return fork.key
+        self.require(branch.side[0].link & 1 or left & (bit - 1) != 0)
+        self.require(branch.side[1].link & 1 or right & (bit - 1) != 0)
+        self.require(branch.side[0].count <= self.tree.state.learned - branch.side[1].count)
+        branch.key = right & (0 - bit)
+        histogram.link, histogram.count = 2 * index, branch.side[0].count + branch.side[1].count
+        return branch.key
 
     @cython.cfunc
     def odds(self, score: cython.pointer[Score]) -> cython.void:
         if self.tree.scores == ODDS:
-            score.raw = self.tape.take(0, UINT32_MAX) ^ EVEN_ODDS
+            score.raw = self.stream.take(0, UINT32_MAX) ^ EVEN_ODDS
             self.require(two_to(-ODDS_BITS) <= score.odds <= two_to(ODDS_BITS))
 
     @cython.cfunc

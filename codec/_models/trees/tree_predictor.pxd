@@ -1,7 +1,7 @@
 from libc.stdint cimport uint32_t
 
 from codec._models.predictor cimport Predictor
-from codec._models.trees.tree cimport SuffixTree
+from codec._models.trees.suffix_tree cimport SuffixTree
 
 cdef class TreePredictor(Predictor):
     cdef SuffixTree tree

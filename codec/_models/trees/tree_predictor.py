@@ -6,7 +6,7 @@ from typing import Any
 import cython
 from cython.cimports.codec._models.predictor import Predictor
 from cython.cimports.codec._models.trees.layout import Context
-from cython.cimports.codec._models.trees.tree import SuffixTree
+from cython.cimports.codec._models.trees.suffix_tree import SuffixTree
 from cython.cimports.libc.stdint import uint32_t
 
 from codec._models.trees.storage import dump_tree, restore_tree

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from codec._content.arrays import HEAD, recognised_array
 from codec._content.types import ArrayLayout
 from codec._format.header import BLOCK_LENGTH
-from codec._models.numeric.spec import BLOCK_SAMPLES
+from codec._models.numeric.limits import BLOCK_SAMPLES
 from codec._models.spec import MIN_MEMORY
 from codec._stream.choices.options import Writing
 from codec._stream.choices.presets import Preset

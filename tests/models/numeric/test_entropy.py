@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import codec
-from tests.fixtures.arrays import walk
+from tests.fixtures.arrays import scan
 from tools.measure.arrays.autoregression import Autoregression
 
 
@@ -18,7 +18,7 @@ def test_the_rate_of_a_rounded_autoregression(process):
 
 
 def test_no_context_passes_between_sequences():
-    values = walk(6000, 6)
+    values = scan(6000, 6)
     alone = codec.entropy(codec.Sequences(values.reshape(-1, 1)), model="numeric").rate
     shares = np.unique(values, return_counts=True)[1] / len(values)
     assert alone == pytest.approx(-shares @ np.log2(shares), rel=0.03)
@@ -26,7 +26,7 @@ def test_no_context_passes_between_sequences():
 
 
 def test_labels_are_not_tried_as_numbers():
-    words = [f"w{value + 5000}" for value in walk(2000, 6)]
+    words = [f"w{value + 5000}" for value in scan(2000, 6)]
     assert not codec.entropy(words).model.startswith("numeric")
 
 

@@ -17,11 +17,11 @@ from codec._cli.main import main
 from codec._stream.choices import settings
 from codec.plugins.numcodecs import SGC
 from codec.plugins.zarr import SGCCodec
-from tests.fixtures.arrays import field, npy_file, walk
+from tests.fixtures.arrays import field, npy_file, scan
 from tests.models.numeric.support import chunk, plans_of, wave_file
 
 PLANE = (field(100, 130) * 3).astype("<i2")
-STEREO = np.column_stack([walk(9000, 300), walk(9000, 300) // 2 + walk(9000, 9, 1)])
+STEREO = np.column_stack([scan(9000, 300), scan(9000, 300) // 2 + scan(9000, 9, 1)])
 
 
 def like(array):

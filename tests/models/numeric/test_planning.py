@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import codec
-from codec._models.numeric.lattices import Spacing
-from tests.fixtures.arrays import arrays, field, walk
+from codec._models.numeric.mapping.lattices import Spacing
+from tests.fixtures.arrays import arrays, field, scan
 from tests.models.numeric.support import plans_of
 from tests.stream.support import noise, prose
 
-WHOLE = walk(8000, 200) + 30_000
+WHOLE = scan(8000, 200) + 30_000
 
 
 def size(array, *level, **options):
@@ -47,7 +47,7 @@ def test_sums_of_decimals_cost_little_more():
     assert size(drifting) < 1.25 * size(WHOLE)
 
 
-def test_a_table_is_surveyed_in_every_column():
+def test_a_table_is_examined_in_every_column():
     columns = np.column_stack(
         [WHOLE[:3000] % 5] + [WHOLE[:3000] // n % 7 / 7 for n in range(2, 10)]
     )
@@ -61,13 +61,13 @@ def test_a_clock_costs_only_its_jitter():
 
 
 def test_each_axis_helps():
-    volume = field(12, 30, 40) + walk(1200, 300, 5).reshape(30, 40)
+    volume = field(12, 30, 40) + scan(1200, 300, 5).reshape(30, 40)
     assert size(volume) < 0.7 * size(volume.reshape(-1, 40))
     assert size(field(90, 160)) < 0.8 * size(field(90, 160).ravel()[1:][::-1].copy())
 
 
 def test_channels_help_each_other_whichever_axis_they_lie_on():
-    pair = np.column_stack([WHOLE, WHOLE + walk(8000, 1, 3)]).astype("i4")
+    pair = np.column_stack([WHOLE, WHOLE + scan(8000, 1, 3)]).astype("i4")
     assert size(pair) < 1.4 * size(pair[:, 0])
     assert size(pair.T) == pytest.approx(size(pair), rel=0.01)
 
@@ -91,7 +91,7 @@ def test_labels_cost_no_more_than_their_bytes():
     assert size(labels) <= len(codec.compress(labels.tobytes())) + 1
 
 
-def test_a_blank_middle_does_not_decide_the_race():
+def test_a_blank_middle_does_not_decide_the_trial():
     labels = np.frombuffer(noise(256), "u1")[np.tile(field(20, 200) // 150 % 256, (12, 1))]
     labels[105:135] = 0
     assert size(labels, 1) <= len(codec.compress(labels.tobytes(), model="mix:level=1")) + 1
@@ -111,4 +111,4 @@ def test_the_stored_samples_use_every_kind_of_mapping():
         assert any(getattr(mapping, part) for mapping in mappings), part
     assert any(len(plan.mappings) > 1 for plan in plans)
     assert any(plan.transposed for plan in plans)
-    assert any(plan.anchor for plan in plans)
+    assert any(plan.origin_kind for plan in plans)

@@ -12,13 +12,13 @@ import codec
 from codec._builds import dispatch
 from codec._content.types import Element
 from codec._models.contract import Shape
-from codec._models.numeric.lattices import Lattice, Spacing
-from codec._models.numeric.mappings import Grid, Mapping
+from codec._models.numeric.mapping.lattices import Lattice, Spacing
+from codec._models.numeric.mapping.mappings import Grid, Mapping
 from codec._models.numeric.plan import ArrayPlan
-from codec._models.numeric.series import Anchor
-from codec._models.numeric.stencils import ArrayGeometry
+from codec._models.numeric.series.coding import OriginKind
+from codec._models.numeric.series.stencils import ArrayGeometry
 from tests.fixtures.arrays import arrays as examples
-from tests.fixtures.arrays import field, walk
+from tests.fixtures.arrays import field, scan
 from tests.models.numeric.support import plans_of
 from tests.reference import frames
 from tests.reference.numeric import Numeric as PlainNumeric
@@ -52,7 +52,7 @@ def test_any_array(array):
 
 @pytest.mark.parametrize("size", [5e-324, 1e-310, 1e-200, 1e-40, 1e39, 1e99, 1e160, 1.7e308])
 def test_floats_of_any_size(size):
-    spread, steps = np.random.default_rng(0).uniform(-1, 1, 300), walk(300, 3) / 64
+    spread, steps = np.random.default_rng(0).uniform(-1, 1, 300), scan(300, 3) / 64
     for array in spread * size, steps * size, np.abs(spread) ** 99 * size:
         assert codec.decompress(codec.compress(array, 3)) == array.tobytes()
 
@@ -60,7 +60,7 @@ def test_floats_of_any_size(size):
 @pytest.mark.parametrize("level", [1, 6])
 @pytest.mark.parametrize("dtype", ["i8", "u8", "f8", "f4", "f2"])
 def test_extreme_bits_among_ordinary_numbers(dtype, level):
-    array = (walk(3000) + 2000).astype(dtype)
+    array = (scan(3000) + 2000).astype(dtype)
     bits, top = array.view(f"u{array.itemsize}"), 1 << 8 * array.itemsize - 1
     extremes = [0, 1, top, top + 1, top - 1, top - 2, 2 * top - 1, top - top // 2048 + 1]
     bits[100:2500:100] = np.array(extremes * 3, bits.dtype)
@@ -107,9 +107,9 @@ def planned_blocks(draw, longest):
     channels, sizes = draw(st.integers(1, 4)), draw(st.lists(st.integers(1, 13), max_size=3))
     geometry = ArrayGeometry(channels, tuple(sizes)).moved(draw(st.integers(0, 999)))
     chosen = tuple(draw(mappings) for _ in range(draw(st.sampled_from([1, channels]))))
-    plan = ArrayPlan(element, geometry, chosen, draw(st.sampled_from(Anchor)))
+    plan = ArrayPlan(element, geometry, chosen, draw(st.sampled_from(OriginKind)))
     rng = random.Random(draw(st.integers(0, 999)))
-    smooth = walk(draw(st.integers(1, longest)), draw(st.sampled_from([0, 1, 40])))
+    smooth = scan(draw(st.integers(1, longest)), draw(st.sampled_from([0, 1, 40])))
     bits = (smooth / 8).astype(f"f{size}").view(f"u{size}") if kind == "f" else smooth
     wildness = draw(st.sampled_from([0, 0.1, 1]))
     order = "big" if element.big_endian else "little"
@@ -136,7 +136,7 @@ def test_the_plain_decoder_agrees(block, level):
 
 
 def test_the_plain_decoder_agrees_on_separate_sequences():
-    trials = codec.Sequences(walk(200).reshape(-1, 8).tolist())
+    trials = codec.Sequences(scan(200).reshape(-1, 8).tolist())
     assert frames.decode(codec.encode(trials, model="numeric")) == {"sequences": list(trials)}
 
 
@@ -156,7 +156,7 @@ def test_damage_is_an_error_or_wrong_bytes_and_never_a_crash(block, level, rng):
 
 @pytest.mark.parametrize("name", dispatch.available_instruction_sets())
 def test_every_build_writes_the_same_bytes(name, monkeypatch):
-    inputs = [(field(4, 30, 40).astype("i2"), 9), (examples()["holes"], 6), (walk(5000), 1)]
+    inputs = [(field(4, 30, 40).astype("i2"), 9), (examples()["holes"], 6), (scan(5000), 1)]
     best = [codec.compress(*each) for each in inputs]
     monkeypatch.setenv("CODEC_ISA", name)
     assert [codec.compress(*each) for each in inputs] == best

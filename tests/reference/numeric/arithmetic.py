@@ -1,4 +1,4 @@
-"""Tables, rulers and least squares."""
+"""Tables, quantizers and least squares."""
 
 from bisect import bisect_right
 from functools import cache
@@ -20,7 +20,7 @@ def scale(value, bits):
     return value << bits if bits >= 0 else value >> -bits
 
 
-def scatter(key, value):
+def hash_pair(key, value):
     mixed = (key + value + 1) * 0x2545F4914F6CDD1D % WORD
     return mixed ^ mixed >> 29
 
@@ -56,25 +56,25 @@ def log_sum(one, other):
 
 
 @cache
-def _tail(curve):
-    width, exponent = [(8888, 4), (47411, 16)][curve]
+def _tail(density):
+    width, exponent = [(8888, 4), (47411, 16)][density]
     heights = [
         width**exponent * 2**60 // (width + (2 * i + 1) ** 2) ** exponent for i in range(512)
     ]
     return [sum(heights[i:]) * 2**39 // sum(heights) for i in range(513)]
 
 
-def mass_below(curve, distance, spread):
+def mass_below(density, distance, spread):
     shift = max(spread.bit_length() - 16, 0)
     step, part = divmod(
         min(abs(distance) >> shift, 2**22) * (2**32 // (spread >> shift)) >> 20, 256
     )
-    table = _tail(curve)
+    table = _tail(density)
     tail = table[step] + (table[step + 1] - table[step]) * part // 256 if step < 512 else 0
     return tail if distance < 0 else 2**40 - tail
 
 
-class Ruler:
+class Quantizer:
     """Pieces of (first value, position, times, shift)."""
 
     def __init__(self, pieces, top):

@@ -3,7 +3,7 @@
 import math
 import struct
 
-from tests.reference.numeric.arithmetic import Ruler
+from tests.reference.numeric.arithmetic import Quantizer
 
 WHOLE, BINARY, DYADIC, DECIMAL, SIGNIFICANT = range(5)
 FORMATS = {2: "<e", 4: "<f", 8: "<d"}
@@ -71,7 +71,7 @@ class Lattice:
             real = float(key) / self.factor
         return bits_of(single(real) if self.narrowed else real, self.size)
 
-    def ruler(self, low, high):
+    def quantizer(self, low, high):
         radix, least, mirror, kept = 10, self.least, 0, 12
         if self.spacing == BINARY:
             radix, least, mirror, kept = 2, 2 ** (MANTISSA[self.size] - self.digits), -1, 40
@@ -93,4 +93,4 @@ class Lattice:
             times, shift = (times >> cut, shift - cut) if shift >= 0 else (times << -shift, 0)
             pieces.append((start - low, position, times, shift))
             position += -(-count * times // 2**shift)
-        return Ruler(pieces, high - low)
+        return Quantizer(pieces, high - low)

@@ -4,7 +4,7 @@ import math
 from itertools import pairwise, product
 
 from tests.reference.fields import Fields
-from tests.reference.numeric.arithmetic import WORD, Ruler
+from tests.reference.numeric.arithmetic import WORD, Quantizer
 from tests.reference.numeric.lattices import BINARY, SIGNIFICANT, Lattice, bits_of, single
 from tests.reference.numeric.series import Series, read_bits
 from tests.reference.range_decoder import Damaged
@@ -31,7 +31,7 @@ def read_list(decoder, count, level):
     low, step, top = read_range(decoder)
     if not top:
         return [low] * count
-    series = Series(decoder, count, [Ruler.even(top)], level, read_bits(decoder, 2))
+    series = Series(decoder, count, [Quantizer.even(top)], level, read_bits(decoder, 2))
     series.decode()
     return [low + step * sample.value for sample in series.past]
 
@@ -45,15 +45,15 @@ class Mapping:
         self.grid = (fields.real(), fields.real(), fields.byte()) if flags & 128 else None
         self.floats = flags % 8 in (BINARY, SIGNIFICANT) and not flags & (32 | 128)
 
-    def read_ruler(self, decoder, level):
+    def read_quantizer(self, decoder, level):
         low, step, top = self.low, self.step, _ = read_range(decoder)
         self.slope = read_signed(decoder)
-        ruler = self.lattice.ruler(low, low + top) if self.floats else Ruler.even(top)
+        quantizer = self.lattice.quantizer(low, low + top) if self.floats else Quantizer.even(top)
         if not self.tabled:
-            return ruler
+            return quantizer
         self.table = read_list(decoder, read_number(decoder), level)
-        positions = [ruler.position((key - low) // step) for key in self.table]
-        return Ruler.table(positions) if positions else Ruler.even(0)
+        positions = [quantizer.position((key - low) // step) for key in self.table]
+        return Quantizer.table(positions) if positions else Quantizer.even(0)
 
     def read_elements(self, decoder, level, values, places):
         keys = [
@@ -78,7 +78,7 @@ class Plan:
         fields = Fields(packed)
         first, second = fields.byte(), fields.byte()
         self.kind, self.size = " iuf"[first % 4], first // 4 % 8 + 1
-        self.order, self.anchor = "big" if first & 32 else "little", second % 4
+        self.order, self.origin_kind = "big" if first & 32 else "little", second % 4
         self.sizes = [fields.number() for _ in range(second // 4 % 4)]
         self.channels, self.start = (fields.number(), fields.number()) if second & 64 else (1, 0)
         head, self.tail = (fields.number(), fields.number()) if first & 64 else (0, 0)
@@ -106,16 +106,16 @@ class Plan:
         return b"\x93NUMPY\1\0" + len(line).to_bytes(2, "little") + line
 
 
-def symbol_ruler(values, size):
+def symbol_quantizer(values, size):
     numbers = values and all(isinstance(v, int | float) and abs(v) < 1e300 for v in values)
     if not numbers or size < 2 or not all(a < b for a, b in pairwise(values)):
-        return Ruler.even(size - 1)
+        return Quantizer.even(size - 1)
     if not all(isinstance(value, int) for value in values):
         bits = math.frexp(max(-values[0], values[-1]))[1]
-        return Ruler.table([int(math.ldexp(value, 50 - bits)) for value in values])
+        return Quantizer.table([int(math.ldexp(value, 50 - bits)) for value in values])
     if (span := values[-1] - values[0]) == size - 1:
-        return Ruler.even(size - 1)
-    return Ruler.table([(value - values[0]) * 2**40 >> span.bit_length() for value in values])
+        return Quantizer.even(size - 1)
+    return Quantizer.table([(value - values[0]) * 2**40 >> span.bit_length() for value in values])
 
 
 class Numeric:
@@ -138,8 +138,8 @@ class Numeric:
 
     def decode_block(self, decoder, count, packed, breaks=()):
         if self.settings["values"] is not None:
-            ruler = symbol_ruler(self.settings["values"], self.size)
-            series = Series(decoder, count, [ruler], self.level, packed[0] if packed else 0)
+            quantizer = symbol_quantizer(self.settings["values"], self.size)
+            series = Series(decoder, count, [quantizer], self.level, packed[0] if packed else 0)
             return series.decode(set(breaks))
         if not packed or not packed[0]:
             return self.other().decode_block(decoder, count, packed[1:], breaks)
@@ -155,10 +155,10 @@ class Numeric:
         return list(plan.npy_header() + head + body + tail)
 
     def elements(self, decoder, plan):
-        rulers = [mapping.read_ruler(decoder, self.level) for mapping in plan.mappings]
-        rulers *= plan.channels // len(rulers)
+        quantizers = [mapping.read_quantizer(decoder, self.level) for mapping in plan.mappings]
+        quantizers *= plan.channels // len(quantizers)
         series = Series(
-            decoder, plan.count, rulers, self.level, plan.anchor, plan.sizes, plan.start
+            decoder, plan.count, quantizers, self.level, plan.origin_kind, plan.sizes, plan.start
         )
         values, found = series.decode(), {}
         for number, mapping in enumerate(plan.mappings):

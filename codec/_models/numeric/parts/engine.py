@@ -1,4 +1,9 @@
-"""The order of work for one sample, and the engine that codes one array of values."""
+"""Codes one series of whole numbers: the steps for a sample, and the class that runs them.
+
+The values are uint64, in up to 32 channels and 4 axes. For each sample it finds the neighbours,
+forecasts the value and the size of the error, codes the value around that forecast, and learns.
+Samples that are absent, or that equal all their neighbours, take one decision instead.
+"""
 
 from typing import Any
 
@@ -8,27 +13,27 @@ from cython.cimports.codec._kernels.bits import bit_length
 from cython.cimports.codec._models.numeric.parts.layout import (
     ABSENT,
     AXES,
-    COAST,
     IS_ABSENT,
     IS_FIRST,
     MAX_FITS,
+    NEAR_GAP,
     REGIONS,
     ROW_START,
     SAME,
     SOURCES,
     TILES,
     Channel,
-    FitRecipe,
+    Config,
+    ErrorModel,
+    FitConfig,
     Forecast,
-    Lane,
-    Past,
     Piece,
-    Recipe,
-    Ruler,
+    Quantizer,
+    Sample,
+    Scan,
     Slot,
     State,
     Stencil,
-    Walk,
 )
 from cython.cimports.cpython.buffer import PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from cython.cimports.libc.stdint import int64_t, uint8_t, uint32_t, uint64_t
@@ -36,8 +41,14 @@ from cython.cimports.libc.stdlib import calloc, free
 from cython.cimports.libc.string import memcpy, memset
 
 if not cython.compiled:
-    from codec._models.numeric.parts.bins import code_quickly, start_tallies
-    from codec._models.numeric.parts.curves import clamp, magnitude, scatter
+    from codec._models.numeric.parts.bins import code_by_bins, start_cdfs
+    from codec._models.numeric.parts.candidates import (
+        gather_candidates,
+        learn_candidates,
+        record_hits,
+        weigh_candidates,
+    )
+    from codec._models.numeric.parts.fixed_point import clamp, hash_pair, magnitude
     from codec._models.numeric.parts.forecast import (
         LARGEST_ERROR,
         forecast_centre,
@@ -45,45 +56,39 @@ if not cython.compiled:
         learn_centre,
         learn_scale,
     )
-    from codec._models.numeric.parts.mixer import ask, start_mixer
-    from codec._models.numeric.parts.neighbours import look_around, step
-    from codec._models.numeric.parts.repeats import (
-        gather_offers,
-        learn_offers,
-        record_hits,
-        weigh_offers,
-    )
-    from codec._models.numeric.parts.ruler import position_of
+    from codec._models.numeric.parts.least_squares import fit_size
+    from codec._models.numeric.parts.mixer import code_decision, start_mixer
+    from codec._models.numeric.parts.neighbours import find_neighbours, step
+    from codec._models.numeric.parts.quantizer import position_of
     from codec._models.numeric.parts.search import (
         begin_search,
         choose_contexts,
         search_by_distance,
-        search_evenly,
-        search_repeats,
+        search_candidates,
+        search_uniformly,
     )
-    from codec._models.numeric.parts.squares import fit_size
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def ask_by_pattern(
+def code_by_pattern(
     state: cython.pointer[State],
     coder: Coder,
-    question: cython.int,
+    decision: cython.int,
     pattern: uint64_t,
-    answer: uint32_t,
+    bit: uint32_t,
 ) -> uint32_t:
-    """`pattern` has a bit for each of the nearest taps, and the offers' opinion above those."""
+    """`pattern` has a bit for each of the nearest taps, and above those one for each candidate."""
     keys: cython.pointer[uint64_t] = state.mixer.keys
-    kind: uint64_t = scatter(question, state.walk.channel << 8 | state.walk.region << 16)
-    keys[0] = scatter(kind, pattern & 0x3F)
-    keys[1] = scatter(kind + (1 << 30), pattern & 0xFFF | pattern >> 24 << 24)
-    keys[2] = scatter(kind - (1 << 30), pattern & 0xFFFFFF)
-    keys[3] = scatter(scatter(kind, state.walk.near[0].value), pattern & 0xFF)
+    kind: uint64_t = hash_pair(decision, state.scan.channel << 8 | state.scan.region << 16)
+    keys[0] = hash_pair(kind, pattern & 0x3F)
+    keys[1] = hash_pair(kind + (1 << 30), pattern & 0xFFF | pattern >> 24 << 24)
+    keys[2] = hash_pair(kind - (1 << 30), pattern & 0xFFFFFF)
+    keys[3] = hash_pair(hash_pair(kind, state.scan.near[0].value), pattern & 0xFF)
     state.mixer.inputs[0] = 0
-    return ask(state, coder, question, 0, 4 if state.recipe.curves else 2, 0, answer)
+    return code_decision(state, coder, decision, 0, 4 if state.config.densities else 2, 0, bit)
 
 
 @cython.cfunc
@@ -93,11 +98,11 @@ def ask_by_pattern(
 def code_absence(state: cython.pointer[State], coder: Coder, absent: uint32_t) -> uint32_t:
     pattern: uint64_t = 0
     index: cython.int
-    for index in range(state.stencil.kin):
-        pattern |= state.walk.near[index].absent << index
-    absent = ask_by_pattern(state, coder, ABSENT, pattern, absent)
+    for index in range(state.stencil.neighbours):
+        pattern |= state.scan.near[index].absent << index
+    absent = code_by_pattern(state, coder, ABSENT, pattern, absent)
     if pattern & 15:
-        state.walk.region = COAST
+        state.scan.region = NEAR_GAP
     return absent
 
 
@@ -105,22 +110,24 @@ def code_absence(state: cython.pointer[State], coder: Coder, absent: uint32_t) -
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def code_sameness(state: cython.pointer[State], coder: Coder, value: uint64_t) -> uint32_t:
-    """Amid equal values, one question saves all the forecasting."""
-    near: cython.pointer[cython.pointer[Past]] = state.walk.near
+def code_equal_to_previous(state: cython.pointer[State], coder: Coder, value: uint64_t) -> uint32_t:
+    """Amid equal values, one decision saves all the forecasting."""
+    near: cython.pointer[cython.pointer[Sample]] = state.scan.near
     previous: uint64_t = near[0].value
     pattern: uint64_t = 0
     index: cython.int
-    for index in range(4, state.stencil.kin):
+    for index in range(4, state.stencil.neighbours):
         pattern |= (near[index].value != previous) << (index - 4)
-    for index in range(2, SOURCES if state.recipe.curves else 0):
-        pattern |= cython.cast(uint64_t, state.repeats.offers[index] != previous) << (22 + index)
-    if state.walk.channel:
-        before: int64_t = state.walk.ring[(state.walk.index - 1) & state.walk.ring_mask].error
+    for index in range(2, SOURCES if state.config.densities else 0):
+        pattern |= cython.cast(uint64_t, state.candidates.proposed[index] != previous) << (
+            22 + index
+        )
+    if state.scan.channel:
+        before: int64_t = state.scan.ring[(state.scan.index - 1) & state.scan.ring_mask].error
         pattern = (
             pattern & ~cython.cast(uint64_t, 0xFFFFFF) | (pattern << 1 & 0xFFFFFF) | (before != 0)
         )
-    return ask_by_pattern(state, coder, SAME, pattern, value == previous)
+    return code_by_pattern(state, coder, SAME, pattern, value == previous)
 
 
 @cython.cfunc
@@ -131,22 +138,22 @@ def code_by_forecast(
     state: cython.pointer[State],
     coder: Coder,
     value: uint64_t,
-    calm: cython.bint,
-    here: cython.pointer[Past],
+    flat: cython.bint,
+    here: cython.pointer[Sample],
 ) -> cython.void:
     forecast: cython.pointer[Forecast] = cython.address(state.forecast)
     forecast_centre(state)
     forecast_scale(state)
-    weigh_offers(state, calm)
-    choose_contexts(state, calm)
+    weigh_candidates(state, flat)
+    choose_contexts(state, flat)
     begin_search(state, value)
     search_by_distance(state, coder)
-    search_repeats(state, coder)
-    search_evenly(state, coder)
+    search_candidates(state, coder)
+    search_uniformly(state, coder)
     value = state.search.low
-    position: int64_t = position_of(cython.address(state.channel.ruler), value)
+    position: int64_t = position_of(cython.address(state.channel.quantizer), value)
     error: int64_t = clamp(position - forecast.centre, LARGEST_ERROR)
-    learn_offers(state, value, state.search.log_mass)
+    learn_candidates(state, value, state.search.log_mass)
     learn_scale(state, magnitude(error))
     learn_centre(state, position, magnitude(error))
     here.value, here.position, here.error = value, position, error
@@ -158,31 +165,31 @@ def code_by_forecast(
 @cython.exceptval(check=False)
 def code_sample(
     state: cython.pointer[State], coder: Coder, value: uint64_t, absent: uint32_t
-) -> cython.pointer[Past]:
-    walk: cython.pointer[Walk] = cython.address(state.walk)
-    state.channel = state.channels + walk.channel
+) -> cython.pointer[Sample]:
+    scan: cython.pointer[Scan] = cython.address(state.scan)
+    state.channel = state.channels + scan.channel
     # Until it is coded, a sample's own place stands in for neighbours that it does not have.
-    here: cython.pointer[Past] = walk.ring + (walk.index & walk.ring_mask)
-    here.value, here.position = state.channel.usual, state.channel.usual_position
-    here.error, here.absent = state.channel.medium, 0
-    look_around(walk, cython.address(state.stencil))
-    near: cython.pointer[cython.pointer[Past]] = walk.near
+    here: cython.pointer[Sample] = scan.ring + (scan.index & scan.ring_mask)
+    here.value, here.position = state.channel.typical, state.channel.typical_position
+    here.error, here.absent = state.channel.recent_error, 0
+    find_neighbours(scan, cython.address(state.stencil))
+    near: cython.pointer[cython.pointer[Sample]] = scan.near
     if state.has_gaps and code_absence(state, coder, absent):
         here[0] = near[1][0] if near[0].absent and not near[1].absent else near[0][0]
         here.absent = 1
-        state.repeats.matches[0].followed = state.repeats.matches[1].followed = False
+        state.candidates.matches[0].followed = state.candidates.matches[1].followed = False
         return here
-    if state.recipe.curves:
-        gather_offers(state)
+    if state.config.densities:
+        gather_candidates(state)
     previous: uint64_t = near[0].value
-    calm: cython.bint = near[1].value == previous == near[2].value and near[3].value == previous
-    if not state.channel.ruler.top or (calm and code_sameness(state, coder, value)):
+    flat: cython.bint = near[1].value == previous == near[2].value and near[3].value == previous
+    if not state.channel.quantizer.top or (flat and code_equal_to_previous(state, coder, value)):
         here.value, here.position, here.error = previous, near[0].position, 0
-    elif state.recipe.curves:
-        code_by_forecast(state, coder, value, calm, here)
+    elif state.config.densities:
+        code_by_forecast(state, coder, value, flat, here)
     else:
-        code_quickly(state, coder, value, here)
-    if state.recipe.curves:
+        code_by_bins(state, coder, value, here)
+    if state.config.densities:
         record_hits(state, here.value)
     return here
 
@@ -192,34 +199,34 @@ def code_sample(
 @cython.exceptval(check=False)
 def begin_sequence(state: cython.pointer[State]) -> cython.void:
     """Forgets the context of a series of one channel, and keeps what was learned."""
-    state.walk.age = state.walk.at[0] = 0
+    state.scan.age = state.scan.at[0] = 0
     state.forecast.surprise = 0
-    state.channels[0].medium = state.lanes[ROW_START].slow
+    state.channels[0].recent_error = state.error_models[ROW_START].mean_error
     memset(state.channels[0].hits, 0, 4 * SOURCES)
-    state.repeats.matches[0].followed = state.repeats.matches[1].followed = False
+    state.candidates.matches[0].followed = state.candidates.matches[1].followed = False
 
 
 @cython.final
 @cython.cclass
 class SeriesEngine:
-    """Codes `values` in place. It trusts its arguments, which `series.py` makes.
+    """Codes `values` in place. It trusts its arguments, which series/coding.py makes.
 
-    Each value is at most its channel's top. A value that `marks` calls absent is not coded, and
+    Each value is at most its channel's top. A value that `flags` calls absent is not coded, and
     becomes a neighbour's.
     """
 
     state: cython.pointer[State]
-    marks: cython.pointer[uint8_t]
+    flags: cython.pointer[uint8_t]
     count: int64_t
     arrays: list  # Keeps alive what the pointers point into.
 
-    def __init__(self, recipe: bytes, stencil: bytes, values: Any, marks: Any) -> None:
-        if len(recipe) != cython.sizeof(Recipe) or len(stencil) != cython.sizeof(Stencil):
-            raise ValueError("a recipe or a stencil has the wrong size")
-        self.arrays, self.count = [values, marks], len(values)
-        self.marks = cython.cast(cython.pointer[uint8_t], memory_of(marks, self.count))
+    def __init__(self, config: bytes, stencil: bytes, values: Any, flags: Any) -> None:
+        if len(config) != cython.sizeof(Config) or len(stencil) != cython.sizeof(Stencil):
+            raise ValueError("a configuration or a stencil has the wrong size")
+        self.arrays, self.count = [values, flags], len(values)
+        self.flags = cython.cast(cython.pointer[uint8_t], memory_of(flags, self.count))
         self.state = cython.cast(cython.pointer[State], allocate(cython.sizeof(State)))
-        memcpy(cython.address(self.state.recipe), cython.cast(cython.p_char, recipe), len(recipe))
+        memcpy(cython.address(self.state.config), cython.cast(cython.p_char, config), len(config))
         memcpy(
             cython.address(self.state.stencil), cython.cast(cython.p_char, stencil), len(stencil)
         )
@@ -229,64 +236,64 @@ class SeriesEngine:
         stage: cython.int
         if self.state != cython.NULL:
             for stage in range(MAX_FITS):
-                free(self.state.forecast.banks[stage])
-            free(self.state.walk.ring)
+                free(self.state.forecast.fit_tables[stage])
+            free(self.state.scan.ring)
             free(self.state.mixer.slots)
-            free(self.state.repeats.table)
+            free(self.state.candidates.table)
             free(self.state)
 
-    def add_channel(self, pieces: Any, top: uint64_t, usual: uint64_t, unit: int64_t) -> None:
-        """`pieces` is the ruler, a row for each. `unit` is a common distance between samples."""
-        channel: cython.pointer[Channel] = self.state.channels + self.state.walk.channels
-        self.state.walk.channels += 1
+    def add_channel(self, pieces: Any, top: uint64_t, typical: uint64_t, unit: int64_t) -> None:
+        """`pieces` are the quantizer's, a row each. `unit` is a common distance between samples."""
+        channel: cython.pointer[Channel] = self.state.channels + self.state.scan.channels
+        self.state.scan.channels += 1
         self.arrays.append(pieces)
-        ruler: cython.pointer[Ruler] = cython.address(channel.ruler)
-        ruler.pieces = cython.cast(cython.pointer[Piece], memory_of(pieces, 32 * len(pieces)))
-        ruler.count, ruler.top = len(pieces), top
-        ruler.tabled = cython.cast(uint64_t, ruler.count - 1) == top
-        ruler.end = position_of(ruler, top)
-        channel.usual, channel.usual_position = usual, position_of(ruler, usual)
-        channel.level = channel.usual_position
-        start_tallies(channel)
-        channel.unit = channel.medium = unit
+        quantizer: cython.pointer[Quantizer] = cython.address(channel.quantizer)
+        quantizer.pieces = cython.cast(cython.pointer[Piece], memory_of(pieces, 32 * len(pieces)))
+        quantizer.count, quantizer.top = len(pieces), top
+        quantizer.tabled = cython.cast(uint64_t, quantizer.count - 1) == top
+        quantizer.end = position_of(quantizer, top)
+        channel.typical, channel.typical_position = typical, position_of(quantizer, typical)
+        channel.mean = channel.typical_position
+        start_cdfs(channel)
+        channel.unit = channel.recent_error = unit
 
     def start(
-        self, sizes: Any, start: int64_t, reach: int64_t, anchor: cython.int, gaps: cython.bint
+        self, sizes: Any, start: int64_t, reach: int64_t, origin_kind: cython.int, gaps: cython.bint
     ) -> None:
         """`sizes` are the axes', the row first; `start` counts the samples before the first."""
         state: cython.pointer[State] = self.state
-        walk: cython.pointer[Walk] = cython.address(state.walk)
-        state.anchor, state.has_gaps = anchor, gaps
-        walk.has_rows = sizes[1] > 1
-        walk.channel = start % walk.channels
-        stride: int64_t = walk.channels
+        scan: cython.pointer[Scan] = cython.address(state.scan)
+        state.origin_kind, state.has_gaps = origin_kind, gaps
+        scan.has_rows = sizes[1] > 1
+        scan.channel = start % scan.channels
+        stride: int64_t = scan.channels
         index: cython.int
         for index in range(AXES):
-            walk.sizes[index], walk.strides[index] = sizes[index], stride
-            walk.at[index] = start // stride % walk.sizes[index]
-            stride *= walk.sizes[index]
+            scan.sizes[index], scan.strides[index] = sizes[index], stride
+            scan.at[index] = start // stride % scan.sizes[index]
+            stride *= scan.sizes[index]
         count: int64_t = self.count
-        walk.ring_mask = (cython.cast(int64_t, 1) << bit_length(min(reach, count))) - 1
-        walk.ring = cython.cast(
-            cython.pointer[Past], allocate(cython.sizeof(Past) * (walk.ring_mask + 1))
+        scan.ring_mask = (cython.cast(int64_t, 1) << bit_length(min(reach, count))) - 1
+        scan.ring = cython.cast(
+            cython.pointer[Sample], allocate(cython.sizeof(Sample) * (scan.ring_mask + 1))
         )
-        for index in range(state.recipe.fit_count):
-            recipe: cython.pointer[FitRecipe] = state.recipe.fits + index
+        for index in range(state.config.fit_count):
+            config: cython.pointer[FitConfig] = state.config.fits + index
             places: cython.int = REGIONS + (
-                min((walk.sizes[0] >> recipe.tile) + 1, TILES) if recipe.tile else 0
+                min((scan.sizes[0] >> config.tile) + 1, TILES) if config.tile else 0
             )
-            size: cython.size_t = places * walk.channels * fit_size(recipe.order)
-            state.forecast.banks[index] = cython.cast(cython.pointer[uint8_t], allocate(size))
-        for index in range(REGIONS * walk.channels):
-            lane: cython.pointer[Lane] = state.lanes + index
-            lane.slow = state.channels[index % walk.channels].unit
-        state.mixer.slot_bits = min(max(bit_length(count) + 2, 12), state.recipe.table_bits)
+            size: cython.size_t = places * scan.channels * fit_size(config.order)
+            state.forecast.fit_tables[index] = cython.cast(cython.pointer[uint8_t], allocate(size))
+        for index in range(REGIONS * scan.channels):
+            error_model: cython.pointer[ErrorModel] = state.error_models + index
+            error_model.mean_error = state.channels[index % scan.channels].unit
+        state.mixer.slot_bits = min(max(bit_length(count) + 2, 12), state.config.table_bits)
         state.mixer.slots = cython.cast(
             cython.pointer[Slot], allocate(cython.sizeof(Slot) << state.mixer.slot_bits)
         )
-        state.repeats.table_bits = min(bit_length(count) + 1, state.recipe.table_bits - 1)
-        state.repeats.table = cython.cast(
-            cython.pointer[uint64_t], allocate(8 << state.repeats.table_bits)
+        state.candidates.table_bits = min(bit_length(count) + 1, state.config.table_bits - 1)
+        state.candidates.table = cython.cast(
+            cython.pointer[uint64_t], allocate(8 << state.candidates.table_bits)
         )
         start_mixer(state)
 
@@ -297,18 +304,20 @@ class SeriesEngine:
         if surprisal is not None:
             bits = cython.cast(cython.p_double, memory_of(surprisal, 8 * self.count))
         index: int64_t
-        first: int64_t = state.walk.index
+        first: int64_t = state.scan.index
         stop: int64_t = min(first + count, self.count)
         coder.measuring = surprisal is not None
         with cython.nogil:
             for index in range(first, stop):
-                if self.marks[index] & IS_FIRST:
+                if self.flags[index] & IS_FIRST:
                     begin_sequence(state)
-                absent: uint32_t = self.marks[index] & IS_ABSENT
-                past: cython.pointer[Past] = code_sample(state, coder, state.values[index], absent)
+                absent: uint32_t = self.flags[index] & IS_ABSENT
+                past: cython.pointer[Sample] = code_sample(
+                    state, coder, state.values[index], absent
+                )
                 state.values[index] = past.value
-                self.marks[index] |= past.absent
-                step(cython.address(state.walk))
+                self.flags[index] |= past.absent
+                step(cython.address(state.scan))
                 if coder.measuring:
                     bits[index] = coder.take_bits()
 

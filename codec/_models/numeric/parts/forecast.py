@@ -1,35 +1,35 @@
-"""Where the next value should lie, and how far off that may be.
+"""Forecasts the next value's position, from 0 to below 2**58, and the size of the error.
 
-The main fit predicts the step from the nearest neighbour. Local fits, which forget sooner, each
-predict what it leaves, and a last fit blends those. The error's expected size is a learned
-product of powers of clues.
+The main least-squares fit predicts the step from the nearest neighbour. Local fits, which forget
+sooner, each predict its residual, and a last fit blends those. The logarithm of the error's
+expected size, the scale, is a linear regression on eight features of recent errors.
 """
 
 import cython
 from cython.cimports.codec._kernels.bits import bit_length
 from cython.cimports.codec._models.numeric.parts.layout import (
-    CLUES,
     INSIDE,
+    PADDED_ORDER,
     REGIONS,
-    ROOM,
+    SCALE_FEATURES,
     TILES,
     Channel,
+    Config,
+    ErrorModel,
     Fit,
-    FitRecipe,
+    FitConfig,
     Forecast,
-    Lane,
-    Past,
     Piece,
-    Recipe,
-    Ruler,
+    Quantizer,
+    Sample,
+    Scan,
     State,
-    Walk,
     dot_product,
 )
 from cython.cimports.libc.stdint import int32_t, int64_t
 
 if not cython.compiled:
-    from codec._models.numeric.parts.curves import (
+    from codec._models.numeric.parts.fixed_point import (
         POWERS,
         clamp,
         logarithm,
@@ -37,8 +37,8 @@ if not cython.compiled:
         power,
         shifted,
     )
-    from codec._models.numeric.parts.ruler import piece_of, value_at
-    from codec._models.numeric.parts.squares import fit_size, row_length, train
+    from codec._models.numeric.parts.least_squares import fit_size, row_length, train
+    from codec._models.numeric.parts.quantizer import piece_of, value_at
 
 LARGEST_ERROR = cython.declare(int64_t, 1 << 56)
 
@@ -48,14 +48,14 @@ LARGEST_ERROR = cython.declare(int64_t, 1 << 56)
 @cython.nogil
 @cython.exceptval(check=False)
 def choose_fit(state: cython.pointer[State], stage: cython.int) -> cython.pointer[Fit]:
-    walk: cython.pointer[Walk] = cython.address(state.walk)
-    recipe: cython.pointer[FitRecipe] = cython.address(state.recipe.fits[stage])
-    place: int64_t = walk.region
-    if recipe.tile and walk.region == INSIDE:
-        place = REGIONS + (walk.at[0] >> recipe.tile) % TILES
-    place = place * walk.channels + walk.channel
+    scan: cython.pointer[Scan] = cython.address(state.scan)
+    config: cython.pointer[FitConfig] = cython.address(state.config.fits[stage])
+    place: int64_t = scan.region
+    if config.tile and scan.region == INSIDE:
+        place = REGIONS + (scan.at[0] >> config.tile) % TILES
+    place = place * scan.channels + scan.channel
     return cython.cast(
-        cython.pointer[Fit], state.forecast.banks[stage] + place * fit_size(recipe.order)
+        cython.pointer[Fit], state.forecast.fit_tables[stage] + place * fit_size(config.order)
     )
 
 
@@ -66,10 +66,10 @@ def choose_fit(state: cython.pointer[State], stage: cython.int) -> cython.pointe
 def gather_features(state: cython.pointer[State]) -> cython.void:
     """The last feature is the way to the mean, which a series may keep returning to."""
     forecast: cython.pointer[Forecast] = cython.address(state.forecast)
-    near: cython.pointer[cython.pointer[Past]] = state.walk.near
-    last: cython.int = state.recipe.fits[0].order - 1
+    near: cython.pointer[cython.pointer[Sample]] = state.scan.near
+    last: cython.int = state.config.fits[0].order - 1
     index: cython.int
-    feature: int64_t = state.channel.level - near[0].position
+    feature: int64_t = state.channel.mean - near[0].position
     forecast.features[last] = feature
     largest: int64_t = magnitude(feature)
     for index in range(last):
@@ -96,9 +96,9 @@ def apply_fit(
     forecast: cython.pointer[Forecast] = cython.address(state.forecast)
     fit: cython.pointer[Fit] = choose_fit(state, stage)
     forecast.fits[stage] = fit
-    total: int64_t = dot_product(fit.weights, features, state.recipe.fits[stage].order)
+    total: int64_t = dot_product(fit.weights, features, state.config.fits[stage].order)
     total = shifted(clamp(total, power(52 * 256)), forecast.shift - 22)
-    forecast.centres[stage] = min(max(start + total, 0), state.channel.ruler.end)
+    forecast.centres[stage] = min(max(start + total, 0), state.channel.quantizer.end)
     return forecast.centres[stage]
 
 
@@ -108,23 +108,25 @@ def apply_fit(
 @cython.exceptval(check=False)
 def forecast_centre(state: cython.pointer[State]) -> cython.void:
     forecast: cython.pointer[Forecast] = cython.address(state.forecast)
-    forecast.lane = state.lanes + state.walk.region * state.walk.channels + state.walk.channel
+    forecast.error_model = (
+        state.error_models + state.scan.region * state.scan.channels + state.scan.channel
+    )
     gather_features(state)
-    main: int64_t = apply_fit(state, 0, forecast.features, state.walk.near[0].position)
+    main: int64_t = apply_fit(state, 0, forecast.features, state.scan.near[0].position)
     forecast.centre = main
-    blend: cython.int = state.recipe.fit_count - 1
+    blend: cython.int = state.config.fit_count - 1
     index: cython.int
     if blend:
-        for index in range(state.recipe.fits[blend].order):
+        for index in range(state.config.fits[blend].order):
             part: int64_t
             if index < blend - 1:
                 part = apply_fit(state, index + 1, forecast.features, main) - main
             else:
-                part = state.walk.near[index - blend + 1].error
+                part = state.scan.near[index - blend + 1].error
             forecast.parts[index] = clamp(part >> forecast.shift, 1 << 28)
         forecast.centre = apply_fit(state, blend, forecast.parts, main)
-    ruler: cython.pointer[Ruler] = cython.address(state.channel.ruler)
-    piece: cython.pointer[Piece] = piece_of(ruler, value_at(ruler, forecast.centre))
+    quantizer: cython.pointer[Quantizer] = cython.address(state.channel.quantizer)
+    piece: cython.pointer[Piece] = piece_of(quantizer, value_at(quantizer, forecast.centre))
     forecast.cell = max(cython.cast(int64_t, piece.times >> piece.shift), 1)
 
 
@@ -135,10 +137,10 @@ def forecast_centre(state: cython.pointer[State]) -> cython.void:
 def forecast_scale(state: cython.pointer[State]) -> cython.void:
     forecast: cython.pointer[Forecast] = cython.address(state.forecast)
     channel: cython.pointer[Channel] = state.channel
-    lane: cython.pointer[Lane] = forecast.lane
-    near: cython.pointer[cython.pointer[Past]] = state.walk.near
+    error_model: cython.pointer[ErrorModel] = forecast.error_model
+    near: cython.pointer[cython.pointer[Sample]] = state.scan.near
     index: cython.int
-    floor: int64_t = (forecast.cell >> 3) + (channel.medium >> 5) + 1
+    floor: int64_t = (forecast.cell >> 3) + (channel.recent_error >> 5) + 1
     nearest: int64_t = magnitude(near[0].error) + magnitude(near[1].error)
     around: int64_t = nearest
     steps: int64_t = 0
@@ -146,24 +148,26 @@ def forecast_scale(state: cython.pointer[State]) -> cython.void:
         around += magnitude(near[index].error)
         steps += magnitude(near[index - 1].position - near[index >> 2].position)
     wide: int64_t = around
-    for index in range(6, state.stencil.kin):
+    for index in range(6, state.stencil.neighbours):
         wide += magnitude(near[index].error)
-    base: cython.int = logarithm(wide // state.stencil.kin + floor)
+    base: cython.int = logarithm(wide // state.stencil.neighbours + floor)
     forecast.roughness = logarithm((steps >> 2) + floor) - base
-    clues: cython.pointer[int64_t] = forecast.clues
-    clues[0] = 256
-    clues[1] = logarithm((nearest >> 1) + (wide >> 6) + floor) - base
-    clues[2] = logarithm((around >> 3) + (around >> 5) + floor) - base
-    clues[3] = logarithm(channel.medium + floor) - base
-    clues[4] = logarithm(lane.slow + floor) - base
-    clues[5] = forecast.roughness - (lane.roughness >> 8)
-    clues[6] = forecast.surprise
-    clues[7] = logarithm(magnitude(forecast.centre - forecast.centres[0]) + (wide >> 5) + floor)
-    clues[7] -= logarithm((wide >> 4) + floor)
-    for index in range(CLUES):
-        clues[index] = clamp(clues[index], 1024)
-    base += (2 * clues[2] + 3 * clues[3] + 2 * clues[4]) >> 4
-    total: int64_t = dot_product(lane.fit.weights, clues, CLUES) >> 22
+    scale_features: cython.pointer[int64_t] = forecast.scale_features
+    scale_features[0] = 256
+    scale_features[1] = logarithm((nearest >> 1) + (wide >> 6) + floor) - base
+    scale_features[2] = logarithm((around >> 3) + (around >> 5) + floor) - base
+    scale_features[3] = logarithm(channel.recent_error + floor) - base
+    scale_features[4] = logarithm(error_model.mean_error + floor) - base
+    scale_features[5] = forecast.roughness - (error_model.roughness >> 8)
+    scale_features[6] = forecast.surprise
+    scale_features[7] = logarithm(
+        magnitude(forecast.centre - forecast.centres[0]) + (wide >> 5) + floor
+    )
+    scale_features[7] -= logarithm((wide >> 4) + floor)
+    for index in range(SCALE_FEATURES):
+        scale_features[index] = clamp(scale_features[index], 1024)
+    base += (2 * scale_features[2] + 3 * scale_features[3] + 2 * scale_features[4]) >> 4
+    total: int64_t = dot_product(error_model.fit.weights, scale_features, SCALE_FEATURES) >> 22
     least: cython.int = max(logarithm(forecast.cell) - 4 * 256, 0)
     forecast.log_scale = min(max(base + clamp(total, 2048), least), 56 * 256)
     forecast.correction = clamp(forecast.log_scale - base, 2048)
@@ -175,8 +179,8 @@ def forecast_scale(state: cython.pointer[State]) -> cython.void:
 @cython.nogil
 @cython.exceptval(check=False)
 def is_training(state: cython.pointer[State]) -> cython.bint:
-    seen: int64_t = state.forecast.lane.seen
-    return seen < 256 or not seen & state.recipe.skips
+    seen: int64_t = state.forecast.error_model.seen
+    return seen < 256 or not seen & state.config.skips
 
 
 @cython.cfunc
@@ -185,7 +189,7 @@ def is_training(state: cython.pointer[State]) -> cython.bint:
 @cython.exceptval(check=False)
 def learn_scale(state: cython.pointer[State], size: int64_t) -> cython.void:
     forecast: cython.pointer[Forecast] = cython.address(state.forecast)
-    lane: cython.pointer[Lane] = forecast.lane
+    error_model: cython.pointer[ErrorModel] = forecast.error_model
     log_ratio: cython.int = logarithm(size + (forecast.scale >> 4) + 1) - forecast.log_scale
     forecast.surprise = clamp(
         logarithm(size + (forecast.scale >> 1) + 1) - forecast.log_scale - 128, 512
@@ -195,13 +199,16 @@ def learn_scale(state: cython.pointer[State], size: int64_t) -> cython.void:
         # Fisher scoring: the target is the guess, moved by the slope of its likelihood.
         target: int64_t = forecast.correction + (excess * 23 >> 4)
         train(
-            cython.address(lane.fit), cython.address(state.recipe.scale_fit), forecast.clues, target
+            cython.address(error_model.fit),
+            cython.address(state.config.scale_fit),
+            forecast.scale_features,
+            target,
         )
     size = min(size, 8 * forecast.scale)
-    rate: cython.int = bit_length(lane.seen + 1)
-    lane.slow += (size - lane.slow) >> min(rate, 12)
-    lane.roughness += (256 * forecast.roughness - lane.roughness) >> min(rate, 8)
-    state.channel.medium += (size - state.channel.medium) >> 4
+    rate: cython.int = bit_length(error_model.seen + 1)
+    error_model.mean_error += (size - error_model.mean_error) >> min(rate, 12)
+    error_model.roughness += (256 * forecast.roughness - error_model.roughness) >> min(rate, 8)
+    state.channel.recent_error += (size - state.channel.recent_error) >> 4
 
 
 @cython.cfunc
@@ -213,41 +220,41 @@ def learn_centre(state: cython.pointer[State], position: int64_t, size: int64_t)
     channel: cython.pointer[Channel] = state.channel
     if is_training(state):
         train_fits(state, position, size)
-    channel.level += (position - channel.level) >> min(bit_length(state.walk.index + 16), 13)
-    state.forecast.lane.seen += 1
+    channel.mean += (position - channel.mean) >> min(bit_length(state.scan.index + 16), 13)
+    state.forecast.error_model.seen += 1
 
 
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
 def train_fits(state: cython.pointer[State], position: int64_t, size: int64_t) -> cython.void:
-    """Each sample is scaled so that its error is about 2**7, which weighs the calm ones most."""
+    """Each sample is scaled so that its error is about 2**7, which favours predictable ones."""
     forecast: cython.pointer[Forecast] = cython.address(state.forecast)
-    recipe: cython.pointer[Recipe] = cython.address(state.recipe)
-    sample = cython.declare(int64_t[ROOM])
+    config: cython.pointer[Config] = cython.address(state.config)
+    sample = cython.declare(int64_t[PADDED_ORDER])
     index: cython.int
     log_noise: cython.int = logarithm(forecast.scale + (size >> 4) + (forecast.cell >> 2))
-    rise: int64_t = position - state.walk.near[0].position
+    rise: int64_t = position - state.scan.near[0].position
     left: int64_t = position - forecast.centres[0]
     log_largest: cython.int = logarithm(forecast.largest | magnitude(rise) | magnitude(left) | 1)
     log_gain: cython.int = min(7 * 256 - log_noise, 19 * 256 - log_largest)
     gain: int64_t = POWERS[log_gain & 255] >> 10
     shift: cython.int = min(20 - (log_gain >> 8) - forecast.shift, 60)
     half: int64_t = shifted(1, shift - 1)
-    for index in range(recipe.fits[0].order):
+    for index in range(config.fits[0].order):
         sample[index] = (forecast.features[index] * gain + half) >> shift
-    for index in range(recipe.fits[0].order, row_length(recipe.fits[0].order)):
+    for index in range(config.fits[0].order, row_length(config.fits[0].order)):
         sample[index] = 0
-    train(forecast.fits[0], recipe.fits, sample, scaled_target(rise, log_gain))
-    blend: cython.int = recipe.fit_count - 1
+    train(forecast.fits[0], config.fits, sample, scaled_target(rise, log_gain))
+    blend: cython.int = config.fit_count - 1
     if not blend:
         return
     left = scaled_target(left, log_gain)
     for index in range(1, blend):
-        train(forecast.fits[index], recipe.fits + index, sample, left)
-    for index in range(row_length(recipe.fits[blend].order)):
+        train(forecast.fits[index], config.fits + index, sample, left)
+    for index in range(row_length(config.fits[blend].order)):
         sample[index] = clamp(forecast.parts[index] * gain >> shift, 1 << 20)
-    train(forecast.fits[blend], recipe.fits + blend, sample, left)
+    train(forecast.fits[blend], config.fits + blend, sample, left)
 
 
 @cython.cfunc

@@ -1,4 +1,7 @@
-"""The walk through an array, and the earlier samples under the stencil's taps."""
+"""Scans an array in order of storage, and finds the earlier samples under the stencil's taps.
+
+A tap is an offset along each of 4 axes, and a number of channels back. There are at most 128.
+"""
 
 import cython
 from cython.cimports.codec._models.numeric.parts.layout import (
@@ -6,10 +9,10 @@ from cython.cimports.codec._models.numeric.parts.layout import (
     FIRST_ROW,
     INSIDE,
     ROW_START,
-    Past,
+    Sample,
+    Scan,
     Stencil,
     Tap,
-    Walk,
 )
 from cython.cimports.libc.stdint import int64_t
 
@@ -17,69 +20,69 @@ from cython.cimports.libc.stdint import int64_t
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def place_taps(walk: cython.pointer[Walk], stencil: cython.pointer[Stencil]) -> cython.void:
+def place_taps(scan: cython.pointer[Scan], stencil: cython.pointer[Stencil]) -> cython.void:
     """A tap outside the array moves to its edge, and one not yet coded to the nearest that is."""
     axis: cython.int
     index: cython.int
     nearest: int64_t = 0
     for axis in range(AXES - 1, -1, -1):
-        if walk.at[axis] and walk.strides[axis] <= walk.age:
-            nearest = walk.strides[axis]
+        if scan.at[axis] and scan.strides[axis] <= scan.age:
+            nearest = scan.strides[axis]
     for index in range(stencil.tap_count):
         tap: cython.pointer[Tap] = cython.address(stencil.taps[index])
         lag: int64_t = 0
         moves: cython.bint = False
         for axis in range(AXES):
             if tap.offset[axis]:
-                there: int64_t = min(max(walk.at[axis] + tap.offset[axis], 0), walk.sizes[axis] - 1)
-                lag += (walk.at[axis] - there) * walk.strides[axis]
+                there: int64_t = min(max(scan.at[axis] + tap.offset[axis], 0), scan.sizes[axis] - 1)
+                lag += (scan.at[axis] - there) * scan.strides[axis]
                 moves = True
-        if moves and not 0 < lag <= walk.age:
+        if moves and not 0 < lag <= scan.age:
             lag = nearest
         lag += tap.channels_back
-        walk.lags[index] = lag if lag <= walk.age else 0
+        scan.lags[index] = lag if lag <= scan.age else 0
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def look_around(walk: cython.pointer[Walk], stencil: cython.pointer[Stencil]) -> cython.void:
-    column: int64_t = walk.at[0]
+def find_neighbours(scan: cython.pointer[Scan], stencil: cython.pointer[Stencil]) -> cython.void:
+    column: int64_t = scan.at[0]
     if (
         column <= stencil.left
-        or column >= walk.sizes[0] - stencil.right
-        or walk.age <= (stencil.left + 1) * walk.channels
+        or column >= scan.sizes[0] - stencil.right
+        or scan.age <= (stencil.left + 1) * scan.channels
     ):
-        place_taps(walk, stencil)
-    ring: cython.pointer[Past] = walk.ring
-    here: int64_t = walk.index
-    mask: int64_t = walk.ring_mask
+        place_taps(scan, stencil)
+    ring: cython.pointer[Sample] = scan.ring
+    here: int64_t = scan.index
+    mask: int64_t = scan.ring_mask
     index: cython.int
     for index in range(stencil.tap_count):
-        walk.near[index] = ring + ((here - walk.lags[index]) & mask)
+        scan.near[index] = ring + ((here - scan.lags[index]) & mask)
     if not column:
-        walk.region = ROW_START
-    elif walk.at[1] == 0 if walk.has_rows else column < 3:
-        walk.region = FIRST_ROW
+        scan.region = ROW_START
+    elif scan.at[1] == 0 if scan.has_rows else column < 3:
+        scan.region = FIRST_ROW
     else:
-        walk.region = INSIDE
+        scan.region = INSIDE
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def step(walk: cython.pointer[Walk]) -> cython.void:
-    walk.index += 1
-    walk.age += 1
-    walk.channel += 1
-    if walk.channel < walk.channels:
+def step(scan: cython.pointer[Scan]) -> cython.void:
+    scan.index += 1
+    scan.age += 1
+    scan.channel += 1
+    if scan.channel < scan.channels:
         return
-    walk.channel = 0
+    scan.channel = 0
     axis: cython.int
     for axis in range(AXES):
-        walk.at[axis] += 1
-        if walk.at[axis] < walk.sizes[axis]:
+        scan.at[axis] += 1
+        if scan.at[axis] < scan.sizes[axis]:
             return
-        walk.at[axis] = 0
+        scan.at[axis] = 0

@@ -8,11 +8,11 @@ from types import SimpleNamespace
 PAGE = Path(__file__).parents[3] / "docs/format/numeric.md"
 
 
-def recipe(level, has_rows):
+def config(level, has_rows):
     shape = "rows" if has_rows else "series"
     rows = re.findall(rf"(?m)^\| {shape} \| (.*) \|$", PAGE.read_text("utf-8"))
     _, fits, *rest = [cells for row in rows if int((cells := row.split(" | "))[0]) <= level][-1]
-    names = "curves", "contexts", "halvings", "skips", "table_bits", "kin"
+    names = "densities", "contexts", "halvings", "skips", "table_bits", "neighbours"
     return SimpleNamespace(
         fits=[[*map(int, fit.split()), 0][:5] for fit in fits.split(", ")],
         **dict(zip(names, map(int, rest), strict=True)),
@@ -40,7 +40,7 @@ def own_taps(rank):
 
 
 def stencil(rank, channels, order):
-    """Own taps, echoes and features. A tap is its steps along the axes, and its channels back."""
+    """Own taps, repeat taps and features. A tap is its steps along the axes, and channels back."""
     own, here = own_taps(rank), (0, 0, 0, 0)
     costed = [(2 * n, (own[n], 0), (own[n - 1] if rank == 1 else own[0], 0)) for n in range(1, 60)]
     for back in range(1, channels):
@@ -49,9 +49,9 @@ def stencil(rank, channels, order):
             later = own[n - 1] if rank == 1 else here
             costed.append((n * (3 + channels) + back // 2, (later, back), (own[n], back)))
     costed.sort(key=lambda entry: entry[0])
-    echoes = [
+    repeat_taps = [
         (own[1], 0),
         (here, 2) if channels > 2 else (own[2], 0),
         (here, 1) if channels > 1 else (own[3], 0),
     ]
-    return [(tap, 0) for tap in own], echoes, [entry[1:] for entry in costed[: order - 1]]
+    return [(tap, 0) for tap in own], repeat_taps, [entry[1:] for entry in costed[: order - 1]]

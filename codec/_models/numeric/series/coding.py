@@ -10,35 +10,35 @@ import numpy as np
 
 from codec._builds.dispatch import kernel_module
 from codec._coding.range_coder import Encoder
-from codec._models.numeric.recipes import recipe_for, recipe_image
-from codec._models.numeric.rulers import LENGTH_BITS, Ruler
-from codec._models.numeric.stencils import ArrayGeometry, stencil_for
+from codec._models.numeric.series.levels import config_for, pack_config
+from codec._models.numeric.series.quantizers import LENGTH_BITS, Quantizer
+from codec._models.numeric.series.stencils import ArrayGeometry, stencil_for
 from codec._util.errors import DamagedError
 from codec._util.progress import Poll
 
-ABSENT, FIRST = 1, 2  # Marks.
+ABSENT, FIRST = 1, 2  # Flags.
 _SPAN = 1 << 14
 _TOTAL_BITS = 24
 
 
-class Anchor(IntEnum):
+class OriginKind(IntEnum):
     """What the search for a value is laid out around."""
 
     FORECAST = 0
     PREVIOUS = 1  # Steps that recur exactly, as between timestamps.
-    USUAL = 2  # Values that recur exactly, and whose order says little.
+    TYPICAL = 2  # Values that recur exactly, and whose order says little.
 
 
 class Series(NamedTuple):
-    values: np.ndarray  # uint64, each at most its ruler's top.
-    marks: np.ndarray  # uint8.
-    rulers: list[Ruler]  # For each channel.
+    values: np.ndarray  # uint64, each at most its quantizer's top.
+    flags: np.ndarray  # uint8.
+    quantizers: list[Quantizer]  # For each channel.
     geometry: ArrayGeometry = ArrayGeometry()
 
     def part(self, start: int, stop: int) -> "Series":
         """A copy, since coding writes to it."""
-        values, marks = self.values[start:stop].copy(), self.marks[start:stop].copy()
-        return Series(values, marks, self.rulers, self.geometry.moved(start))
+        values, flags = self.values[start:stop].copy(), self.flags[start:stop].copy()
+        return Series(values, flags, self.quantizers, self.geometry.moved(start))
 
 
 def code_bits(coder: Any, width: int, value: int = 0) -> int:
@@ -79,27 +79,34 @@ def code_series(
     coder: Any,
     series: Series,
     level: int,
-    anchor: Anchor,
+    origin_kind: OriginKind,
     poll: Poll | None = None,
     surprisal: Any = None,
 ) -> None:
-    values, marks, rulers, geometry = series
-    recipe = recipe_for(level, bool(geometry.sizes))
+    values, flags, quantizers, geometry = series
+    config = config_for(level, bool(geometry.sizes))
     stencil = stencil_for(
-        len(geometry.sizes) + 1, geometry.channels, recipe.fits[0].order, recipe.kin
+        len(geometry.sizes) + 1, geometry.channels, config.fits[0].order, config.neighbours
     )
     kernel = kernel_module("codec._models.numeric.engine")
-    engine = kernel.SeriesEngine(recipe_image(recipe), stencil.image(), values, marks)
-    has_gaps = code_bits(coder, 1, int((marks & ABSENT).any()))
-    for channel, ruler in enumerate(rulers):
+    engine = kernel.SeriesEngine(pack_config(config), stencil.pack(), values, flags)
+    has_gaps = code_bits(coder, 1, int((flags & ABSENT).any()))
+    for channel, quantizer in enumerate(quantizers):
         own = column(geometry, channel)
-        usual, unit = (0, 0) if coder.decoding else _habits(values[own], marks[own], ruler, anchor)
-        usual, unit = code_bits(coder, ruler.top.bit_length(), usual), code_bits(coder, 6, unit)
-        if usual > ruler.top or unit > LENGTH_BITS:
-            raise damaged("a value lies off its ruler")
-        engine.add_channel(ruler.pieces, ruler.top, usual, 1 << unit)
+        typical, unit = (
+            (0, 0)
+            if coder.decoding
+            else _typical_value_and_step(values[own], flags[own], quantizer, origin_kind)
+        )
+        typical, unit = (
+            code_bits(coder, quantizer.top.bit_length(), typical),
+            code_bits(coder, 6, unit),
+        )
+        if typical > quantizer.top or unit > LENGTH_BITS:
+            raise damaged("a value lies outside its quantizer")
+        engine.add_channel(quantizer.pieces, quantizer.top, typical, 1 << unit)
     reach = max(map(geometry.lag, stencil.taps)) + geometry.period
-    engine.start(geometry.axes, geometry.start, min(reach, len(values)), anchor, has_gaps)
+    engine.start(geometry.axes, geometry.start, min(reach, len(values)), origin_kind, has_gaps)
     for start in range(0, len(values), _SPAN):
         engine.code(coder, _SPAN, surprisal)
         if coder.failed and coder.decoding:
@@ -108,27 +115,35 @@ def code_series(
             poll(min(_SPAN, len(values) - start))
 
 
-def _habits(values: np.ndarray, marks: np.ndarray, ruler: Ruler, anchor: Anchor) -> tuple[int, int]:
-    """A channel's usual value, and log2 of a common distance from the anchor."""
+def _typical_value_and_step(
+    values: np.ndarray, flags: np.ndarray, quantizer: Quantizer, origin_kind: OriginKind
+) -> tuple[int, int]:
+    """A channel's typical value, and log2 of a common distance from the origin."""
     picked = np.arange(0, len(values), 1 + len(values) // 1024 | 1)
-    picked = picked[marks[picked] & ABSENT == 0]
+    picked = picked[flags[picked] & ABSENT == 0]
     if not len(picked):
         return 0, 0
     ordered = np.sort(values[picked])
     run = len(ordered) // 16
     common = ordered[run:][ordered[run:] == ordered[: len(ordered) - run]]
-    usual = (common if len(common) else ordered)[(len(common) or len(ordered)) // 2]
-    others = np.array([usual]) if anchor == Anchor.USUAL else values[np.maximum(picked - 1, 0)]
-    steps = np.abs(ruler.positions(values[picked]) - ruler.positions(others))
+    typical = (common if len(common) else ordered)[(len(common) or len(ordered)) // 2]
+    others = (
+        np.array([typical])
+        if origin_kind == OriginKind.TYPICAL
+        else values[np.maximum(picked - 1, 0)]
+    )
+    steps = np.abs(quantizer.positions(values[picked]) - quantizer.positions(others))
     steps = np.sort(steps[steps > 0])
-    common_step = steps[len(steps) // (2 if anchor == Anchor.FORECAST else 4)] if len(steps) else 1
-    return int(usual), min(int(common_step).bit_length() - 1, LENGTH_BITS)
+    common_step = (
+        steps[len(steps) // (2 if origin_kind == OriginKind.FORECAST else 4)] if len(steps) else 1
+    )
+    return int(typical), min(int(common_step).bit_length() - 1, LENGTH_BITS)
 
 
-def measure(series: Series, level: int, anchor: Anchor) -> int:
+def measure(series: Series, level: int, origin_kind: OriginKind) -> int:
     """The bytes that `series` takes."""
     encoder = Encoder()
-    code_series(encoder, series.part(0, len(series.values)), level, anchor)
+    code_series(encoder, series.part(0, len(series.values)), level, origin_kind)
     return len(encoder.seal())
 
 
@@ -173,12 +188,12 @@ def code_keys(coder: Any, keys: np.ndarray, level: int, poll: Poll | None) -> np
     span = Range.of(keys).coded(coder)
     values = np.zeros(len(keys), np.uint64) if coder.decoding else span.values(keys)
     if span.top:
-        series = Series(values, np.zeros(len(keys), np.uint8), [Ruler.even(span.top)])
-        anchor = Anchor.FORECAST
+        series = Series(values, np.zeros(len(keys), np.uint8), [Quantizer.even(span.top)])
+        origin_kind = OriginKind.FORECAST
         if not coder.decoding:
             sample = series.part(max(len(keys) // 2 - 256, 0), len(keys) // 2 + 256)
-            anchor = min(Anchor, key=lambda each: measure(sample, level, each))
-        if (number := code_bits(coder, 2, anchor)) > max(Anchor):
-            raise damaged("it names no anchor")
-        code_series(coder, series, level, Anchor(number), poll and (lambda _: poll(0)))
+            origin_kind = min(OriginKind, key=lambda each: measure(sample, level, each))
+        if (number := code_bits(coder, 2, origin_kind)) > max(OriginKind):
+            raise damaged("it names no origin")
+        code_series(coder, series, level, OriginKind(number), poll and (lambda _: poll(0)))
     return span.keys(values)

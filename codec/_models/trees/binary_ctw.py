@@ -1,5 +1,5 @@
 # cython: language_level=3
-"""`ctw` for two symbols, the workhorse of entropy estimates: at most 32 bytes a symbol.
+"""`ctw` for two symbols: context-tree weighting in at most 32 bytes a symbol.
 
 Only contexts that branch, or that reach the full depth twice, have a node. The rest of a context
 is read from the history, 64 symbols at a time. docs/format/trees.md fixes the arithmetic.
@@ -15,7 +15,7 @@ from cython.cimports.codec._kernels.region import Region
 from cython.cimports.codec._models.predictor import Predictor
 from cython.cimports.codec._models.trees.arithmetic import bounded, chain_size, odds_above, two_to
 from cython.cimports.codec._models.trees.layout import BitNode, BitPath, BitState, BitStep
-from cython.cimports.codec._models.trees.tape import Tape
+from cython.cimports.codec._models.trees.varints import VarintStream
 from cython.cimports.libc.stdint import UINT32_MAX, UINT64_MAX, uint32_t, uint64_t
 from cython.cimports.libc.string import memcmp, memcpy
 
@@ -27,7 +27,7 @@ PADDING = cython.declare(uint32_t, 64)  # Zeros before the history, so that any 
 
 @cython.final
 @cython.cclass
-class BitWeighter(Predictor):
+class BinaryCtwPredictor(Predictor):
     pool: Region
     labels: Region
     nodes: cython.pointer[BitNode]
@@ -74,7 +74,7 @@ class BitWeighter(Predictor):
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def _agreement(
+    def _common_depth(
         self, context: cython.pointer[uint64_t], label: uint32_t, known: uint32_t, end: uint32_t
     ) -> uint32_t:
         """The depth, at most `end`, to which `label` is `context`. They agree to `known`."""
@@ -107,10 +107,10 @@ class BitWeighter(Predictor):
         path.link = cython.NULL
         while link[0]:
             if link[0] & 1:
-                node = self._unfold(link[0] >> 1, cython.address(path.fresh))
+                node = self._expand_leaf(link[0] >> 1, cython.address(path.fresh))
             else:
                 node = self.nodes + (link[0] >> 1)
-            reached: uint32_t = self._agreement(context, node.label, known, node.depth)
+            reached: uint32_t = self._common_depth(context, node.label, known, node.depth)
             if reached < node.depth or link[0] & 1:
                 path.fresh, path.link = node[0], link
                 node = cython.address(path.fresh)
@@ -128,7 +128,9 @@ class BitWeighter(Predictor):
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def _unfold(self, label: uint32_t, node: cython.pointer[BitNode]) -> cython.pointer[BitNode]:
+    def _expand_leaf(
+        self, label: uint32_t, node: cython.pointer[BitNode]
+    ) -> cython.pointer[BitNode]:
         node.count[1] = self.history[label >> 6] >> (63 - (label & 63)) & 1
         node.count[0] = 1 - node.count[1]
         node.odds, node.label, node.depth = 1.0, label, self.depth
@@ -262,60 +264,60 @@ class BitWeighter(Predictor):
         out[1] = 1.0 - out[0]
 
     def dump(self) -> bytes:
-        tape: Tape = Tape()
-        tape.put(self.state.closed)
-        tape.put(self.state.begun)
-        tape.put(self.state.history_length)
+        stream: VarintStream = VarintStream()
+        stream.put(self.state.closed)
+        stream.put(self.state.begun)
+        stream.put(self.state.history_length)
         index: uint32_t
         for index in range(1, (self.state.history_length + 63) // 64):
             unused: uint32_t = 64 - min(64, self.state.history_length - 64 * index)
-            tape.put(self.history[index] >> unused << unused)
+            stream.put(self.history[index] >> unused << unused)
         for index in range(self.context_size // 8):
-            tape.put(self.state.context[index])
+            stream.put(self.state.context[index])
         if self.state.root:
-            self._dump_link(tape, self.state.root)
-        return tape.written()
+            self._dump_link(stream, self.state.root)
+        return stream.written()
 
     @cython.cfunc
-    def _dump_link(self, tape: Tape, link: uint32_t) -> cython.void:
+    def _dump_link(self, stream: VarintStream, link: uint32_t) -> cython.void:
         if link & 1:
-            tape.put(0)
-            tape.put(link >> 1)
+            stream.put(0)
+            stream.put(link >> 1)
             return
         node: cython.pointer[BitNode] = self.nodes + (link >> 1)
         odds: uint64_t = 0
         memcpy(cython.address(odds), cython.address(node.odds), 8)
-        tape.put(node.depth + 1)
-        tape.put(node.label)
-        tape.put(node.count[0])
-        tape.put(node.count[1])
-        tape.put(odds)
+        stream.put(node.depth + 1)
+        stream.put(node.label)
+        stream.put(node.count[0])
+        stream.put(node.count[1])
+        stream.put(odds)
         if node.depth < self.depth:
-            self._dump_link(tape, node.child[0])
-            self._dump_link(tape, node.child[1])
+            self._dump_link(stream, node.child[0])
+            self._dump_link(stream, node.child[1])
 
     def restore(self, state: Any) -> None:
         if self.state.root:
             raise ValueError("only a fresh predictor can be restored")
-        tape: Tape = Tape(state)
-        self.state.closed = tape.take(0, 1)
-        self.state.begun = tape.take(0, 1)
+        stream: VarintStream = VarintStream(state)
+        self.state.closed = stream.take(0, 1)
+        self.state.begun = stream.take(0, 1)
         least: uint32_t = PADDING + (self.depth + 1 if self.state.begun else 0)
-        self.state.history_length = tape.take(least, self.history_capacity)
+        self.state.history_length = stream.take(least, self.history_capacity)
         index: uint32_t
         for index in range(1, (self.state.history_length + 63) // 64):
-            self.history[index] = tape.take(0, UINT64_MAX)
+            self.history[index] = stream.take(0, UINT64_MAX)
         for index in range(self.context_size // 8):
-            self.state.context[index] = tape.take(0, UINT64_MAX)
+            self.state.context[index] = stream.take(0, UINT64_MAX)
         if self.state.history_length > PADDING:
-            self.state.root = self._restore_link(tape, 0)
-        tape.finish()
+            self.state.root = self._restore_link(stream, 0)
+        stream.finish()
         self._note_sizes()
 
     @cython.cfunc
-    def _restore_link(self, tape: Tape, least_depth: uint32_t) -> uint32_t:
-        end: uint32_t = tape.take(0, self.depth + 1)
-        label: uint32_t = tape.take(PADDING + self.depth, self.state.history_length - 1)
+    def _restore_link(self, stream: VarintStream, least_depth: uint32_t) -> uint32_t:
+        end: uint32_t = stream.take(0, self.depth + 1)
+        label: uint32_t = stream.take(PADDING + self.depth, self.state.history_length - 1)
         if end == 0:
             return 2 * label + 1
         index: uint32_t = self.state.allocated
@@ -324,13 +326,13 @@ class BitWeighter(Predictor):
         self.state.allocated += 1
         node: cython.pointer[BitNode] = self.nodes + index
         node.depth, node.label = end - 1, label
-        node.count[0] = tape.take(0, UINT32_MAX)
-        node.count[1] = tape.take(0, UINT32_MAX - node.count[0])
-        odds: uint64_t = tape.take(0, UINT64_MAX)
+        node.count[0] = stream.take(0, UINT32_MAX)
+        node.count[1] = stream.take(0, UINT32_MAX - node.count[0])
+        odds: uint64_t = stream.take(0, UINT64_MAX)
         memcpy(cython.address(node.odds), cython.address(odds), 8)
         if not two_to(-ODDS_BITS) <= node.odds <= two_to(ODDS_BITS):
             raise DamagedError("damaged model: its odds are out of range")
         if node.depth < self.depth:
-            node.child[0] = self._restore_link(tape, end)
-            node.child[1] = self._restore_link(tape, end)
+            node.child[0] = self._restore_link(stream, end)
+            node.child[1] = self._restore_link(stream, end)
         return 2 * index

@@ -14,7 +14,7 @@ def powers() -> list[int]:
 
 
 def tails() -> list[list[int]]:
-    """For each bell curve, the mass beyond i / 16 mean errors, of 2**40, for each i up to 512.
+    """For each density, the mass beyond i / 16 mean errors, of 2**40, for each i up to 512.
 
     They are Student's t with 7 and 31 degrees of freedom, each scaled to a mean error of 1.
     """

@@ -7,9 +7,9 @@ feature. Samples are scaled to 20 bits and remembered for 2**14 steps, so sums s
 import cython
 from cython.cimports.codec._kernels.bits import bit_length
 from cython.cimports.codec._models.numeric.parts.layout import (
-    ROOM,
+    PADDED_ORDER,
     Fit,
-    FitRecipe,
+    FitConfig,
     add_products,
     dot_product,
 )
@@ -18,7 +18,7 @@ from cython.cimports.libc.stdint import int64_t
 from cython.cimports.libc.string import memset
 
 if not cython.compiled:
-    from codec._models.numeric.parts.curves import clamp, power, shifted
+    from codec._models.numeric.parts.fixed_point import clamp, power, shifted
 
 
 @cython.cfunc
@@ -60,21 +60,21 @@ def square_root(value: int64_t) -> int64_t:
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def solve(fit: cython.pointer[Fit], recipe: cython.pointer[FitRecipe]) -> cython.void:
-    order: cython.int = recipe.order
+def solve(fit: cython.pointer[Fit], config: cython.pointer[FitConfig]) -> cython.void:
+    order: cython.int = config.order
     length: cython.int = row_length(order)
     sums: cython.pointer[int64_t] = sums_of(fit)
     # The factor has 28 bits. It starts as zeros, so a dot product may overrun a column's end.
     factor = cython.declare(int64_t[4096])
-    pivots = cython.declare(int64_t[ROOM])
-    shifts = cython.declare(cython.int[ROOM])
+    pivots = cython.declare(int64_t[PADDED_ORDER])
+    shifts = cython.declare(cython.int[PADDED_ORDER])
     row: cython.int
     column: cython.int
     total: int64_t
     memset(factor, 0, 8 * length * (order + 1))
     for row in range(order + 1):
         total = max(sums[row * length + row], 0)
-        pivots[row] = total + (total >> 26) + (cython.cast(int64_t, recipe.ridge) << 14)
+        pivots[row] = total + (total >> 26) + (cython.cast(int64_t, config.ridge) << 14)
         shifts[row] = max(56 - bit_length(pivots[row]), 0) >> 1
     for column in range(order):
         upper: cython.pointer[int64_t] = factor + column * length
@@ -100,12 +100,12 @@ def solve(fit: cython.pointer[Fit], recipe: cython.pointer[FitRecipe]) -> cython
 @cython.exceptval(check=False)
 def train(
     fit: cython.pointer[Fit],
-    recipe: cython.pointer[FitRecipe],
+    config: cython.pointer[FitConfig],
     sample: cython.pointer[int64_t],
     target: int64_t,
 ) -> cython.void:
     """Learns that the features `sample` gave `target`. Sums right of the diagonal are unused."""
-    order: cython.int = recipe.order
+    order: cython.int = config.order
     length: cython.int = row_length(order)
     sums: cython.pointer[int64_t] = sums_of(fit)
     row: cython.int
@@ -116,11 +116,11 @@ def train(
     add_products(sums + order * length, sample, target, order)
     sums[order * length + order] = squares
     fit.unsolved += 1
-    if fit.unsolved < min(recipe.interval, 1 + (fit.seen >> 3)):
+    if fit.unsolved < min(config.interval, 1 + (fit.seen >> 3)):
         return
-    solve(fit, recipe)
+    solve(fit, config)
     steps: int64_t = fit.unsolved
-    memory: cython.int = recipe.memory
+    memory: cython.int = config.memory
     for row in range(order + 1):
         for column in range(row * length, row * length + ((row + 4) & ~3)):
             sums[column] -= (sums[column] >> memory) * steps

@@ -3,7 +3,7 @@ from libc.stdint cimport uint8_t, uint64_t
 cimport cython
 
 @cython.final
-cdef class Tape:
+cdef class VarintStream:
     cdef object data
     cdef uint8_t* cursor
     cdef uint8_t* end

@@ -1,15 +1,15 @@
-"""Rulers, which tell the engine how far apart the values 0 to `top` lie."""
+"""Builds quantizers, which tell the engine how far apart the values 0 to `top` lie."""
 
 from collections.abc import Iterable
 from typing import NamedTuple, Self
 
 import numpy as np
 
-LENGTH_BITS = 56  # No ruler is much longer than 2**56.
+LENGTH_BITS = 56  # No quantizer is much longer than 2**56.
 _CELL_BITS = 20  # Even values lie so far apart, which leaves room for forecasts and mean errors.
 
 
-class Ruler(NamedTuple):
+class Quantizer(NamedTuple):
     pieces: np.ndarray  # A row for each: see Piece in parts/layout.pxd.
     top: int
 

@@ -13,29 +13,29 @@ from cython.cimports.codec._kernels.prefetch import prefetch
 from cython.cimports.codec._kernels.region import Region
 from cython.cimports.codec._models.trees.arithmetic import odds_above, top_bit
 from cython.cimports.codec._models.trees.layout import (
+    CACHED_LEVELS,
     CELL_BYTES,
     DELTAS,
-    HINTED,
     ODDS,
     SHARED_TAG,
     START,
     UNSET_DELTA,
+    Branch,
+    CachedLink,
     Context,
-    Fork,
-    Hint,
+    Histogram,
     Node,
     Path,
     State,
     Step,
-    Tally,
-    prefetch_fork,
+    prefetch_branch,
     prefetch_sides,
     tag_of,
 )
 from cython.cimports.libc.stdint import UINT32_MAX, uint32_t, uint64_t
 from cython.cimports.libc.string import memcpy, memmove, memset
 
-HINT_DEPTH = cython.declare(uint32_t, HINTED)
+CACHE_DEPTH = cython.declare(uint32_t, CACHED_LEVELS)
 
 
 @cython.final
@@ -55,17 +55,17 @@ class SuffixTree:
         self.labels = Region(memory // 8, True)
         self.header = Region(cython.sizeof(State))
         self.nodes = cython.cast(cython.pointer[Node], self.pool.data)
-        self.forks = cython.cast(cython.pointer[Fork], self.pool.data)
+        self.branches = cython.cast(cython.pointer[Branch], self.pool.data)
         self.history = cython.cast(cython.pointer[uint32_t], self.labels.data)
         self.state = cython.cast(cython.pointer[State], self.header.data)
-        self.hint_count = min(memory >> 10, 1 << 18)
-        self.hints = Region(HINTED * self.hint_count * cython.sizeof(Hint))
-        self._aim(0)
+        self.cache_size = min(memory >> 10, 1 << 18)
+        self.link_cache = Region(CACHED_LEVELS * self.cache_size * cython.sizeof(CachedLink))
+        self._locate_cached_links(0)
         self.labels.used = 0
         self.state.charged = 1
         self.allocate()
-        self.nodes[0].tally = self._single(0)
-        self.nodes[0].tally.count = 0
+        self.nodes[0].histogram = self._single(0)
+        self.nodes[0].histogram.count = 0
         self.start(cython.address(self.state.context))
 
     def start(self, context: cython.pointer[Context]) -> cython.void:
@@ -95,9 +95,9 @@ class SuffixTree:
         return link
 
     def walk(
-        self, context: cython.pointer[Context], path: cython.pointer[Path], hinted: uint32_t
+        self, context: cython.pointer[Context], path: cython.pointer[Path], cached_depth: uint32_t
     ) -> cython.void:
-        """Finds the nodes that match `context`, root first. Only hints make it write."""
+        """Finds the nodes that match `context`, root first. It writes only to the link cache."""
         node: cython.pointer[Node] = self.nodes
         step: cython.pointer[Step] = path.steps
         depth: uint32_t = 0
@@ -106,13 +106,15 @@ class SuffixTree:
         while depth == node.depth and depth < context.length:
             symbol: uint32_t = context.symbols[depth]
             index: uint32_t = (
-                self._hinted_child(node, symbol) if depth < hinted else self.slot(node, symbol)[0]
+                self._cached_child(node, symbol)
+                if depth < cached_depth
+                else self.slot(node, symbol)[0]
             )
             if index == 0:
                 break
-            prefetch_sides(self.forks, node.tally.link)
+            prefetch_sides(self.branches, node.histogram.link)
             node = self.nodes + index
-            prefetch_fork(self.forks, node.tally.link)
+            prefetch_branch(self.branches, node.histogram.link)
             reached: uint32_t = depth + 1
             end: uint32_t = min(node.depth, context.length)
             label: cython.pointer[uint32_t] = self.history + node.label - 1
@@ -127,11 +129,11 @@ class SuffixTree:
         path.length = step - cython.address(path.steps[0]) + 1
         path.depth = depth
 
-    def count_of(self, tally: cython.pointer[Tally], symbol: uint32_t) -> uint32_t:
-        while not tally.link & 1:
-            fork: cython.pointer[Fork] = self.forks + (tally.link >> 1)
-            tally = cython.address(fork.side[symbol & fork.key & (0 - fork.key) != 0])
-        return tally.count if tally.link >> 1 == symbol else 0
+    def count_of(self, histogram: cython.pointer[Histogram], symbol: uint32_t) -> uint32_t:
+        while not histogram.link & 1:
+            branch: cython.pointer[Branch] = self.branches + (histogram.link >> 1)
+            histogram = cython.address(branch.side[symbol & branch.key & (0 - branch.key) != 0])
+        return histogram.count if histogram.link >> 1 == symbol else 0
 
     def descend(self, forked: cython.bint) -> cython.void:
         """Walks the present context into `path`, and splits a node that matches in part."""
@@ -142,13 +144,13 @@ class SuffixTree:
             self.history[state.history_length] = state.context.symbols[0]
             state.history_length += 1
             self.labels.used = 4 * cython.cast(cython.size_t, state.history_length)
-        memcpy(self.present, self.coming, cython.sizeof(self.present))
+        memcpy(self.current_links, self.next_links, cython.sizeof(self.current_links))
         # A tree that can be rewound takes no short cuts: they would lead to cells that are gone.
         in_run: cython.bint = self.repeats >= self.depth > 0 and state.context.symbols[0] != START
         if in_run and self.path.depth == self.depth and not forked:
             return
-        hinted: uint32_t = 0 if forked else HINT_DEPTH
-        self.walk(cython.address(state.context), cython.address(self.path), hinted)
+        cached_depth: uint32_t = 0 if forked else CACHE_DEPTH
+        self.walk(cython.address(state.context), cython.address(self.path), cached_depth)
         state.closed |= self.path.blocked
         last: cython.pointer[Step] = cython.address(self.path.steps[self.path.length - 1])
         if self.path.depth < last.node.depth:
@@ -161,7 +163,7 @@ class SuffixTree:
         for index in range(1, self.path.length if self.rissanen else 0):
             node: cython.pointer[Node] = self.path.steps[index].node
             span: uint32_t = self.path.steps[index].span
-            while span > 1 and node.tally.link >> 1 != symbol:
+            while span > 1 and node.histogram.link >> 1 != symbol:
                 span -= 1
                 node = self._split(node, node.depth - span, 1)
                 changed = True
@@ -175,16 +177,16 @@ class SuffixTree:
         if self.state.learned == UINT32_MAX:
             return False
         self.state.learned += 1
-        self._aim(symbol)
-        if self.scores == DELTAS:  # The other models have just read these tallies.
+        self._locate_cached_links(symbol)
+        if self.scores == DELTAS:  # The other models have just read these histograms.
             self._prefetch(symbol)
         index: uint32_t
         for index in range(self.path.length):
             step: cython.pointer[Step] = cython.address(self.path.steps[index])
-            step.count = step.node.tally.count
-            step.hits = self._add(cython.address(step.node.tally), symbol)
-        for index in range(HINT_DEPTH):
-            prefetch(self.nodes + self.coming[index].child)
+            step.count = step.node.histogram.count
+            step.hits = self._add(cython.address(step.node.histogram), symbol)
+        for index in range(CACHE_DEPTH):
+            prefetch(self.nodes + self.next_links[index].child)
         return True
 
     def grow(self, symbol: uint32_t) -> cython.pointer[Node]:
@@ -201,8 +203,8 @@ class SuffixTree:
             return cython.NULL
         state.charged += 1
         if self.rissanen and parent.depth and not parent.child:
-            bottom: uint32_t = parent.tally.count - last.span + 1
-            if bottom == 2 and parent.tally.link & 1:
+            bottom: uint32_t = parent.histogram.count - last.span + 1
+            if bottom == 2 and parent.histogram.link & 1:
                 parent.depth += 1
                 parent.label = state.history_length
                 return cython.NULL
@@ -211,9 +213,9 @@ class SuffixTree:
         self.touch(link)
         link[0] = self.allocate()
         node: cython.pointer[Node] = self.nodes + link[0]
-        if parent.depth < HINT_DEPTH:
-            self.present[parent.depth][0] = Hint(parent - self.nodes, link[0])
-        node.tally = self._single(symbol)
+        if parent.depth < CACHE_DEPTH:
+            self.current_links[parent.depth][0] = CachedLink(parent - self.nodes, link[0])
+        node.histogram = self._single(symbol)
         node.label = state.history_length
         node.depth = parent.depth + 1 if self.rissanen else state.context.length
         node.tag = tag_of(first)
@@ -231,49 +233,49 @@ class SuffixTree:
         if self.pool.journal != cython.NULL:
             self.pool.touch(cell)
 
-    def _hinted_child(self, parent: cython.pointer[Node], symbol: uint32_t) -> uint32_t:
-        hint: cython.pointer[Hint] = self.present[parent.depth]
-        known: cython.bint = hint.child and self.nodes + hint.parent == parent
-        if not (known and self.nodes[hint.child].tag == symbol < SHARED_TAG):
-            hint[0] = Hint(parent - self.nodes, self.slot(parent, symbol)[0])
-        return hint.child
+    def _cached_child(self, parent: cython.pointer[Node], symbol: uint32_t) -> uint32_t:
+        cached_link: cython.pointer[CachedLink] = self.current_links[parent.depth]
+        known: cython.bint = cached_link.child and self.nodes + cached_link.parent == parent
+        if not (known and self.nodes[cached_link.child].tag == symbol < SHARED_TAG):
+            cached_link[0] = CachedLink(parent - self.nodes, self.slot(parent, symbol)[0])
+        return cached_link.child
 
-    def _aim(self, symbol: uint32_t) -> cython.void:
-        """Finds the hints for the context that `symbol` leads to, all at once."""
-        table = cython.cast(cython.pointer[Hint], self.hints.data)
+    def _locate_cached_links(self, symbol: uint32_t) -> cython.void:
+        """Finds the cached links for the context that `symbol` leads to, all at once."""
+        table = cython.cast(cython.pointer[CachedLink], self.link_cache.data)
         mixed: uint32_t = 0
         index: uint32_t
-        for index in range(HINT_DEPTH):
-            mixed = (mixed + symbol + 1) * cython.cast(uint32_t, 0x2F0B4C47)
-            self.coming[index] = table + (cython.cast(uint64_t, mixed) * self.hint_count >> 32)
-            prefetch(self.coming[index])
+        for index in range(CACHE_DEPTH):
+            mixed = (mixed + symbol + 1) * cython.cast(uint32_t, 0x2F0B4C47)  # Any odd number.
+            self.next_links[index] = table + (cython.cast(uint64_t, mixed) * self.cache_size >> 32)
+            prefetch(self.next_links[index])
             symbol = self.state.context.symbols[index]
-            table += self.hint_count
+            table += self.cache_size
 
     def _prefetch(self, symbol: uint32_t) -> cython.void:
-        """Runs down the tallies side by side, so that their cache misses overlap."""
+        """Runs down the histograms side by side, so that their cache misses overlap."""
         links = cython.declare(uint32_t[8])
         count: uint32_t = 0
         index: uint32_t
         for index in range(2, min(self.path.length, 10)):
-            links[count] = self.path.steps[index].node.tally.link
+            links[count] = self.path.steps[index].node.histogram.link
             count += ~links[count] & 1
         while count:
             kept: uint32_t = 0
             for index in range(count):
-                fork: cython.pointer[Fork] = self.forks + (links[index] >> 1)
-                link: uint32_t = fork.side[symbol & fork.key & (0 - fork.key) != 0].link
-                prefetch_fork(self.forks, link)
+                branch: cython.pointer[Branch] = self.branches + (links[index] >> 1)
+                link: uint32_t = branch.side[symbol & branch.key & (0 - branch.key) != 0].link
+                prefetch_branch(self.branches, link)
                 links[kept] = link
                 kept += ~link & 1
             count = kept
 
-    def _single(self, symbol: uint32_t) -> Tally:
-        tally = cython.declare(Tally)
-        tally.count, tally.link, tally.score.raw = 1, 2 * symbol + 1, 0
+    def _single(self, symbol: uint32_t) -> Histogram:
+        histogram = cython.declare(Histogram)
+        histogram.count, histogram.link, histogram.score.raw = 1, 2 * symbol + 1, 0
         if self.scores == ODDS:
-            tally.score.odds = 1.0
-        return tally
+            histogram.score.odds = 1.0
+        return histogram
 
     def _can_split(self, node: cython.pointer[Node]) -> cython.bint:
         if self.rissanen:
@@ -281,13 +283,13 @@ class SuffixTree:
         if self.state.closed or self.state.charged >= self.context_capacity:
             return False
         room: uint32_t = self.context_capacity - self.state.charged
-        return node.tally.count <= room or self._forks_in(node.tally.link) < room
+        return node.histogram.count <= room or self._branches_in(node.histogram.link) < room
 
-    def _forks_in(self, link: uint32_t) -> uint32_t:
+    def _branches_in(self, link: uint32_t) -> uint32_t:
         if link & 1:
             return 0
-        fork: cython.pointer[Fork] = self.forks + (link >> 1)
-        return 1 + self._forks_in(fork.side[0].link) + self._forks_in(fork.side[1].link)
+        branch: cython.pointer[Branch] = self.branches + (link >> 1)
+        return 1 + self._branches_in(branch.side[0].link) + self._branches_in(branch.side[1].link)
 
     def _split(
         self, upper: cython.pointer[Node], depth: uint32_t, span: uint32_t
@@ -296,69 +298,73 @@ class SuffixTree:
         index: uint32_t = self.allocate()
         lower: cython.pointer[Node] = self.nodes + index
         first: uint32_t = self.history[upper.label - depth - 1]
-        lower.tally, lower.child = upper.tally, upper.child
+        lower.histogram, lower.child = upper.histogram, upper.child
         lower.label, lower.depth = upper.label, upper.depth
         lower.tag = tag_of(first)
         self.touch(upper)
         upper.child, upper.depth = index, depth
         if self.rissanen:
-            lower.tally.count -= span
-            lower.tally.score.delta = UNSET_DELTA
+            lower.histogram.count -= span
+            lower.histogram.score.delta = UNSET_DELTA
             return lower
         self.state.charged += 1
         if self.scores != ODDS:
-            lower.tally.score.delta = 0
-        self._copy_forks(cython.address(upper.tally), lower.depth - depth)
+            lower.histogram.score.delta = 0
+        self._copy_branches(cython.address(upper.histogram), lower.depth - depth)
         return lower
 
-    def _copy_forks(self, tally: cython.pointer[Tally], below: uint32_t) -> cython.void:
-        """Gives `tally` forks of its own. It has moved up by `below` contexts."""
+    def _copy_branches(self, histogram: cython.pointer[Histogram], below: uint32_t) -> cython.void:
+        """Gives `histogram` branches of its own. It has moved up by `below` contexts."""
         if self.scores == ODDS:
-            tally.score.odds = odds_above(tally.score.odds, below)
-        if tally.link & 1:
+            histogram.score.odds = odds_above(histogram.score.odds, below)
+        if histogram.link & 1:
             return
         self.state.charged += 1
         index: uint32_t = self.allocate()
-        fork: cython.pointer[Fork] = self.forks + index
-        fork[0] = self.forks[tally.link >> 1]
-        tally.link = 2 * index
+        branch: cython.pointer[Branch] = self.branches + index
+        branch[0] = self.branches[histogram.link >> 1]
+        histogram.link = 2 * index
         if self.scores == ODDS:
-            fork.score.odds = odds_above(fork.score.odds, below)
-        self._copy_forks(cython.address(fork.side[0]), below)
-        self._copy_forks(cython.address(fork.side[1]), below)
+            branch.score.odds = odds_above(branch.score.odds, below)
+        self._copy_branches(cython.address(branch.side[0]), below)
+        self._copy_branches(cython.address(branch.side[1]), below)
 
-    def _add(self, tally: cython.pointer[Tally], symbol: uint32_t) -> uint32_t:
+    def _add(self, histogram: cython.pointer[Histogram], symbol: uint32_t) -> uint32_t:
         """Counts `symbol` if there is room, and returns its earlier count."""
-        self.touch(tally)
-        if tally.count == 0:
-            tally.link = 2 * symbol + 1
-        if self.state.charged == self.capacity and not self.count_of(tally, symbol) and tally.count:
+        self.touch(histogram)
+        if histogram.count == 0:
+            histogram.link = 2 * symbol + 1
+        if (
+            self.state.charged == self.capacity
+            and not self.count_of(histogram, symbol)
+            and histogram.count
+        ):
             self.state.closed = True
             return 0
-        fork: cython.pointer[Fork]
-        key: uint32_t = tally.link >> 1
-        while not tally.link & 1:
-            fork = self.forks + (tally.link >> 1)
-            key = fork.key
+        branch: cython.pointer[Branch]
+        key: uint32_t = histogram.link >> 1
+        while not histogram.link & 1:
+            branch = self.branches + (histogram.link >> 1)
+            key = branch.key
             bit: uint32_t = key & (0 - key)
             if symbol ^ key >= 2 * bit:
                 break
-            tally.count += 1
-            self.touch(fork)
-            tally = cython.address(fork.side[symbol & bit != 0])
-            key = tally.link >> 1
-        if tally.link == 2 * symbol + 1:
-            tally.count += 1
-            return tally.count - 1
+            histogram.count += 1
+            self.touch(branch)
+            histogram = cython.address(branch.side[symbol & bit != 0])
+            key = histogram.link >> 1
+        if histogram.link == 2 * symbol + 1:
+            histogram.count += 1
+            return histogram.count - 1
         self.state.charged += 1
         index: uint32_t = self.allocate()
-        fork = self.forks + index
+        branch = self.branches + index
         bit = top_bit((symbol ^ key) + 1)
         side: uint32_t = symbol & bit != 0
-        fork.key = (symbol | bit) & (0 - bit)
-        fork.side[1 - side] = tally[0]
-        fork.side[side] = self._single(symbol)
-        fork.score = fork.side[side].score
-        tally.count += 1
-        tally.link = 2 * index
+        branch.key = (symbol | bit) & (0 - bit)
+        branch.side[1 - side] = histogram[0]
+        branch.side[side] = self._single(symbol)
+        branch.score = branch.side[side].score
+        histogram.count += 1
+        histogram.link = 2 * index
         return 0

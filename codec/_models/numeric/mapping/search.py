@@ -11,9 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from codec._content.types import Element
-from codec._models.numeric.lattices import MANTISSA_BITS, MAX_TEN, Lattice, Spacing, reals_of
-from codec._models.numeric.mappings import Grid, Mapping
-from codec._models.numeric.series import Range
+from codec._models.numeric.mapping.lattices import (
+    MANTISSA_BITS,
+    MAX_TEN,
+    Lattice,
+    Spacing,
+    reals_of,
+)
+from codec._models.numeric.mapping.mappings import Grid, Mapping
+from codec._models.numeric.series.coding import Range
 
 _PAIRS = 1024
 _PRIME = 2654435761  # A stride that falls in with no row or channel.
@@ -45,7 +51,7 @@ def distinct(keys: np.ndarray) -> np.ndarray:
     return ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(keys)]]
 
 
-class ValueSurvey:
+class MappingSearch:
     """Of the elements `bits`, where each is `lag` after its nearest neighbour."""
 
     def __init__(self, bits: np.ndarray, element: Element, lag: int) -> None:
@@ -65,7 +71,7 @@ class ValueSurvey:
             self._guess(it) for it in [binary, *others] if it == binary or _share(it, some) > 0.75
         ]
         guess = min(guesses, key=lambda it: it.bits)
-        # A table or grid costs little more on a finer lattice, which may leave fewer strays.
+        # A table or grid costs little more on a finer lattice, which may leave fewer outliers.
         mapping = guess.mapping
         if mapping.lattice != binary and _share(mapping.lattice, some) < 0.98:
             mapping = guesses[0].mapping
@@ -124,8 +130,8 @@ class ValueSurvey:
         (later, earlier), both = keys.reshape(2, -1), present.reshape(2, -1).all(axis=0)
         steps = (later[both] - earlier[both]) // min(step, 1 << 62)
         kinds, width = len(distinct(self._pairs[~present])), 8 * self._element.size + 8
-        strays = kinds * width + int((~present).sum()) * 2 * max(kinds - 1, 0).bit_length()
-        return _mean_length(steps) * float(both.mean()) + strays / len(present)
+        outliers = kinds * width + int((~present).sum()) * 2 * max(kinds - 1, 0).bit_length()
+        return _mean_length(steps) * float(both.mean()) + outliers / len(present)
 
     def _guess(self, lattice: Lattice) -> MappingGuess:
         mapping = Mapping(lattice, bounds=self._bounds)
@@ -163,8 +169,8 @@ class ValueSurvey:
                 self._bits
             )
             once = 2 * misses(grid) * len(points) / len(self._bits)
-            strays = clashes * (8 * self._element.size + 8)
-            yield MappingGuess(bits + once + strays, mapping._replace(grid=grid))
+            outliers = clashes * (8 * self._element.size + 8)
+            yield MappingGuess(bits + once + outliers, mapping._replace(grid=grid))
             loose = mapping._replace(grid=grid._replace(loose=True))
             yield MappingGuess(bits + misses(grid) + 1.5, loose)
 

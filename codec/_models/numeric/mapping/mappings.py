@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec._models.numeric.lattices import (
+from codec._models.numeric.mapping.lattices import (
     MANTISSA_BITS,
     Lattice,
     Spacing,
@@ -17,8 +17,8 @@ from codec._models.numeric.lattices import (
     reals_of,
     whole,
 )
-from codec._models.numeric.rulers import Ruler
-from codec._models.numeric.series import Range, code_keys, code_number, code_signed, damaged
+from codec._models.numeric.series.coding import Range, code_keys, code_number, code_signed, damaged
+from codec._models.numeric.series.quantizers import Quantizer
 from codec._util.progress import Poll
 
 
@@ -111,7 +111,7 @@ class Numbering:
         values[present] = numbers
         return values, present
 
-    def code_outline(self, coder: Any, count: int) -> None:
+    def code_header(self, coder: Any, count: int) -> None:
         """What must be known before the values, of which there are `count`."""
         self._range, self._slope = self._range.coded(coder), code_signed(coder, self._slope)
         if not self._mapping.is_even and self._range.step != 1:
@@ -128,13 +128,15 @@ class Numbering:
             ):
                 raise damaged("a table is out of order")
 
-    def ruler(self) -> Ruler:
+    def quantizer(self) -> Quantizer:
         low, _, top = self._range
         mapping = self._mapping
-        ruler = Ruler.even(top) if mapping.is_even else mapping.lattice.ruler(low, low + top)
+        quantizer = (
+            Quantizer.even(top) if mapping.is_even else mapping.lattice.quantizer(low, low + top)
+        )
         if not len(self._table):
-            return Ruler.even(0) if mapping.tabled else ruler
-        return Ruler.through(ruler.positions(self._range.values(self._table)))
+            return Quantizer.even(0) if mapping.tabled else quantizer
+        return Quantizer.through(quantizer.positions(self._range.values(self._table)))
 
     def code_corrections(self, coder: Any, values: np.ndarray) -> None:
         """What must be known after the values that are present."""
@@ -168,6 +170,6 @@ def _steady_slope(keys: np.ndarray) -> int:
         return middle if (np.diff(keys) == middle).all() else 0
     if abs(middle) < 64 * (high - low):
         return 0
-    usual = [step for step in steps.tolist() if abs(step - middle) < 4 * (high - low)]
-    unit = math.gcd(*usual)
-    return (sum(usual) // len(usual) + unit // 2) // unit * unit
+    inliers = [step for step in steps.tolist() if abs(step - middle) < 4 * (high - low)]
+    unit = math.gcd(*inliers)
+    return (sum(inliers) // len(inliers) + unit // 2) // unit * unit

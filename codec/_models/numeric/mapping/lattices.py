@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from codec._content.types import Element
-from codec._models.numeric.rulers import LENGTH_BITS, Ruler
+from codec._models.numeric.series.quantizers import LENGTH_BITS, Quantizer
 
 MANTISSA_BITS = {2: 10, 4: 23, 8: 52}
 MAX_TEN = 22  # The largest power of ten that a double holds exactly.
@@ -119,7 +119,7 @@ class Lattice(NamedTuple):
             return float(10**self.digits)
         return float(1 << self.digits) / float(1 << 128)
 
-    def ruler(self, low: int, high: int) -> Ruler:
+    def quantizer(self, low: int, high: int) -> Quantizer:
         """For the keys `low` to `high` of a floating lattice, as far apart as their numbers."""
         if self.spacing == Spacing.BINARY:
             radix, least, mirror = 2, 1 << MANTISSA_BITS[self.element.size] - self.digits, -1
@@ -143,4 +143,4 @@ class Lattice(NamedTuple):
                 min((times * (stop - start)).bit_length() - 62, shift, times.bit_length() - 1), 0
             )
             runs.append((stop - start, times >> surplus << max(-shift, 0), max(shift, 0) - surplus))
-        return Ruler.of_runs(runs)
+        return Quantizer.of_runs(runs)

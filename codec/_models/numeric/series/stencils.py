@@ -1,4 +1,4 @@
-"""The shape of an array as the engine sees it, and the neighbours that each shape offers."""
+"""The shape of an array as the engine sees it, and the neighbours to predict from in each shape."""
 
 import math
 from array import array
@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 
 AXES = 4
 MAX_CHANNELS = 32
-ENDLESS = 1 << 40  # The size of the outermost axis.
+UNBOUNDED = 1 << 40  # The size of the outermost axis.
 _MAX_TAPS, _MAX_ORDER = 128, 60
 
 Tap = tuple[int, int, int, int, int]  # Steps along each axis, the row first, and channels back.
@@ -39,7 +39,7 @@ class ArrayGeometry(NamedTuple):
 
     @property
     def axes(self) -> tuple[int, ...]:
-        return (*self.sizes, ENDLESS, 1, 1, 1)[:AXES]
+        return (*self.sizes, UNBOUNDED, 1, 1, 1)[:AXES]
 
     def lag(self, tap: Tap) -> int:
         """How far back `tap` can reach, wherever the edges push it."""
@@ -51,14 +51,14 @@ class ArrayGeometry(NamedTuple):
 
 class Stencil(NamedTuple):
     taps: list[Tap]
-    kin: int
-    echoes: list[int]
+    neighbours: int
+    repeat_taps: list[int]
     features: list[tuple[int, int]]
 
-    def image(self) -> bytes:
+    def pack(self) -> bytes:
         """As the engine's struct."""
         along = [tap[0] for tap in self.taps]
-        words = [len(self.taps), self.kin, -min(along), max(0, *along), *self.echoes]
+        words = [len(self.taps), self.neighbours, -min(along), max(0, *along), *self.repeat_taps]
         for table, room in (self.features, 2 * _MAX_ORDER), (self.taps, 5 * _MAX_TAPS):
             flat = [number for row in table for number in row]
             words += flat + [0] * (room - len(flat))
@@ -83,7 +83,7 @@ def _neighbours(rank: int) -> list[Tap]:
 
 
 @lru_cache
-def stencil_for(rank: int, channels: int, order: int, kin: int) -> Stencil:
+def stencil_for(rank: int, channels: int, order: int, neighbours: int) -> Stencil:
     """With `order` - 1 features, the most telling first."""
     own = _neighbours(rank)
     # Successive steps keep the sums of a smooth series well conditioned.
@@ -94,9 +94,11 @@ def stencil_for(rank: int, channels: int, order: int, kin: int) -> Stencil:
         cost = n * (3 + channels) + back // 2 if n else back // 4
         ranked.append((cost, (*step[0], back), (*step[1], back)))
     pairs = [pair for _, *pair in sorted(ranked, key=lambda entry: entry[0])[: order - 1]]
-    echoes = own[1:4]
+    repeat_taps = own[1:4]
     for back in range(1, min(channels, 3)):
-        echoes[3 - back] = (*here, back)
-    taps = list(dict.fromkeys([*own[:kin], *echoes, *(tap for pair in pairs for tap in pair)]))
+        repeat_taps[3 - back] = (*here, back)
+    taps = list(
+        dict.fromkeys([*own[:neighbours], *repeat_taps, *(tap for pair in pairs for tap in pair)])
+    )
     features = [(taps.index(one), taps.index(other)) for one, other in pairs]
-    return Stencil(taps, kin, [taps.index(tap) for tap in echoes], features)
+    return Stencil(taps, neighbours, [taps.index(tap) for tap in repeat_taps], features)

@@ -1,5 +1,5 @@
 # cython: language_level=3
-"""The varints of `codec._util.binary`, at the speed that millions of nodes need."""
+"""Reads and writes a stream of varints, at the speed that millions of nodes need."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from codec._util.errors import DamagedError
 
 @cython.final
 @cython.cclass
-class Tape:
+class VarintStream:
     """Reads `data`, or without it writes."""
 
     def __init__(self, data: Any = None) -> None:
