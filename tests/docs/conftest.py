@@ -28,7 +28,6 @@ def desk(tmp_path):
     (desk / "genes.fasta").write_text("".join(genes))
     np.savetxt(desk / "spikes.txt", np.sort(random.uniform(0, 10, 200)), "%.4f")
     random.integers(0, 500, (4, 32, 32)).astype(">u2").tofile(desk / "scan.raw")
-    shutil.copy(
-        ROOT / "tests/models/neural/samples/gpt2.sgm", desk
-    )  # A tiny network of the same build.
+    # A tiny network of the same build.
+    shutil.copy(ROOT / "tests/samples/0.2/networks/gpt2.sgm", desk)
     return desk
