@@ -8,7 +8,7 @@ from codec._estimation.batch import Advance, Failure, measure_all
 from codec._estimation.extrapolation import check_method
 from codec._estimation.recordings import Recording, recordings
 from codec._estimation.study import Study, StudyOptions
-from codec._models.contract import Asset
+from codec._models.primer import Primer
 from codec._models.python.spec import ModelChoice
 from codec._report import entropy_records, entropy_text
 from codec._report.entropy_plot import FORMATS as PLOT_FORMATS
@@ -91,7 +91,7 @@ def study(
     inputs: Iterable[Any] | Mapping[Any, Any],
     *,
     models: Iterable[ModelChoice] | None = None,
-    prime: Asset | None = None,
+    prime: Primer | None = None,
     alphabet: Declared = None,
     unit: str = "bits",
     verify: bool = True,

@@ -15,7 +15,7 @@ from codec._estimation.estimate import Estimate
 from codec._estimation.measure import choose_coders
 from codec._estimation.recordings import Recording
 from codec._estimation.study import Study, StudyOptions, classical, find
-from codec._models.contract import Asset
+from codec._models.primer import Primer
 from codec._models.python.spec import ModelChoice
 from codec._models.spec import ModelSpec
 from codec._symbols.symbols import Declared, to_symbols
@@ -40,14 +40,14 @@ class _Share:
         self._advance, self._left = advance, max(steps, 1)
         self._each = weight / self._left
 
-    def poll(self, count: int) -> None:
+    def on_progress(self, count: int) -> None:
         checkpoint()
         count = min(count, self._left)
         self._left -= count
         self._advance(count * self._each)
 
     def finish(self) -> None:
-        self.poll(self._left)
+        self.on_progress(self._left)
 
 
 @dataclass
@@ -66,7 +66,7 @@ def entropies(
     alphabet: Declared = None,
     unit: str = "bits",
     verify: bool = True,
-    prime: Asset | None = None,
+    prime: Primer | None = None,
     threads: int | None = None,
     executor: "Executor | None" = None,
 ) -> list[Estimate]:
@@ -92,7 +92,7 @@ def measure_all(
     caller: str,
     inputs: Iterable[Any],
     models: Iterable[ModelChoice] | None,
-    prime: Asset | None,
+    prime: Primer | None,
     alphabet: Declared,
     options: StudyOptions,
     threads: int | None,
@@ -121,7 +121,7 @@ def measure_all(
 
 @dataclass(frozen=True)
 class _Batch:
-    coders: list[ModelSpec | Asset]
+    coders: list[ModelSpec | Primer]
     alphabet: Declared
     options: StudyOptions
     advance: Advance
@@ -150,7 +150,9 @@ class _Batch:
             shares = [_Share(advance, 1 / len(self.coders), steps) for _ in self.coders]
             pending.append(_Pending(recording := replace(given, data=symbols), shares))
             for coder, share in zip(self.coders, shares, strict=True):
-                yield partial(find, recording, coder, self.options, share.poll if local else None)
+                yield partial(
+                    find, recording, coder, self.options, share.on_progress if local else None
+                )
             if self.options.classical:
                 yield partial(classical, symbols, self.options)
 

@@ -12,9 +12,9 @@ from codec._estimation.primed import primed_decodes_to, write_primed
 from codec._estimation.recoding import LONGEST
 from codec._estimation.warning_texts import NOT_DECODED, are_whole, cautions
 from codec._models.auto.spec import Auto
-from codec._models.contract import Asset
 from codec._models.ensemble.limits import SHORTEST_STUDIED
 from codec._models.ensemble.spec import Ensemble
+from codec._models.primer import Primer
 from codec._models.python.spec import ModelChoice
 from codec._models.spec import MAX_MEMORY, ModelSpec
 from codec._stream.choices.limits import Limits
@@ -27,7 +27,7 @@ from codec._stream.symbol_frames.frames import (
 from codec._symbols.symbols import Declared, Symbols, to_symbols
 from codec._util.errors import CodecError, InputError
 from codec._util.options import option
-from codec._util.progress import Poll
+from codec._util.progress import ProgressCallback
 from codec._util.units import nats_in
 
 DEFAULT_MODEL = "auto"
@@ -41,7 +41,7 @@ def entropy(
     alphabet: Declared = None,
     unit: str = "bits",
     verify: bool = True,
-    prime: Asset | None = None,
+    prime: Primer | None = None,
 ) -> Estimate:
     """Estimates the entropy rate of a sequence by compressing it, and returns an `Estimate`.
 
@@ -62,8 +62,8 @@ def entropy(
 
 
 def choose_coders(
-    models: Iterable[ModelChoice] | None, prime: Asset | None, alphabet: Declared
-) -> list[ModelSpec | Asset]:
+    models: Iterable[ModelChoice] | None, prime: Primer | None, alphabet: Declared
+) -> list[ModelSpec | Primer]:
     """Checks a caller's arguments before any work is done."""
     if (primer := check_primer(prime)) is None:
         listed = [DEFAULT_MODEL] if models is None else models
@@ -73,19 +73,19 @@ def choose_coders(
             f"{option('prime')} brings its own model and alphabet, "
             f"so give no {option('model')} or {option('alphabet')} with it"
         )
-    primer._asset_spec()  # Raises if this kind of model cannot prime.
+    primer._primer_spec()  # Raises if this kind of model cannot prime.
     return [primer]
 
 
 def measure(
     symbols: Symbols,
-    choice: ModelSpec | Asset,
+    choice: ModelSpec | Primer,
     *,
     unit: str,
     verify: bool,
-    poll: Poll | None = None,
+    on_progress: ProgressCallback | None = None,
 ) -> Estimate:
-    """`poll` is told of the symbols as they are coded, and again as they are decoded."""
+    """`on_progress` is told of the symbols as they are coded, and again as they are decoded."""
     per_bit = math.log(2) / nats_in(unit)
     if not len(symbols):
         raise InputError("there are no symbols, so there is no entropy to estimate")
@@ -93,12 +93,14 @@ def measure(
     if choice == _AUTO and len(symbols) < SHORTEST_STUDIED and len(symbols.alphabet) <= 4:
         choice = Ensemble()  # It would win the race, which takes longer than the coding.
     if isinstance(choice, ModelSpec):
-        written = write_symbols(symbols, choice, generous=True, surprisal=surprisal, poll=poll)
-        verified = bool(verify) and _decodes_to(written.frame, symbols, choice, poll)
+        written = write_symbols(
+            symbols, choice, generous=True, surprisal=surprisal, on_progress=on_progress
+        )
+        verified = bool(verify) and _decodes_to(written.frame, symbols, choice, on_progress)
         recoded, doubts = len(symbols) <= LONGEST, list(cautions(symbols, written))
     else:  # A trained model has learned already, and needs no alphabet.
-        written = write_primed(symbols, choice, surprisal, poll)
-        verified = bool(verify) and primed_decodes_to(written.frame, symbols, choice, poll)
+        written = write_primed(symbols, choice, surprisal, on_progress)
+        verified = bool(verify) and primed_decodes_to(written.frame, symbols, choice, on_progress)
         recoded, doubts = False, []
     ideal_bits = float(surprisal.sum())
     surprisal *= per_bit
@@ -126,9 +128,11 @@ def _without_labels(symbols: Symbols) -> Symbols:
     return Symbols(symbols.codes, kept, lengths=symbols.lengths)
 
 
-def _decodes_to(frame: bytes, symbols: Symbols, choice: Any, poll: Poll | None) -> bool:
+def _decodes_to(
+    frame: bytes, symbols: Symbols, choice: Any, on_progress: ProgressCallback | None
+) -> bool:
     try:
-        decoded = read_symbols(frame, choice, Limits(MAX_MEMORY << 10, len(symbols)), poll)
+        decoded = read_symbols(frame, choice, Limits(MAX_MEMORY << 10, len(symbols)), on_progress)
     except CodecError:
         return False
     return (

@@ -9,13 +9,13 @@ from codec._format.blocks import decode_block, encode_block
 from codec._format.reader import RecordParser
 from codec._format.records import BlockRecord
 from codec._format.writer import write_frame
-from codec._models.contract import Asset
+from codec._models.primer import Primer
 from codec._stream.coding.model_source import ModelSource
 from codec._stream.symbol_frames.frames import Written
 from codec._symbols.symbols import Symbols
 from codec._util.errors import CodecError, InputError
 from codec._util.options import option
-from codec._util.progress import Poll, scaled
+from codec._util.progress import ProgressCallback, scaled
 
 
 class _Encoded(NamedTuple):
@@ -25,14 +25,20 @@ class _Encoded(NamedTuple):
     starts: np.ndarray
     breaks: np.ndarray
 
-    def options(self, start: int, length: int, poll: Poll | None) -> dict[str, Any]:
+    def options(
+        self, start: int, length: int, on_progress: ProgressCallback | None
+    ) -> dict[str, Any]:
         inside = self.breaks[slice(*self.breaks.searchsorted([start, start + length]))] - start
-        told = scaled(poll, len(self.starts), len(self.data))
-        return {"poll": told, "breaks": inside.tolist()} if len(inside) else {"poll": told}
+        told = scaled(on_progress, len(self.starts), len(self.data))
+        return (
+            {"on_progress": told, "breaks": inside.tolist()}
+            if len(inside)
+            else {"on_progress": told}
+        )
 
 
 def write_primed(
-    symbols: Symbols, primer: Asset, surprisal: np.ndarray, poll: Poll | None
+    symbols: Symbols, primer: Primer, surprisal: np.ndarray, on_progress: ProgressCallback | None
 ) -> Written:
     """A primed frame of bytes. `surprisal` receives the bits of each symbol's bytes."""
     encoded, source = _as_bytes(symbols), ModelSource.primed(primer)
@@ -40,7 +46,7 @@ def write_primed(
     with source.open() as model:
         for start in range(0, len(bits), source.block_length):
             part = slice(start, start + source.block_length)
-            options = encoded.options(start, source.block_length, poll)
+            options = encoded.options(start, source.block_length, on_progress)
             blocks.append(
                 encode_block(model, encoded.data[part], start, surprisal=bits[part], **options)
             )
@@ -51,14 +57,16 @@ def write_primed(
     return Written(write_frame(header, blocks), payload_bits, 0, name, False)
 
 
-def primed_decodes_to(frame: bytes, symbols: Symbols, primer: Asset, poll: Poll | None) -> bool:
+def primed_decodes_to(
+    frame: bytes, symbols: Symbols, primer: Primer, on_progress: ProgressCallback | None
+) -> bool:
     encoded, parser, decoded = _as_bytes(symbols), RecordParser(), bytearray()
     parser.feed(frame)
     try:
         with ModelSource.primed(primer).open() as model:
             for record in parser:
                 if isinstance(record, BlockRecord):
-                    options = encoded.options(record.head.offset, record.head.length, poll)
+                    options = encoded.options(record.head.offset, record.head.length, on_progress)
                     decoded += decode_block(model, record, **options)
         parser.finish()
     except CodecError:

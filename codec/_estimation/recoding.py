@@ -103,7 +103,7 @@ def rotate(symbols: Symbols, written: Written) -> Rotations | None:
             choices.plan,
             breaks=[at for at in ((starts - cut) % count).tolist() if at],
             surprisal=row,
-            poll=checkpoint,
+            on_progress=checkpoint,
         )
         row[:] = np.roll(row, cut)
     hmm = choices.config.hmm

@@ -9,10 +9,10 @@ from codec._estimation.convergence import Curve
 from codec._estimation.estimate import Estimate
 from codec._estimation.measure import measure
 from codec._estimation.recordings import Recording
-from codec._models.contract import Asset
+from codec._models.primer import Primer
 from codec._models.spec import ModelSpec
 from codec._symbols.symbols import Symbols
-from codec._util.progress import Poll
+from codec._util.progress import ProgressCallback
 from codec._util.units import nats_in
 
 if TYPE_CHECKING:
@@ -79,10 +79,15 @@ _FIGURES = [item.name for item in fields(Estimate) if item.repr and item.name !=
 
 
 def find(
-    recording: Recording, coder: ModelSpec | Asset, options: StudyOptions, poll: Poll | None
+    recording: Recording,
+    coder: ModelSpec | Primer,
+    options: StudyOptions,
+    on_progress: ProgressCallback | None,
 ) -> Finding:
     symbols = recording.data
-    estimate = measure(symbols, coder, unit=options.unit, verify=options.verify, poll=poll)
+    estimate = measure(
+        symbols, coder, unit=options.unit, verify=options.verify, on_progress=on_progress
+    )
     figures = {name: getattr(estimate, name) for name in (*_FIGURES, "ideal_rate")}
     if recording.bin_seconds:
         figures |= _per_event(symbols, estimate.payload_bits, recording.bin_seconds)

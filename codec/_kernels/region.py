@@ -39,7 +39,7 @@ class Region:
     Pages cost memory only once written. A pool that fills from the front keeps `used` at its
     high-water mark, so that copies skip the rest; otherwise `used` stays at `size`.
     A `journalled` region rewinds in time proportional to its changes: while its predictor is
-    `forked`, the model must `touch` each cache line that it writes.
+    a copy, the model must `touch` each cache line that it writes.
     """
 
     def __cinit__(self, size: cython.size_t, journalled: cython.bint = False) -> None:
@@ -91,10 +91,10 @@ class Region:
                 self.data[page * HUGE_PAGE] = 0
             PyErr_CheckSignals()
 
-    def match(self, origin: Region) -> None:
+    def copy_from(self, origin: Region) -> None:
         """Becomes equal to `origin`, which must not have changed since the last call."""
         if origin.size != self.size:
-            raise ValueError("regions of different sizes cannot be matched")
+            raise ValueError("regions of different sizes cannot be copied")
         index: cython.size_t
         offset: cython.size_t
         with cython.nogil:

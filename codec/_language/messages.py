@@ -60,7 +60,7 @@ def _encode(backend: Backend, message: bytes) -> bytes:
     plans, tries = backend.message_plans(), []
     for number, plan in enumerate(plans):
         surprisal = memoryview(bytearray(8 * len(message))).cast("d")
-        with backend.lend() as model:
+        with backend.primed_model() as model:
             words = model.encode(message, plan, surprisal=surprisal)
         tries.append((sum(surprisal), number, _flipped(words)))
     bits, number, code = min(tries)
@@ -105,7 +105,7 @@ def _decode(backend: Backend, packed: bytes, limits: Limits) -> bytes:
     limits.check_size(length)
     plan = plans[take(len(plans) - 1)]
     padding = -left % 32
-    with backend.lend() as model:
+    with backend.primed_model() as model:
         words = _flipped((rest << padding).to_bytes((left + padding) // 8))
         try:
             return bytes(model.decode(words, length, plan))

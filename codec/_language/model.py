@@ -21,7 +21,7 @@ from codec._models.spec import MAX_MEMORY, ModelSpec
 from codec._stream.choices.limits import Limits
 from codec._symbols.sequences import Sequences
 from codec._util.files import AnyPath, write_whole
-from codec._util.progress import Poll
+from codec._util.progress import ProgressCallback
 
 if TYPE_CHECKING:
     from codec._language.queries.score import Score
@@ -108,7 +108,9 @@ class Model:
         """
         self._trainable().learn(parts_of(self._backend, text))
 
-    def update_stream(self, pieces: Iterable[Any], *, progress: Poll | None = None) -> None:
+    def update_stream(
+        self, pieces: Iterable[Any], *, progress: ProgressCallback | None = None
+    ) -> None:
         """`update` for an open file, or for the pieces of one text, which may be cut anywhere.
 
         A piece may also be a pair of some text and whether it starts a sequence.
@@ -230,17 +232,17 @@ class Model:
     def _unpack(cls, data: bytes, memlimit: int | str | None) -> Self:
         return cls._from_backend(sgm.unpack(data, Limits(memlimit, None)))
 
-    def _asset_digest(self) -> bytes:
+    def _primer_digest(self) -> bytes:
         self._check_primes()
         return sgm.digest(self._backend)
 
-    def _asset_spec(self) -> ModelSpec:
+    def _primer_spec(self) -> ModelSpec:
         self._check_primes()
         return self._backend.lent_spec
 
-    def _lend(self) -> AbstractContextManager[BlockModel]:
+    def _primed_model(self) -> AbstractContextManager[BlockModel]:
         self._check_primes()
-        return self._for_bytes().lend()
+        return self._for_bytes().primed_model()
 
     def _for_bytes(self) -> Backend:
         if self._backend.kind.alphabet_size != 256:

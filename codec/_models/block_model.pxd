@@ -11,7 +11,7 @@ cdef class Block:
     cdef double[::1] surprisal_view
     cdef readonly object bits
     cdef readonly list breaks
-    cdef readonly object poll
+    cdef readonly object on_progress
     cdef uint32_t get(self, Py_ssize_t index) noexcept nogil
     cdef void put(self, Py_ssize_t index, uint32_t symbol) noexcept nogil
 

@@ -24,7 +24,7 @@ class Block:
     """A private buffer of symbols on its way through a model, with the caller's options."""
 
     def __init__(
-        self, buffer: bytearray, itemsize: int, breaks: Any, surprisal: Any, poll: Any
+        self, buffer: bytearray, itemsize: int, breaks: Any, surprisal: Any, on_progress: Any
     ) -> None:
         self.buffer = buffer
         self.count = len(buffer) // itemsize
@@ -42,7 +42,7 @@ class Block:
                 raise ValueError("surprisal must have one entry for each symbol")
             self.surprisal = cython.address(self.surprisal_view[0])
         self.bits = surprisal  # The same buffer, for models written in Python.
-        self.poll = poll
+        self.on_progress = on_progress
 
     @cython.cfunc
     @cython.nogil
@@ -68,7 +68,7 @@ class BlockModel:
 
     - `breaks`: indices of symbols that start a separate sequence.
     - `surprisal`: a float64 buffer that receives each symbol's -log2 p.
-    - `poll`: called with the number of symbols just done, many times a second; it may raise.
+    - `on_progress`: called with the number of symbols just done, many times a second; it may raise.
 
     After any exception the model is out of step with its data and must be dropped.
     `full` turns true at the memory cap.
@@ -133,12 +133,12 @@ class BlockModel:
         *,
         breaks: Iterable[int] = (),
         surprisal: Any = None,
-        poll: Callable[[int], object] | None = None,
+        on_progress: Callable[[int], object] | None = None,
         lean: bool = False,
     ) -> bytes:
         """Learns `symbols` and returns the coder's words, which end in zeros if `lean`."""
         encoder = Encoder()
-        self.code_block(encoder, self._checked_block(symbols, breaks, surprisal, poll), plan)
+        self.code_block(encoder, self._checked_block(symbols, breaks, surprisal, on_progress), plan)
         return encoder.seal(lean)
 
     def learn(
@@ -148,11 +148,11 @@ class BlockModel:
         *,
         breaks: Iterable[int] = (),
         surprisal: Any = None,
-        poll: Callable[[int], object] | None = None,
+        on_progress: Callable[[int], object] | None = None,
     ) -> int:
         """Changes the model exactly as `encode` does; returns the number of coding steps."""
         meter = Coder()
-        self.code_block(meter, self._checked_block(symbols, breaks, surprisal, poll), plan)
+        self.code_block(meter, self._checked_block(symbols, breaks, surprisal, on_progress), plan)
         return meter.steps
 
     def decode(
@@ -162,10 +162,10 @@ class BlockModel:
         plan: bytes = b"",
         *,
         breaks: Iterable[int] = (),
-        poll: Callable[[int], object] | None = None,
+        on_progress: Callable[[int], object] | None = None,
     ) -> bytearray:
         """The `count` symbols that `encode` was given. Most damage shows only in a checksum."""
-        block = Block(bytearray(count * self.itemsize), self.itemsize, breaks, None, poll)
+        block = Block(bytearray(count * self.itemsize), self.itemsize, breaks, None, on_progress)
         self.code_block(Decoder(bytes(payload)), block, plan)
         return block.buffer
 
@@ -203,15 +203,15 @@ class BlockModel:
             PyErr_CheckSignals()
             unreported += end - start
             start = end
-            if block.poll is not None and (unreported >= self.span_limit or start == stop):
-                block.poll(unreported)
+            if block.on_progress is not None and (unreported >= self.span_limit or start == stop):
+                block.on_progress(unreported)
                 unreported = 0
 
-    def _checked_block(self, symbols: Any, breaks: Any, surprisal: Any, poll: Any) -> Block:
+    def _checked_block(self, symbols: Any, breaks: Any, surprisal: Any, on_progress: Any) -> Block:
         view = memoryview(symbols)
         if view.itemsize not in (1, self.itemsize) or view.nbytes % self.itemsize:
             raise TypeError(f"this model takes symbols of {self.itemsize} bytes each")
-        block: Block = Block(bytearray(view), self.itemsize, breaks, surprisal, poll)
+        block: Block = Block(bytearray(view), self.itemsize, breaks, surprisal, on_progress)
         size: uint32_t = self.alphabet_size
         index: cython.Py_ssize_t
         if block.wide != cython.NULL or size < 256:

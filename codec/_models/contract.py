@@ -1,4 +1,4 @@
-"""What a model is told, and the abilities that it may have beyond the core.
+"""What a model is told, and what it may be able to do beyond the core.
 
 The core is `BlockModel`: plan, encode and decode a block. It is all that a frame needs. A caller
 who needs more asks by name, as in `isinstance(model, Previewing)`. The ability to be queried,
@@ -6,15 +6,10 @@ copied and saved is the class `Predictor`, since kernels call it without the GIL
 """
 
 from collections.abc import Sequence
-from contextlib import AbstractContextManager
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from codec._content.types import ArrayLayout
-
-if TYPE_CHECKING:
-    from codec._models.block_model import BlockModel
-    from codec._models.spec import ModelSpec
 
 
 class Side(NamedTuple):
@@ -54,17 +49,3 @@ class Previewing(Protocol):
 
     def preview(self, symbols: Any) -> None:
         """Looks over all the symbols, an array, before any is coded."""
-
-
-@runtime_checkable
-class Asset(Protocol):
-    """Something trained that lends models. Frames name it by hash; executors pickle it."""
-
-    def _asset_digest(self) -> bytes:
-        """A hash of the spec and of all that was learned."""
-
-    def _asset_spec(self) -> "ModelSpec":
-        """The resolved spec of what `_lend` gives."""
-
-    def _lend(self) -> AbstractContextManager["BlockModel"]:
-        """A model of bytes in the trained state, context forgotten, for one borrower."""

@@ -116,7 +116,7 @@ class Predictor(BlockModel):
         self.distribution(address, cython.address(out[0]), 0.0)
         return probabilities
 
-    def become(self, origin: Predictor) -> None:
+    def copy_from(self, origin: Predictor) -> None:
         """Takes on the whole state of `origin`, which was built from the same spec.
 
         The first call copies it. Later calls, with the same unchanged `origin`, only undo what
@@ -125,9 +125,9 @@ class Predictor(BlockModel):
         if type(origin) is not type(self) or len(origin.regions) != len(self.regions):
             raise ValueError("only a predictor of the same spec can be copied")
         for mine, theirs in zip(self.regions, origin.regions, strict=True):
-            mine.match(theirs)
+            mine.copy_from(theirs)
         self.full = origin.full
-        self.forked = True
+        self.is_copy = True
 
     def dump(self) -> bytes:
         """The whole state, compact and the same on every machine."""

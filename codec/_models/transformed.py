@@ -12,7 +12,7 @@ from codec._transforms.contract import Transform, longest_rewrite
 from codec._transforms.registry import Chain
 from codec._util.binary import FieldReader, varint
 from codec._util.errors import DamagedError
-from codec._util.progress import Poll, scaled
+from codec._util.progress import ProgressCallback, scaled
 
 
 class _Step(NamedTuple):
@@ -46,21 +46,23 @@ class TransformedModel(BlockModel):
         return plan
 
     def encode(self, symbols: Any, plan: bytes = b"", **options: Any) -> bytes:
-        data, plan, options["poll"] = self._forward(bytes(symbols), plan, options.get("poll"))
+        data, plan, options["on_progress"] = self._forward(
+            bytes(symbols), plan, options.get("on_progress")
+        )
         return self._model.encode(data, plan, **options)
 
     def learn(self, symbols: Any, plan: bytes = b"", **options: Any) -> int:
         if not self._model.remembers:
             self._position += len(symbols)
             return 0
-        data, plan, poll = self._forward(bytes(symbols), plan, **options)
-        return self._model.learn(data, plan, poll=poll)
+        data, plan, on_progress = self._forward(bytes(symbols), plan, **options)
+        return self._model.learn(data, plan, on_progress=on_progress)
 
     def decode(self, payload: Any, count: int, plan: bytes = b"", **options: Any) -> bytearray:
         steps, plan = self._steps(plan, count)
         coded = steps[-1].after if steps else count
-        poll = scaled(options.get("poll"), count, coded)
-        data = bytes(self._model.decode(payload, coded, plan, poll=poll))
+        on_progress = scaled(options.get("on_progress"), count, coded)
+        data = bytes(self._model.decode(payload, coded, plan, on_progress=on_progress))
         for step in reversed(steps):
             data = _of_length(
                 step.transform.inverse(data, self._position, step.before), step.before
@@ -69,8 +71,8 @@ class TransformedModel(BlockModel):
         return bytearray(data)
 
     def _forward(
-        self, data: bytes, plan: bytes, poll: Poll | None = None
-    ) -> tuple[bytes, bytes, Poll | None]:
+        self, data: bytes, plan: bytes, on_progress: ProgressCallback | None = None
+    ) -> tuple[bytes, bytes, ProgressCallback | None]:
         count, planned, self._planned = len(data), self._planned, None
         steps, inner_plan = self._steps(plan, count)
         if planned and planned[:2] == (data, plan):
@@ -78,7 +80,7 @@ class TransformedModel(BlockModel):
         for step in steps:
             data = _of_length(step.transform.forward(data, self._position), step.after)
         self._position += count
-        return data, inner_plan, scaled(poll, count, len(data))
+        return data, inner_plan, scaled(on_progress, count, len(data))
 
     def _steps(self, plan: bytes, count: int) -> tuple[list[_Step], bytes]:
         """What `plan` does to a block of `count` bytes, and the plan of the model behind."""

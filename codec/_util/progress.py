@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 
-Poll = Callable[[int], object]  # Told how many symbols were just done; it may raise to stop work.
+ProgressCallback = Callable[
+    [int], object
+]  # Told how many symbols were just done; it may raise to stop work.
 
 
-def scaled(poll: Poll | None, total: int, codes: int) -> Poll | None:
-    """Tells `poll` of progress through some `codes` as progress through `total` bytes."""
-    return poll and (lambda done: poll(done * total // codes))
+def scaled(on_progress: ProgressCallback | None, total: int, codes: int) -> ProgressCallback | None:
+    """Tells `on_progress` of progress through some `codes` as progress through `total` bytes."""
+    return on_progress and (lambda done: on_progress(done * total // codes))

@@ -37,7 +37,7 @@ def available_cores() -> int:
 
 
 def checkpoint(_done: int = 0) -> None:
-    """Stops the calling job if its map has ended. Long jobs pass this as a model's `poll`."""
+    """Stops the calling job if its map has ended. Long jobs pass this as `on_progress`."""
     if getattr(_current, "interest", _Interest).lost:
         raise Abandoned
 

@@ -82,12 +82,12 @@ class Past:
 
     def __init__(self):
         self.inputs, self.symbols, self.misses = [], [], []
-        self.stretches = {RUN: [0] * 4, HIT_RUN: [0] * 4}
+        self.run_lengths = {RUN: [0] * 4, HIT_RUN: [0] * 4}
 
     def append(self, original, symbol, missed):
         changed = symbol != (self.symbols[-1] if self.symbols else 0)
         for kind, ended in ((RUN, changed), (HIT_RUN, missed)):
-            lengths = self.stretches[kind]
+            lengths = self.run_lengths[kind]
             lengths[:] = [0, *lengths[:3]] if ended else [min(lengths[0] + 1, 2**30), *lengths[1:]]
         self.inputs.append(original)
         self.symbols.append(symbol)
@@ -102,7 +102,7 @@ class Past:
                 hashed = (hashed * BASE + values[-lag] + 1) % WORD
             return hashed
         if kind in (RUN, HIT_RUN):
-            length = self.stretches[kind][a] + 1
+            length = self.run_lengths[kind][a] + 1
             return length - length % 2 ** max(0, length.bit_length() - 1 - b)
         if kind == PHASE:
             return age % a // b

@@ -103,9 +103,9 @@ def test_frames_may_start_inside_a_file():
 def test_seek_decodes_only_the_segment_that_it_needs(monkeypatch):
     data, decoded, code = prose(100_000), [], SegmentDecoder.code
 
-    def spy(self, block, poll):
+    def spy(self, block, on_progress):
         decoded.append(block.head.offset)
-        return code(self, block, poll)
+        return code(self, block, on_progress)
 
     monkeypatch.setattr(SegmentDecoder, "code", spy)
     with codec.open(io.BytesIO(codec.compress(data, model=QUICK, segment_size=20_000))) as file:

@@ -41,7 +41,7 @@ def test_the_sorter_follows_its_specification(text, longest):
 
 
 @pytest.mark.parametrize("length", [4160, 4161, 9000])
-def test_a_piece_of_several_stretches(length):
+def test_a_piece_of_several_parts(length):
     text = prose(length)
     assert plainly(SortingModel(1 << 20).encode(text), length, 1 << 20) == text
 

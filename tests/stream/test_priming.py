@@ -35,7 +35,7 @@ def test_another_model_or_none_names_the_one_needed(model):
         with pytest.raises(codec.CodecError, match="needs the trained model") as caught:
             codec.decompress(frame, prime=prime)
         assert (
-            model._asset_digest()
+            model._primer_digest()
             .hex()
             .startswith(re.findall(r"digest (\w+)", str(caught.value))[0])
         )

@@ -126,12 +126,12 @@ def test_ctrl_c_stops_a_kernel_in_mid_block(threads, monkeypatch):
     finished, code = [], SegmentEncoder.code
     first, noticed = threading.Lock(), threading.Event()
 
-    def interrupted(coder, piece, poll):
+    def interrupted(coder, piece, on_progress):
         def press_once(done):
             if first.acquire(blocking=False):
                 signal.pthread_kill(threading.main_thread().ident, signal.SIGUSR1)
             noticed.wait(60)
-            poll(done)
+            on_progress(done)
 
         finished.append(code(coder, piece, press_once))
 

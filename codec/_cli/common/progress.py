@@ -39,7 +39,7 @@ class Progress:
                 self._bar.close()
 
     def advance(self, count: int) -> None:
-        """Notes `count` more units of work; fits a model's `poll`."""
+        """Notes `count` more units of work; fits a model's `on_progress`."""
         with self._lock:
             self._done += count
             if not self._active or time.monotonic() < self._due:

@@ -10,7 +10,7 @@ from codec._language.text.kinds import SymbolKind
 from codec._models.predictor import Predictor
 from codec._transforms.remap import CharacterRemap
 from codec._util.binary import FieldReader, counted, varint
-from codec._util.progress import Poll
+from codec._util.progress import ProgressCallback
 
 BLOCK = 1 << 20  # Codes for one call of a predictor.
 
@@ -51,13 +51,18 @@ class CodedText:
         parts = [remap.shorten(codes[start:stop]) for start, stop in bounds]
         return CodedText(bytearray().join(parts), list(accumulate(map(len, parts[:-1]))))
 
-    def train(self, predictor: Predictor, surprisal: Any = None, poll: Poll | None = None) -> None:
+    def train(
+        self,
+        predictor: Predictor,
+        surprisal: Any = None,
+        on_progress: ProgressCallback | None = None,
+    ) -> None:
         for start in range(0, len(self.codes), BLOCK):
             predictor.learn(
                 self.codes[start : start + BLOCK],
                 breaks=_within(self.breaks, start, start + BLOCK),
                 surprisal=None if surprisal is None else surprisal[start : start + BLOCK],
-                poll=poll,
+                on_progress=on_progress,
             )
 
 

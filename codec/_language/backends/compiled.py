@@ -25,7 +25,7 @@ from codec._stream.choices.limits import Limits
 from codec._transforms.remap import CharacterRemap
 from codec._util.binary import FieldReader, counted, varint
 from codec._util.errors import UnsupportedError
-from codec._util.progress import Poll
+from codec._util.progress import ProgressCallback
 
 RECENT_CODES = 4096  # Codes that a position reads again when its model has been updated.
 UTF8, ENDS, EACH_LINE = 4, 8, 16  # Flags in a description. A family has the two lowest.
@@ -65,7 +65,11 @@ class CompiledBackend(Backend):
 
     @abstractmethod
     def _learn_coded(
-        self, coded: CodedText, new: set[Any], training: TrainingState, poll: Poll | None
+        self,
+        coded: CodedText,
+        new: set[Any],
+        training: TrainingState,
+        on_progress: ProgressCallback | None,
     ) -> None:
         """Under the lock: learns a text and its `new` symbols, and takes on `training`.
 
@@ -80,7 +84,7 @@ class CompiledBackend(Backend):
         with self.borrow() as code_predictor:
             yield (AdaptivePosition(self, code_predictor) for _ in count())
 
-    def learn(self, parts: Iterable[TextPart], poll: Poll | None = None) -> None:
+    def learn(self, parts: Iterable[TextPart], on_progress: ProgressCallback | None = None) -> None:
         """Takes the parts in batches, so that a long stream never visits the small stages."""
         batch: list[tuple[SplitText, bool]] = []
         size = 0
@@ -88,15 +92,17 @@ class CompiledBackend(Backend):
             batch.append(part)
             size += len(part[0]) + 1
             if size > STAGES[-1]:
-                self._learn_batch(batch, poll)
+                self._learn_batch(batch, on_progress)
                 batch, size = [], 0
-        self._learn_batch(batch, poll)
+        self._learn_batch(batch, on_progress)
 
-    def _learn_batch(self, batch: list[tuple[SplitText, bool]], poll: Poll | None) -> None:
+    def _learn_batch(
+        self, batch: list[tuple[SplitText, bool]], on_progress: ProgressCallback | None
+    ) -> None:
         with self.lock.exclusive():
             coded, distinct, training = self.training.after(self.kind, batch)
             if coded.codes:
-                self._learn_coded(coded, distinct - self.known, training, poll)
+                self._learn_coded(coded, distinct - self.known, training, on_progress)
 
     def mark_changed(self) -> None:
         """It becomes another model, for which no message has been packed."""

@@ -18,7 +18,7 @@ from codec._models.block_model import BlockModel
 from codec._models.spec import ModelSpec
 from codec._stream.choices.limits import Limits
 from codec._util.binary import FieldReader
-from codec._util.progress import Poll
+from codec._util.progress import ProgressCallback
 
 Ranking = list[tuple[Any, float]]  # Symbols and their probabilities, the likeliest first.
 
@@ -96,11 +96,11 @@ class Backend(ABC):
         """The start of a sequence."""
 
     @abstractmethod
-    def lend(self) -> AbstractContextManager[BlockModel]:
+    def primed_model(self) -> AbstractContextManager[BlockModel]:
         """A model of bytes in the trained state, context forgotten, for one borrower."""
 
     def message_plans(self) -> tuple[bytes, ...]:
-        """One or two plans of the lent model, of which `Model.pack` takes the better."""
+        """One or two plans of the primed model, of which `Model.pack` takes the better."""
         return (b"",)
 
     @abstractmethod
@@ -115,8 +115,8 @@ class Backend(ABC):
 
 @runtime_checkable
 class Trainable(Protocol):
-    def learn(self, parts: Iterable[TextPart], poll: Poll | None = None) -> None:
-        """Learns text, and tells `poll` of its bytes."""
+    def learn(self, parts: Iterable[TextPart], on_progress: ProgressCallback | None = None) -> None:
+        """Learns text, and tells `on_progress` of its bytes."""
 
 
 @runtime_checkable

@@ -30,7 +30,7 @@ from codec._stream.choices.limits import Limits
 from codec._transforms.remap import CharacterRemap
 from codec._util.binary import FieldReader, varint
 from codec._util.errors import LimitError
-from codec._util.progress import Poll
+from codec._util.progress import ProgressCallback
 from codec._util.suffixes import MAX_LENGTH
 
 _BYTES_PER_CODE = 11  # At the peak of training, which is the sort.
@@ -113,16 +113,16 @@ class CountsBackend(CompiledBackend):
     def __exit__(self, *_: object) -> None:
         self.lock.__exit__()
 
-    def learn(self, parts: Iterable[TextPart], poll: Poll | None = None) -> None:
-        """With `poll` it also fits at once, so that the progress covers that."""
-        if poll is None:
+    def learn(self, parts: Iterable[TextPart], on_progress: ProgressCallback | None = None) -> None:
+        """With `on_progress` it also fits at once, so that the progress covers that."""
+        if on_progress is None:
             super().learn(parts)
             return
         read = reported = 0.0
 
         def report(amount: float) -> None:
             nonlocal reported
-            poll(int(reported + amount) - int(reported))
+            on_progress(int(reported + amount) - int(reported))
             reported += amount
 
         def report_reading(size: int) -> None:
@@ -136,7 +136,11 @@ class CountsBackend(CompiledBackend):
                 self._refit(lambda fraction: report(fraction * read * (1 - _READING_SHARE)))
 
     def _learn_coded(
-        self, coded: CodedText, new: set[Any], training: TrainingState, poll: Poll | None
+        self,
+        coded: CodedText,
+        new: set[Any],
+        training: TrainingState,
+        on_progress: ProgressCallback | None,
     ) -> None:
         corpus, codes = self._whole_corpus(), bytes(coded.codes)
         self._check_room(corpus.cost_with(codes, coded.breaks))
@@ -149,8 +153,8 @@ class CountsBackend(CompiledBackend):
         corpus.add(codes, coded.breaks)
         if not self._needs_fit:
             self._added.extend(coded)
-        if poll:
-            poll(len(coded.codes))
+        if on_progress:
+            on_progress(len(coded.codes))
 
     def _whole_corpus(self) -> Corpus:
         if self._corpus is None:
@@ -219,13 +223,13 @@ class CountsBackend(CompiledBackend):
                 predictor = copies.pop()
             except IndexError:
                 predictor = self._predictor()
-            predictor.become(self.code_predictor.predictor)
+            predictor.copy_from(self.code_predictor.predictor)
         predictor.forget_context()
         yield CodePredictor(predictor)
         copies.append(predictor)
 
     @contextmanager
-    def lend(self) -> Iterator[BlockModel]:
+    def primed_model(self) -> Iterator[BlockModel]:
         with self.borrow() as code_predictor:
             yield code_predictor.predictor
 

@@ -10,7 +10,7 @@ from codec._models.predictor import Predictor
 from codec._models.spec import ModelSpec
 from codec._models.trees.spec import CTW, Select, Superposition
 from codec._transforms.remap import CharacterRemap
-from codec._util.progress import Poll, scaled
+from codec._util.progress import ProgressCallback, scaled
 
 # Past each of these lengths a larger predictor learns the text again, with a remapping that suits
 # the text up to there. They depend on nothing but the total, so it does not matter how the text was
@@ -83,8 +83,10 @@ class Learner:
             self.kept.remapped(later.remap).train(later.predictor)
         return later
 
-    def learn(self, coded: CodedText, poll: Poll | None) -> None:
+    def learn(self, coded: CodedText, on_progress: ProgressCallback | None) -> None:
         if self.kept is not None:
             self.kept.extend(coded)
         short = coded.remapped(self.remap)
-        short.train(self.predictor, poll=scaled(poll, len(coded.codes), len(short.codes)))
+        short.train(
+            self.predictor, on_progress=scaled(on_progress, len(coded.codes), len(short.codes))
+        )

@@ -24,7 +24,7 @@ from codec._models.spec import ModelSpec
 from codec._stream.choices.limits import Limits
 from codec._transforms.remap import CharacterRemap
 from codec._util.binary import FieldReader, counted
-from codec._util.progress import Poll
+from codec._util.progress import ProgressCallback
 
 _KEEPS, _GROWS = 1, 2  # Flags in a description: see `Learner.kept` and `Learner.grows`.
 
@@ -51,7 +51,11 @@ class OnlineBackend(CompiledBackend):
         return CodePredictor(self.learner.predictor, self.learner.remap)
 
     def _learn_coded(
-        self, coded: CodedText, new: set[Any], training: TrainingState, poll: Poll | None
+        self,
+        coded: CodedText,
+        new: set[Any],
+        training: TrainingState,
+        on_progress: ProgressCallback | None,
     ) -> None:
         self._copies = []
         learner, trie = self.learner.ready_for(coded), self.trie
@@ -63,7 +67,7 @@ class OnlineBackend(CompiledBackend):
         # From here on, an interrupt leaves a sound model that has learned part of the batch.
         self.learner, self.trie, self.training = learner, trie, training
         self.add_symbols(new, learner.remap)
-        self.learner.learn(coded, poll)
+        self.learner.learn(coded, on_progress)
 
     @contextmanager
     def borrow(self) -> Iterator[CodePredictor]:
@@ -74,14 +78,14 @@ class OnlineBackend(CompiledBackend):
                 copy = copies.pop()
             except IndexError:
                 copy = build_predictor(self.learner.spec, self.kind)
-            copy.become(self.learner.predictor)
-            lent = CodePredictor(copy, self.learner.remap)
+            copy.copy_from(self.learner.predictor)
+            primed = CodePredictor(copy, self.learner.remap)
         copy.forget_context()
-        yield lent
+        yield primed
         copies.append(copy)
 
     @contextmanager
-    def lend(self) -> Iterator[BlockModel]:
+    def primed_model(self) -> Iterator[BlockModel]:
         with self.borrow() as (predictor, remap):
             yield RemappedModel(predictor, remap) if remap else predictor
 

@@ -104,7 +104,7 @@ class PretrainedBackend(Backend):
     def position(self) -> "PretrainedPosition":
         return PretrainedPosition(self)
 
-    def lend(self) -> AbstractContextManager[BlockModel]:
+    def primed_model(self) -> AbstractContextManager[BlockModel]:
         return nullcontext(NeuralModel(self.weights, self.vocabulary))
 
     def contents(self) -> tuple[bytes, Any]:

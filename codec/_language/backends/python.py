@@ -19,7 +19,7 @@ from codec._language.text.parts import TextPart, split_parts
 from codec._models.python.model import PythonModel
 from codec._models.python.spec import PythonSpec
 from codec._util.errors import CodecError
-from codec._util.progress import Poll
+from codec._util.progress import ProgressCallback
 
 _TINY = 1e-300  # A long symbol's probability must not underflow to 0.
 
@@ -49,7 +49,7 @@ class PythonBackend(Backend):
         super().__init__()
         vars(self).update(state)
 
-    def learn(self, parts: Iterable[TextPart], poll: Poll | None = None) -> None:
+    def learn(self, parts: Iterable[TextPart], on_progress: ProgressCallback | None = None) -> None:
         for batch in split_parts(self, parts):
             with self.lock.exclusive():
                 coded, distinct, self._training = self._training.after(self.kind, [batch])
@@ -60,8 +60,8 @@ class PythonBackend(Backend):
                     self.model.forget_context()
                 for code in coded.codes:
                     self.model.observe(code)
-            if poll:
-                poll(len(coded.codes))
+            if on_progress:
+                on_progress(len(coded.codes))
 
     def position(self) -> "PythonPosition":
         return PythonPosition(self)
@@ -72,7 +72,7 @@ class PythonBackend(Backend):
         return model
 
     @contextmanager
-    def lend(self) -> Iterator[PythonModel]:
+    def primed_model(self) -> Iterator[PythonModel]:
         with self.lock:
             model = self.started()
         yield model
@@ -84,7 +84,7 @@ class PythonBackend(Backend):
                 yield PythonPosition(self, model)
                 model.forget_context()
 
-        with self.lend() as model:
+        with self.primed_model() as model:
             yield positions(model)
 
     def contents(self) -> NoReturn:

@@ -13,10 +13,10 @@ from codec._language.backends.coded_text import CodedText
 from codec._models.block_model import Block, BlockModel
 from codec._transforms.remap import CharacterRemap
 from codec._util.errors import DamagedError
-from codec._util.progress import Poll, scaled
+from codec._util.progress import ProgressCallback, scaled
 
 _LONGEST = 4  # Bytes in a character.
-_ROUND = 1 << 15  # The most codes decoded between polls.
+_ROUND = 1 << 15  # The most codes decoded between reports of progress.
 
 
 class RemappedModel(BlockModel):
@@ -39,7 +39,7 @@ class RemappedModel(BlockModel):
         for start, stop in pairwise(sorted({0, count, *breaks})):
             if start in breaks:
                 self._model.forget_context()
-            data += self._decode(decoder, stop - start, options.get("poll"))
+            data += self._decode(decoder, stop - start, options.get("on_progress"))
         return data
 
     def _in_codes(
@@ -47,7 +47,7 @@ class RemappedModel(BlockModel):
         code: Callable[..., Any],
         data: bytes,
         plan: bytes,
-        poll: Poll | None = None,
+        on_progress: ProgressCallback | None = None,
         breaks: Iterable[int] = (),
         surprisal: Any = None,
     ) -> Any:
@@ -55,8 +55,8 @@ class RemappedModel(BlockModel):
         self.refuse_plan(plan)
         coded = CodedText(bytearray(data), sorted(breaks)).remapped(self._remap)
         bits = None if surprisal is None else array("d", bytes(8 * len(coded.codes)))
-        poll = scaled(poll, len(data), len(coded.codes))
-        result = code(coded.codes, breaks=coded.breaks, surprisal=bits, poll=poll)
+        on_progress = scaled(on_progress, len(data), len(coded.codes))
+        result = code(coded.codes, breaks=coded.breaks, surprisal=bits, on_progress=on_progress)
         if bits is not None:
             spread, byte, at = array("d", bytes(8 * len(data))), 0, 0
             sizes: dict[int, tuple[int, int]] = {}
@@ -69,7 +69,9 @@ class RemappedModel(BlockModel):
             memoryview(surprisal)[:] = spread
         return result
 
-    def _decode(self, decoder: Decoder, count: int, poll: Poll | None) -> bytearray:
+    def _decode(
+        self, decoder: Decoder, count: int, on_progress: ProgressCallback | None
+    ) -> bytearray:
         """A block says how many bytes it has, so each round takes only codes that must be there."""
         data, rest = bytearray(), b""
         while len(data) < count:
@@ -78,8 +80,8 @@ class RemappedModel(BlockModel):
             self._model.code_block(decoder, block, b"")
             expanded, rest = self._remap.expand(rest + block.buffer)
             data += expanded
-            if poll:
-                poll(len(expanded))
+            if on_progress:
+                on_progress(len(expanded))
         if len(data) > count or rest:
             raise DamagedError("damaged block: it ends inside a character")
         return data

@@ -31,9 +31,9 @@ class SortingModel(BlockModel):
         with memoryview(block.buffer) as whole:
             for start in range(0, block.count, self._longest_piece):
                 with whole[start : start + self._longest_piece] as piece:
-                    self._code_piece(coder, piece, block.poll)
+                    self._code_piece(coder, piece, block.on_progress)
 
-    def _code_piece(self, coder: Any, piece: memoryview, poll: Any) -> None:
+    def _code_piece(self, coder: Any, piece: memoryview, on_progress: Any) -> None:
         length, stride = len(piece), stride_for(len(piece))
         column = bytearray(length)
         if coder.decoding:
@@ -43,6 +43,6 @@ class SortingModel(BlockModel):
                 rows = self._kernel.last_column(piece, suffixes, stride, column)
         column_coder = self._kernel.ColumnCoder()
         rows = [column_coder.code_row(coder, length, row) for row in rows]
-        column_coder.code_range(coder, Block(column, 1, (), None, poll), 0, length)
+        column_coder.code_range(coder, Block(column, 1, (), None, on_progress), 0, length)
         if coder.decoding:
             self._kernel.invert(column, rows, stride, piece)

@@ -122,8 +122,8 @@ def model_class(instruction_set: str) -> type:
             self.prepare()
             self.code_range(coder, block, start, stop)
 
-        def become(self, origin: Any) -> None:
-            super().become(origin)
+        def copy_from(self, origin: Any) -> None:
+            super().copy_from(origin)
             self._planner = None  # Only the empty plan uses what `origin` has learned.
             self._weight_sets = {
                 (self._unplanned.kind, 0): self._weight_sets[self._unplanned.kind, 0]

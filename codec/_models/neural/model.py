@@ -20,7 +20,7 @@ from codec._models.neural.vocabulary import Vocabulary
 from codec._models.neural.weights import Weights
 from codec._util.errors import DamagedError
 from codec._util.extras import MissingExtraError
-from codec._util.progress import Poll
+from codec._util.progress import ProgressCallback
 
 CONTINUES, PLAIN = 1, 2
 _MAX_PLAN = 1 << 16
@@ -39,8 +39,8 @@ def _text_mask(runs: list[int]) -> Any:
     return np.repeat(np.arange(len(runs)) % 2 == 0, runs)
 
 
-def _inner(data: Any, breaks: list[int], bits: Any, poll: Poll) -> Block:
-    return Block(bytearray(data), 1, breaks, bits, poll)
+def _inner(data: Any, breaks: list[int], bits: Any, on_progress: ProgressCallback) -> Block:
+    return Block(bytearray(data), 1, breaks, bits, on_progress)
 
 
 class NeuralModel(BlockModel):
@@ -87,30 +87,32 @@ class NeuralModel(BlockModel):
         self._shared = True
         if not block.count:
             return
-        breaks, poll = sorted(block.breaks), block.poll or (lambda _: None)
+        breaks, on_progress = sorted(block.breaks), block.on_progress or (lambda _: None)
         if flags & PLAIN:
             self._plain = self._plain or _mix_for(block.count)
             self._plain.code_block(coder, block, plan[1:])
         elif not coder.decoding:
-            self._choose(coder, block, breaks, poll)
+            self._choose(coder, block, breaks, on_progress)
         elif code_rare(coder, False):
             self._text = self._rest = None
             self._code_plain(coder, block)
         else:
             self._plain = None
-            self._code_network(coder, block.buffer, breaks, None, poll)
+            self._code_network(coder, block.buffer, breaks, None, on_progress)
 
-    def _choose(self, coder: Any, block: Any, breaks: list[int], poll: Poll) -> None:
+    def _choose(
+        self, coder: Any, block: Any, breaks: list[int], on_progress: ProgressCallback
+    ) -> None:
         plain, network = Recorder(), Recorder()
         bits = [None if block.bits is None else np.zeros(block.count) for _ in range(2)]
         code_rare(plain, True)
-        self._code_plain(plain, _inner(block.buffer, breaks, bits[0], lambda _: poll(0)))
-        if helps := self._is_promising(block.buffer, poll):
+        self._code_plain(plain, _inner(block.buffer, breaks, bits[0], lambda _: on_progress(0)))
+        if helps := self._is_promising(block.buffer, on_progress):
             code_rare(network, False)
-            self._code_network(network, block.buffer, breaks, bits[1], poll)
+            self._code_network(network, block.buffer, breaks, bits[1], on_progress)
             helps = network.whole_bits < plain.whole_bits
         else:
-            poll(block.count)
+            on_progress(block.count)
         if helps:
             self._plain = None
         else:
@@ -121,15 +123,15 @@ class NeuralModel(BlockModel):
         if block.bits is not None:
             np.asarray(block.bits)[:] = bits[helps]
 
-    def _is_promising(self, data: bytearray, poll: Poll) -> bool:
+    def _is_promising(self, data: bytearray, on_progress: ProgressCallback) -> bool:
         """A network gains most on a short text, so one that fails a sample would waste minutes."""
         text = np.frombuffer(data, np.uint8)[_text_mask(runs_of(bytes(data)))]
         if len(text) < _PROBED:
             return len(text) > 0
         sample = bytearray().join(part[: _PROBED // 128].data for part in np.array_split(text, 8))
         trial, plain, network = NeuralModel(*self._parts), Recorder(), Recorder()
-        trial._code_plain(plain, _inner(sample, [], None, lambda _: poll(0)))
-        trial._code_network(network, sample, [], None, lambda _: poll(0))
+        trial._code_plain(plain, _inner(sample, [], None, lambda _: on_progress(0)))
+        trial._code_network(network, sample, [], None, lambda _: on_progress(0))
         return network.whole_bits < _PROMISING_RATIO * plain.whole_bits
 
     def _code_plain(self, coder: Any, block: Any) -> None:
@@ -137,7 +139,12 @@ class NeuralModel(BlockModel):
         _code_planned(self._plain, coder, block)
 
     def _code_network(
-        self, coder: Any, data: bytearray, breaks: list[int], bits: Any, poll: Poll
+        self,
+        coder: Any,
+        data: bytearray,
+        breaks: list[int],
+        bits: Any,
+        on_progress: ProgressCallback,
     ) -> None:
         count = len(data)
         layout = code_layout(coder, None if coder.decoding else lay_out(bytes(data), breaks), count)
@@ -151,10 +158,10 @@ class NeuralModel(BlockModel):
             if chosen is is_text:
                 table_bits = min(max(count.bit_length() + 2, 16), 19)
                 self._text = self._text or TextCoder(self._network, self._vocabulary, table_bits)
-                self._text.code(coder, part, layout, breaks, spent, poll)
+                self._text.code(coder, part, layout, breaks, spent, on_progress)
             elif part:
                 self._rest = self._rest or _mix_for(len(part))
-                _code_planned(self._rest, coder, inner := _inner(part, [], spent, poll))
+                _code_planned(self._rest, coder, inner := _inner(part, [], spent, on_progress))
                 part = inner.buffer
             whole[chosen] = np.frombuffer(part, np.uint8)
             if bits is not None:

@@ -58,10 +58,10 @@ class TextCoder:
         layout: BlockLayout,
         breaks: list[int],
         bits: NDArray[np.float64] | None,
-        poll: Callable[[int], object],
+        on_progress: Callable[[int], object],
     ) -> None:
         """A decoder fills `text`. `bits` gets each token's cost, spread over its bytes."""
-        self._network.pause = lambda: poll(0)
+        self._network.pause = lambda: on_progress(0)
         streams = [self._latest, *(self._new_stream() for _ in layout.streams[1:])]
         self._latest, starts = streams[-1], set(breaks)
         spans = pairwise(accumulate(layout.streams, initial=0))
@@ -80,7 +80,7 @@ class TextCoder:
                     blank = b" " * (stream.opening and self._vocabulary.adds_blank)
                     stream.coming += tokenise(blank + sequence, layout, self._vocabulary)
             self._predict(streams)
-            poll(self._code_round(coder, streams, text, layout, bits))
+            on_progress(self._code_round(coder, streams, text, layout, bits))
             if coder.decoding and coder.failed:
                 raise DamagedError("damaged block: no encoder writes these words")
 

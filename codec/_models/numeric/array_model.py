@@ -51,7 +51,7 @@ class ArrayModel(BlockModel):
     def _code_margins(self, coder: Any, block: Any, plan: ArrayPlan) -> None:
         margins = bytearray(_margins(block.buffer, plan))
         if len(margins) > SHORT_MARGIN:
-            part = Block(margins, 1, (), None, block.poll)
+            part = Block(margins, 1, (), None, block.on_progress)
             self._other.code_block(coder, part, plan.margin_plan)
         else:
             number = code_bits(coder, 8 * len(margins), int.from_bytes(margins))
@@ -68,8 +68,8 @@ class ArrayModel(BlockModel):
         bits = read_bits(body, plan.element)
         if plan.transposed:
             bits = transposed(bits, plan.dimensions)
-        poll = scaled(block.poll, len(body), len(bits))
-        ElementCoder(plan, len(bits), self._level, poll).code(coder, bits)
+        on_progress = scaled(block.on_progress, len(body), len(bits))
+        ElementCoder(plan, len(bits), self._level, on_progress).code(coder, bits)
         if coder.decoding:
             bits = transposed(bits, plan.dimensions[::-1]) if plan.transposed else bits
             body[:] = write_bits(bits, plan.element)

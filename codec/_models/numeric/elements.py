@@ -8,7 +8,7 @@ from codec._content.types import Element
 from codec._models.numeric.mapping.mappings import Numbering
 from codec._models.numeric.plan import ArrayPlan
 from codec._models.numeric.series.coding import ABSENT, Series, code_keys, code_series, column
-from codec._util.progress import Poll
+from codec._util.progress import ProgressCallback
 
 
 def read_bits(data: Any, element: Element) -> np.ndarray:
@@ -35,14 +35,16 @@ def transposed(bits: np.ndarray, dimensions: tuple[int, ...]) -> np.ndarray:
 class ElementCoder:
     """Codes the `count` elements of one block, once."""
 
-    def __init__(self, plan: ArrayPlan, count: int, level: int, poll: Poll | None = None) -> None:
-        self._plan, self._level, self._poll = plan, level, poll
+    def __init__(
+        self, plan: ArrayPlan, count: int, level: int, on_progress: ProgressCallback | None = None
+    ) -> None:
+        self._plan, self._level, self._on_progress = plan, level, on_progress
         self._values, self._flags = np.zeros(count, np.uint64), np.zeros(count, np.uint8)
         joint = len(plan.mappings) == 1
         self._columns = [
             (
                 slice(None) if joint else column(plan.geometry, channel),
-                Numbering(mapping, level, poll),
+                Numbering(mapping, level, on_progress),
             )
             for channel, mapping in enumerate(plan.mappings)
         ]
@@ -68,12 +70,12 @@ class ElementCoder:
             self.take(bits)
         for _, numbering in self._columns:
             numbering.code_header(coder, len(bits))
-        code_series(coder, self.series(), self._level, self._plan.origin_kind, self._poll)
+        code_series(coder, self.series(), self._level, self._plan.origin_kind, self._on_progress)
         absent = self._flags == ABSENT
         for own, numbering in self._columns:
             values = self._values[own][~absent[own]] if coder.decoding else self._values
             numbering.code_corrections(coder, values)
             if coder.decoding:
                 bits[own][~absent[own]] = numbering.restore(values, ~absent[own])
-        others = code_keys(coder, bits[absent].view(np.int64), self._level, self._poll)
+        others = code_keys(coder, bits[absent].view(np.int64), self._level, self._on_progress)
         bits[absent] = others.view(np.uint64)

@@ -46,7 +46,7 @@ class RankModel(BlockModel):
             raise damaged("it names no origin")
         if block.count:
             series, origin_kind = self._series(block), OriginKind(int.from_bytes(plan))
-            code_series(coder, series, self._level, origin_kind, block.poll, block.bits)
+            code_series(coder, series, self._level, origin_kind, block.on_progress, block.bits)
             self._codes(block)[:] = series.values
 
     def _codes(self, block: Any) -> np.ndarray:

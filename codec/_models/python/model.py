@@ -11,7 +11,7 @@ from codec._util.errors import DamagedError
 
 TOTAL = 1 << 24
 MAX_ALPHABET = TOTAL // 2  # Each symbol takes one of the coder's 2**24 parts.
-_POLL_EVERY = 1024
+_REPORT_EVERY = 1024
 
 
 @runtime_checkable
@@ -50,16 +50,16 @@ class PythonModel(BlockModel):
         self.refuse_plan(plan)
         starts = set(block.breaks)
         with memoryview(block.buffer).cast("B" if self.itemsize == 1 else "I") as codes:
-            for first in range(0, block.count, _POLL_EVERY):
-                span = range(first, min(first + _POLL_EVERY, block.count))
+            for first in range(0, block.count, _REPORT_EVERY):
+                span = range(first, min(first + _REPORT_EVERY, block.count))
                 for index in span:
                     if index in starts:
                         self.forget_context()
                     codes[index], width = self._code(coder, codes[index])
                     if block.bits is not None:
                         block.bits[index] = np.log2(TOTAL / width)
-                if block.poll:
-                    block.poll(len(span))
+                if block.on_progress:
+                    block.on_progress(len(span))
 
     def _code(self, coder: Any, code: int) -> tuple[int, int]:
         """Codes and learns one symbol, and returns it with its width."""

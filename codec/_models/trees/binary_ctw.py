@@ -163,14 +163,14 @@ class BinaryCtwPredictor(Predictor):
     @cython.exceptval(check=False)
     def code(self, coder: Coder, symbol: uint32_t) -> uint32_t:
         path: cython.pointer[BitPath] = cython.address(self.path)
-        if self.forked or not self.steady:
+        if self.is_copy or not self.steady:
             self._walk(self.state.context, path)
         symbol = coder.code_bit(zero_width(self._chance(path)), symbol)
         index: uint32_t
         for index in range(path.length):
             step: cython.pointer[BitStep] = cython.address(path.steps[index])
             node: cython.pointer[BitNode] = step.node
-            if self.forked and node != cython.address(path.fresh):
+            if self.is_copy and node != cython.address(path.fresh):
                 self.pool.touch(node)
             gain: cython.double = (symbol - step.own) / (symbol - step.deeper)
             node.odds = bounded(node.odds * gain, ODDS_BITS)

@@ -97,7 +97,7 @@ class BlendingPredictor(TreePredictor):
     @cython.nogil
     @cython.exceptval(check=False)
     def code(self, coder: Coder, symbol: uint32_t) -> uint32_t:
-        self.tree.descend(self.forked)
+        self.tree.descend(self.is_copy)
         self.weigh(cython.address(self.tree.path), cython.address(self.blend))
         self.blend.first = 0
         low: uint32_t = 0

@@ -133,7 +133,7 @@ class CtwPredictor(TreePredictor):
             target: uint32_t = either(estimate.lookup.splits, 2, estimate.lookup.expected == side)
             gain: cython.double = (side - estimate.own) / (side - estimate.deeper)
             targets[target].odds = bounded(estimate.odds * gain, ODDS_BITS)
-            if self.forked and target:
+            if self.is_copy and target:
                 self.tree.touch(targets[target])
 
     @cython.cfunc
@@ -159,7 +159,7 @@ class CtwPredictor(TreePredictor):
     def code(self, coder: Coder, symbol: uint32_t) -> uint32_t:
         context: cython.pointer[Context] = cython.address(self.tree.state.context)
         weighting: cython.pointer[Weighting] = cython.address(self.weighting)
-        self.tree.descend(self.forked)
+        self.tree.descend(self.is_copy)
         self._start_weighting(context, cython.address(self.tree.path), weighting)
         low: uint32_t = 0
         bit: uint32_t = top_bit(self.alphabet_size)

@@ -28,7 +28,7 @@ cdef class SuffixTree:
     cdef uint32_t* slot(self, Node* parent, uint32_t symbol) noexcept nogil
     cdef void walk(self, Context* context, Path* path, uint32_t cached_depth) noexcept nogil
     cdef uint32_t count_of(self, Histogram* histogram, uint32_t symbol) noexcept nogil
-    cdef void descend(self, bint forked) noexcept nogil
+    cdef void descend(self, bint is_copy) noexcept nogil
     cdef void separate(self, uint32_t symbol) noexcept nogil
     cdef bint count(self, uint32_t symbol) noexcept nogil
     cdef Node* grow(self, uint32_t symbol) noexcept nogil

@@ -135,7 +135,7 @@ class SuffixTree:
             histogram = cython.address(branch.side[symbol & branch.key & (0 - branch.key) != 0])
         return histogram.count if histogram.link >> 1 == symbol else 0
 
-    def descend(self, forked: cython.bint) -> cython.void:
+    def descend(self, is_copy: cython.bint) -> cython.void:
         """Walks the present context into `path`, and splits a node that matches in part."""
         state: cython.pointer[State] = self.state
         if state.history_length == self.history_capacity:
@@ -147,9 +147,9 @@ class SuffixTree:
         memcpy(self.current_links, self.next_links, cython.sizeof(self.current_links))
         # A tree that can be rewound takes no short cuts: they would lead to cells that are gone.
         in_run: cython.bint = self.repeats >= self.depth > 0 and state.context.symbols[0] != START
-        if in_run and self.path.depth == self.depth and not forked:
+        if in_run and self.path.depth == self.depth and not is_copy:
             return
-        cached_depth: uint32_t = 0 if forked else CACHE_DEPTH
+        cached_depth: uint32_t = 0 if is_copy else CACHE_DEPTH
         self.walk(cython.address(state.context), cython.address(self.path), cached_depth)
         state.closed |= self.path.blocked
         last: cython.pointer[Step] = cython.address(self.path.steps[self.path.length - 1])

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 
 from codec._content.arrays import described_array
 from codec._content.types import ArrayLayout
-from codec._models.contract import Asset
 from codec._models.numeric.spec import Numeric
+from codec._models.primer import Primer
 from codec._models.python.spec import ModelChoice, PythonSpec, choose_spec
 from codec._stream.choices.limits import Limits
 from codec._stream.choices.presets import DEFAULT_LEVEL, PRESETS, Preset, checked_level
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 class SharedOptions(TypedDict, total=False):
     model: ModelChoice | None
-    prime: Asset | None
+    prime: Primer | None
     memlimit: int | str | None
     threads: int | None
     executor: "Executor | None"
@@ -52,7 +52,7 @@ class Writing(NamedTuple):
     """A writer's options, checked. With the start of the data, they decide a frame's settings."""
 
     preset: Preset
-    primer: Asset | None = None
+    primer: Primer | None = None
     segment_size: int | None = None  # None for the model's own.
     long: bool = False
     parity: float = 0  # In percent.
@@ -124,10 +124,10 @@ def _check_names(options: Mapping[str, Any], known: Any, activity: str) -> None:
             raise TypeError(f"{name} has no meaning when {activity}")
 
 
-def _choose_preset(level: int | None, model: ModelChoice | None, primer: Asset | None) -> Preset:
+def _choose_preset(level: int | None, model: ModelChoice | None, primer: Primer | None) -> Preset:
     if primer is not None:
         if level is None and model is None:
-            return Preset(primer._asset_spec())
+            return Preset(primer._primer_spec())
         raise ValueError("a primed frame uses the trained model, so give no level or model with it")
     if model is None:
         return PRESETS[DEFAULT_LEVEL if level is None else checked_level(level)]

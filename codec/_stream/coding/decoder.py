@@ -13,7 +13,7 @@ from codec._stream.coding.pipeline import Pipeline
 from codec._stream.coding.segments import SegmentDecoder
 from codec._stream.copies.distant import CopyRestorer, DistantCopies, split_copies
 from codec._util.errors import CodecError
-from codec._util.progress import Poll
+from codec._util.progress import ProgressCallback
 
 # Gives the next compressed bytes: b"" at the end, None if there are none just yet.
 Fetch = Callable[[], bytes | memoryview | None]
@@ -23,7 +23,7 @@ class StreamDecoder:
     """Decodes joined frames from their start, or from a `place` where a segment begins."""
 
     def __init__(
-        self, options: Reading, progress: Poll | None = None, place: Place | None = None
+        self, options: Reading, progress: ProgressCallback | None = None, place: Place | None = None
     ) -> None:
         self.parser = RecordParser(place)
         self.pipeline = Pipeline(options.workers, progress)

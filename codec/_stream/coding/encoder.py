@@ -14,7 +14,7 @@ from codec._stream.coding.model_source import ModelSource
 from codec._stream.coding.pipeline import Pipeline
 from codec._stream.coding.segments import PlainBlock, SegmentEncoder
 from codec._stream.copies.distant import CopyRemover, DistantCopies
-from codec._util.progress import Poll
+from codec._util.progress import ProgressCallback
 
 if TYPE_CHECKING:
     from codec._stream.parity.protecting import Protector
@@ -42,7 +42,7 @@ class StreamEncoder:
     def __init__(
         self,
         options: Writing,
-        progress: Poll | None = None,
+        progress: ProgressCallback | None = None,
         *,
         total: int | None = None,
         settings: FrameSettings | None = None,

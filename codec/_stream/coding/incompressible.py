@@ -21,7 +21,7 @@ from codec._stream.copies.cuts import (
 from codec._stream.copies.history import RecentHistory
 from codec._util.binary import FieldReader, counted
 from codec._util.errors import DamagedError
-from codec._util.progress import Poll
+from codec._util.progress import ProgressCallback
 
 if TYPE_CHECKING:
     from codec._stream.copies.finder import CopyFinder
@@ -74,7 +74,7 @@ class FilteredModel(BlockModel):
         return removed.pack() + plan if any(removed) or plan.startswith(FILTERED[:2]) else plan
 
     def encode(self, symbols: Any, plan: bytes = b"", **options: Any) -> bytes:
-        stored, rest, plan = self._take_apart(bytes(symbols), plan, options.get("poll"))
+        stored, rest, plan = self._take_apart(bytes(symbols), plan, options.get("on_progress"))
         return stored + self._opened().encode(rest, plan, **options) if rest else stored
 
     def learn(self, symbols: Any, plan: bytes = b"", **options: Any) -> int:
@@ -94,7 +94,12 @@ class FilteredModel(BlockModel):
         return block
 
     def _decode_filtered(
-        self, payload: bytes, count: int, removed: _Removed, plan: bytes, poll: Poll | None = None
+        self,
+        payload: bytes,
+        count: int,
+        removed: _Removed,
+        plan: bytes,
+        on_progress: ProgressCallback | None = None,
     ) -> bytes:
         size = total_length(removed.stored)
         coded = count - total_length(removed.copies) - size
@@ -102,19 +107,21 @@ class FilteredModel(BlockModel):
         if early or len(payload) < size or (len(payload) > size and not coded):
             raise DamagedError("damaged block: what was cut out of it does not fit")
         rest: bytes | bytearray = (
-            self._opened().decode(payload[size:], coded, plan, poll=poll) if coded else b""
+            self._opened().decode(payload[size:], coded, plan, on_progress=on_progress)
+            if coded
+            else b""
         )
         literal, view, taken = spread(rest, removed.stored), memoryview(payload), 0
         for cut in removed.stored:
             literal[cut.start : cut.stop] = view[taken : (taken := taken + cut.length)]
-        if poll:
-            poll(count - coded)
+        if on_progress:
+            on_progress(count - coded)
         if not any(removed):
             return bytes(rest)
         return self._history.restore(self._position, bytes(literal), removed.copies)
 
     def _take_apart(
-        self, data: bytes, plan: bytes, poll: Poll | None
+        self, data: bytes, plan: bytes, on_progress: ProgressCallback | None
     ) -> tuple[bytes, bytes, bytes]:
         """The stored bytes, those for the model, and its plan."""
         stored, rest = b"", data
@@ -128,8 +135,8 @@ class FilteredModel(BlockModel):
         if rest:
             self._opened()
         self._position += len(data)
-        if poll and len(rest) < len(data):
-            poll(len(data) - len(rest))
+        if on_progress and len(rest) < len(data):
+            on_progress(len(data) - len(rest))
         return stored, rest, plan
 
 

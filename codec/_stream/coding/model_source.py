@@ -1,4 +1,4 @@
-"""Where a segment's model comes from: built fresh from a spec, or lent by a trained model."""
+"""Where a segment's model comes from: built fresh from a spec, or copied from a trained model."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from codec._content.types import ArrayLayout
 from codec._format.header import BLOCK_LENGTH, DIGEST_SIZE, Header
-from codec._models.contract import Asset, Shape
+from codec._models.contract import Shape
+from codec._models.primer import Primer
 from codec._models.python.spec import ModelChoice, PythonSpec, own_predictor
 from codec._models.spec import ModelSpec
 from codec._stream.choices.limits import Limits
@@ -22,7 +23,7 @@ class ModelSource(NamedTuple):
     """Gives each segment of a frame its model."""
 
     spec: ModelSpec
-    primer: Asset | None = None
+    primer: Primer | None = None
     digest: bytes = b""  # Of the primer, when the frame began.
     transforms: Chain = ()
     block_length: int = BLOCK_LENGTH
@@ -31,8 +32,8 @@ class ModelSource(NamedTuple):
     array: ArrayLayout | None = None  # Only an encoder knows it.
 
     @classmethod
-    def primed(cls, primer: Asset) -> "ModelSource":
-        return cls(primer._asset_spec(), primer, primer._asset_digest())
+    def primed(cls, primer: Primer) -> "ModelSource":
+        return cls(primer._primer_spec(), primer, primer._primer_digest())
 
     @property
     def memory(self) -> int:
@@ -44,8 +45,8 @@ class ModelSource(NamedTuple):
         if self.primer is None:
             yield self._transformed(self.spec._build(Shape(256, self.array, offset)))
             return
-        with self.primer._lend() as model:
-            if self.primer._asset_digest() != self.digest:
+        with self.primer._primed_model() as model:
+            if self.primer._primer_digest() != self.digest:
                 raise CodecError("the trained model was updated in the middle of a primed frame")
             yield self._transformed(model)
 
@@ -69,11 +70,11 @@ class ModelSource(NamedTuple):
 class SuppliedModels(NamedTuple):
     """What a reader's caller supplies, since no frame can hold it."""
 
-    primer: Asset | None = None
+    primer: Primer | None = None
     predictor: PythonSpec | None = None
 
     @classmethod
-    def checked(cls, prime: Asset | None, model: ModelChoice | None = None) -> "SuppliedModels":
+    def checked(cls, prime: Primer | None, model: ModelChoice | None = None) -> "SuppliedModels":
         predictor = own_predictor(model)
         if predictor is None and model is not None:
             raise TypeError(
@@ -82,8 +83,8 @@ class SuppliedModels(NamedTuple):
         return cls(check_primer(prime), predictor)
 
 
-def check_primer(prime: Asset | None) -> Asset | None:
-    if prime is not None and not isinstance(prime, Asset):
+def check_primer(prime: Primer | None) -> Primer | None:
+    if prime is not None and not isinstance(prime, Primer):
         raise TypeError(f"prime must be a codec.Model, not {type(prime).__name__}")
     return prime
 
@@ -112,7 +113,7 @@ def supplied_predictor(predictor: PythonSpec | None) -> PythonSpec:
     return predictor
 
 
-def _primed_source(digest: bytes, primer: Asset | None) -> ModelSource:
+def _primed_source(digest: bytes, primer: Primer | None) -> ModelSource:
     needs = f"this frame needs the trained model with digest {digest.hex()}"
     if primer is None:
         raise CodecError(f"{needs}; give it with {option('prime')}")

@@ -17,7 +17,7 @@ from codec._stream.coding.mapped_results import MappedResult, to_own_pages
 from codec._stream.coding.segments import NoRoomForModel, SegmentCoder
 from codec._util.errors import CodecError
 from codec._util.forks import watch_forks
-from codec._util.progress import Poll
+from codec._util.progress import ProgressCallback
 from codec._workers.choice import Workers
 from codec._workers.jobs import WAKE_SECONDS, Abandoned, JobQueue, checkpoint, worker_count
 from codec._workers.threads import start_daemon
@@ -57,7 +57,7 @@ class _Segment:
 class Pipeline:
     """Serves one caller at a time, who must `close` it after any exception."""
 
-    def __init__(self, workers: Workers, progress: Poll | None = None) -> None:
+    def __init__(self, workers: Workers, progress: ProgressCallback | None = None) -> None:
         self._workers = workers
         self._progress = progress
         self._segments: deque[_Segment] = deque()
@@ -159,7 +159,7 @@ class Pipeline:
         return result.collect() if isinstance(result, MappedResult) else result
 
     def close(self) -> None:
-        """Drops all work. Running threads stop within a poll, and are not waited for."""
+        """Drops all work. Running threads stop within a on_progress, and are not waited for."""
         self._closed = True
         if self._jobs is not None:
             self._jobs.abandon()
@@ -186,10 +186,10 @@ class Pipeline:
     def _produce(self, segment: _Segment) -> None:
         if self._jobs is not None and segment.on_executor:
             segment.results.extend(self._jobs.collect())
-            self._poll(sum(segment.lengths))
+            self._on_progress(sum(segment.lengths))
             return
         segment.started = True
-        segment.results.append(segment.coder.code(segment.waiting.popleft(), self._poll))
+        segment.results.append(segment.coder.code(segment.waiting.popleft(), self._on_progress))
         if not segment.open and not segment.waiting:
             segment.coder.close()
 
@@ -243,7 +243,7 @@ class Pipeline:
         retry = self._running > 1 or self._affordable > 1
         try:
             self._await_earlier_models(segment)
-            result = to_own_pages(segment.coder.code(item, self._poll), item)
+            result = to_own_pages(segment.coder.code(item, self._on_progress), item)
         except BaseException as error:
             result = error
         with self._lock:
@@ -275,7 +275,7 @@ class Pipeline:
                     raise _GivingWay
             time.sleep(_BUILD_POLL_SECONDS)
 
-    def _poll(self, done: int) -> None:
+    def _on_progress(self, done: int) -> None:
         if self._closed:
             raise Abandoned
         if self._progress is not None:

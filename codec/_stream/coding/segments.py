@@ -9,7 +9,7 @@ from codec._format.records import BlockRecord
 from codec._kernels.huge_pages import HugePagePolicy
 from codec._stream.coding.model_source import ModelSource
 from codec._util.binary import varint
-from codec._util.progress import Poll
+from codec._util.progress import ProgressCallback
 from codec._util.sizes import format_size
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ class SegmentCoder:
     def __init__(self, source: ModelSource) -> None:
         self.source = source
         self._model: BlockModel | None = None
-        self._loan = ExitStack()
+        self._open_model = ExitStack()
         self._offset = 0  # Of the block at hand. Only an encoder keeps it, for the model it opens.
         self._paging = HugePagePolicy()
         self._filter: BlockModel | None = None
@@ -46,14 +46,14 @@ class SegmentCoder:
     def has_model(self) -> bool:
         return self._model is not None
 
-    def code(self, item: Any, poll: Poll) -> Any:
-        """Codes the next block, and tells `poll` of its uncompressed bytes as they pass."""
+    def code(self, item: Any, on_progress: ProgressCallback) -> Any:
+        """Codes the next block, and tells `on_progress` of its uncompressed bytes as they pass."""
         raise NotImplementedError
 
     def close(self) -> None:
         """Frees the model, or gives it back to its primer."""
         self._model, self._filter, self._paging = None, None, HugePagePolicy()
-        self._loan.close()
+        self._open_model.close()
 
     def _filtered(self) -> "BlockModel":
         if self._filter is None:
@@ -65,7 +65,7 @@ class SegmentCoder:
     def _opened(self) -> "BlockModel":
         if self._model is None:
             try:
-                self._model = self._loan.enter_context(self.source.open(self._offset))
+                self._model = self._open_model.enter_context(self.source.open(self._offset))
             except MemoryError as error:
                 needed = format_size(self.source.memory)
                 raise NoRoomForModel(f"out of memory: the model needs {needed}") from error
@@ -73,13 +73,15 @@ class SegmentCoder:
 
 
 class SegmentEncoder(SegmentCoder):
-    def code(self, item: PlainBlock, poll: Poll) -> BlockRecord:
+    def code(self, item: PlainBlock, on_progress: ProgressCallback) -> BlockRecord:
         if not item.data:
             return store_block(b"", item.offset)
         self._offset = item.offset
         lean = {"lean": True} if item.lean and self.source.general else {}
         with self._paging.coding(len(item.data)):
-            block = encode_block(self._filtered(), item.data, item.offset, poll=poll, **lean)
+            block = encode_block(
+                self._filtered(), item.data, item.offset, on_progress=on_progress, **lean
+            )
         plan, size = block.head.plan, block.head.size
         # Nothing follows a sole block, so stored it needs no plan to be learned by.
         extra = len(varint(size)) + (len(plan) if item.sole else 0)
@@ -98,25 +100,25 @@ class SegmentDecoder(SegmentCoder):
         super().__init__(source)
         self._unlearned: deque[BlockRecord] = deque()
 
-    def code(self, item: BlockRecord, poll: Poll) -> bytes:
+    def code(self, item: BlockRecord, on_progress: ProgressCallback) -> bytes:
         if not item.head.stored:
-            self._catch_up(0, poll)
+            self._catch_up(0, on_progress)
             with self._paging.coding(item.head.length):
-                return bytes(decode_block(self._filtered(), item, poll=poll))
+                return bytes(decode_block(self._filtered(), item, on_progress=on_progress))
         data = unstore_block(item)
-        self._catch_up(_MAX_UNLEARNED_BLOCKS - 1, poll)
+        self._catch_up(_MAX_UNLEARNED_BLOCKS - 1, on_progress)
         if data:
             self._unlearned.append(item)
-        poll(len(data))
+        on_progress(len(data))
         return data
 
     def close(self) -> None:
         self._unlearned.clear()
         super().close()
 
-    def _catch_up(self, keep: int, poll: Poll) -> None:
+    def _catch_up(self, keep: int, on_progress: ProgressCallback) -> None:
         while len(self._unlearned) > keep:
             head, data = self._unlearned[0]
             with self._paging.coding(head.length):
-                self._filtered().learn(data, head.plan, poll=lambda _: poll(0))
+                self._filtered().learn(data, head.plan, on_progress=lambda _: on_progress(0))
             self._unlearned.popleft()

@@ -19,7 +19,7 @@ from codec._stream.copies.distant import DistantCopies, split_copies
 from codec._stream.copies.salvage import CopySalvager
 from codec._stream.recovery.survey import Damage, Finding, Found, FrameEnd, SegmentStart, Survey
 from codec._util.errors import CodecError, DamagedError, UnsupportedError
-from codec._util.progress import Poll
+from codec._util.progress import ProgressCallback
 
 _SHORTEST_BLOCK = 8  # Bytes in the file.
 
@@ -48,14 +48,14 @@ class _Salvager(SegmentDecoder):
         super().__init__(source)
         self._out_of_sync = out_of_sync
 
-    def code(self, item: BlockRecord, poll: Poll) -> bytes:
+    def code(self, item: BlockRecord, on_progress: ProgressCallback) -> bytes:
         if not self._out_of_sync:
             with suppress(DamagedError, UnsupportedError):
-                return super().code(item, poll)
+                return super().code(item, on_progress)
         self._out_of_sync = True
         self.close()
         with suppress(DamagedError):
-            poll(item.head.length)
+            on_progress(item.head.length)
             return unstore_block(item) if item.head.stored else b""
         return b""
 
@@ -70,7 +70,7 @@ class Recovery:
         self,
         data: Buffer,
         options: Reading,
-        progress: Poll | None = None,
+        progress: ProgressCallback | None = None,
         *,
         fill: bool = True,
     ) -> None:

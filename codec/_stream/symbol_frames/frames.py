@@ -25,7 +25,7 @@ from codec._symbols.side_sequences import check_aligned, named_symbols
 from codec._symbols.symbols import Declared, Symbols, to_symbols
 from codec._util.errors import DamagedError, LimitError
 from codec._util.options import option
-from codec._util.progress import Poll
+from codec._util.progress import ProgressCallback
 
 
 class Written(NamedTuple):
@@ -103,7 +103,7 @@ def write_symbols(
     *,
     generous: bool = False,
     surprisal: np.ndarray | None = None,
-    poll: Poll | None = None,
+    on_progress: ProgressCallback | None = None,
     given: Given = NOTHING_GIVEN,
 ) -> Written:
     """`surprisal` receives each symbol's bits; `generous` gives the model all it can use."""
@@ -119,7 +119,11 @@ def write_symbols(
         bits = None if surprisal is None else surprisal[part]
         inside = _breaks_within(breaks, start, BLOCK_LENGTH)
         codes = symbols.codes[part]
-        blocks.append(encode_block(model, codes, start, breaks=inside, surprisal=bits, poll=poll))
+        blocks.append(
+            encode_block(
+                model, codes, start, breaks=inside, surprisal=bits, on_progress=on_progress
+            )
+        )
     return Written(
         write_frame(Header(spec._pack(), description=description, side=digest_of(given)), blocks),
         sum(block.payload_bits for block in blocks),
@@ -133,7 +137,7 @@ def read_symbols(
     frame: bytes,
     choice: Any,
     limits: Limits,
-    poll: Poll | None = None,
+    on_progress: ProgressCallback | None = None,
     given: Given = NOTHING_GIVEN,
 ) -> Symbols:
     header, blocks = read_symbol_frame(frame)
@@ -158,7 +162,7 @@ def read_symbols(
         inside = _breaks_within(breaks, block.head.offset, block.head.length)
         try:
             with paging.coding(block.head.length):
-                decoded += decode_block(model, block, breaks=inside, poll=poll)
+                decoded += decode_block(model, block, breaks=inside, on_progress=on_progress)
         except DamagedError as error:
             if spec:
                 raise

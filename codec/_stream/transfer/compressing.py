@@ -49,7 +49,9 @@ def compress(
                 return Totals(len(data), len(frame))
             chunks = chain([data, more or b""], chunks)
 
-        sink = FrameSink(output, shared, lambda: StreamEncoder(writing, counter.poll, total=total))
+        sink = FrameSink(
+            output, shared, lambda: StreamEncoder(writing, counter.on_progress, total=total)
+        )
         stack.callback(sink.close)
         verifier = None
         if verify:

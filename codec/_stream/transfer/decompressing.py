@@ -90,7 +90,7 @@ def recover(
         counter = job.counter(file)
         with made_seekable(file) as seekable:
             data, sectors = repaired(FileView(seekable))
-            recovery = Recovery(data, job.options, counter.poll, fill=fill)
+            recovery = Recovery(data, job.options, counter.on_progress, fill=fill)
             for block in recovery:
                 write(block)
         if recovery.losses and not recovery.saved:
@@ -120,7 +120,7 @@ class _Decompression:
         self, file: IO[bytes], write: Write | None, counter: ProgressCounter, start: bytes = b""
     ) -> Totals:
         """`start` is what has been read from `file` already. Without `write`, it only checks."""
-        with closing(StreamDecoder(self.options, counter.poll)) as decoder:
+        with closing(StreamDecoder(self.options, counter.on_progress)) as decoder:
             decoder.parser.feed(start)
             place = decoder.parser.place
             if write is None:

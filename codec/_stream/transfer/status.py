@@ -35,12 +35,12 @@ ProgressCallback = Callable[[Status], object]
 
 
 class ProgressCounter:
-    """Turns a model's polls into a Status. `poll` is None if nobody watches."""
+    """Turns a model's progress into a Status. `on_progress` is None if nobody watches."""
 
     def __init__(self, callback: ProgressCallback | None, total: int | None) -> None:
         if callback is not None and not callable(callback):
             raise TypeError(f"progress must be a function, not {type(callback).__name__}")
-        self.poll = None if callback is None else self._advance
+        self.on_progress = None if callback is None else self._advance
         self._callback = callback
         self._status = Status(0, total, None)
         self._lock = threading.Lock()

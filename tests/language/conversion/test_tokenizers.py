@@ -72,10 +72,10 @@ def test_only_the_start_of_a_text_gets_the_blank(converted):
 
 def test_compression_gives_the_network_the_blank_too(converted, network_wins):
     model = converted("llama-pieces").model
-    with model._lend() as lent:
-        lent.encode(WORDS[1][1:].encode() + b"!")
+    with model._primed_model() as primed:
+        primed.encode(WORDS[1][1:].encode() + b"!")
         assert (
-            model._backend.vocabulary.join(lent._text._latest.context.tokens[1:]).decode()
+            model._backend.vocabulary.join(primed._text._latest.context.tokens[1:]).decode()
             == WORDS[1]
         )
 

@@ -45,7 +45,7 @@ def test_a_copy_rewinds():
     model.learn(content("PROSE", 20_000))
     before = model.dump()
     for other in (content("MARKUP", 3000), message):
-        copy.become(model)
+        copy.copy_from(model)
         assert copy.dump() == before
         words = copy.encode(other, copy.plan(other), breaks=[9])
     assert words == model.encode(message, breaks=[9])

@@ -44,13 +44,13 @@ AWKWARD = {
 
 
 def coded(model, data, **options):
-    with model._lend() as lent:
-        return lent.encode(data, **options)
+    with model._primed_model() as primed:
+        return primed.encode(data, **options)
 
 
 def decoded(model, words, count, **options):
-    with model._lend() as lent:
-        return bytes(lent.decode(words, count, **options))
+    with model._primed_model() as primed:
+        return bytes(primed.decode(words, count, **options))
 
 
 @pytest.mark.parametrize("name", ["gpt2", "llama-pieces"])
@@ -93,10 +93,10 @@ def test_wrapped_text_is_shown_to_the_network_as_one_line(model):
 def test_the_plain_decoder_agrees(model, network_wins, monkeypatch, data, breaks):
     monkeypatch.setattr(layout, "_PIECE", 32)
     plain = Neural(Network(*map(bytes, model._backend.contents())))
-    with model._lend() as lent:
+    with model._primed_model() as primed:
         for block, starts in ((data, breaks), (TEXT[:40], [])):
-            plan = lent.plan(block, starts)
-            decoder = RangeDecoder(lent.encode(block, plan, breaks=starts))
+            plan = primed.plan(block, starts)
+            decoder = RangeDecoder(primed.encode(block, plan, breaks=starts))
             assert bytes(plain.decode_block(decoder, len(block), plan, starts)) == block
     assert plan == b"\1"
     assert plain.tokens.filed > 50
@@ -105,10 +105,10 @@ def test_the_plain_decoder_agrees(model, network_wins, monkeypatch, data, breaks
 def test_the_plain_decoder_agrees_where_mix_codes(model, monkeypatch):
     monkeypatch.setattr(NeuralModel, "_code_network", lavish)
     plain = Neural(Network(*map(bytes, model._backend.contents())))
-    with model._lend() as lent:
+    with model._primed_model() as primed:
         for block in (BINARY[:40], TEXT[:70]):
-            plan = lent.plan(block)
-            decoder = RangeDecoder(lent.encode(block, plan))
+            plan = primed.plan(block)
+            decoder = RangeDecoder(primed.encode(block, plan))
             assert bytes(plain.decode_block(decoder, len(block), plan, [])) == block
     assert plain.tokens is None
 
@@ -149,7 +149,7 @@ def test_a_useless_network_costs_no_more_than_its_name(model, data):
 
 
 def test_a_long_block_that_fails_its_sample_is_spared_the_network(model, monkeypatch):
-    lengths, polled = [], []
+    lengths, reported = [], []
 
     def noted(_model, coder, data, *_):
         lengths.append(len(data))
@@ -159,8 +159,8 @@ def test_a_long_block_that_fails_its_sample_is_spared_the_network(model, monkeyp
     monkeypatch.setattr(neural, "_PROBED", 2048)
     monkeypatch.setattr(NeuralModel, "_code_network", noted)
     data, cost = TEXT * 7, 1000
-    assert decoded(model, coded(model, data, poll=polled.append), len(data)) == data
-    assert (lengths, sum(polled)) == ([128], len(data))
+    assert decoded(model, coded(model, data, on_progress=reported.append), len(data)) == data
+    assert (lengths, sum(reported)) == ([128], len(data))
     cost = 1
     coded(model, data)
     assert lengths[1:] == [128, len(data)]
@@ -196,10 +196,10 @@ def test_a_wrong_or_missing_model_is_named(model, converted):
 
 
 @pytest.mark.parametrize("data", [WRAPPED, AWKWARD["text, then binary"]], ids=["text", "mixed"])
-def test_surprisal_adds_up_and_polls_count_every_byte(model, network_wins, data):
+def test_surprisal_adds_up_and_progress_counts_every_byte(model, network_wins, data):
     bits, written, read = np.zeros(len(data)), [], []
-    words = coded(model, data, surprisal=bits, poll=written.append)
-    decoded(model, words, len(data), poll=read.append)
+    words = coded(model, data, surprisal=bits, on_progress=written.append)
+    decoded(model, words, len(data), on_progress=read.append)
     assert 0 < 8 * len(words) - bits.sum() < 130
     assert sum(written) == sum(read) == len(data)
     assert sum(map(bool, read)) > 20

@@ -27,7 +27,7 @@ def trained(spec, size, length=600):
 
 def copy_of(model, spec, size):
     copy = build(spec, size)
-    copy.become(model)
+    copy.copy_from(model)
     return copy
 
 
@@ -62,7 +62,7 @@ def test_become_rewinds(spec, size):
         fresh = build(spec, size)
         fresh.restore(model.dump())
         assert copy.encode(packed(copy, message)) == fresh.encode(packed(copy, message))
-        copy.become(model)
+        copy.copy_from(model)
         assert copy.dump() == model.dump()
 
 

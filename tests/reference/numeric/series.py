@@ -279,7 +279,7 @@ class Series:
         dissent = log(abs(view.centre - view.main) + wide // 32 + floor) - log(wide // 16 + floor)
         scale_features = [256, *(log(mean + floor) - base for mean in means)]
         scale_features += [view.roughness - error_model.roughness // 256, self.surprise, dissent]
-        view.scale_features = scale_features = [clamp(clue, 1024) for clue in scale_features]
+        view.scale_features = scale_features = [clamp(each, 1024) for each in scale_features]
         base += (2 * scale_features[2] + 3 * scale_features[3] + 2 * scale_features[4]) // 16
         guess = base + clamp(error_model.fit.apply(scale_features) >> 22, 2048)
         view.log_scale = min(max(guess, log(view.cell) - 1024, 0), 56 * 256)

@@ -63,7 +63,7 @@ if not cython.compiled:
     from codec._models.counts.parts.tables import Tables
 
 FROZEN = b"\1"  # The plan under which a block is coded by the tables alone, and none is learned.
-JOURNAL = cython.declare(cython.size_t, 1 << 16)  # Past so many slots, `become` copies them all.
+JOURNAL = cython.declare(cython.size_t, 1 << 16)  # Past so many slots, `copy_from` copies them all.
 
 
 @cython.final
@@ -93,7 +93,7 @@ class CountsPredictor(Predictor):
         reset_weights(cython.address(self.recent))
         self.forget()
 
-    def become(self, origin: Predictor) -> None:
+    def copy_from(self, origin: Predictor) -> None:
         """`origin` must be the same each time, and unchanged."""
         source: CountsPredictor = origin
         slots: cython.pointer[Slot] = cython.NULL

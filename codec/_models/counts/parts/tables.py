@@ -46,7 +46,7 @@ from cython.cimports.libc.stdint import (
 )
 from cython.cimports.libc.string import memcpy, memset
 
-from codec._util.progress import Poll
+from codec._util.progress import ProgressCallback
 
 if not cython.compiled:
     from codec._models.counts.parts.context_table import PackedTable
@@ -158,7 +158,7 @@ class Tables:
         width: cython.size_t,
         symbol_of: uint16_t[::1],
         order: int32_t[::1],
-        poll: Poll,
+        on_progress: ProgressCallback,
     ) -> None:
         """Writes the index from the sorted suffixes of what `count_pairs` took."""
         model: cython.pointer[TrainedModel] = cython.address(self.model)
@@ -173,7 +173,7 @@ class Tables:
             prefetch(codes + order[min(rank + 16, total - 1)])
             if rank % SIGNAL_INTERVAL == SIGNAL_INTERVAL - 1:
                 PyErr_CheckSignals()
-                poll(SIGNAL_INTERVAL // width)
+                on_progress(SIGNAL_INTERVAL // width)
             if order[rank] & (width - 1):
                 continue
             at: cython.size_t = order[rank] >> (width - 1)
@@ -189,7 +189,7 @@ class Tables:
                 ends[node] += 1
                 node = model.nodes[node].child[path & 1]
                 path >>= 1
-        poll(total % SIGNAL_INTERVAL // width)
+        on_progress(total % SIGNAL_INTERVAL // width)
         self._add_up()
 
     def _add_up(self) -> bool:

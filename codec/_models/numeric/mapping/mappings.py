@@ -19,7 +19,7 @@ from codec._models.numeric.mapping.lattices import (
 )
 from codec._models.numeric.series.coding import Range, code_keys, code_number, code_signed, damaged
 from codec._models.numeric.series.quantizers import Quantizer
-from codec._util.progress import Poll
+from codec._util.progress import ProgressCallback
 
 
 class Grid(NamedTuple):
@@ -76,8 +76,10 @@ class Mapping(NamedTuple):
 class Numbering:
     """One mapping at work on some elements. Its `code_` methods serve both directions."""
 
-    def __init__(self, mapping: Mapping, level: int, poll: Poll | None = None) -> None:
-        self._mapping, self._level, self._poll = mapping, level, poll
+    def __init__(
+        self, mapping: Mapping, level: int, on_progress: ProgressCallback | None = None
+    ) -> None:
+        self._mapping, self._level, self._on_progress = mapping, level, on_progress
         self._range = Range()
         self._slope = 0  # Taken off the keys, once more for each element.
         self._table = np.zeros(0, np.int64)
@@ -120,7 +122,7 @@ class Numbering:
             if (size := code_number(coder, len(self._table))) > count:
                 raise damaged("a table is longer than its array")
             table = np.zeros(size, np.int64) if coder.decoding else self._table
-            self._table = code_keys(coder, table, self._level, self._poll)
+            self._table = code_keys(coder, table, self._level, self._on_progress)
             low, step, top = self._range
             ascends = (self._table[1:] > self._table[:-1]).all()
             if size and not (
@@ -144,7 +146,7 @@ class Numbering:
             if coder.decoding:
                 self._points = self._keys(values) if grid.loose else np.unique(self._keys(values))
                 self._corrections = np.zeros(len(self._points), np.int64)
-            self._corrections = code_keys(coder, self._corrections, self._level, self._poll)
+            self._corrections = code_keys(coder, self._corrections, self._level, self._on_progress)
 
     def restore(self, values: np.ndarray, present: np.ndarray) -> np.ndarray:
         """The decoder's last step: the bits of the elements that are present."""

@@ -14,7 +14,7 @@ from codec._models.numeric.series.levels import config_for, pack_config
 from codec._models.numeric.series.quantizers import LENGTH_BITS, Quantizer
 from codec._models.numeric.series.stencils import ArrayGeometry, stencil_for
 from codec._util.errors import DamagedError
-from codec._util.progress import Poll
+from codec._util.progress import ProgressCallback
 
 ABSENT, FIRST = 1, 2  # Flags.
 _SPAN = 1 << 14
@@ -80,7 +80,7 @@ def code_series(
     series: Series,
     level: int,
     origin_kind: OriginKind,
-    poll: Poll | None = None,
+    on_progress: ProgressCallback | None = None,
     surprisal: Any = None,
 ) -> None:
     values, flags, quantizers, geometry = series
@@ -111,8 +111,8 @@ def code_series(
         engine.code(coder, _SPAN, surprisal)
         if coder.failed and coder.decoding:
             raise damaged("no encoder writes these words")
-        if poll:
-            poll(min(_SPAN, len(values) - start))
+        if on_progress:
+            on_progress(min(_SPAN, len(values) - start))
 
 
 def _typical_value_and_step(
@@ -181,7 +181,9 @@ class Range(NamedTuple):
         return (values * np.uint64(self.step)).view(np.int64) + np.int64(self.low)
 
 
-def code_keys(coder: Any, keys: np.ndarray, level: int, poll: Poll | None) -> np.ndarray:
+def code_keys(
+    coder: Any, keys: np.ndarray, level: int, on_progress: ProgressCallback | None
+) -> np.ndarray:
     """A short list of signed 64-bit numbers, whose length the decoder knows."""
     if not len(keys):
         return keys
@@ -195,5 +197,7 @@ def code_keys(coder: Any, keys: np.ndarray, level: int, poll: Poll | None) -> np
             origin_kind = min(OriginKind, key=lambda each: measure(sample, level, each))
         if (number := code_bits(coder, 2, origin_kind)) > max(OriginKind):
             raise damaged("it names no origin")
-        code_series(coder, series, level, OriginKind(number), poll and (lambda _: poll(0)))
+        code_series(
+            coder, series, level, OriginKind(number), on_progress and (lambda _: on_progress(0))
+        )
     return span.keys(values)

@@ -246,7 +246,7 @@ def learn_step(
             variant == SMALL,
         )
     index: uint32_t
-    if engine.forked:
+    if engine.is_copy:
         for index in range(config.context_count):
             engine.slots.touch(step.slots[index])
 
@@ -263,7 +263,7 @@ def end_byte(
     context: cython.pointer[Context] = stream.context
     tables: cython.pointer[Tables] = cython.address(work.tables)
     config: cython.pointer[Config] = cython.address(work.config)
-    if engine.forked:
+    if engine.is_copy:
         engine.journal_byte(context)
     if stream.prediction.streak:
         update_bypass(cython.address(stream.prediction), byte)
