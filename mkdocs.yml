@@ -91,6 +91,7 @@ nav:
           - Frames of symbols: format/symbols.md
           - Copies and stored data: format/cuts.md
           - Parity: format/parity.md
+      - format/catalogs.md
           - Transforms: format/transforms.md
           - The .sgm format: format/sgm.md
           - mix:

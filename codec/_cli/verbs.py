@@ -28,6 +28,11 @@ VERBS = {
         "list sizes and models of compressed files",
         "codec info --json book.txt.sgc",
     ),
+    "extract": Verb(
+        "compression.extract",
+        "restore members of a compressed tar archive",
+        "codec extract home.tar.sgc home/notes.txt -C restored",
+    ),
     "entropy": Verb(
         "estimation.entropy", "estimate the entropy rate", "codec entropy --extrapolate book.txt"
     ),

@@ -5,7 +5,7 @@ from zlib import crc32
 
 from codec._format import records
 from codec._format.header import Coding, Header, field
-from codec._format.records import BlockHead, EndMark, Mark, Note, SegmentMark
+from codec._format.records import BlockHead, Catalog, EndMark, Mark, Note, SegmentMark
 from codec._util.binary import FieldReader
 from codec._util.errors import DamagedError, ForeignError, UnsupportedError
 
@@ -126,6 +126,9 @@ def read_mark(cursor: RecordCursor) -> Mark:
         mark = EndMark(
             fields.varint(), fields.varint(), Coding.read(fields).header(), _read_word(fields)
         )
+    elif kind == records.CATALOG_MARK:
+        mark = Catalog(fields.byte(), fields.varint(), _read_word(fields))
+        mark = mark._replace(digest=fields.take(fields.remaining))
     else:
         raise UnsupportedError.of(f"mark of kind {kind}")
     fields.finish()

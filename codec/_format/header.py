@@ -16,12 +16,21 @@ BLOCK_LENGTH = 1 << 20  # The most symbols in a block, unless the header says ot
 MAX_BLOCK_LENGTH = 1 << 26
 MAX_FIELD = 1 << 16  # Bytes in a coding, a plan or a mark's body.
 DIGEST_SIZE = 4
+BASE_DIGEST_SIZE = 16
 
 # Descriptors. The version is the high half.
 PLAIN, SYMBOLS, PRIMED, TAGGED = 0x10, 0x11, 0x12, 0x20
 # Tags. Files store them, so only ever append.
 _MODEL, _PRIME, _SYMBOLS, _TRANSFORMS, _BLOCK_LENGTH = range(1, 6)
-_SIDE, _LONG = 7, 8
+_SIDE, _LONG, _BASES = 7, 8, 9
+
+
+class BaseName(NamedTuple):
+    """How a frame knows a base: by its content, with the name of its file as a hint."""
+
+    size: int
+    digest: bytes
+    name: bytes
 
 
 class Header(NamedTuple):
@@ -37,6 +46,11 @@ class Header(NamedTuple):
     block_length: int = BLOCK_LENGTH
     long: bool = False  # Whether blocks may copy from anywhere earlier in the frame.
     side: bytes = b""  # The digest of the sequences that a frame of symbols was coded with.
+    bases: tuple[BaseName, ...] = ()  # End to end, they stand before a long frame's first byte.
+
+    @property
+    def base_size(self) -> int:
+        return sum(base.size for base in self.bases)
 
     def spec(self) -> ModelSpec | None:
         """The resolved spec, or None if the caller must bring the model."""
@@ -71,6 +85,9 @@ class Header(NamedTuple):
             fields[_BLOCK_LENGTH] = varint(self.block_length)
         if self.long:
             fields[_LONG] = b""
+        if self.bases:
+            named = (varint(size) + digest + counted(name) for size, digest, name in self.bases)
+            fields[_BASES] = b"".join(named)
         return fields
 
 
@@ -121,6 +138,13 @@ def _split_fields(body: bytes) -> dict[int, bytes]:
     return fields
 
 
+def _read_bases(packed: bytes) -> tuple[BaseName, ...]:
+    reader, bases = FieldReader(packed, "header"), []
+    while reader.remaining:
+        bases.append(BaseName(reader.varint(), reader.take(BASE_DIGEST_SIZE), reader.counted()))
+    return tuple(bases)
+
+
 def _tagged_header(body: bytes) -> Header:
     fields = _split_fields(body)
     longest = FieldReader(fields.pop(_BLOCK_LENGTH, varint(BLOCK_LENGTH)), "header")
@@ -132,6 +156,7 @@ def _tagged_header(body: bytes) -> Header:
         transforms=fields.pop(_TRANSFORMS, b""),
         block_length=longest.varint(),
         long=fields.pop(_LONG, None) is not None,
+        bases=_read_bases(fields.pop(_BASES, b"")),
     )
     if fields:
         raise UnsupportedError.of(f"header field {min(fields)}")
@@ -140,6 +165,7 @@ def _tagged_header(body: bytes) -> Header:
         header.coding() != bytes([TAGGED]) + counted(body)
         or len(header.prime) not in (0, DIGEST_SIZE)
         or (header.side and (len(header.side) != DIGEST_SIZE or header.description is None))
+        or (header.bases and not header.long)
         or not BLOCK_LENGTH <= header.block_length <= MAX_BLOCK_LENGTH
     ):
         raise longest.damaged("no writer gives it these fields")

@@ -1,11 +1,12 @@
 """The order of a frame's records: everything that can be checked without a model."""
 
 from collections.abc import Iterator
+from zlib import crc32
 
 from codec._format import fields, records
 from codec._format.fields import Incomplete, RecordCursor
 from codec._format.header import MAX_FIELD, Header
-from codec._format.records import BlockHead, BlockRecord, EndMark, Mark, Note, SegmentMark
+from codec._format.records import BlockHead, BlockRecord, Catalog, EndMark, Mark, Note, SegmentMark
 from codec._util.errors import (
     CodecError,
     DamagedError,
@@ -152,7 +153,9 @@ class Place:
 
     def _read_mark(self, cursor: RecordCursor, header: Header) -> Mark:
         mark = fields.read_mark(cursor)
-        if not isinstance(mark, Note):
+        if isinstance(mark, Catalog):
+            self.position += mark.size
+        elif not isinstance(mark, Note):
             self._check_mark(mark, header)
             self._after_mark, self._plan = isinstance(mark, SegmentMark), b""
         self.position += cursor.position - cursor.start
@@ -187,6 +190,9 @@ class RecordParser:
         self._needed = 1
         self._head: BlockHead | None = None  # Its payload is awaited.
         self._owes_end = False
+        self._catalog: Catalog | None = None  # What is left of its payload is being passed over.
+        self._catalog_checksum = 0
+        self.has_damaged_catalog = False
 
     def feed(self, data: bytes | memoryview) -> None:
         self.unread += data
@@ -202,6 +208,9 @@ class RecordParser:
         while len(self.unread) >= self._needed:
             if self._head is not None:
                 return self._take_block(self._head)
+            if self._catalog is not None:
+                self._pass_catalog(self._catalog)
+                continue
             cursor = RecordCursor(self.unread)
             try:
                 record = self.place.read(cursor)
@@ -212,6 +221,8 @@ class RecordParser:
             self._needed = 1
             if isinstance(record, BlockHead):
                 self._head, self._needed = record, record.size
+            elif isinstance(record, Catalog):
+                self._catalog, self._catalog_checksum = record, 0
             elif not isinstance(record, Note):
                 return record
         return None
@@ -220,6 +231,15 @@ class RecordParser:
         """Checks that the input, all of whose records were taken, ends where a frame does."""
         if self.unread or self._head or not self.place.is_end(self.place.position):
             raise self.place.truncation()
+
+    def _pass_catalog(self, left: Catalog) -> None:
+        part = self.unread[: left.size]
+        del self.unread[: len(part)]
+        self._catalog_checksum = crc32(part, self._catalog_checksum)
+        self._catalog = left._replace(size=left.size - len(part))
+        if not self._catalog.size:
+            self.has_damaged_catalog |= self._catalog_checksum != left.checksum
+            self._catalog = None
 
     def _take_block(self, head: BlockHead) -> BlockRecord:
         payload = records.masked(bytes(self.unread[: head.size]), head.mask)

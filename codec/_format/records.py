@@ -18,7 +18,10 @@ STORED, PLANNED, SOLE = 1, 2, 4
 LEAN = SOLE  # What that flag means in a coded block after the first.
 FLAG_BITS = 3
 # A first byte that would mean a block of no symbols starts a mark instead.
-SEGMENT_MARK, END_MARK, LEAN_MARK, MASK_MARK, NOTE_MARK = 1, 2, 3, 4, 7
+SEGMENT_MARK, END_MARK, LEAN_MARK, MASK_MARK, CATALOG_MARK = range(1, 6)
+NOTE_MARK = 7
+MEMBERS, CHUNKS = 0, 1  # What a catalog lists.
+TRAILER_SIZE = 8  # That of members ends with its own size, to be found from the end of a file.
 # A plan that starts so lists what was cut out of its block, before the plan of the model.
 FILTERED, COPIED = b"\xff\xff\x7e", b"\xff\xff\x7f"
 
@@ -63,7 +66,16 @@ class Note(NamedTuple):
     body: bytes
 
 
-Mark = SegmentMark | EndMark | Note
+class Catalog(NamedTuple):
+    """The mark before a payload that no decoder needs, so that damage to it costs only speed."""
+
+    kind: int
+    size: int
+    checksum: int
+    digest: bytes = b""  # Of the frame's content, in a catalog of chunks.
+
+
+Mark = SegmentMark | EndMark | Note | Catalog
 
 
 def word(value: int) -> bytes:

@@ -1,12 +1,12 @@
 """Records to bytes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from zlib import crc32
 
 from codec._format import records
 from codec._format.header import Header
 from codec._format.landmarks import mask_for
-from codec._format.records import BlockRecord, EndMark, SegmentMark, short_check, word
+from codec._format.records import BlockRecord, Catalog, EndMark, SegmentMark, short_check, word
 from codec._util.binary import counted, varint
 
 
@@ -66,6 +66,13 @@ class FrameWriter:
     def mark(self, kind: int, body: bytes) -> bytes:
         """One that has no place of its own, such as a note."""
         return self._advance(seal_mark(kind, body))
+
+    def catalog(self, catalog: Catalog, payload: Iterable[bytes]) -> Iterator[bytes]:
+        body = (
+            bytes([catalog.kind]) + varint(catalog.size) + word(catalog.checksum) + catalog.digest
+        )
+        yield self.start() + self.mark(records.CATALOG_MARK, body)
+        yield from map(self._advance, payload)
 
     def segment_mark(self) -> bytes:
         """Says that the next block starts from a fresh model."""

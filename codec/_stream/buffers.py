@@ -45,6 +45,13 @@ def descriptor_of(file: Any) -> int | None:
     return raw.fileno() if isinstance(raw, io.FileIO) else None
 
 
+def place_of(file: Any) -> Any:
+    """A path as it is, the descriptor of a plain file, or else -1, which is no file's."""
+    if isinstance(file, str | bytes | os.PathLike):
+        return file
+    return -1 if (descriptor := descriptor_of(file)) is None else descriptor
+
+
 def read_some(file: Any) -> bytes | None:
     """The next bytes of `file`, without waiting for more than a pipe has.
 

@@ -29,6 +29,8 @@ def compress(data: Any, level: int | None = None, **options: Unpack[CompressOpti
     - `dtype`, `shape`: describe plain bytes as an array. The first size may be -1.
     - `segment_size`: the bytes between fresh starts of the model.
     - `long`: finds repeats at any distance, with the help of a temporary file.
+    - `base`: the path of an earlier version, plain or compressed, or its bytes, or a list of
+      those. What they hold already is only referred to. It implies `long`.
     - `parity`: adds that many percent of erasure codes, from which `codec.streams.recover` repairs
       damage. It also takes a temporary file.
     - `memlimit`: caps the memory, by using fewer threads and, if need be, a smaller model.
@@ -48,6 +50,7 @@ def decompress(data: Any, **options: Unpack[DecompressOptions]) -> bytes:
     """Returns the bytes in one frame, or in several joined ones. Anything else raises `CodecError`.
 
     - `prime`: the trained model that `compress` was given, if any.
+    - `base`: what `compress` was given, unless it lies beside the file or in the current folder.
     - `model`: needed only if `compress` was given a predictor of your own.
     - `memlimit`: refuses a frame whose model needs more memory; "4G" by default.
     - `max_size`: refuses a larger result; "16G" by default.

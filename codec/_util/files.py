@@ -50,7 +50,7 @@ def atomic_write(
         target = os.path.realpath(name) if follow else name
         _check_target(target, overwrite)
         folder = os.path.dirname(target) or os.curdir
-        temporary = os.path.join(folder, f".codec-{os.urandom(8).hex()}.tmp")
+        temporary = os.path.join(folder, temporary_name())
         try:
             with open(temporary, "xb", opener=_open_privately) as file:
                 yield file
@@ -170,6 +170,10 @@ def make_folders(path: str, mode: int = 0o777) -> None:
 def names_folder(path: str) -> bool:
     """Whether `path` ends as only a directory's name can, as in `out/` or `out/.`."""
     return bool(path) and os.path.basename(path) in ("", os.curdir, os.pardir)
+
+
+def temporary_name() -> str:
+    return f".codec-{os.urandom(8).hex()}.tmp"
 
 
 def is_temporary(name: str) -> bool:

@@ -1,5 +1,7 @@
 """Frames, as docs/format.md gives them. Even the checksums are worked out bit by bit."""
 
+from hashlib import sha256
+
 from tests.reference.conditional import digest
 from tests.reference.cuts import COPIED, IncompressibleFilter, read_cuts, with_copies
 from tests.reference.fields import Fields
@@ -34,11 +36,11 @@ def require(condition, what):
         raise Damaged(what)
 
 
-def decompress(data):
-    """The bytes in joined frames."""
+def decompress(data, bases=()):
+    """The bytes in joined frames, whose `bases` are these."""
     fields, content = Fields(data), []
     while not fields.position or any(data[fields.position :]):
-        frame = Frame(fields)
+        frame = Frame(fields, bases=bases)
         require(frame.description is None, "a frame of bytes")
         content += frame.content
     return bytes(content)
@@ -71,8 +73,8 @@ def read_distant_copies(plan):
 
 
 class Frame:
-    def __init__(self, fields, given=()):
-        self.given = given
+    def __init__(self, fields, given=(), bases=()):
+        self.given, self.bases = given, bases
         self.fields, self.start = fields, fields.position
         self.content, self.checksums, self.plan, self.literal = [], b"", b"", {}
         self.read_header()
@@ -97,11 +99,12 @@ class Frame:
         if 3 in tags:
             size, checksum = fields.number(), fields.take(4)
         self.check(self.start, crc16, 2)
-        if 2 in tags or tags.keys() - {1, 3, 4, 5, 7, 8}:
+        if 2 in tags or tags.keys() - {1, 3, 4, 5, 7, 8, 9}:
             raise Unsupported("a trained model, or an unknown field")
         require(descriptor != TAGGED or max(tags) > 3, "a field that needs version 2")
         require(tags.get(7) == (digest(self.given) if self.given else None), "the side sequences")
         self.spec, self.long = read_spec(tags[1]), 8 in tags
+        self.read_bases(Fields(tags.get(9, b"")))
         self.chain = read_chain(tags.get(4, b""))
         self.longest = Fields(tags[5]).number() if 5 in tags else 2**20
         require(5 not in tags or 2**20 < self.longest <= 2**26, "the longest block")
@@ -111,6 +114,14 @@ class Frame:
             require(crc32(packed) == checksum, "the checksum of the description")
             self.description = read_description(packed, decompress)
             self.alphabet_size = max(len(self.description.alphabet), 1)
+
+    def read_bases(self, fields):
+        by_name = {(len(base), sha256(base).digest()[:16]): base for base in self.bases}
+        before = b""
+        while not fields.ended():
+            before += by_name[fields.number(), fields.take(16)]
+            fields.counted()
+        self.literal.update(enumerate(before, -len(before)))
 
     def read_block(self):
         """Returns whether the frame has ended."""
@@ -173,7 +184,10 @@ class Frame:
         if kind == 4:
             self.mask = body.byte()
             require(self.mask and body.ended(), "a mask")
-        if kind in (3, 4, 7):
+        if kind == 5:
+            body.byte()
+            fields.take(body.number())
+        if kind in (3, 4, 5, 7):
             return False
         if kind > 2:
             raise Unsupported("kind of mark")

@@ -7,6 +7,7 @@ import pytest
 
 import codec
 from codec._builds.dispatch import instruction_set
+from tests.fixtures.good import BASE
 from tests.fixtures.symbols import outline
 from tests.samples import path_of, stored
 
@@ -25,7 +26,8 @@ def decoded(name):
     if "symbols" in name:
         return {"symbols": outline(codec.decode(frame_of(name)))}
     prime = codec.Model.load(path_of("frames", "primer.sgm")) if "primed" in name else None
-    return {"sha256": hashlib.sha256(codec.decompress(frame_of(name), prime=prime)).hexdigest()}
+    data = codec.decompress(frame_of(name), prime=prime, base=BASE if "based" in name else None)
+    return {"sha256": hashlib.sha256(data).hexdigest()}
 
 
 def check(name):

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests import reference
+from tests.fixtures.good import BASE
 from tests.reference import frames
 from tests.reference.range_decoder import Damaged, Unsupported
 from tests.samples.frames import EXPECTED, frame_of
@@ -26,7 +27,7 @@ SAMPLES = [
 def decoded(name):
     if "symbols" in name:
         return {"symbols": frames.decode(frame_of(name))}
-    return {"sha256": hashlib.sha256(frames.decompress(frame_of(name))).hexdigest()}
+    return {"sha256": hashlib.sha256(frames.decompress(frame_of(name), [BASE])).hexdigest()}
 
 
 @pytest.mark.parametrize("name", SAMPLES)

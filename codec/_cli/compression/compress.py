@@ -29,6 +29,9 @@ def run(args: argparse.Namespace) -> int:
     router = Router(args, compressing=True)
     options = _options(args)
     _rehearse(options, args.quiet)
+    if args.base:
+        router.bases = options["base"] = flags.open_bases(args, options["prime"])
+        router.bases.for_writing()
     with open_executor(args.scheduler) as executor:
         options |= {"executor": executor, "verify": args.verify}
         return router.run(partial(_compress, router.batch, options))

@@ -27,14 +27,23 @@ _DETAILS = {
 
 def configure(parser: Parser) -> None:
     flags.add_input_flags(parser)
-    add_json_flag(parser)
+    add_listing_flags(parser)
+    flags.add_base_flag(parser)
+    parser.add_argument(
+        "--prime", metavar="MODEL", help="the trained model, if members must be decoded"
+    )
 
 
-def add_json_flag(parser: argparse.ArgumentParser) -> None:
+def add_listing_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="list the files as JSON")
+    parser.add_argument("--members", action="store_true", help="list those of a tar archive")
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.members:
+        from codec._cli.compression.members import list_members
+
+        return list_members(args)
     rows = []
 
     def describe(entry: Entry) -> bool:
@@ -59,6 +68,10 @@ def run(args: argparse.Namespace) -> int:
     for row in rows:
         if row["kind"] == "model":
             print(printable(_model_line(row)))
+        for base in row.get("bases", ()):
+            place = "not found" if base["path"] is None else f"found as {base['path']}"
+            needed = f"{base['name']}, {base['size']:,} bytes, digest {base['digest']}"
+            print(printable(f"{display_name(row['file'])} needs {needed}: {place}"))
     return status
 
 

@@ -7,7 +7,7 @@ import os
 import codec
 from codec._cli.common.arguments import Parser
 from codec._cli.common.messages import say
-from codec._cli.compression.info import add_json_flag
+from codec._cli.compression.info import add_listing_flags
 from codec._cli.compression.transfer import flags
 from codec._cli.verbs import VERBS, load_verb, overview
 from codec._util.version import VERSION
@@ -34,7 +34,8 @@ def build_parser() -> Parser:
     flags.add_output_flags(parser)
     flags.add_work_flags(parser)
     flags.add_recover_flag(parser)
-    add_json_flag(parser)
+    flags.add_range_flag(parser)
+    add_listing_flags(parser)
     flags.add_compression_flags(parser)
     flags.add_limit_flags(parser)
     return parser
@@ -46,7 +47,14 @@ def run(args: argparse.Namespace) -> int:
         return 0
     missing = args.files and args.files[0] != "-" and not os.path.lexists(args.files[0])
     status = load_verb(
-        args.verb or ("decompress" if args.recover or args.fill else "compress")
+        args.verb
+        or (
+            "decompress"
+            if args.recover or args.fill is not None or args.range
+            else "info"
+            if args.members
+            else "compress"
+        )
     ).run(args)
     if missing and args.verb is None:
         _suggest_verb(args.files[0])

@@ -138,7 +138,7 @@ class _SoundEnd:
                     head = place.read(cursor := RecordCursor(self._data, place.position))
                     if isinstance(head, BlockHead):
                         block = Found(head, cursor.position).block(self._data)
-                        head = split_copies(head)[1] if header.long else head
+                        head = split_copies(head, header.base_size)[1] if header.long else head
                         decoder.code(block._replace(head=head), lambda _: None)
         except DamagedError:
             return False
@@ -177,7 +177,7 @@ def _start_of_frame(data: FileView, stop: int) -> int | None:
         while (at := tail.rfind(records.MAGIC, 0, at)) >= 0:
             with suppress(*UNREADABLE):
                 place = Place()
-                for _ in ("header", "block"):
+                while not place.frames and not place.total:  # A header, any catalogs, and a block.
                     place.read(RecordCursor(tail, at + place.position))
                 if place.header is None and at + place.position == len(tail):
                     return first + at

@@ -1,11 +1,14 @@
 """The options of compressing and decompressing, which all entry points share, and their checks."""
 
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache, partial
 from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 
 from codec._content.arrays import described_array
 from codec._content.types import ArrayLayout
+from codec._format.header import Header
 from codec._models.numeric.spec import Numeric
 from codec._models.primer import Primer
 from codec._models.python.spec import ModelChoice, PythonSpec, choose_spec
@@ -19,10 +22,14 @@ from codec._workers.choice import Workers, choose_workers
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from codec._stream.backups.bases import Bases, BasesForWriting
+    from codec._stream.backups.contents import JoinedContent
+
 
 class SharedOptions(TypedDict, total=False):
     model: ModelChoice | None
     prime: Primer | None
+    base: Any
     memlimit: int | str | None
     threads: int | None
     executor: "Executor | None"
@@ -59,6 +66,7 @@ class Writing(NamedTuple):
     array_model: Numeric | None = None  # What codes the input if it is an array.
     array: ArrayLayout | None = None  # If the caller has described one.
     workers: Workers = Workers()
+    bases: "BasesForWriting | None" = None
 
     @property
     def supplied(self) -> SuppliedModels:
@@ -73,6 +81,15 @@ class Reading(NamedTuple):
     supplied: SuppliedModels
     limits: Limits
     workers: Workers
+    bases: Callable[[], "Bases"]  # They are opened only once a frame needs one.
+    path: str = ""  # Of the input, beside which its bases may lie.
+
+    def bases_of(self, header: Header) -> "JoinedContent | None":
+        return self.bases().for_frame(header.bases, self.path) if header.bases else None
+
+    def of_file(self, file: Any) -> "Reading":
+        name = getattr(file, "name", None)
+        return self._replace(path=os.fsdecode(name)) if isinstance(name, str | bytes) else self
 
 
 def check_writing(
@@ -86,7 +103,10 @@ def check_writing(
     if model is None and primer is None:
         array_model = Numeric(level=DEFAULT_LEVEL if level is None else level)
     segment_size = _checked_segment_size(options.get("segment_size"))
-    long, parity = bool(options.get("long")), _checked_parity(options.get("parity"))
+    long, parity = (
+        bool(options.get("long")) or _has_base(options),
+        _checked_parity(options.get("parity")),
+    )
 
     dtype, shape = options.get("dtype"), options.get("shape")
     is_described = dtype is not None or shape is not None
@@ -104,7 +124,11 @@ def check_writing(
         default=threads,
         memlimit=options.get("memlimit"),
     )
-    return Writing(preset, primer, segment_size, long, parity, array_model, array, workers)
+    writing = Writing(preset, primer, segment_size, long, parity, array_model, array, workers)
+    if not _has_base(options):
+        return writing
+    bases = _opened(options["base"], writing.supplied, Limits(None, None))
+    return writing._replace(bases=bases.for_writing())
 
 
 def check_reading(options: Mapping[str, Any], *, threads: int, streaming: bool = True) -> Reading:
@@ -113,7 +137,21 @@ def check_reading(options: Mapping[str, Any], *, threads: int, streaming: bool =
     limits = Limits(options.get("memlimit"), options.get("max_size"), streaming=streaming)
     workers = choose_workers(options.get("threads"), options.get("executor"), default=threads)
     supplied = SuppliedModels.checked(options.get("prime"), options.get("model"))
-    return Reading(supplied, limits, workers._replace(memlimit=limits.shared_memory))
+    bases = cache(partial(_opened, options.get("base"), supplied, limits))
+    if _has_base(options):
+        bases()  # A wrong path shows before any work.
+    return Reading(supplied, limits, workers._replace(memlimit=limits.shared_memory), bases)
+
+
+def _has_base(options: Mapping[str, Any]) -> bool:
+    base = options.get("base")
+    return base is not None and not (isinstance(base, list | tuple) and not base)
+
+
+def _opened(base: Any, supplied: SuppliedModels, limits: Limits) -> "Bases":
+    from codec._stream.backups.bases import Bases
+
+    return base if isinstance(base, Bases) else Bases(base, supplied, limits)
 
 
 def _check_names(options: Mapping[str, Any], known: Any, activity: str) -> None:

@@ -40,11 +40,12 @@ class FrameSettings(NamedTuple):
     def source(self, first_block: int, *, sole: bool) -> ModelSource:
         """The model for a frame whose first block has so many bytes, and may be the `sole` one."""
         options, preset = self.options, self.preset
+        bases = options.bases.names if options.bases else ()
         if options.primer is not None:
             return self._within_limit(
-                ModelSource.primed(options.primer)._replace(long=options.long)
+                ModelSource.primed(options.primer)._replace(long=options.long, bases=bases)
             )
-        if preset.brief is not None and 0 < first_block < _BRIEF:
+        if preset.brief is not None and first_block < _BRIEF and (first_block or bases):
             preset = Preset(preset.brief)
         # The most bytes that a model will see, if that is known and fits a block.
         length = self.segment_size if self.segment_size <= preset.block_length else None
@@ -54,6 +55,7 @@ class FrameSettings(NamedTuple):
             transforms=preset.transforms,
             block_length=max(BLOCK_LENGTH, preset.block_length if length is None else length),
             long=options.long,
+            bases=bases,
             general=preset.is_general,
             array=self.array,
         )

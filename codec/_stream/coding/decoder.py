@@ -29,10 +29,11 @@ class StreamDecoder:
         self.pipeline = Pipeline(options.workers, progress)
         # The format allows any zeros after the last frame, so a reader may not refuse them.
         self.on_wiped_frames: Callable[[str], object] = warnings.warn
-        self._supplied, self._limits = options.supplied, options.limits
+        self._options, self._limits = options, options.limits
         self._problem: CodecError | None = None
         self._progress = progress
         self._restorer: CopyRestorer | None = None  # Of the latest frame, if it is long.
+        self._base_size = 0
         self._restoring: deque[tuple[CopyRestorer, int, DistantCopies] | None] = deque()
 
     def read_block(self, fetch: Fetch) -> bytes:
@@ -69,10 +70,13 @@ class StreamDecoder:
             self.pipeline.end_segment()
         else:
             header = record if isinstance(record, Header) else record.header
-            source = source_for(header, self._supplied, self._limits)
+            source = source_for(header, self._options.supplied, self._limits)
             self.pipeline.begin_segment(SegmentDecoder(source))
             if isinstance(record, Header):
-                self._restorer = CopyRestorer() if header.long else None
+                self._restorer = (
+                    CopyRestorer(self._options.bases_of(header)) if header.long else None
+                )
+                self._base_size = header.base_size
 
     def pop(self) -> bytes:
         """The bytes of the oldest block in the pipeline."""
@@ -87,7 +91,7 @@ class StreamDecoder:
     def _push(self, block: BlockRecord, sole: bool) -> None:
         restoring, head = None, block.head
         if self._restorer is not None:
-            copies, head = split_copies(head)
+            copies, head = split_copies(head, self._base_size)
             restoring = (self._restorer, head.offset, copies)
         self.pipeline.push(block._replace(head=head), head.length, sole=sole)
         self._restoring.append(restoring)

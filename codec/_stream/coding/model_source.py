@@ -5,12 +5,13 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
 from codec._content.types import ArrayLayout
-from codec._format.header import BLOCK_LENGTH, DIGEST_SIZE, Header
+from codec._format.header import BLOCK_LENGTH, DIGEST_SIZE, BaseName, Header
 from codec._models.contract import Shape
 from codec._models.primer import Primer
 from codec._models.python.spec import ModelChoice, PythonSpec, own_predictor
 from codec._models.spec import ModelSpec
 from codec._stream.choices.limits import Limits
+from codec._stream.copies.distant import LONGEST_WITH_BASE
 from codec._transforms.registry import Chain, pack_chain, unpack_chain
 from codec._util.errors import CodecError
 from codec._util.options import option
@@ -28,6 +29,7 @@ class ModelSource(NamedTuple):
     transforms: Chain = ()
     block_length: int = BLOCK_LENGTH
     long: bool = False
+    bases: tuple[BaseName, ...] = ()
     general: bool = False  # Only an encoder knows it: see `Preset.is_general`.
     array: ArrayLayout | None = None  # Only an encoder knows it.
 
@@ -55,8 +57,9 @@ class ModelSource(NamedTuple):
             self.spec._pack() if self.primer is None else b"",
             self.digest[:DIGEST_SIZE],
             transforms=pack_chain(self.transforms),
-            block_length=self.block_length,
+            block_length=max(self.block_length, LONGEST_WITH_BASE * bool(self.bases)),
             long=self.long,
+            bases=self.bases,
         )
 
     def _transformed(self, model: "BlockModel") -> "BlockModel":
@@ -102,6 +105,7 @@ def source_for(header: Header, supplied: SuppliedModels, limits: Limits) -> Mode
         transforms=unpack_chain(header.transforms),
         block_length=header.block_length,
         long=header.long,
+        bases=header.bases,
     )
 
 

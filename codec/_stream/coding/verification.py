@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from codec._models.spec import MAX_MEMORY
 from codec._stream.choices.limits import Limits
-from codec._stream.choices.options import Reading, Writing
+from codec._stream.choices.options import Writing, check_reading
 from codec._stream.coding.decoder import StreamDecoder
 from codec._util.errors import CodecError, DamagedError
 
@@ -16,7 +16,12 @@ class Verifier:
 
     def __init__(self, options: Writing) -> None:
         limits = Limits(MAX_MEMORY, None, streaming=True)
-        self._decoder = StreamDecoder(Reading(options.supplied, limits, options.workers))
+        owner = options.bases.owner if options.bases else None
+        reading = check_reading({"base": owner}, threads=1)
+        reading = reading._replace(
+            supplied=options.supplied, limits=limits, workers=options.workers
+        )
+        self._decoder = StreamDecoder(reading)
         self._given, self._restored = hashlib.sha256(), hashlib.sha256()
 
     def note_input(self, data: bytes) -> None:

@@ -6,9 +6,13 @@ So no copy depends on another, and a lost block takes nothing with it but copies
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from codec._stream.copies.cuts import Cut, between, spread
 from codec._stream.spool import Spool
+
+if TYPE_CHECKING:
+    from codec._stream.backups.contents import Content
 
 
 class CopyHistory:
@@ -81,13 +85,17 @@ class RecentHistory(CopyHistory):
 
 
 class SpooledHistory(CopyHistory):
-    """A whole frame, in a temporary file with holes, since no pipe can be read again."""
+    """A whole frame, in a temporary file with holes, since no pipe can be read again.
+
+    Its `bases` lie before it, at negative positions.
+    """
 
     reach = 1 << 62
 
-    def __init__(self) -> None:
+    def __init__(self, bases: "Content | None" = None) -> None:
         super().__init__()
         self._spool: Spool | None = None
+        self._bases = bases
 
     def _retire(self, start: int, block: bytes | bytearray, cuts: Sequence[Cut]) -> None:
         self._spool = self._spool or Spool()
@@ -95,4 +103,8 @@ class SpooledHistory(CopyHistory):
             self._spool.write(start + part.start, memoryview(block)[part])
 
     def _read_retired(self, start: int, length: int) -> bytes:
-        return self._spool.read(start, length) if self._spool else b""
+        before = b""
+        if start < 0 and self._bases is not None:
+            before = self._bases.read(self._bases.size + start, min(length, -start))
+        own = self._spool.read(max(start, 0), length - len(before)) if self._spool else b""
+        return before + own

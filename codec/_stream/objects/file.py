@@ -6,7 +6,7 @@ import os
 from typing import IO, Any, Final, Self, Unpack
 
 from codec._stream.appending.shared_file import SharedFile
-from codec._stream.buffers import byte_view, can_seek
+from codec._stream.buffers import byte_view, can_seek, place_of
 from codec._stream.choices.options import FileOptions, check_reading, check_writing
 from codec._stream.coding.decoder import StreamDecoder
 from codec._stream.coding.model_source import SuppliedModels
@@ -46,9 +46,12 @@ class CodecFile(io.BufferedIOBase):
         if kind == "r":
             reading = check_reading(options, threads=1)
             self._attach(file, kind)
+            reading = reading.of_file(self._file)
             self._reader = FileReader(self._file, lambda at: StreamDecoder(reading, place=at))
         else:
             writing = check_writing(options.pop("level", None), options, threads=1)
+            if writing.bases is not None:
+                writing.bases.owner.refuse_as_target(place_of(file))
             self._attach(file, kind)
             self._prepare_end(kind, writing.supplied)
             self._writer = FileWriter(self._file, writing, self._shared)

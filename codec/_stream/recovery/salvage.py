@@ -9,6 +9,7 @@ from codec._format.blocks import store_block, unstore_block
 from codec._format.fields import Buffer
 from codec._format.header import MAX_BLOCK_LENGTH
 from codec._format.records import BlockHead, BlockRecord
+from codec._stream.backups.contents import Content
 from codec._stream.buffers import CHUNK_SIZE
 from codec._stream.choices.options import Reading
 from codec._stream.coding.model_source import ModelSource, source_for
@@ -39,6 +40,7 @@ class _Awaited(NamedTuple):
 
     head: BlockHead
     copies: DistantCopies | None
+    bases: Content | None
 
 
 class _Salvager(SegmentDecoder):
@@ -79,11 +81,12 @@ class Recovery:
         self.saved = 0  # Bytes.
         self.survey = Survey(data)
         self._data = data
-        self._supplied, self._limits = options.supplied, options.limits
+        self._options, self._limits = options, options.limits
         self._pipeline = Pipeline(options.workers, progress)
         self._fill = fill
         self._queue: deque[_Awaited | FrameEnd] = deque()
-        self._copies = CopySalvager()
+        self._copies: CopySalvager | None = None  # Of the frame that is being given.
+        self._bases: Content | None = None  # Of the one that is being surveyed.
         self._source: ModelSource | None = None
         self._next_offset = 0  # Of the block that the latest model is ready for.
         self._frame_start = 0  # In the original.
@@ -120,7 +123,7 @@ class Recovery:
         head, copies, follows = block.head, None, block.head.offset == self._next_offset
         if self._source.long:
             try:
-                copies, rest = split_copies(head)
+                copies, rest = split_copies(head, self._bases.size if self._bases else 0)
             except DamagedError:  # An empty rest stands in, so that the block is reported as lost.
                 block, follows = store_block(b"", head.offset), False
             else:
@@ -128,13 +131,14 @@ class Recovery:
         if not follows:
             self._pipeline.begin_segment(_Salvager(self._source, out_of_sync=True))
         self._next_offset = head.offset + head.length
-        self._queue.append(_Awaited(head, copies))
+        self._queue.append(_Awaited(head, copies, self._bases))
         self._pipeline.push(block, block.head.length)
 
     def _salvager(self, start: SegmentStart) -> _Salvager:
         """A later frame that cannot be decoded here must not undo what was saved before it."""
         try:
-            self._source = source_for(start.header, self._supplied, self._limits)
+            self._bases = self._options.bases_of(start.header)
+            self._source = source_for(start.header, self._options.supplied, self._limits)
         except CodecError as error:
             if self._source is None:
                 raise
@@ -148,7 +152,7 @@ class Recovery:
         if isinstance(finding, FrameEnd):
             self._end_frame(finding)
             return
-        (head, copies), data = finding, self._pipeline.pop()
+        (head, copies, bases), data = finding, self._pipeline.pop()
         # A lean head has no check. So unless its block verifies, its length may be wrong, and
         # with it the offsets of the blocks after it.
         self._offsets_unsure = not data and (head.lean or self._offsets_unsure)
@@ -157,6 +161,7 @@ class Recovery:
             return
         lost = [] if data else [Cut(0, head.length)]
         if copies is not None:
+            self._copies = self._copies or CopySalvager(bases)
             data, lost = self._copies.salvage(head.offset, copies, data)
         for part in between(lost, head.length):
             self._lose(start + part.start)
@@ -172,7 +177,7 @@ class Recovery:
             self._lose(self._frame_start + length)
         if length is None or not (end.complete or self._frame_has_lost):
             self._lose(None)
-        self._frame_start, self._copies = self._reached, CopySalvager()
+        self._frame_start, self._copies = self._reached, None
         self._frame_has_lost = self._offsets_unsure = False
 
     def _lose(self, stop: int | None) -> None:

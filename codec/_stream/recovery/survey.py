@@ -17,7 +17,7 @@ from codec._format.fields import Buffer, RecordCursor
 from codec._format.header import Header
 from codec._format.landmarks import UNREADABLE, Landmark, find_landmarks
 from codec._format.reader import Place, describe_zeros, is_padding
-from codec._format.records import BlockHead, BlockRecord, EndMark, Note, SegmentMark
+from codec._format.records import BlockHead, BlockRecord, Catalog, EndMark, Note, SegmentMark
 from codec._format.writer import pack_header, pack_mark
 from codec._stream.buffers import CHUNK_SIZE
 from codec._util.binary import varint
@@ -84,7 +84,9 @@ class Survey:
     def __init__(self, data: Buffer) -> None:
         self.padding: tuple[int, int] | None = None  # Zeros at the end that passed for it.
         self._data = data
-        self._landmarks = [it for it in find_landmarks(data) if not isinstance(it.record, Note)]
+        self._landmarks = [
+            it for it in find_landmarks(data) if not isinstance(it.record, Note | Catalog)
+        ]
         self._marks: dict[int, list[Landmark]] = {}  # By where they say that their frame starts.
         for landmark in self._landmarks:
             if isinstance(mark := landmark.record, SegmentMark | EndMark):
@@ -146,7 +148,7 @@ class Survey:
         return True
 
     def _follow(self, record: object, start: int, stop: int) -> Iterator[Finding]:
-        if (header := self._place.header) is not None and not isinstance(record, Note):
+        if (header := self._place.header) is not None and not isinstance(record, Note | Catalog):
             self._flushed = isinstance(record, BlockHead) and record.length < header.block_length
         if not (isinstance(record, BlockHead) and record.lean):
             self._search_from, self._unverified = stop, None
@@ -287,8 +289,8 @@ class Survey:
                     head, _ = fields.read_block_head(cursor, 1, mark.header.block_length, plan)
                     run.append(Found(head, cursor.position))
                     position, plan = run[-1].stop, head.plan
-                elif isinstance(fields.read_mark(cursor), Note):
-                    position = cursor.position
+                elif isinstance(other := fields.read_mark(cursor), Note | Catalog):
+                    position = cursor.position + (other.size if isinstance(other, Catalog) else 0)
                 else:
                     break
         for index in reversed(range(len(run))):

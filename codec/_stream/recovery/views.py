@@ -21,8 +21,9 @@ class FileView:
     mmap would raise SIGBUS for that, and also if the file shrinks.
     """
 
-    def __init__(self, file: IO[bytes]) -> None:
-        self._file, self._start = file, file.tell()
+    def __init__(self, file: IO[bytes], *, tolerant: bool = True) -> None:
+        """Unless it is `tolerant`, such a sector is an error."""
+        self._file, self._start, self._tolerant = file, file.tell(), tolerant
         file.seek(0, io.SEEK_END)
         self._size = max(file.tell() - self._start, 0)
         self._window, self._window_start = b"", 0
@@ -49,7 +50,7 @@ class FileView:
             self._file.seek(self._start + position)
             data = read_exactly(self._file, length)
         except OSError as error:
-            if error.errno != errno.EIO:
+            if error.errno != errno.EIO or not self._tolerant:
                 raise
             # Halve the range at a sector's border, down to single sectors.
             first = -(self._start + position) % _SECTOR or _SECTOR

@@ -6,7 +6,7 @@ from typing import Unpack
 
 from codec._stream.appending.shared_file import SharedFile
 from codec._stream.appending.sink import FrameSink
-from codec._stream.buffers import write_all
+from codec._stream.buffers import place_of, write_all
 from codec._stream.choices.options import CompressOptions, check_writing
 from codec._stream.coding.encoder import StreamEncoder, encode_whole
 from codec._stream.transfer.endpoints import End, chunks_of, open_source, open_target, remaining
@@ -35,6 +35,8 @@ def compress(
         memlimit = writing.workers.memlimit
         workers = writing.workers._replace(copies=2, memlimit=memlimit and memlimit // 2)
         writing = writing._replace(workers=workers)
+    if writing.bases is not None:
+        writing.bases.owner.refuse_as_target(place_of(target))
     with open_source(source) as file, open_target(target, file) as output, ExitStack() as stack:
         total, chunks = remaining(file), chunks_of(file)
         counter = ProgressCounter(progress, total)

@@ -1,15 +1,30 @@
 """What a compressed file holds, read from its records without decoding."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from codec._format.header import Header
+from codec._format.header import BaseName, Header
 from codec._format.reader import Place
-from codec._format.records import BlockHead, Note, SegmentMark
+from codec._format.records import BlockHead, Catalog, Note, SegmentMark
+from codec._stream.choices.options import check_reading
 from codec._stream.index import walk
 from codec._stream.parity.layout import is_parity
 from codec._stream.transfer.endpoints import End, made_seekable, open_source
+
+
+@dataclass(frozen=True)
+class Base:
+    """What an archive copies from: content of `size` bytes with a `digest`, once in a file `name`.
+
+    `path` is where it lies now, or None if it is not beside the archive.
+    """
+
+    name: str
+    size: int
+    digest: str
+    path: str | None
 
 
 @dataclass
@@ -22,6 +37,8 @@ class Summary:
     - `frames`, `segments`, `blocks`, `stored_blocks`: how many there are.
     - `long`: whether any frame may hold distant copies.
     - `parity_bytes`: the size of the parity, whose frames are left out of the counts.
+    - `bases`: a `Base` for each that it needs, directly or through another.
+    - `catalog_bytes`: the size of its lists of tar members and of chunks.
     """
 
     kind: str = "bytes"
@@ -35,6 +52,8 @@ class Summary:
     stored_blocks: int = 0
     long: bool = False
     parity_bytes: int = 0
+    bases: list[Base] = field(default_factory=list)
+    catalog_bytes: int = 0
 
     def _add_frame(self, header: Header) -> None:
         self.frames += 1
@@ -71,16 +90,23 @@ class BlockInfo(NamedTuple):
 
 def summarize(source: End) -> Summary:
     """The `Summary` of a path or a binary file, without decoding. Damaged payloads go unnoticed."""
-    summary, place = Summary(), Place()
+    summary, place, names = Summary(), Place(), list[BaseName]()
     with open_source(source) as opened, made_seekable(opened) as file:
         for record in _without_parity(walk(file, place), place, summary):
             if isinstance(record, Header):
                 summary._add_frame(record)
+                names += record.bases
+            elif isinstance(record, Catalog):
+                summary.catalog_bytes += record.size
             elif isinstance(record, SegmentMark):
                 summary.segments += 1
             elif isinstance(record, BlockHead):
                 summary.blocks += 1
                 summary.stored_blocks += record.stored
+        if names:
+            options = check_reading({}, threads=1).of_file(opened)
+            for (size, digest, name), path in options.bases().chain(names, options.path):
+                summary.bases.append(Base(os.fsdecode(name), size, digest.hex(), path))
     summary.length, summary.compressed_bytes = place.total, place.position
     return summary
 

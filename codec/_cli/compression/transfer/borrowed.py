@@ -4,7 +4,7 @@ from codec._cli.common.arguments import Parser
 
 _ALWAYS_CHECKED = "every block has a checksum, and it is always checked"
 _ADVICE = {
-    "-D|--dict(ionary)?|--patch-from": "train a model with 'codec train', and give it by --prime",
+    "-D|--dict(ionary)?": "train a model with 'codec train', and give it by --prime",
     r"--train\S*|--maxdict|--dictID": "'codec train' makes a model, which --prime takes",
     r"-B(\d\S*)?|--block-size|--block-list|--rsyncable": "--segment-size sets where models restart",
     "-C|--check|--no-check|--ignore-check": _ALWAYS_CHECKED,

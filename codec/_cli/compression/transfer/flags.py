@@ -4,7 +4,7 @@ import argparse
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import codec
 from codec import models, streams
@@ -13,6 +13,9 @@ from codec._cli.common.scheduler import add_scheduler_flag, open_executor
 from codec._cli.compression.transfer.borrowed import advise_on_borrowed_flags
 from codec._util.sizes import format_size, parse_size
 from codec._workers.memory import usable_memory
+
+if TYPE_CHECKING:
+    from codec._stream.backups.bases import Bases
 
 _HIDDEN = argparse.SUPPRESS  # For flags that scripts bring from zstd, xz and gzip.
 _NO_LIMIT = 1 << 60
@@ -63,7 +66,40 @@ def add_work_flags(parser: argparse.ArgumentParser) -> None:
     for mode in ("compress", "decompress"):
         add(f"--memlimit-{mode}", type=checked(_memory), metavar="LIMIT", help=_HIDDEN)
     add("--prime", metavar="MODEL", help="start from a trained model (.sgm)")
+    add_base_flag(parser)
     add_scheduler_flag(parser)
+
+
+def add_base_flag(parser: argparse.ArgumentParser) -> None:
+    text = (
+        "refer to what OLD, plain or .sgc, holds already; a reader needs it only if OLD has moved"
+    )
+    parser.add_argument("--base", "--patch-from", action="append", metavar="OLD", help=text)
+
+
+def add_range_flag(parser: argparse.ArgumentParser) -> None:
+    text = "restore only these bytes, counted from 0 and without END"
+    parser.add_argument("--range", type=checked(_range), metavar="START:END", help=text)
+
+
+def _range(text: str) -> tuple[int, int | None]:
+    start, colon, stop = text.partition(":")
+    if not colon:
+        raise ValueError(f"{text!r} is no range, such as 1000:2000, 1M: or :500")
+    first, last = parse_size(start or 0), parse_size(stop) if stop else None
+    if last is not None and last < first:
+        raise ValueError(f"the range {text} ends before it starts")
+    return first, last
+
+
+def open_bases(args: argparse.Namespace, prime: "codec.Model | None") -> "Bases":
+    """One object for all inputs, which then knows every base that they need."""
+    from codec._stream.choices.options import check_reading
+
+    memlimit = getattr(args, "memlimit", None)
+    return check_reading(
+        {"base": args.base, "prime": prime, "memlimit": memlimit}, threads=1
+    ).bases()
 
 
 def _sizes(text: str) -> tuple[int, ...]:
@@ -145,6 +181,7 @@ def reading_options(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
     options = {
         "prime": load_primer(args),
         "memlimit": args.memlimit or args.memlimit_decompress,
+        "base": args.base,
         "max_size": args.max_size,
         "threads": args.threads,
     }

@@ -23,6 +23,7 @@ class Output:
 
     def __init__(self, file: IO[bytes] | None = None, *, holes: bool = False) -> None:
         self.spare_input = False  # In spite of --rm.
+        self.path = ""  # Where it will lie, unless that is standard output.
         self._file = file
         self.holes = holes
 

@@ -20,7 +20,14 @@ _DEFAULT_MOST = 4  # More wait for the same directory, and may not fit a small c
 
 def share_out(args: argparse.Namespace, entries: list[Entry]) -> list[list[Entry]]:
     """A list for each process. The first is this one's, and has all that is not a short file."""
-    alone = args.stdout or args.scheduler or args.prime or args.memlimit or sys.platform != "linux"
+    alone = (
+        args.stdout
+        or args.scheduler
+        or args.prime
+        or args.base
+        or args.memlimit
+        or sys.platform != "linux"
+    )
     if alone or len(entries) < 2 * _FILES_PER_PROCESS or threading.active_count() > 1:
         return [entries]
     wanted = args.threads or min(len(os.sched_getaffinity(0)), _DEFAULT_MOST)

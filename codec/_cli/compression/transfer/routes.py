@@ -6,6 +6,7 @@ import stat
 from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
+from typing import TYPE_CHECKING
 
 from codec._cli.common.messages import UsageError, warn
 from codec._cli.compression.transfer.batch import Entry, InputBatch
@@ -16,6 +17,9 @@ from codec._cli.compression.transfer.processes import run_shares, share_out
 from codec._cli.compression.transfer.removal import Removals, check_removable, remove
 from codec._util.files import atomic_write, is_stream, names_folder, write_short
 from codec._util.permissions import Permissions
+
+if TYPE_CHECKING:
+    from codec._stream.backups.bases import Bases
 
 # Moves the data, and returns whether all was well and how to describe the result.
 Copy = Callable[[Input, Output], tuple[bool, Callable[[], str]]]
@@ -30,6 +34,7 @@ class Router:
         flat = args.output_dir_flat is not None
         _settle_flags(args, self.batch)
         self._folder = None if args.output_dir is None else OutputFolder(args.output_dir, flat=flat)
+        self.bases: Bases | None = None  # Those that the outputs of `compress` need.
         self._args = args
         self._compressing = compressing
         self._model = None if args.prime is None else os.stat(args.prime)
@@ -67,6 +72,10 @@ class Router:
                 if not args.quiet:
                     warn(f"{name}: is the model that the outputs need, so it is left alone")
                 return True
+            if self._compressing and self._is_base(source) and (removing or entry.root is not None):
+                if entry.root is None:
+                    raise UsageError("is a base that the output needs, so it is left alone")
+                return True
             if removing and not args.force:
                 check_removable(source)
             if args.stdout or (name == STDIN and args.output is None):
@@ -75,6 +84,9 @@ class Router:
                 target = args.output or self._derived_name(entry)
                 like = self._permissions(entry, source)
                 output = self._open_file(target, source, like, stack)
+            if self.bases is not None:
+                self.bases.refuse_as_target(target or 1)
+            output.path = target
             well, describe = copy(source, output)
             held = output.pieces if isinstance(output, HeldOutput) else None
             if held is not None and like is not None:
@@ -89,6 +101,9 @@ class Router:
                 self._removals.add(source, target)
         self.batch.report(name, describe)
         return well
+
+    def _is_base(self, source: Input) -> bool:
+        return self.bases is not None and self.bases.is_needed(source.file.fileno())
 
     def _is_model(self, source: Input) -> bool:
         if self._model is None:
