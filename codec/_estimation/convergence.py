@@ -5,8 +5,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from codec._util.extras import needs_extra
-
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -28,12 +26,6 @@ class Trace(NamedTuple):
     label: str
     curve: Curve
     limit: "Limit | None"
-
-
-def pyplot_axes() -> "Axes":
-    with needs_extra("plot", "plotting"):
-        from matplotlib import pyplot
-    return pyplot.subplots(layout="constrained")[1]
 
 
 def draw_convergence(axes: "Axes", traces: Sequence[Trace], unit: str) -> None:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from codec._estimation.convergence import Curve, Trace, draw_convergence, pyplot_axes
+from codec._estimation.convergence import Curve, Trace, draw_convergence
+from codec._util.results import axes_or_new
 from codec._util.units import nats_in
 
 if TYPE_CHECKING:
@@ -101,6 +102,6 @@ class Estimate:
         It includes the fit and band of `limit`, which may be a `Limit` of your choice, or false.
         """
         shown = self.limit if limit is True else limit or None
-        axes = pyplot_axes() if ax is None else ax
+        axes = axes_or_new(ax)
         draw_convergence(axes, [Trace(self.model, self.curve, shown)], self.unit)
         return axes

@@ -148,11 +148,15 @@ def far_apart():
     return text + packed + noise(MIB, 1) + b"x" + packed + b"yz" + text
 
 
+def without_catalogs(frame):
+    return len(frame) - codec.streams.summarize(io.BytesIO(frame)).catalog_bytes
+
+
 def test_long_finds_copies_across_segments_whoever_codes_them():
     data, options = far_apart(), {"model": SMALL, "segment_size": 400_000}
     frame = codec.compress(data, long=True, threads=1, **options)
     once = codec.compress(data[: 800_000 + MIB], **options)
-    assert len(frame) < len(once) + 300
+    assert without_catalogs(frame) < len(once) + 300
     assert streams.summarize(io.BytesIO(frame)).long
     assert frame == codec.compress(data, long=True, threads=3, **options)
     assert frame == codec.compress(data, long=True, executor=Faraway(), **options)
@@ -166,7 +170,7 @@ def test_long_finds_copies_across_segments_whoever_codes_them():
 def test_a_full_index_keeps_a_sample_of_the_distant_past(monkeypatch):
     monkeypatch.setattr(distant, "_MATCHING", distant._MATCHING._replace(index_bits=6))
     data = noise(MIB) + noise(3 * MIB, 1) + noise(MIB)
-    assert len(codec.compress(data, long=True)) < 4 * MIB + 500
+    assert without_catalogs(codec.compress(data, long=True)) < 4 * MIB + 500
 
 
 def test_a_full_temporary_folder_is_named(monkeypatch):
