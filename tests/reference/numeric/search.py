@@ -20,7 +20,7 @@ MIN_CANDIDATE_LOGIT = -1400
 class Mixer:
     def __init__(self, decoder, origin_kind, slot_bits):
         self.decoder, self.origin_kind, self.slot_bits = decoder, origin_kind, slot_bits
-        self.slots = defaultdict(lambda: {"check": 0, "bias": 0, "evidence": 0})
+        self.slots = defaultdict(lambda: {"check": 0, "bias": 0, "information": 0})
         self.weights, self.uses = {}, defaultdict(int)
 
     def slot(self, key):
@@ -46,8 +46,10 @@ class Mixer:
             weights[n] = clamp(weights[n] + (step * x + 2**15 >> 16), 2**23)
         for n, slot in enumerate(slots):
             p = squash(reference + (slot["bias"] >> 4)) >> 8
-            slot["evidence"] = min(slot["evidence"] + (p // 16 * (4096 - p // 16) >> 16), 20000)
-            change = divide((bit * 65536 - p) * 23, slot["evidence"] + (300 if n < 2 else 80))
+            slot["information"] = min(
+                slot["information"] + (p // 16 * (4096 - p // 16) >> 16), 20000
+            )
+            change = divide((bit * 65536 - p) * 23, slot["information"] + (300 if n < 2 else 80))
             slot["bias"] = clamp(slot["bias"] + change, 14 * 4096)
         return bit
 
