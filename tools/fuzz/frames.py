@@ -14,6 +14,7 @@ from codec._format.fields import Incomplete, RecordCursor
 from codec._format.header import Coding
 from codec._stream.appending.mending import mend_end
 from codec._stream.coding.model_source import SuppliedModels
+from codec._util.binary import FieldReader
 
 LIMITS: dict[str, Any] = {"memlimit": "64M", "max_size": 1 << 15}
 
@@ -69,10 +70,12 @@ class Mender(RecordCursor):
 
     def _mark(self, chain: int | None) -> None:
         self.take(len(records.MARK_MAGIC))
-        if len(self.counted()) >= 4 and chain is not None:
+        if len(body := self.counted()) >= 4 and chain is not None:
             self.position -= 4
             self._put(records.word(chain))
         self._put(records.word(crc32(self.taken())))
+        if self.mended[self.start] == records.CATALOG_MARK:
+            self.take(FieldReader(body[1:], "mark").varint())
 
 
 def check(data: bytes) -> None:

@@ -71,7 +71,7 @@ class Extraction:
             for rest in iter(lambda: reader.read(1 << 20), b""):
                 if rest.strip(b"\0"):
                     raise CodecError(
-                        "more follows the end of the tar archive; use tar --ignore-zeros"
+                        "more follows the end of the tar archive; name the member . to get it"
                     )
         return self._count
 
