@@ -6,23 +6,28 @@ from codec._util.errors import DamagedError
 
 
 def longest_rewrite(length: int) -> int:
-    """The most bytes that transforms may make of `length`. It bounds what a reader allocates."""
+    """The most bytes that transforms may make of `length`. It bounds a decoder's memory."""
     return 3 * length + 64
 
 
 class Transform:
     """Rewrites one block at a time, and keeps nothing between blocks.
 
-    `forward` is part of the format, like `inverse`: a reader repeats it so that a model that
-    `remembers` can learn a stored block. `position` is the number of original bytes before the
-    block in its segment.
+    A subclass must define `attempt`, `forward` and `inverse`. `forward` is part of the format, like
+    `inverse`: a decoder repeats it so that a model that `remembers` can learn a stored block. It
+    may change only if the transform never stands before such a model. `position` is the number of
+    bytes that the chain was given before the block in its segment, which leaves out cuts.
     """
 
     name: ClassVar[str]
     number: ClassVar[int]  # Names the transform in files, for ever.
 
     def attempt(self, data: bytes, position: int) -> bytes | None:
-        """`forward` if `data` would gain by it. Only encoders ask, so that is free to change."""
+        """What `forward` gives, or None to leave this block as it is.
+
+        Only encoders call it, so the choice may change between releases. A result that is empty, or
+        longer than `longest_rewrite`, counts as None.
+        """
         raise NotImplementedError
 
     def forward(self, data: bytes, position: int) -> bytes:

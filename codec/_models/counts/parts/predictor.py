@@ -1,7 +1,11 @@
 """`counts` as a `Predictor` of bytes, which takes one binary decision at a time.
 
-Many may share one `Tables`, which none writes to. Each has its own recent counts, in a table whose
-size is a power of two.
+A byte is a path through the Huffman tree of the byte before it. A byte that the tree lacks takes
+the escape leaf, and is then spelt bit by bit. `bit_probability` predicts one decision, by the steps
+that ../engine.pyx lists. `code` and `probability` follow one path, and `distribution` all of them.
+
+Many predictors may share one `Tables`, the trained state, which none writes to. Each has its own
+recent counts: those of the text that it has learned since training (recent.py).
 """
 
 import cython
@@ -62,14 +66,14 @@ if not cython.compiled:
     from codec._models.counts.parts.slots import bucket_of, claim_slot, find_slot
     from codec._models.counts.parts.tables import Tables
 
-FROZEN = b"\1"  # The plan under which a block is coded by the tables alone, and none is learned.
+FROZEN = b"\1"  # The plan of a block that is coded by the trained state alone, and is not learned.
 JOURNAL = cython.declare(cython.size_t, 1 << 16)  # Past so many slots, `copy_from` copies them all.
 
 
 @cython.final
 @cython.cclass
 class CountsPredictor(Predictor):
-    """`recent_bytes` is the bytes of its table of recent counts, a power of two."""
+    """`recent_bytes` is the size of its table of recent counts, a power of two."""
 
     tables: Tables
     model: cython.pointer[TrainedModel]
@@ -94,7 +98,7 @@ class CountsPredictor(Predictor):
         self.forget()
 
     def copy_from(self, origin: Predictor) -> None:
-        """`origin` must be the same each time, and unchanged."""
+        """Takes on `origin`'s recent counts. It must be the same each time, and unchanged."""
         source: CountsPredictor = origin
         slots: cython.pointer[Slot] = cython.NULL
         if source.has_learned:
@@ -123,7 +127,7 @@ class CountsPredictor(Predictor):
             memcpy(self.recent.slots + first, slots + first, size)
 
     def make_slots(self) -> None:
-        """A predictor that never learns needs none."""
+        """Allocates the recent counts and the journal, which only a learning predictor needs."""
         if not self.regions:
             region: Region = Region(self.recent_bytes + 4 * JOURNAL)
             self.regions.append(region)
@@ -182,6 +186,7 @@ class CountsPredictor(Predictor):
     @cython.exceptval(check=False)
     def take_branch(self, query: cython.pointer[Query], bit: uint32_t) -> cython.void:
         slot_node: uint32_t = query.active.slot_node
+        # A slot covers three levels of the tree, as nodes 1 to 7. At 1, new slots are looked up.
         query.active.slot_node = 2 * slot_node + bit if slot_node < 4 else 1
         if query.traversal.escaped:
             query.traversal.escaped = 2 * query.traversal.escaped + bit
@@ -194,7 +199,11 @@ class CountsPredictor(Predictor):
     def bit_probability(
         self, query: cython.pointer[Query], correction: cython.pointer[Correction]
     ) -> cython.double:
-        """Of side 1; exactly 0 or 1 only where there is no choice. With `correction`, it learns."""
+        """The probability that the next decision is 1: exactly 0 or 1 only if there is no choice.
+
+        With `correction`, it claims slots and leaves there what `update_recent` needs to learn the
+        bit. With NULL, it leaves the recent counts as they are.
+        """
         counts = cython.declare(NodeCounts)
         activations = cython.declare(Activations)
         unused = cython.declare(Correction)
@@ -233,6 +242,7 @@ class CountsPredictor(Predictor):
                 activations.order,
             )
         if has_learned:
+            # Below a slot's first node, the slots at hand still serve, and the loop is empty.
             for index in range(RECENT_CONTEXTS * (active.slot_node == 1)):
                 if correction == cython.NULL:
                     active.slots[index] = find_slot(recent, hashes[index])
@@ -311,7 +321,7 @@ class CountsPredictor(Predictor):
         count: uint32_t,
         out: cython.p_double,
     ) -> cython.void:
-        if self.has_learned:
+        if self.has_learned:  # The quicker `score_run` knows nothing of recent counts.
             Predictor.score(self, context, codes, count, out)
         else:
             score_run(self.model, cython.cast(cython.pointer[Context], context), codes, count, out)
@@ -342,6 +352,7 @@ class CountsPredictor(Predictor):
         out: cython.p_double,
         floor: cython.double,
     ) -> cython.void:
+        """Shares `mass` among the leaves below `query`, and skips subtrees of less than `floor`."""
         side = cython.declare(Query)
         while mass > 0 and mass >= floor:
             if at_leaf(cython.address(query.traversal)):

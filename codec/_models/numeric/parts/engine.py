@@ -2,7 +2,13 @@
 
 The values are uint64, in up to 32 channels and 4 axes. For each sample it finds the neighbours,
 forecasts the value and the size of the error, codes the value around that forecast, and learns.
-Samples that are absent, or that equal all their neighbours, take one decision instead.
+An absent sample takes one binary decision instead. So does one that equals its four nearest
+neighbours: where those are equal, the neighbourhood is `flat`. Start reading at `code_sample`.
+
+A value is a whole number from 0 to its channel's `top`. Its position is where it lies on the number
+line (quantizer.py), and forecasts and errors are in positions. A tap is the offset of a neighbour,
+and `near` holds the samples under the taps. A candidate is a value that may come again exactly
+(candidates.py). docs/format/numeric.md specifies the arithmetic.
 """
 
 from typing import Any
@@ -80,7 +86,12 @@ def code_by_pattern(
     pattern: uint64_t,
     bit: uint32_t,
 ) -> uint32_t:
-    """`pattern` has a bit for each of the nearest taps, and above those one for each candidate."""
+    """Codes `bit` in contexts made from `pattern`, with no forecast.
+
+    Bits 0 to 23 of `pattern` describe the neighbours, nearest first, and higher ones candidates.
+    The contexts take 6, 12, 24 and 8 of the former, since short ones learn sooner and long ones
+    tell more. Adding or subtracting 2**30 only keeps their hashes apart.
+    """
     keys: cython.pointer[uint64_t] = state.mixer.keys
     kind: uint64_t = hash_pair(decision, state.scan.channel << 8 | state.scan.region << 16)
     keys[0] = hash_pair(kind, pattern & 0x3F)
@@ -101,7 +112,7 @@ def code_absence(state: cython.pointer[State], coder: Coder, absent: uint32_t) -
     for index in range(state.stencil.neighbours):
         pattern |= state.scan.near[index].absent << index
     absent = code_by_pattern(state, coder, ABSENT, pattern, absent)
-    if pattern & 15:
+    if pattern & 15:  # One of the four nearest is absent.
         state.scan.region = NEAR_GAP
     return absent
 
@@ -111,18 +122,19 @@ def code_absence(state: cython.pointer[State], coder: Coder, absent: uint32_t) -
 @cython.nogil
 @cython.exceptval(check=False)
 def code_equal_to_previous(state: cython.pointer[State], coder: Coder, value: uint64_t) -> uint32_t:
-    """Amid equal values, one decision saves all the forecasting."""
+    """Codes whether a sample equals its flat neighbourhood. If so, it needs no forecast."""
     near: cython.pointer[cython.pointer[Sample]] = state.scan.near
     previous: uint64_t = near[0].value
     pattern: uint64_t = 0
     index: cython.int
     for index in range(4, state.stencil.neighbours):
         pattern |= (near[index].value != previous) << (index - 4)
+    # The candidates of the repeat taps and the matches, 2 to 6, take bits 24 to 28.
     for index in range(2, SOURCES if state.config.densities else 0):
         pattern |= cython.cast(uint64_t, state.candidates.proposed[index] != previous) << (
             22 + index
         )
-    if state.scan.channel:
+    if state.scan.channel:  # Bit 0 then says whether the channel before had an error.
         before: int64_t = state.scan.ring[(state.scan.index - 1) & state.scan.ring_mask].error
         pattern = (
             pattern & ~cython.cast(uint64_t, 0xFFFFFF) | (pattern << 1 & 0xFFFFFF) | (before != 0)
@@ -141,6 +153,7 @@ def code_by_forecast(
     flat: cython.bint,
     here: cython.pointer[Sample],
 ) -> cython.void:
+    """Each `search_` step codes decisions that narrow a range, until only the value is left."""
     forecast: cython.pointer[Forecast] = cython.address(state.forecast)
     forecast_centre(state)
     forecast_scale(state)
@@ -166,6 +179,7 @@ def code_by_forecast(
 def code_sample(
     state: cython.pointer[State], coder: Coder, value: uint64_t, absent: uint32_t
 ) -> cython.pointer[Sample]:
+    """Codes and learns the next sample, and returns it. A decoder ignores `value` and `absent`."""
     scan: cython.pointer[Scan] = cython.address(state.scan)
     state.channel = state.channels + scan.channel
     # Until it is coded, a sample's own place stands in for neighbours that it does not have.
@@ -183,11 +197,12 @@ def code_sample(
         gather_candidates(state)
     previous: uint64_t = near[0].value
     flat: cython.bint = near[1].value == previous == near[2].value and near[3].value == previous
+    # A channel whose top is 0 has one value, which costs nothing.
     if not state.channel.quantizer.top or (flat and code_equal_to_previous(state, coder, value)):
         here.value, here.position, here.error = previous, near[0].position, 0
     elif state.config.densities:
         code_by_forecast(state, coder, value, flat, here)
-    else:
+    else:  # The quick levels, which mix no densities.
         code_by_bins(state, coder, value, here)
     if state.config.densities:
         record_hits(state, here.value)
@@ -202,7 +217,7 @@ def begin_sequence(state: cython.pointer[State]) -> cython.void:
     state.scan.age = state.scan.at[0] = 0
     state.forecast.surprise = 0
     state.channels[0].recent_error = state.error_models[ROW_START].mean_error
-    memset(state.channels[0].hits, 0, 4 * SOURCES)
+    memset(state.channels[0].hits, 0, 4 * SOURCES)  # They are uint32.
     state.candidates.matches[0].followed = state.candidates.matches[1].followed = False
 
 
@@ -260,7 +275,12 @@ class SeriesEngine:
     def start(
         self, sizes: Any, start: int64_t, reach: int64_t, origin_kind: cython.int, gaps: cython.bint
     ) -> None:
-        """`sizes` are the axes', the row first; `start` counts the samples before the first."""
+        """Allocates the tables, after every `add_channel` and before `code`.
+
+        `sizes` are the axes', the row first. `start` counts the array's samples before this series,
+        and `reach` is how many samples back a tap may lie. `origin_kind` is an AROUND_ constant of
+        layout.pxd, and `gaps` says whether any sample is absent.
+        """
         state: cython.pointer[State] = self.state
         scan: cython.pointer[Scan] = cython.address(state.scan)
         state.origin_kind, state.has_gaps = origin_kind, gaps
@@ -287,6 +307,7 @@ class SeriesEngine:
         for index in range(REGIONS * scan.channels):
             error_model: cython.pointer[ErrorModel] = state.error_models + index
             error_model.mean_error = state.channels[index % scan.channels].unit
+        # Both hash tables grow with the series, so that a short one takes little memory.
         state.mixer.slot_bits = min(max(bit_length(count) + 2, 12), state.config.table_bits)
         state.mixer.slots = cython.cast(
             cython.pointer[Slot], allocate(cython.sizeof(Slot) << state.mixer.slot_bits)
@@ -324,7 +345,10 @@ class SeriesEngine:
 
 @cython.cfunc
 def memory_of(array: Any, size: cython.Py_ssize_t) -> cython.p_void:
-    """Cython's own typed views would double the time that this module takes to compile."""
+    """The address of a writable array of `size` bytes, which the caller must keep alive.
+
+    Cython's own typed views would double the time that this module takes to compile.
+    """
     view = cython.declare(cython.Py_buffer)
     PyObject_GetBuffer(array, cython.address(view), PyBUF_WRITABLE)
     memory: cython.p_void = view.buf

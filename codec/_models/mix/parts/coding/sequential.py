@@ -9,8 +9,14 @@ A symbol is one to three bytes, and each byte goes through these stages:
    and the weights and slots learn.
 4. The byte enters the history, and the match models and features move on.
 
-The slots of a step are fetched before the step before it learns, which hides part of the wait for
-memory. `variant` is a constant at each call, so the compiler drops the other variants' branches.
+A step codes one nibble, or one bypass. A slot holds one context's counters for a nibble. A group is
+an inner node of the binarisation (../../binarisation.py), so each nibble chooses among a group's 16
+children. Start reading at `step_in_variant`.
+
+The next step's slots are prefetched before this step learns, which hides part of the wait for
+memory. `variant` names the mixer: UNTIED has a weight for each node of a nibble, TIED shares one
+among them, and SMALL is TIED with one match and at most 16 inputs. Where it is a constant, the
+compiler drops the other variants' branches.
 """
 
 from typing import Any
@@ -72,6 +78,7 @@ def locate(
     hashes: cython.pointer[uint64_t],
     group: uint32_t,
 ) -> cython.void:
+    """Finds each context's slot for `group`. The salt gives each group slots of its own."""
     salt: uint64_t = work.binarisation.salt + group * SCATTER3
     locate_slots(places, cython.address(work.tables), hashes, work.config.context_count, salt)
 
@@ -97,7 +104,7 @@ def match_inputs_of(config: cython.pointer[Config], variant: uint32_t) -> cython
 @cython.nogil
 @cython.exceptval(check=False)
 def vectors_of(config: cython.pointer[Config], variant: uint32_t) -> cython.size_t:
-    """How many vectors it takes to have a lane for each input."""
+    """How many SIMD vectors of 16 lanes it takes to have a lane for each input."""
     return 1 if variant == SMALL else (config.context_count + config.match_input_count + 15) // 16
 
 
@@ -171,7 +178,7 @@ def prepare_byte(work: cython.pointer[Workspace], stream: cython.pointer[Stream]
 def look_up_matches(
     work: cython.pointer[Workspace], stream: cython.pointer[Stream], variant: uint32_t
 ) -> cython.void:
-    """Reads the candidates that were prefetched at the end of a byte, as late as possible."""
+    """Reads the match models' hash entries, as long after their prefetch as possible."""
     if stream.lookup_pending:
         stream.lookup_pending = False
         config: cython.pointer[Config] = cython.address(work.config)
@@ -219,7 +226,11 @@ def mix_nibble(
 def learn_step(
     engine: TableOwner, leaf: Interval, later: cython.size_t, variant: uint32_t
 ) -> cython.void:
-    """Updates the slots and the mixer, unless the nibble was almost certain."""
+    """Updates the slots and the mixer, unless the nibble was almost certain.
+
+    `leaf.node` is 16 plus the nibble, and `leaf.width` its probability, of 2**24. `later` is 0 for
+    a byte's first nibble and 1 for the others, which have weights of their own.
+    """
     work: cython.pointer[Workspace] = engine.work
     config: cython.pointer[Config] = cython.address(work.config)
     step: cython.pointer[Step] = cython.address(work.step)
@@ -246,7 +257,7 @@ def learn_step(
             variant == SMALL,
         )
     index: uint32_t
-    if engine.is_copy:
+    if engine.is_copy:  # Notes what changed, so that `copy_from` can undo it.
         for index in range(config.context_count):
             engine.slots.touch(step.slots[index])
 
@@ -265,7 +276,7 @@ def end_byte(
     config: cython.pointer[Config] = cython.address(work.config)
     if engine.is_copy:
         engine.journal_byte(context)
-    if stream.prediction.streak:
+    if stream.prediction.streak:  # NULL unless the first match predicted a byte.
         update_bypass(cython.address(stream.prediction), byte)
     tables.history[context.position & tables.history_mask] = byte
     if not stream.prediction.is_confident:
@@ -288,7 +299,8 @@ def exclude_prediction(
     """After a failed bypass, tells the mixer that the match's byte is ruled out."""
     stream.prediction.is_confident = False
     stream.context.matches[0].confidence = EXCLUDED
-    stream.context.features[EXPECTED] &= ~cython.cast(uint64_t, 0x300)  # Its strength.
+    # Bits 8 and 9 are the first match's length class (features/match.py), and 0 means no match.
+    stream.context.features[EXPECTED] &= ~cython.cast(uint64_t, 0x300)
     prepare_nibbles(work, stream, work.config.variant)
 
 
@@ -317,6 +329,7 @@ def step_in_variant(
     elif not code_bypass(coder, cython.address(stream.prediction), byte):
         exclude_prediction(work, stream)
         return -1
+    # `child` is the finished byte, or minus the next group.
     if child < 0:
         prepare_group(work, stream, leaf.node - 16, -child, variant)
     else:
@@ -383,7 +396,7 @@ class SequentialEngine(TableOwner):
     @cython.exceptval(check=False)
     def code(self, coder: Coder, symbol: uint32_t) -> uint32_t:
         result: uint32_t = 0
-        place: uint32_t = self.width
+        place: uint32_t = self.width  # In bytes. The highest is coded first.
         while place:
             place -= 1
             byte: int32_t = -1
@@ -391,6 +404,7 @@ class SequentialEngine(TableOwner):
                 byte = code_step(self, coder, self.work.streams, symbol >> 8 * place & 255)
             look_up_matches(self.work, self.work.streams, self.work.config.variant)
             result = result << 8 | byte
+        # Damaged input can spell a symbol outside the alphabet.
         return min(result, self.alphabet_size - 1)
 
     @cython.cfunc
@@ -401,6 +415,7 @@ class SequentialEngine(TableOwner):
         self.start(cython.address(self.coder_state.context))
         self.coder_state.context.position = position
         position &= self.work.tables.history_mask
+        # A bit marks where each sequence starts in the history, for `rebuild_candidates`.
         marks: cython.p_uchar = self.starts.data + (position >> 3)
         marks[0] |= 1 << (position & 7)
         self.starts.touch(marks)
