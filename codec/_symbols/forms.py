@@ -32,6 +32,7 @@ class Container(IntEnum):
     ARRAY = 6
     SERIES = 7
     TYPED_SERIES = 9  # 8 is never used, so that a stored sample stays unsupported.
+    UTF8 = 10  # A str whose symbols are its bytes.
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Form:
         number = reader.byte()
         if number not in list(Container):
             raise UnsupportedError.of(f"container {number}")
-        if number < Container.NDARRAY:
+        if number < Container.NDARRAY or number == Container.UTF8:
             return cls(Container(number))
         details = unpack_value(reader)
         if not isinstance(details, tuple) or not details or not isinstance(details[0], str):
@@ -140,6 +141,8 @@ def _take_series_apart(series: Any) -> tuple[Form, Items]:
 
 def rebuild(form: Form, codes: Codes, alphabet: Sequence[Any]) -> Any:
     """The container that `take_apart` was given. A form that does not fit its values raises."""
+    if form.container is Container.UTF8:
+        return rebuild(Form(Container.BYTES), codes, alphabet).decode(errors="surrogatepass")
     if form.container >= Container.SERIES:
         return _rebuild_series(form, codes, alphabet)
     if form.container is Container.NDARRAY:

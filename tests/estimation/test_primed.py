@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import codec
-from codec._estimation import primed
+from codec._estimation.coding import primed
 from codec._symbols.symbols import to_symbols
 
 WORDS = ["the", "naïve", "cat", "sat", "on", "a", "mat", "and", "slept", "€"]

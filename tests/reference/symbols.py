@@ -36,6 +36,8 @@ class Description(NamedTuple):
 
 
 def outline(container, details, items):
+    if container == "utf-8":
+        return bytes(items).decode(errors="surrogatepass")
     if container == "str":
         return "".join(chr(item) if isinstance(item, int) else item for item in items)
     if container == "list" and all(type(item) in (int, str) for item in items):
@@ -103,6 +105,8 @@ def read_runs(body, size, allowed):
 
 def read_container(body):
     number = take(body, 1)[0]
+    if number == 10:
+        return "utf-8", ()
     if number == TYPED_SERIES:
         return "typed Series", read_value(body)
     if number >= len(CONTAINERS):

@@ -4,6 +4,7 @@ Such spans are stored, or cut out as copies of recent ones, and the model never 
 A block that has none passes through untouched, with its model's own plan.
 """
 
+import re
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -47,6 +48,15 @@ class _Removed(NamedTuple):
 
     def pack(self) -> bytes:
         return FILTERED + counted(pack_cuts(self.copies)) + counted(pack_cuts(self.stored))
+
+
+def places_of_rest(plan: bytes, length: int) -> list[slice] | None:
+    """Where the bytes that the model saw lie in a block. None if another stage came first."""
+    if not plan.startswith(FILTERED):
+        return None if plan.startswith(FILTERED[:2]) else [slice(0, length)]
+    removed, _ = _Removed.split(plan, length)
+    seen = spread(b"\1" * (length - total_length([*removed.copies, *removed.stored])), removed.stored)
+    return [slice(*run.span()) for run in re.finditer(b"\1+", spread(seen, removed.copies))]
 
 
 class FilteredModel(BlockModel):

@@ -1,5 +1,6 @@
 """Symbols to one frame of one segment, with no stored block, and back."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -23,9 +24,15 @@ from codec._stream.symbol_frames.side import NOTHING_GIVEN, Given, check_given, 
 from codec._symbols.numbering import code_dtype
 from codec._symbols.side_sequences import check_aligned, named_symbols
 from codec._symbols.symbols import Declared, Symbols, to_symbols
+from codec._models.mix.spec import Mix
+from codec._models.ultra.spec import Ultra
+from codec._format.records import BlockRecord
+from codec._symbols.written import as_bytes, is_text, looks_written
 from codec._util.errors import DamagedError, LimitError
 from codec._util.options import option
 from codec._util.progress import ProgressCallback
+
+_BOTH_WAYS = 1 << 14  # Up to so many symbols, text is coded both by number and as bytes.
 
 
 class Written(NamedTuple):
@@ -58,7 +65,15 @@ def encode(
     check_aligned({"symbols": numbered, **side})
     # Where the side tells little, as it may of a text, the stronger model of the past wins.
     choices = [chosen, Conditional()] if side and len(numbered) else [chosen]
-    return min((write_symbols(numbered, choice, given=side).frame for choice in choices), key=len)
+    forms = [numbered]
+    if alphabet is None and not side and isinstance(chosen, Mix | Ultra) and is_text(numbered):
+        # As bytes, text meets the model's features of words. Few symbols learn sooner by number.
+        if len(numbered) <= _BOTH_WAYS:
+            forms.append(as_bytes(numbered)[0])
+        elif looks_written(numbered):
+            forms = [as_bytes(numbered)[0]]
+    frames = (write_symbols(form, it, given=side).frame for form in forms for it in choices)
+    return min(frames, key=len)
 
 
 def decode(
@@ -105,27 +120,29 @@ def write_symbols(
     surprisal: np.ndarray | None = None,
     on_progress: ProgressCallback | None = None,
     given: Given = NOTHING_GIVEN,
+    on_block: Callable[[Header, BlockRecord, np.ndarray], object] | None = None,
 ) -> Written:
-    """`surprisal` receives each symbol's bits; `generous` gives the model all it can use."""
+    """`generous` gives the model all that it can use.
+
+    `surprisal` receives each symbol's bits. Or `on_block` is told of each block, with its own.
+    """
     description = describe(symbols)  # First, since it may refuse a value.
     spec = choice._resolve(max(len(symbols.alphabet), 1), len(symbols), generous=generous)
     model = model_for(spec, symbols, given)
     breaks = symbols.breaks
-    blocks = []
+    header, blocks = Header(spec._pack(), description=description, side=digest_of(given)), []
     if isinstance(model, Previewing):
         model.preview(symbols.codes)
     for start in range(0, len(symbols), BLOCK_LENGTH):
         part = slice(start, start + BLOCK_LENGTH)
-        bits = None if surprisal is None else surprisal[part]
-        inside = _breaks_within(breaks, start, BLOCK_LENGTH)
-        codes = symbols.codes[part]
-        blocks.append(
-            encode_block(
-                model, codes, start, breaks=inside, surprisal=bits, on_progress=on_progress
-            )
-        )
+        codes, inside = symbols.codes[part], _breaks_within(breaks, start, BLOCK_LENGTH)
+        bits = np.zeros(len(codes)) if on_block else None if surprisal is None else surprisal[part]
+        options = {"breaks": inside, "surprisal": bits, "on_progress": on_progress}
+        blocks.append(encode_block(model, codes, start, **options))
+        if on_block is not None and bits is not None:
+            on_block(header, blocks[-1], bits)
     return Written(
-        write_frame(Header(spec._pack(), description=description, side=digest_of(given)), blocks),
+        write_frame(header, blocks),
         sum(block.payload_bits for block in blocks),
         len(description),
         model.chosen or str(spec),
@@ -147,27 +164,40 @@ def read_symbols(
             f"the frame holds {length} symbols, over the limit of {limits.size}; "
             f"raise it with {option('max_size')}"
         )
-    check_given(header.side, given, length)
-    spec = header.spec()
-    if spec is not None:
-        limits.check_memory(spec.memory or 0)
-    alphabet, forms, lengths = read_description(header.description or b"", length, limits)
-    symbols = Symbols(np.zeros(0, code_dtype(len(alphabet))), alphabet, forms, lengths)
-    paging = HugePagePolicy()
-    with paging.coding(blocks[0].head.length if blocks else 0):
-        model = model_for(spec or supplied_predictor(own_predictor(choice)), symbols, given)
-    breaks = symbols.breaks
+    decoder = SymbolDecoder(header, length, blocks[0].head.length if blocks else 0, choice, limits, given)
     decoded = bytearray()  # Grows with the blocks that prove real, not by what they claim.
     for block in blocks:
-        inside = _breaks_within(breaks, block.head.offset, block.head.length)
+        decoded += decoder.decode(block, on_progress)
+    return replace(decoder.shape, codes=np.frombuffer(decoded, decoder.shape.codes.dtype))
+
+
+class SymbolDecoder:
+    """For the blocks of a frame of `length` symbols, in order. `shape` has all but their codes."""
+
+    def __init__(
+        self, header: Header, length: int, first: int, choice: Any, limits: Limits, given: Given = NOTHING_GIVEN
+    ) -> None:
+        """Its `first` block has so many. Until that has decoded, the others are only claimed."""
+        check_given(header.side, given, length)
+        self._spec = spec = header.spec()
+        if spec is not None:
+            limits.check_memory(spec.memory or 0)
+        alphabet, forms, lengths = read_description(header.description or b"", length, limits)
+        self.shape = Symbols(np.zeros(0, code_dtype(len(alphabet))), alphabet, forms, lengths)
+        self._breaks, self._paging = self.shape.breaks, HugePagePolicy()
+        with self._paging.coding(min(length, first)):
+            spec = spec or supplied_predictor(own_predictor(choice))
+            self._model = model_for(spec, self.shape, given)
+
+    def decode(self, block: BlockRecord, on_progress: ProgressCallback | None) -> bytearray:
+        inside = _breaks_within(self._breaks, block.head.offset, block.head.length)
         try:
-            with paging.coding(block.head.length):
-                decoded += decode_block(model, block, breaks=inside, on_progress=on_progress)
+            with self._paging.coding(block.head.length):
+                return decode_block(self._model, block, breaks=inside, on_progress=on_progress)
         except DamagedError as error:
-            if spec:
+            if self._spec:
                 raise
             raise DamagedError(f"{error}, or the predictor differs from the encoder's") from None
-    return Symbols(np.frombuffer(decoded, symbols.codes.dtype), alphabet, forms, lengths)
 
 
 def model_for(spec: ModelSpec, symbols: Symbols, given: Given = NOTHING_GIVEN) -> Any:

@@ -42,7 +42,7 @@ class InterleavingEngine(SequentialEngine):
             and stop <= block.count
         ):
             raise ValueError("the streams lie outside the block")
-        if block.breaks or block.surprisal != cython.NULL or self.alphabet_size != 256:
+        if block.breaks or self.alphabet_size != 256:
             raise DamagedError("damaged block: only one sequence of bytes can be interleaved")
         count: cython.Py_ssize_t = (stop - start + slice_length - 1) // slice_length
         streams: cython.pointer[Stream] = self.work.streams + 1
@@ -73,11 +73,14 @@ class InterleavingEngine(SequentialEngine):
             Predictor.code_span(self, coder, block, start, stop)
             return
         turn: cython.size_t = self.turn
+        surprisal: cython.p_double = block.surprisal
         while start < stop:
             stream: cython.pointer[Stream] = self.work.streams + 1 + turn
             cursor: cython.Py_ssize_t = self.cursors[turn]
             if cursor != self.ends[turn]:
                 byte: int32_t = code_step(self, coder, stream, block.narrow[cursor])
+                if surprisal != cython.NULL:  # A byte's steps alternate with other streams'.
+                    surprisal[cursor] += coder.take_bits()
                 if byte >= 0:
                     block.narrow[cursor] = byte
                     self.cursors[turn] = cursor + 1
