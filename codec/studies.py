@@ -90,6 +90,7 @@ class Results:
 def study(
     inputs: Iterable[Any] | Mapping[Any, Any],
     *,
+    level: int | None = None,
     models: Iterable[ModelChoice] | None = None,
     prime: Primer | None = None,
     alphabet: Declared = None,
@@ -100,6 +101,7 @@ def study(
     compare: bool = False,
     blocks: int | None = None,
     surprisal: bool = False,
+    segment_size: int | str | None = None,
     threads: int | None = None,
     executor: "Executor | None" = None,
     progress: Advance | None = None,
@@ -109,9 +111,11 @@ def study(
 
     - `inputs`: each is a `Recording`, or what `codec.entropy` takes. The keys of a mapping become
       groups.
-    - `prime`, `alphabet`, `unit`, `verify`: as in `codec.entropy`.
+    - `level`, `prime`, `alphabet`, `unit`, `verify`: as in `codec.entropy`.
     - `extrapolate`, `method`, `compare`, `blocks`: as the command's flags of those names.
     - `surprisal`: keeps each symbol's cost, for `Results.write_surprisal`.
+    - `segment_size`: starts the model afresh after so many bytes of a text, so that its segments
+      can be measured side by side.
     - `threads`, `executor`: where the work runs; by default on a thread for each core.
     - `progress`: called with a recording and the fraction of it that was just done.
     - `on_error`: called with a recording and the error that kept it from being measured, while the
@@ -124,6 +128,8 @@ def study(
     options = StudyOptions(
         unit=unit,
         verify=verify,
+        level=level,
+        segment_size=segment_size,
         method=check_method(method) if extrapolate or method is not None else None,
         compare=compare,
         blocks=blocks,

@@ -12,12 +12,13 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from codec._estimation.estimate import Estimate
-from codec._estimation.measure import choose_coders
+from codec._estimation.measure import Coder, choose_coders
 from codec._estimation.recordings import Recording
 from codec._estimation.study import Study, StudyOptions, classical, find
 from codec._models.primer import Primer
 from codec._models.python.spec import ModelChoice
 from codec._models.spec import ModelSpec
+from codec._readers.long_text import LongText
 from codec._symbols.symbols import Declared, to_symbols
 from codec._util.errors import CodecError
 from codec._util.units import nats_in
@@ -62,6 +63,7 @@ class _Pending:
 def entropies(
     inputs: Iterable[Any],
     *,
+    level: int | None = None,
     models: Iterable[ModelChoice] | None = None,
     alphabet: Declared = None,
     unit: str = "bits",
@@ -75,7 +77,7 @@ def entropies(
     Each is measured on its own. The work runs on `threads` threads, by default one for each core,
     or on any `executor`.
     """
-    options = StudyOptions(unit=unit, verify=verify, estimates=True)
+    options = StudyOptions(unit=unit, verify=verify, level=level, estimates=True)
     studies = measure_all("entropies", inputs, models, prime, alphabet, options, threads, executor)
     estimates = [it.estimate for study in studies for it in study.findings if it.estimate]
     for text in dict.fromkeys(text for estimate in estimates for text in estimate.warnings):
@@ -109,23 +111,26 @@ def measure_all(
         raise ValueError(f"threads must not be negative, not {threads}")
     nats_in(options.unit)
     alphabet = list(alphabet) if isinstance(alphabet, Iterator) else alphabet
-    coders = choose_coders(models, prime, alphabet)
+    coders = choose_coders(models, prime, alphabet, options.level)
     batch = _Batch(coders, alphabet, options, progress or (lambda *_: None), on_error or _raise)
     labelled = (
         given if isinstance(given, Recording) else Recording(given, group=str(place))
         for place, given in enumerate(inputs)
     )
     with thread_pool(1 if executor else threads or available_cores()) as pool:
+        if options.segment_size is not None:  # Then the segments of each row are the jobs.
+            return replace(batch, for_segments=executor or pool).run(labelled, None, local=True)
         return batch.run(labelled, executor or pool, local=executor is None)
 
 
 @dataclass(frozen=True)
 class _Batch:
-    coders: list[ModelSpec | Primer]
+    coders: list[Coder]
     alphabet: Declared
     options: StudyOptions
     advance: Advance
     fail: Failure
+    for_segments: "Executor | None" = None
 
     def run(
         self, inputs: Iterable[Recording], executor: "Executor | None", *, local: bool
@@ -142,17 +147,18 @@ class _Batch:
     ) -> Iterator[Job]:
         for given in inputs:
             try:
-                symbols = to_symbols(given.data, self.alphabet)
+                is_long = isinstance(given.data, LongText)
+                symbols = given.data if is_long else to_symbols(given.data, self.alphabet)
             except _DATA_ERRORS as error:
                 self.fail(given, error)
                 continue
-            steps, advance = len(symbols) * (1 + self.options.verify), partial(self.advance, given)
+            steps = 0 if is_long else len(symbols) * (1 + self.options.verify)
+            advance = partial(self.advance, given)
             shares = [_Share(advance, 1 / len(self.coders), steps) for _ in self.coders]
             pending.append(_Pending(recording := replace(given, data=symbols), shares))
             for coder, share in zip(self.coders, shares, strict=True):
-                yield partial(
-                    find, recording, coder, self.options, share.on_progress if local else None
-                )
+                told = share.on_progress if local else None
+                yield partial(find, recording, coder, self.options, told, self.for_segments)
             if self.options.classical:
                 yield partial(classical, symbols, self.options)
 

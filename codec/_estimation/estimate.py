@@ -1,19 +1,20 @@
 """The result of `codec.entropy`."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import InitVar, asdict, dataclass, replace
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from codec._estimation.convergence import Curve, Trace, draw_convergence
-from codec._util.results import axes_or_new
+from codec._util.results import Result, axes_or_new
 from codec._util.units import nats_in
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from codec._estimation.coding.costs import Costs
     from codec._estimation.extrapolation import Limit
     from codec._stream.symbol_frames.frames import Written
     from codec._symbols.symbols import Symbols
@@ -28,8 +29,14 @@ def _curve_lengths(length: int) -> np.ndarray:
     return log_lengths(1, length, _POINTS_A_DECADE)
 
 
+class Internals(NamedTuple):
+    costs: "Costs | None"  # None at level 1.
+    symbols: "Symbols"  # Those of the costs' tail.
+    written: "Written | None"  # If they are to be coded again.
+
+
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class Estimate(Result):
     """The result of `entropy`: a code length, which on average bounds the entropy rate from above.
 
     - `rate`: `payload_bits` over `length`, in `unit`.
@@ -37,7 +44,6 @@ class Estimate:
     - `length`, `alphabet_size`: the number of symbols, and how many different ones there can be.
     - `payload_bits`: what the coder wrote, in words of 32 bits, and the model's choices.
     - `ideal_bits`: the sum of -log2 p.
-    - `surprisal`: an array with each symbol's -log p, in `unit`.
     - `compressed_bytes`: the whole frame, with its header and alphabet.
     - `verified`: true only if that frame was decoded and equalled the input.
     - `warnings`: the reasons to doubt the figure. Each is also issued as a `UserWarning`.
@@ -53,9 +59,34 @@ class Estimate:
     compressed_bytes: int
     verified: bool
     warnings: tuple[str, ...]
-    surprisal: np.ndarray = field(repr=False)
-    _symbols: "Symbols" = field(repr=False)
-    _written: "Written | None" = field(default=None, repr=False)  # If it is to be coded again.
+    _internals: InitVar[Internals]  # No field, so that pandas and `asdict` leave it out.
+
+    def __post_init__(self, internals: Internals) -> None:
+        object.__setattr__(self, "_kept", internals)
+
+    def __repr__(self) -> str:
+        shown = ("unit", "length", "model", "verified")
+        figures = ", ".join(f"{name}={getattr(self, name)!r}" for name in shown)
+        return f"Estimate(rate={self.rate:.4g}, {figures})"
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [asdict(self)]
+
+    @property
+    def _state(self) -> Internals:
+        return vars(self)["_kept"]
+
+    @property
+    def _costs(self) -> "Costs":
+        if self._state.costs is None:
+            raise ValueError("level 1 sorts whole blocks, and so has no cost for each symbol")
+        return self._state.costs
+
+    @property
+    def surprisal(self) -> np.ndarray:
+        """Each symbol's -log p, in `unit`. Past two million, it is mapped from a temporary file."""
+        assert self._costs.each is not None
+        return self._costs.each
 
     @property
     def ideal_rate(self) -> float:
@@ -72,7 +103,9 @@ class Estimate:
     def curve(self) -> Curve:
         """The arrays `lengths` and `rates`: the rate of the first N symbols, at 20 N a decade."""
         lengths = _curve_lengths(self.length).copy()
-        totals = np.add.reduceat(self.surprisal, np.append(0, lengths[:-1])).cumsum()
+        if (costs := self._costs).totals is not None:
+            return Curve(lengths, costs.totals[lengths] / lengths)
+        totals = np.add.reduceat(costs.tail, np.append(0, lengths[:-1])).cumsum()
         return Curve(lengths, totals / lengths)
 
     @cached_property
@@ -86,12 +119,12 @@ class Estimate:
         from codec._estimation.extrapolation.unlearned import CHECKED, unlearned
         from codec._estimation.recoding import short_limit
 
-        if (method := check_method(method)) == "tail" and self._written:
-            per_bit = math.log(2) / nats_in(self.unit)
-            limit = short_limit(self._symbols, self._written, self.surprisal, per_bit)
+        costs, (_, symbols, written) = self._costs, self._state
+        if (method := check_method(method)) == "tail" and written:
+            limit = short_limit(symbols, written, costs.tail, math.log(2) / nats_in(self.unit))
         else:
-            limit = find_limit(self.surprisal, method)
-        reason = limit.reason or unlearned(self._symbols, self.surprisal, self.unit, limit.value)
+            limit = find_limit(costs.tail if costs.totals is None else costs.totals, method)
+        reason = limit.reason or unlearned(symbols, costs.tail, self.unit, limit.value)
         return replace(
             limit, reliable=not reason, reason=reason, checked=f"{limit.checked}, {CHECKED}"
         )

@@ -15,7 +15,7 @@ from codec._estimation.coding.costs import CostRecorder, Costs
 from codec._estimation.coding.numbered import code_numbered
 from codec._estimation.coding.primed import primed_decodes_to, write_primed
 from codec._estimation.coding.routes import BEST_LEVEL, Route, choose_route
-from codec._estimation.estimate import Estimate
+from codec._estimation.estimate import Estimate, Internals
 from codec._estimation.recoding import LONGEST
 from codec._estimation.warning_texts import NOT_DECODED, are_whole, cautions, length_cautions
 from codec._models.auto.spec import Auto
@@ -91,7 +91,10 @@ def entropy(
 
 
 def choose_coders(
-    models: Iterable[ModelChoice] | None, prime: Primer | None, alphabet: Declared, level: int | None = None
+    models: Iterable[ModelChoice] | None,
+    prime: Primer | None,
+    alphabet: Declared,
+    level: int | None = None,
 ) -> list[Coder]:
     """Checks a caller's arguments before any work is done."""
     if (primer := check_primer(prime)) is None:
@@ -154,7 +157,7 @@ class Measurement:
         if self.segment_size is not None:
             if not (is_text(symbols) and symbols.lengths is None and _can_code_files(coder)):
                 raise ValueError(
-                    f"{option('segment_size')} cuts one text or file of bytes, under a level's model"
+                    f"{option('segment_size')} cuts only one text or file, under a level"
                 )
             return Route.FILE
         if isinstance(coder, Level) and is_text(symbols):
@@ -165,7 +168,9 @@ class Measurement:
     def _per_bit(self) -> float:
         return math.log(2) / nats_in(self.unit)
 
-    def _checker(self, stack: ExitStack, told: ProgressCallback | None, eager: bool) -> Checker | None:
+    def _checker(
+        self, stack: ExitStack, told: ProgressCallback | None, eager: bool
+    ) -> Checker | None:
         return stack.enter_context(closing(Checker(told, eager=eager))) if self.verify else None
 
     def _numbered(self, symbols: Symbols, coder: Coder, stack: ExitStack, eager: bool) -> _Code:
@@ -176,7 +181,9 @@ class Measurement:
             recorder.add(bits)
             if checker is not None:
                 checker.add(lambda told: primed_decodes_to(written.frame, symbols, coder, told))
-            return _Code(written.payload_bits, len(written.frame), written.model, recorder.finish(), checker)
+            return _Code(
+                written.payload_bits, len(written.frame), written.model, recorder.finish(), checker
+            )
         spec = coder.for_numbered if isinstance(coder, Level) else coder
         if spec == _AUTO and len(symbols) < SHORTEST_STUDIED and len(symbols.alphabet) <= 4:
             spec = Ensemble()  # It would win the race, which takes longer than the coding.
@@ -198,7 +205,9 @@ class Measurement:
         checker = self._checker(stack, told, eager)
         spec = coder if isinstance(coder, Mix | Ultra) else _level_of(coder).for_numbered
         written = code_numbered(as_symbols, spec, recorder, checker, told)
-        return _Code(written.payload_bits, len(written.frame), written.model, recorder.finish(), checker)
+        return _Code(
+            written.payload_bits, len(written.frame), written.model, recorder.finish(), checker
+        )
 
     def _code_file(
         self,
@@ -222,10 +231,14 @@ class Measurement:
         starts = character_starts if text.is_characters else None
         recorder = CostRecorder(self._per_bit, keep=self.keep_costs, starts=starts)
         told = scaled(self.on_progress, 0, 1)
-        code = self._code_file(text.encoded(), coder, recorder, self._checker(stack, told, True), told)
+        code = self._code_file(
+            text.encoded(), coder, recorder, self._checker(stack, told, True), told
+        )
         return self._estimate(code, _without_labels(text.tail()), text.alphabet_size, ())
 
-    def _estimate(self, code: _Code, symbols: Symbols, alphabet_size: int, doubts: Iterable[str]) -> Estimate:
+    def _estimate(
+        self, code: _Code, symbols: Symbols, alphabet_size: int, doubts: Iterable[str]
+    ) -> Estimate:
         """Of a long text, `symbols` may be only the last."""
         verified, costs = code.checker is not None and code.checker.finish(), code.costs
         if costs.totals is not None:
@@ -241,12 +254,14 @@ class Measurement:
             length=costs.length,
             alphabet_size=alphabet_size,
             payload_bits=code.payload_bits,
-            ideal_bits=costs.total / self._per_bit,
+            ideal_bits=costs.bits,
             compressed_bytes=code.compressed_bytes,
             verified=verified,
             warnings=(NOT_DECODED, *doubts) if self.verify and not verified else tuple(doubts),
-            internals=Internals(
-                costs if code.has_costs else None, symbols, code.written if costs.length <= LONGEST else None
+            _internals=Internals(
+                costs if code.has_costs else None,
+                symbols,
+                code.written if costs.length <= LONGEST else None,
             ),
         )
 

@@ -60,7 +60,9 @@ class Recording:
         for start in range(0, len(whole) - width + 1, step):
             inside = breaks[slice(*breaks.searchsorted([start + 1, start + width]))]
             lengths = np.diff(inside, prepend=start, append=start + width) if len(inside) else None
-            part = Symbols(whole.codes[start : start + width], whole.alphabet, lengths=lengths)
+            part = Symbols(
+                whole.codes[start : start + width], whole.alphabet, whole.forms[:1], lengths
+            )
             found.append(replace(self, data=part, start=(self.start or 0) + start, account=account))
         return found
 

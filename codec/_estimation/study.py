@@ -7,15 +7,15 @@ import numpy as np
 
 from codec._estimation.convergence import Curve
 from codec._estimation.estimate import Estimate
-from codec._estimation.measure import measure
+from codec._estimation.measure import Coder, Measurement
 from codec._estimation.recordings import Recording
-from codec._models.primer import Primer
-from codec._models.spec import ModelSpec
 from codec._symbols.symbols import Symbols
 from codec._util.progress import ProgressCallback
 from codec._util.units import nats_in
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from codec._estimation.classical import BlockEntropies, Row
     from codec._estimation.extrapolation import Limit
 
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 class StudyOptions:
     unit: str = "bits"
     verify: bool = True
+    level: int | None = None
+    segment_size: int | str | None = None
     method: str | None = None  # Of the limit; None for no limit.
     compare: bool = False
     blocks: int | None = None
@@ -75,18 +77,20 @@ class Study:
         return list(dict.fromkeys([*read, *own, *self.classical.warnings]))
 
 
-_FIGURES = [item.name for item in fields(Estimate) if item.repr and item.name != "warnings"]
+_FIGURES = [item.name for item in fields(Estimate) if item.name != "warnings"]
 
 
 def find(
     recording: Recording,
-    coder: ModelSpec | Primer,
+    coder: Coder,
     options: StudyOptions,
     on_progress: ProgressCallback | None,
+    executor: "Executor | None" = None,
 ) -> Finding:
     symbols = recording.data
-    estimate = measure(
-        symbols, coder, unit=options.unit, verify=options.verify, on_progress=on_progress
+    keep, size = options.surprisal or options.estimates, options.segment_size
+    estimate = Measurement(options.unit, options.verify, keep, size, executor, on_progress).run(
+        symbols, coder
     )
     figures = {name: getattr(estimate, name) for name in (*_FIGURES, "ideal_rate")}
     if recording.bin_seconds:
@@ -105,7 +109,9 @@ def find(
     limit = estimate.extrapolate(options.method) if options.method else None
     surprisal = estimate.surprisal if options.surprisal else None
     kept = estimate if options.estimates else None
-    return Finding(figures, estimate.warnings, estimate.curve, limit, gambler, surprisal, kept)
+    whole = Curve(np.array([estimate.length]), np.array([estimate.rate]))
+    curve = whole if estimate._state.costs is None else estimate.curve
+    return Finding(figures, estimate.warnings, curve, limit, gambler, surprisal, kept)
 
 
 def _per_event(symbols: Symbols, bits: int, bin_seconds: float) -> dict[str, Any]:

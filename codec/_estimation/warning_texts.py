@@ -38,12 +38,7 @@ def cautions(symbols: Symbols, written: Written) -> Iterator[str]:
             "the model uses that. So the rate tends to the noise entropy, and is no bound on the "
             "total entropy of a trial."
         )
-    if len(symbols) < SHORT:
-        yield (
-            f"The sequence is short, {plural(len(symbols), 'symbol')}: learning and the coder's "
-            "last word take much of the rate, so the entropy may be far lower. To compare "
-            "such sequences, use their ideal rates."
-        )
+    yield from length_cautions(len(symbols))
     if written.full:
         yield (
             f"The model {written.model} filled its memory and went on with less learning. "
@@ -58,4 +53,13 @@ def cautions(symbols: Symbols, written: Written) -> Iterator[str]:
             f"{singles:,} of the {len(counts):,} distinct symbols occur only once, so the "
             "alphabet carries much of the information, and the rate leaves it out. "
             f"Storing it adds {8 * written.description_bytes / len(symbols):.3g} bits a symbol."
+        )
+
+
+def length_cautions(length: int) -> Iterator[str]:
+    if length < SHORT:
+        yield (
+            f"The sequence is short, {plural(length, 'symbol')}: learning and the coder's "
+            "last word take much of the rate, so the entropy may be far lower. To compare "
+            "such sequences, use their ideal rates."
         )

@@ -15,6 +15,8 @@ from codec._readers.choice import choose_reader, doubts_about_bytes, wants_value
 from codec._readers.columns import Column
 from codec._readers.content import FileContent, Origin
 from codec._readers.contract import ColumnReader, Reader, RecordReader
+from codec._readers.long_text import KINDS as LONG_KINDS
+from codec._readers.long_text import LongText, held_or_long
 from codec._readers.options import TEXT_KINDS, Account, ReadOptions
 from codec._readers.reading import (
     DataReading,
@@ -94,6 +96,11 @@ class DataFile:
 
     def read(self) -> DataReading:
         """All of it, with the attributes `data`, as `codec.read` returns them, and `account`."""
+        reading = self._read(may_stream=False)
+        assert isinstance(reading, DataReading)
+        return reading
+
+    def _read(self, *, may_stream: bool) -> DataReading | LongText:
         options, account = self._as_values() or self._options, self.account
         reader = self._choose(options)
         if isinstance(reader, RecordReader):
@@ -106,13 +113,19 @@ class DataFile:
             account = self.account = self.account + column.notes
             symbols = column.symbols(options, account)
         else:
-            symbols = gather(self._text_pieces(options), account.kind)
+            may_stream &= account.kind in LONG_KINDS and not (options.each_line or options.alphabet)
+            text = (held_or_long if may_stream else gather)(
+                self._text_pieces(options), account.kind
+            )
+            symbols = text.head if isinstance(text, LongText) else text
             if options.symbols is None and not account.warnings:
                 account.warnings += doubts_about_bytes(symbols, self._content, options)
             elif account.kind == "chars" and has_lines_of_few_symbols(symbols):
                 account.warnings.append(
                     f"Line ends count as characters. {option('each_line', True)} leaves them out."
                 )
+            if isinstance(text, LongText):
+                return text
         if not len(symbols):
             raise InputError(f"it holds no symbols when read as {account}")
         return finish(symbols, options, account)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import mmap
 from collections.abc import Iterator, Sequence
 from itertools import repeat
 from typing import Any, BinaryIO
@@ -17,7 +18,9 @@ _CHUNK = 1 << 16
 def write_surprisal(file: BinaryIO, studies: Sequence[Study], ending: str) -> None:
     costs = [np.asarray(finding.surprisal) for study in studies for finding in study.findings]
     if ending == "npy":
-        np.save(file, np.concatenate(costs))
+        header = {"descr": "<f8", "fortran_order": False, "shape": (sum(map(len, costs)),)}
+        np.lib.format.write_array_header_1_0(file, header)
+        file.writelines(part.astype("<f8").data for row in costs for part in _chunks(row))
     elif ending in ("csv", "tsv"):
         for rows in _table(studies):
             text = io.StringIO()
@@ -27,8 +30,17 @@ def write_surprisal(file: BinaryIO, studies: Sequence[Study], ending: str) -> No
     else:
         for place, row in enumerate(costs):
             file.write(b"\n" * (place > 0))
-            for start in range(0, len(row), _CHUNK):
-                file.write(b"".join(b"%r\n" % cost for cost in row[start:][:_CHUNK].tolist()))
+            for part in _chunks(row):
+                file.write(b"".join(b"%r\n" % cost for cost in part.tolist()))
+
+
+def _chunks(costs: np.ndarray) -> Iterator[np.ndarray]:
+    """Pages of a mapped file are given back as they are read, or they would all count as memory."""
+    pages = getattr(costs.base, "_mmap", None)
+    for start in range(0, len(costs), _CHUNK):
+        yield costs[start : start + _CHUNK]
+        if pages is not None and hasattr(mmap, "MADV_DONTNEED"):
+            pages.madvise(mmap.MADV_DONTNEED, 8 * start, 8 * min(_CHUNK, len(costs) - start))
 
 
 def _table(studies: Sequence[Study]) -> Iterator[Any]:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import codec
-from codec._estimation import measure
+from codec._estimation.coding import numbered
 from codec._format.reader import read_symbol_frame
 from codec._models.registry import SPECS
 
@@ -22,10 +22,8 @@ def estimate(chain):
 @pytest.mark.parametrize("model", [spec.name for spec in SPECS])
 def test_the_rate_is_what_the_coder_wrote(model, chain, monkeypatch):
     frames = []
-    read = measure.read_symbols
-    monkeypatch.setattr(
-        measure, "read_symbols", lambda frame, *rest: frames.append(frame) or read(frame, *rest)
-    )
+    read = numbered.read_symbol_frame
+    monkeypatch.setattr(numbered, "read_symbol_frame", lambda it: frames.append(it) or read(it))
     found = codec.entropy(chain[:5000], model=model)
     [frame] = frames
     [block] = read_symbol_frame(frame)[1]
@@ -44,13 +42,13 @@ def test_noise_is_coded_and_never_stored():
 
 def test_verified_needs_a_frame_that_decodes(chain, monkeypatch):
     assert not codec.entropy(chain[:2000], model=MODEL, verify=False).verified
-    write = measure.write_symbols
+    write = numbered.write_symbols
 
     def write_another(symbols, *rest, **options):
         other = codec.encode(chain[1:2001], model=MODEL)
         return write(symbols, *rest, **options)._replace(frame=other)
 
-    monkeypatch.setattr(measure, "write_symbols", write_another)
+    monkeypatch.setattr(numbered, "write_symbols", write_another)
     with pytest.warns(UserWarning, match="did not decode"):
         assert not codec.entropy(chain[:2000], model=MODEL).verified
 

@@ -15,7 +15,7 @@ from tools.measure.accuracy.processes import Lagged, Rhythm
 
 def rotations_of(data, model="ensemble"):
     estimate = codec.entropy(data, model=model, verify=False)
-    return estimate, rotate(estimate._symbols, estimate._written)
+    return estimate, rotate(*estimate._state[1:])
 
 
 @pytest.mark.parametrize("source", [Markov.flip(0.2), Markov([0.5, 0.5]), Henon()], ids=repr)

@@ -7,7 +7,7 @@ import shlex
 from typing import TYPE_CHECKING
 
 import codec
-from codec._cli.common.arguments import checked, whole_number
+from codec._cli.common.arguments import checked, size, whole_number
 from codec._cli.common.messages import UsageError
 from codec._cli.common.outputs import check_output
 from codec._cli.common.reading import add_event_flags, add_reading_flags, check_event_flags
@@ -17,6 +17,8 @@ from codec._util.units import UNITS
 
 if TYPE_CHECKING:
     from codec.studies import Results
+
+_CORPUS_KINDS = ("bytes", "chars", "letters27", "words")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +30,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="SPEC",
         help="a model, such as ctw:depth=8; repeat it for several (default: auto)",
     )
+    text = "measure what codec compress writes at this level, from 1 to 10"
+    parser.add_argument("--level", type=whole_number(1), metavar="N", help=text)
     parser.add_argument(
         "--ultra",
         action="append_const",
@@ -51,10 +55,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "-j",
         "--jobs",
         type=whole_number(0),
-        default=1,
         metavar="N",
-        help="measure N at a time; 0 is one for each core (default: 1)",
+        help="measure N at a time; 0 is one for each core (default: 1, or 0 for segments)",
     )
+    text = "restart the model after every SIZE of a text, and measure the segments side by side"
+    work.add_argument("--segment-size", type=size, metavar="SIZE", help=text)
+    work.add_argument("--corpus", action="store_true", help="measure the files as one text")
     add_scheduler_flag(work)
 
 
@@ -80,7 +86,7 @@ def _window(text: str) -> list[int]:
 def _add_measuring_flags(group: argparse._ActionsContainer) -> None:
     add = group.add_argument
     add("--unit", choices=UNITS, default="bits", help="default: bits")
-    add("--no-verify", action="store_true", help="do not decode the frame; halves the time")
+    add("--no-verify", action="store_true", help="do not decode the frame; halves the work")
     add("--extrapolate", action="store_true", help="also the limit for infinite length")
     add("--method", metavar="NAME", help="extrapolate by this method; eq28 is the paper's")
     add("--compare", action="store_true", help="also the estimators that need no model")
@@ -108,10 +114,15 @@ def run(args: argparse.Namespace) -> int:
     check_event_flags(args)
     if args.prime is not None and args.alphabet:
         raise UsageError("--prime brings its own alphabet, so give no --alphabet with it")
+    by_rows = args.column or args.by or args.events or args.each_line or args.alphabet
+    if args.corpus and (by_rows or args.symbols not in (None, *_CORPUS_KINDS)):
+        raise UsageError(f"--corpus joins whole files, as {', '.join(_CORPUS_KINDS)}")
     sources = [name for name in (*names, args.prime) if name not in ("-", None)]
     _check_targets(args, [*sources, *[0] * ("-" in names)])
     work = EntropyRun(args, names)
     results = work.measure(
+        level=args.level,
+        segment_size=args.segment_size,
         models=args.model,
         prime=None if args.prime is None else codec.Model.load(args.prime, memlimit=args.memlimit),
         unit=args.unit,

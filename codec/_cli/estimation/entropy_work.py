@@ -3,6 +3,8 @@
 import argparse
 import os
 from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import replace
 from typing import Any
 
 from codec import studies
@@ -10,6 +12,11 @@ from codec._cli.common.messages import EXPECTED_ERRORS, complain
 from codec._cli.common.progress import Progress
 from codec._cli.common.reading import open_data, read_options
 from codec._cli.common.scheduler import open_executor
+from codec._readers.long_text import KINDS as LONG_KINDS
+from codec._readers.long_text import LongText, held_or_long
+from codec._readers.options import Account, plural
+from codec._readers.reading import Piece
+from codec._readers.text.pieces import gather
 
 
 class EntropyRun:
@@ -23,7 +30,7 @@ class EntropyRun:
         self._weights: dict[str, float] = {}
         known = all(name in self._sizes or not os.path.exists(name) for name in names)
         total = sum(self._sizes.get(name, 0) for name in names)
-        label = names[0] if len(names) == 1 else f"{len(names)} files"
+        self._label = label = names[0] if len(names) == 1 else f"{len(names)} files"
         self._bar = Progress(label, total if known and "-" not in names else None, quiet=args.quiet)
 
     def measure(self, **options: Any) -> studies.Results:
@@ -31,7 +38,9 @@ class EntropyRun:
             with open_executor(self._args.scheduler) as cluster, self._bar:
                 return studies.study(
                     self._recordings(),
-                    threads=self._args.jobs,
+                    threads=self._args.jobs
+                    if self._args.jobs is not None
+                    else int(not self._args.segment_size),
                     executor=cluster,
                     progress=self._advance,
                     on_error=lambda row, error: self.problems.append((error, row.title)),
@@ -45,7 +54,7 @@ class EntropyRun:
         self._bar.advance(round(self._weights[recording.name] * fraction))
 
     def _recordings(self) -> Iterator[studies.Recording]:
-        for name in self._names:
+        for name in self._names[:1] if self._args.corpus else self._names:
             try:
                 found = self._read(name)
             except EXPECTED_ERRORS as error:
@@ -53,8 +62,12 @@ class EntropyRun:
                 self._bar.advance(self._sizes.get(name, 0))
                 continue
             rows = [part for whole in found for part in self._cut(whole)]
-            size = self._sizes.get(name) or sum(len(row.data) for row in rows)
-            self._weights[name] = size / max(len(rows), 1)
+            size = sum(self._sizes.values()) if self._args.corpus else self._sizes.get(name)
+            for row in rows:
+                if isinstance(row.data, LongText):  # Its progress is that of reading.
+                    row.data.on_read, self._weights[row.name] = self._bar.advance, 0
+                else:
+                    self._weights[row.name] = size / len(rows) if size else len(row.data)
             yield from rows
 
     def _cut(self, whole: studies.Recording) -> list[studies.Recording]:
@@ -67,6 +80,46 @@ class EntropyRun:
     def _read(self, name: str) -> list[studies.Recording]:
         args = self._args
         layout = {key: getattr(args, key) for key in ("joint", "by", "events", "span")}
-        # A primer codes bytes or characters.
-        with open_data(name, self._options, detect_values=args.prime is None) as file:
-            return studies.recordings(file, args.column or (), name=name, **layout)
+        if args.corpus:
+            return [self._corpus()]
+        with ExitStack() as stack:
+            # A primer codes bytes or characters.
+            detect_values = args.prime is None
+            file = stack.enter_context(open_data(name, self._options, detect_values=detect_values))
+            if args.column or any(layout.values()) or not self._may_stream():
+                return studies.recordings(file, args.column or (), name=name, **layout)
+            reading = file._read(may_stream=True)
+            if not isinstance(reading, LongText):
+                return [studies.Recording(reading.symbols, name, account=reading.account)]
+            reading.on_end = stack.pop_all().close
+            return [studies.Recording(reading, name, account=file.account)]
+
+    def _may_stream(self) -> bool:
+        """Whether the symbols are needed only once, and here."""
+        args = self._args
+        by_symbol = (args.surprisal or "").lower().endswith((".csv", ".tsv"))
+        elsewhere = args.scheduler and not args.segment_size
+        again = args.window or args.compare or args.blocks or len(args.model or ()) > 1
+        return not (by_symbol or elsewhere or again or args.prime)
+
+    def _corpus(self) -> studies.Recording:
+        """All the files, end to end."""
+        options = replace(self._options, symbols=(kind := self._options.symbols or "bytes"))
+        account = Account(kind=kind)
+        account.facts.append(f"{plural(len(self._names), 'file')} end to end")
+
+        def pieces() -> Iterator[Piece]:
+            for number, name in enumerate(self._names):
+                if number and kind in ("letters27", "words"):
+                    yield Piece(" ", False, 0)
+                with open_data(name, options) as file:
+                    yield from (piece._replace(starts=False) for piece in file._pieces(kind))
+                    account.warnings += (f"{name}: {text}" for text in file.account.warnings)
+
+        streams = self._may_stream() and kind in LONG_KINDS
+        data = (
+            held_or_long(pieces(), kind)
+            if streams
+            else replace(gather(pieces(), kind), lengths=None)
+        )
+        return studies.Recording(data, self._label, account=account)

@@ -1,4 +1,4 @@
-"""Bytes through the very coders of `codec.compress`, with one model for all unless told otherwise."""
+"""Bytes through the very coders of `codec.compress`, by default with one model for all."""
 
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
@@ -66,7 +66,9 @@ def _has_costs(source: ModelSource) -> bool:
     return isinstance(source.spec, Mix | Ultra) and not source.transforms
 
 
-def _plain_blocks(pieces: Iterator[bytes], options: Writing) -> tuple[ModelSource, Iterator[PlainBlock]]:
+def _plain_blocks(
+    pieces: Iterator[bytes], options: Writing
+) -> tuple[ModelSource, Iterator[PlainBlock]]:
     buffer = bytearray()
 
     def fill(length: int) -> None:
@@ -95,7 +97,10 @@ Coded = tuple[PlainBlock, BlockRecord, np.ndarray]
 
 
 def _code_segment(
-    source: ModelSource, blocks: Iterable[PlainBlock], checker: Checker | None, on_progress: ProgressCallback
+    source: ModelSource,
+    blocks: Iterable[PlainBlock],
+    checker: Checker | None,
+    on_progress: ProgressCallback,
 ) -> Generator[Coded, None, None]:
     decoder = SegmentDecoder(source)
     with closing(_MeasuringEncoder(source)) as encoder:
@@ -106,7 +111,9 @@ def _code_segment(
             yield plain, block, bits
 
 
-def _decodes_to(decoder: SegmentDecoder, block: BlockRecord, data: bytes, told: ProgressCallback) -> bool:
+def _decodes_to(
+    decoder: SegmentDecoder, block: BlockRecord, data: bytes, told: ProgressCallback
+) -> bool:
     return decoder.code(block, told) == data
 
 
@@ -123,13 +130,17 @@ def _code_segments(
         nonlocal number
         return (number := number + block.after_mark)
 
-    jobs = (_SegmentJob(source, list(it), checker is not None) for _, it in groupby(blocks, segment_of))
+    jobs = (
+        _SegmentJob(source, list(it), checker is not None) for _, it in groupby(blocks, segment_of)
+    )
     with closing(ordered_map(_SegmentJob.run, jobs, executor)) as results:
         for coded, passed in results:
             if checker is not None:
                 checker.add(lambda _, passed=passed: passed)  # type: ignore[misc]
             if on_progress is not None:
-                on_progress(sum(len(plain.data) for plain, *_ in coded) * (1 + (checker is not None)))
+                on_progress(
+                    sum(len(plain.data) for plain, *_ in coded) * (1 + (checker is not None))
+                )
             yield from coded
 
 
@@ -141,14 +152,18 @@ class _SegmentJob:
 
     def run(self) -> tuple[list[Coded], bool]:
         checker = Checker(checkpoint, eager=False)
-        coded = _code_segment(self._source, self._blocks, checker if self._verify else None, checkpoint)
+        coded = _code_segment(
+            self._source, self._blocks, checker if self._verify else None, checkpoint
+        )
         return [(plain, block, bits.astype("f4")) for plain, block, bits in coded], checker.finish()
 
 
 class _MeasuringEncoder(SegmentEncoder):
     """Listens to the model, whatever stands between it and the block."""
 
-    def measure(self, plain: PlainBlock, on_progress: ProgressCallback) -> tuple[BlockRecord, np.ndarray]:
+    def measure(
+        self, plain: PlainBlock, on_progress: ProgressCallback
+    ) -> tuple[BlockRecord, np.ndarray]:
         """Bytes that the model never saw share what the rest of the block has cost."""
         self._heard: list[np.ndarray] = []
         block, length = self.code(plain, on_progress), len(plain.data)
@@ -160,7 +175,10 @@ class _MeasuringEncoder(SegmentEncoder):
             return block, np.full(length, 8 * len(block.payload) / length)
         if len(heard) == length:
             return block, heard
-        bits, taken = np.full(length, max(8 * len(block.payload) - heard.sum(), 0) / (length - len(heard))), 0
+        bits, taken = (
+            np.full(length, max(8 * len(block.payload) - heard.sum(), 0) / (length - len(heard))),
+            0,
+        )
         for part in places:
             bits[part] = heard[taken : (taken := taken + part.stop - part.start)]
         return block, bits

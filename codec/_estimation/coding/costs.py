@@ -25,7 +25,9 @@ class RunningTotals:
         return int(self._places[-1]) + 1
 
     def __getitem__(self, index: Any) -> Any:
-        wanted = np.arange(*index.indices(len(self))) if isinstance(index, slice) else np.asarray(index)
+        wanted = (
+            np.arange(*index.indices(len(self))) if isinstance(index, slice) else np.asarray(index)
+        )
         return np.interp(wanted % len(self), self._places, self._sums)
 
 
@@ -33,7 +35,7 @@ class Costs(NamedTuple):
     """In the caller's unit. `each` is None for a long sequence, unless it was asked for."""
 
     length: int
-    total: float
+    bits: float  # In all, whatever the unit.
     each: np.ndarray | None
     totals: RunningTotals | None  # Only of a long sequence.
     tail: np.ndarray
@@ -47,7 +49,7 @@ class CostRecorder:
 
     def __init__(self, per_bit: float, *, keep: bool, starts: Starts = None) -> None:
         self._per_bit, self._keep, self._starts = per_bit, keep, starts
-        self._length, self._total = 0, 0.0
+        self._length, self._total, self._bits = 0, 0.0, 0.0
         self._recent: list[np.ndarray] = []  # All, until the sequence turns out to be long.
         self._places, self._sums = [np.zeros(1, np.int64)], [np.zeros(1)]
         self._file: IO[bytes] | None = None
@@ -56,6 +58,7 @@ class CostRecorder:
 
     def add(self, bits: np.ndarray, data: Any = b"") -> None:
         """`data` has the bytes that `bits` belong to."""
+        self._bits += float(bits.sum(dtype=float))
         if self._starts is not None and len(bits):
             codes = np.frombuffer(data, np.uint8)
             firsts = np.flatnonzero(self._starts(codes, self._last_byte))
@@ -75,7 +78,7 @@ class CostRecorder:
         recent = np.concatenate([np.zeros(0), *self._recent])
         recent.flags.writeable = False
         if self._length <= LONGEST_IN_MEMORY:
-            return Costs(self._length, self._total, recent, None, recent)
+            return Costs(self._length, self._bits, recent, None, recent)
         places = np.concatenate([*self._places, [self._length]])
         totals = RunningTotals(places, np.concatenate([*self._sums, [self._total]]))
         each = None
@@ -83,7 +86,7 @@ class CostRecorder:
             with self._file as file:
                 file.flush()
                 each = np.asarray(np.memmap(file, float, "r"))
-        return Costs(self._length, self._total, each, totals, recent[-_TAIL:])
+        return Costs(self._length, self._bits, each, totals, recent[-_TAIL:])
 
     def _take(self, costs: np.ndarray) -> None:
         if not len(costs):

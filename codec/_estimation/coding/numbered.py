@@ -26,7 +26,9 @@ def code_numbered(
     decoders: list[SymbolDecoder] = []  # It is made by the first check, in the checker's thread.
     records: list[BlockRecord] = []
 
-    def decodes(header: Header, block: BlockRecord, codes: np.ndarray, told: ProgressCallback) -> bool:
+    def decodes(
+        header: Header, block: BlockRecord, codes: np.ndarray, told: ProgressCallback
+    ) -> bool:
         if not decoders:
             limits = Limits(MAX_MEMORY << 10, len(symbols))
             decoders.append(SymbolDecoder(header, len(symbols), len(codes), spec, limits))
@@ -48,7 +50,9 @@ def code_numbered(
             and (shape.alphabet == symbols.alphabet or [*shape.alphabet] == [*symbols.alphabet])
         )
 
-    written = write_symbols(symbols, spec, generous=True, on_progress=on_progress, on_block=on_block)
+    written = write_symbols(
+        symbols, spec, generous=True, on_progress=on_progress, on_block=on_block
+    )
     if checker is not None:
         checker.add(holds_the_rest)
     return written

@@ -1,8 +1,11 @@
 """The entropy rate as N → ∞, from the code length of each symbol of one sequence."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from codec._estimation.coding.costs import RunningTotals
 from codec._estimation.extrapolation.limit import Band, Limit
 from codec._estimation.extrapolation.reliability import CHECKED, doubts
 from codec._estimation.extrapolation.rotations import Rotations, rotations_band
@@ -32,17 +35,14 @@ def check_method(method: str | None) -> str:
 
 
 def find_limit(
-    surprisal: ArrayLike, method: str, rotations: Rotations | None = None, per_bit: float = 1
+    surprisal: ArrayLike | RunningTotals,
+    method: str,
+    rotations: Rotations | None = None,
+    per_bit: float = 1,
 ) -> Limit:
     """With `rotations`, the tail is measured on those. A bit is `per_bit` of `surprisal`."""
-    costs = np.asarray(surprisal)
-    if costs.ndim != 1 or not len(costs):
-        raise ValueError("extrapolation needs the code lengths of one or more symbols, in a row")
-    totals = np.zeros(len(costs) + 1)
-    np.cumsum(costs, dtype=float, out=totals[1:])
-    if not np.isfinite(totals[-1]) or costs.min() < 0:
-        raise ValueError("code lengths must be finite and not negative")
-    if len(costs) < FEWEST_TO_FIT:
+    totals = _running_totals(surprisal)
+    if len(totals) <= FEWEST_TO_FIT:
         value, low, high, band = _without_fit(totals)
     elif rotations:
         value, low, high, band = rotations_band(rotations, totals, per_bit)
@@ -50,6 +50,20 @@ def find_limit(
         value, low, high, band = (tail_band if method == "tail" else scaling_band)(totals)
     reason = doubts(totals, value, low, high)
     return Limit(value, low, high, method, not reason, reason, band, CHECKED)
+
+
+def _running_totals(surprisal: ArrayLike | RunningTotals) -> Any:
+    """An array, or what stands for one: it can be indexed and sliced, and has a length."""
+    if isinstance(surprisal, RunningTotals):
+        return surprisal
+    costs = np.asarray(surprisal)
+    if costs.ndim != 1 or not len(costs):
+        raise ValueError("extrapolation needs the code lengths of one or more symbols, in a row")
+    totals = np.zeros(len(costs) + 1)
+    np.cumsum(costs, dtype=float, out=totals[1:])
+    if not np.isfinite(totals[-1]) or costs.min() < 0:
+        raise ValueError("code lengths must be finite and not negative")
+    return totals
 
 
 def _without_fit(totals: np.ndarray) -> tuple[float, float, float, Band]:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 # A hash table touches all its pages, so these are lower than the ceilings of the trees.
 CEILING = 128 << 20
 GENEROUS_CEILING = 2 << 30
+BINARY_CEILING = 256 << 20  # Ten million bits of a chaotic map gain nothing from more.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +25,8 @@ class Ensemble(ModelSpec):
 
     def _resolve(self, alphabet_size: int, length: int | None, *, generous: bool = False) -> Self:
         memory = GENEROUS_CEILING if generous and length is not None else CEILING
+        if alphabet_size <= 2:
+            memory = min(memory, BINARY_CEILING)
         if length is not None:
             bytes_per_symbol = 64 + 16 * (alphabet_size - 1).bit_length()
             # Clearing the table is much of the time for a few symbols.

@@ -55,7 +55,9 @@ def places_of_rest(plan: bytes, length: int) -> list[slice] | None:
     if not plan.startswith(FILTERED):
         return None if plan.startswith(FILTERED[:2]) else [slice(0, length)]
     removed, _ = _Removed.split(plan, length)
-    seen = spread(b"\1" * (length - total_length([*removed.copies, *removed.stored])), removed.stored)
+    seen = spread(
+        b"\1" * (length - total_length([*removed.copies, *removed.stored])), removed.stored
+    )
     return [slice(*run.span()) for run in re.finditer(b"\1+", spread(seen, removed.copies))]
 
 

@@ -9,13 +9,16 @@ import numpy as np
 from codec._format.blocks import decode_block, encode_block
 from codec._format.header import BLOCK_LENGTH, Header
 from codec._format.reader import read_symbol_frame
+from codec._format.records import BlockRecord
 from codec._format.writer import write_frame
 from codec._kernels.huge_pages import HugePagePolicy
 from codec._models.conditional.spec import Conditional
 from codec._models.contract import Previewing, Shape
+from codec._models.mix.spec import Mix
 from codec._models.python.spec import ModelChoice, PythonSpec, choose_spec, own_predictor
 from codec._models.registry import BYTES_ONLY
 from codec._models.spec import ModelSpec
+from codec._models.ultra.spec import Ultra
 from codec._stream.buffers import byte_view
 from codec._stream.choices.limits import Limits
 from codec._stream.coding.model_source import supplied_predictor
@@ -24,9 +27,6 @@ from codec._stream.symbol_frames.side import NOTHING_GIVEN, Given, check_given, 
 from codec._symbols.numbering import code_dtype
 from codec._symbols.side_sequences import check_aligned, named_symbols
 from codec._symbols.symbols import Declared, Symbols, to_symbols
-from codec._models.mix.spec import Mix
-from codec._models.ultra.spec import Ultra
-from codec._format.records import BlockRecord
 from codec._symbols.written import as_bytes, is_text, looks_written
 from codec._util.errors import DamagedError, LimitError
 from codec._util.options import option
@@ -164,7 +164,9 @@ def read_symbols(
             f"the frame holds {length} symbols, over the limit of {limits.size}; "
             f"raise it with {option('max_size')}"
         )
-    decoder = SymbolDecoder(header, length, blocks[0].head.length if blocks else 0, choice, limits, given)
+    decoder = SymbolDecoder(
+        header, length, blocks[0].head.length if blocks else 0, choice, limits, given
+    )
     decoded = bytearray()  # Grows with the blocks that prove real, not by what they claim.
     for block in blocks:
         decoded += decoder.decode(block, on_progress)
@@ -175,7 +177,13 @@ class SymbolDecoder:
     """For the blocks of a frame of `length` symbols, in order. `shape` has all but their codes."""
 
     def __init__(
-        self, header: Header, length: int, first: int, choice: Any, limits: Limits, given: Given = NOTHING_GIVEN
+        self,
+        header: Header,
+        length: int,
+        first: int,
+        choice: Any,
+        limits: Limits,
+        given: Given = NOTHING_GIVEN,
     ) -> None:
         """Its `first` block has so many. Until that has decoded, the others are only claimed."""
         check_given(header.side, given, length)
