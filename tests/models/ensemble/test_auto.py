@@ -107,7 +107,7 @@ def test_order_costs_almost_nothing(symbols, bits):
 
 
 def test_text_goes_to_mix_and_the_choice_is_paid_for(corpus):
-    text = corpus("calgary/paper1").read_bytes()[:20_000]
+    text = list(corpus("calgary/paper1").read_bytes()[:20_000])  # By number.
     estimate = codec.entropy(text)
     assert estimate.model.startswith("mix:level=9")
     assert estimate.payload_bits == codec.entropy(text, model=estimate.model).payload_bits + 8
