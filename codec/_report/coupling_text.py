@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from codec._estimation.coupling.pairs import Link
+from codec._estimation.coupling.result import LEVEL
 
-LEVEL = 0.05
 _NAMED_PAIRS = 3
 
 

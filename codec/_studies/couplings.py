@@ -1,17 +1,23 @@
 """`codec.couplings`: every ordered pair of several sequences, as rows and as a page."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from codec._estimation.convergence import plain_label
 from codec._estimation.coupling.measures import checked_method
 from codec._estimation.coupling.pairs import Link, every_pair
 from codec._estimation.coupling.result import Coupling
 from codec._models.conditional.planning.planner import LAGS
 from codec._report import coupling_text
 from codec._util.files import AnyPath, atomic_write
+from codec._util.results import Result, axes_or_new
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
-class CouplingMatrix:
+class CouplingMatrix(Result):
     """The result of `couplings`. `matrix[source, target]` is a `Coupling`."""
 
     def __init__(self, links: list[Link]) -> None:
@@ -33,6 +39,29 @@ class CouplingMatrix:
             | {"p_corrected": p_corrected}
             for source, target, given, found, p_corrected in self._links.values()
         ]
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [
+            {name: cell for name, cell in row.items() if name != "by_lag"} for row in self.rows()
+        ]
+
+    def __repr__(self) -> str:
+        coupled = sum(link.found.low > 0 for link in self._links.values())
+        return f"<CouplingMatrix: {len(self._links)} ordered pairs, {coupled} coupled>"
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws the matrix on `ax` or a new pyplot figure, and returns the axes."""
+        names = list(dict.fromkeys(source for source, _ in self._links))
+        values = [[math.nan if a == b else self[a, b].value for b in names] for a in names]
+        axes = axes_or_new(ax)
+        largest = max(link.found.value for link in self._links.values())
+        image = axes.imshow(values, cmap="Blues", vmin=0, vmax=largest or 1)
+        labels = [plain_label(name, 20) for name in names]
+        axes.set_xticks(range(len(names)), labels, rotation=90 * (len(names) > 6))
+        axes.set_yticks(range(len(names)), labels)
+        axes.set(xlabel="target", ylabel="source")
+        axes.figure.colorbar(image, ax=axes, label="transfer entropy, in bits a symbol")
+        return axes
 
     def warnings(self) -> list[str]:
         """Each warning once, after the pairs that it concerns."""

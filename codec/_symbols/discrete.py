@@ -22,8 +22,12 @@ def missing_error(position: int) -> InputError:
     )
 
 
+class RealNumberError(InputError):
+    """Symbols were wanted. Callers that also take real numbers catch this."""
+
+
 def _real_error(value: Any) -> InputError:
-    return InputError(
+    return RealNumberError(
         f"{value} is a real number, not a symbol; discretize the values first, "
         "as in codec.discretize(values, 'quantiles:4')"
     )

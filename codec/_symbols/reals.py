@@ -16,14 +16,14 @@ def as_reals(values: Any) -> Reals:
     form, items = take_apart(values)
     items = check_array(form, items, reals_allowed=True)
     if form.container is Container.STR:
-        raise InputError("only numbers can be discretized, not text")
+        raise InputError("these must be numbers, not text")
     if isinstance(items, list) and {str, bytes, np.str_} & set(map(type, items)):
         text = next(item for item in items if isinstance(item, str | bytes))
-        raise InputError(f"only numbers can be discretized, not the string {text[:40]!r}")
+        raise InputError(f"these must be numbers, not the string {text[:40]!r}")
     try:
         reals = np.asarray(items, np.float64)
     except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"only real numbers can be discretized: {error}") from None
+        raise InputError(f"these must be real numbers: {error}") from None
     if reals.ndim != 1:
         raise InputError("the values are nested; wrap separate sequences in codec.Sequences")
     if (missing := np.isnan(reals)).any():

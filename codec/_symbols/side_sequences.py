@@ -1,6 +1,6 @@
 """Sequences that run side by side, symbol for symbol."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,17 +9,17 @@ from codec._symbols.symbols import Symbols, to_symbols
 from codec._util.errors import InputError
 
 
-def one_sequence(name: str, data: Any) -> Symbols:
-    """`to_symbols`, whose errors say which of several arguments is at fault."""
+def one_sequence(name: str, data: Any, read: Callable[[Any], Any] = to_symbols) -> Any:
+    """`read(data)`, whose errors say which of several arguments is at fault."""
     try:
-        return to_symbols(data)
+        return read(data)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     except TypeError as error:
         raise TypeError(f"{name}: {error}") from None
 
 
-def named_symbols(name: str, data: Any) -> dict[str, Symbols]:
+def named_symbols(name: str, data: Any, read: Callable[[Any], Any] = to_symbols) -> dict[str, Any]:
     """None, one sequence, or several in a list, tuple, dict or data frame."""
     if data is None:
         return {}
@@ -29,7 +29,7 @@ def named_symbols(name: str, data: Any) -> dict[str, Symbols]:
         members = {f"{name}[{place}]": member for place, member in enumerate(data)}
     else:
         members = {name: data}
-    return {label: one_sequence(label, member) for label, member in members.items()}
+    return {label: one_sequence(label, member, read) for label, member in members.items()}
 
 
 def _is_sequence(item: Any) -> bool:
@@ -39,7 +39,7 @@ def _is_sequence(item: Any) -> bool:
     return isinstance(item, Sequence | Symbols) or bool(getattr(item, "ndim", 0))
 
 
-def check_aligned(sequences: Mapping[str, Symbols]) -> None:
+def check_aligned(sequences: Mapping[str, Any]) -> None:
     """Raises unless all have the length and the trials of the first."""
     (name, first), *others = sequences.items()
     for other_name, other in others:

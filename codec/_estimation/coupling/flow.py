@@ -31,6 +31,7 @@ class Flow(NamedTuple):
     bits_without: int
     bits_with: int
     verified: bool
+    mixed: bool = False  # There was a saving, but mixing at lag 0 explains it.
 
 
 class Target:

@@ -1,12 +1,14 @@
 """`codec.transfer_entropy` and `codec.mutual_information`."""
 
+import math
 import operator
 import warnings
 from typing import Any
 
 import numpy as np
 
-from codec._estimation.coupling.flow import Flow, Method, Target
+from codec._estimation.coupling.channels import Receiver, Recorded, recorded
+from codec._estimation.coupling.flow import Flow, Method
 from codec._estimation.coupling.result import Coupling, coupling_of
 from codec._models.conditional.planning.planner import LAGS
 from codec._symbols.side_sequences import check_aligned, named_symbols, one_sequence
@@ -30,8 +32,8 @@ def transfer_entropy(
     """How many bits per symbol the past of `source` saves on `target`, beyond the target's own
     past.
 
-    - `source`, `target`: symbols of equal length, or `Sequences` of trials that are cut alike.
-      `source` may be a list or dict of several.
+    - `source`, `target`: symbols or real numbers of equal length, or `Sequences` of trials that are
+      cut alike. `source` may be a list or dict of several.
     - `given`: one or more sequences, such as a common driver, whose past is known in both codes.
     - `surrogates`, `seed`: how many shuffled sources give the p-value, and their seed. 0 surrogates
       skips the test.
@@ -41,12 +43,15 @@ def transfer_entropy(
     The result is a `Coupling`.
     """
     method = checked_method(surrogates, seed, max_lag, verify)
-    sources, known = named_symbols("source", source), named_symbols("given", given)
+    sources, known = (
+        named_symbols("source", source, recorded),
+        named_symbols("given", given, recorded),
+    )
     if not sources:
         raise InputError("there is no source")
-    symbols = one_sequence("target", target)
+    symbols = one_sequence("target", target, recorded)
     check_measurable({"target": symbols, **sources, **known})
-    flow = Target(symbols, [*known.values()], method).flow_from([*sources.values()])
+    flow = Receiver(symbols, [*known.values()], method).flow_from([*sources.values()])
     return _announced(coupling_of(flow, [symbols, *sources.values()], method))
 
 
@@ -65,13 +70,13 @@ def mutual_information(
     The other arguments are those of `transfer_entropy`.
     """
     method = checked_method(surrogates, seed, max_lag, verify)
-    first, second = one_sequence("x", x), one_sequence("y", y)
+    first, second = one_sequence("x", x, recorded), one_sequence("y", y, recorded)
     check_measurable({"x": first, "y": second})
     # Each step codes `first` and then `second`. A fixed order makes the result symmetric.
     sign = 1 if _order(first) <= _order(second) else -1
     first, second = (first, second)[::sign]
-    forth = Target(second, [], method).flow_from([first], first_lag=0)
-    back = Target(first, [], method).flow_from([second])
+    forth = Receiver(second, [], method).shared_with(first, first_lag=0)
+    back = Receiver(first, [], method).shared_with(second, first_lag=1)
     by_lag = {sign * lag: saving for lag, saving in forth.by_lag.items()}
     by_lag |= {-sign * lag: saving for lag, saving in back.by_lag.items()}
     both = Flow(
@@ -93,7 +98,7 @@ def checked_method(surrogates: int, seed: int | None, max_lag: int, verify: bool
     return Method(int(surrogates), int(max_lag), bool(verify), np.random.default_rng(seed))
 
 
-def check_measurable(sequences: dict[str, Symbols]) -> None:
+def check_measurable(sequences: dict[str, Recorded]) -> None:
     check_aligned(sequences)
     if not len(next(iter(sequences.values()))):
         raise InputError("there are no symbols, so there is no coupling to measure")
@@ -106,8 +111,11 @@ def _whole(name: str, value: Any) -> int:
         raise TypeError(f"{option(name)} takes a whole number, not {value!r}") from None
 
 
-def _order(symbols: Symbols) -> tuple[int, bytes]:
-    return len(symbols.alphabet), symbols.codes.tobytes()
+def _order(sequence: Recorded) -> tuple[float, bytes]:
+    """Real numbers come last, so that they are coded given the symbols and need no bins."""
+    if isinstance(sequence, Symbols):
+        return len(sequence.alphabet), sequence.codes.tobytes()
+    return math.inf, sequence.values.tobytes()
 
 
 def _announced(found: Coupling) -> Coupling:

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from codec._estimation.coupling.flow import Method, Target
+from codec._estimation.coupling.channels import Receiver, Recorded, recorded
+from codec._estimation.coupling.flow import Method
 from codec._estimation.coupling.measures import check_measurable
 from codec._estimation.coupling.result import Coupling, coupling_of
 from codec._estimation.coupling.surrogates import corrected_p_values
 from codec._symbols.side_sequences import one_sequence
-from codec._symbols.symbols import Symbols
 from codec._util.errors import InputError
 
 
@@ -34,11 +34,11 @@ def every_pair(
     method = method._replace(advance=progress or method.advance)
     links, strengths = [], []
     for target, symbols in measured.items():
-        prepared: dict[tuple[str, ...], Target] = {}
+        prepared: dict[tuple[str, ...], Receiver] = {}
         for source in (name for name in measured if name != target):
             others = tuple(name for name in known if name not in (source, target))
             if others not in prepared:
-                prepared[others] = Target(symbols, [known[name] for name in others], method)
+                prepared[others] = Receiver(symbols, [known[name] for name in others], method)
             flow = prepared[others].flow_from([measured[source]])
             found = coupling_of(flow, [symbols, measured[source]], method)
             links.append(Link(source, target, others, found, None))
@@ -48,11 +48,11 @@ def every_pair(
     return sorted(links, key=lambda link: list(measured).index(link.source))
 
 
-def _by_name(columns: Any) -> dict[str, Symbols]:
+def _by_name(columns: Any) -> dict[str, Recorded]:
     if not hasattr(columns, "items") or hasattr(columns, "dtype"):
         kind = type(columns).__name__
         raise TypeError(f"columns come by name, in a dict or a data frame, not in a {kind}")
     named = [(str(name), data) for name, data in columns.items()]
     if len(dict(named)) < len(named):
         raise InputError("two columns have the same name")
-    return {name: one_sequence(f"column {name!r}", data) for name, data in named}
+    return {name: one_sequence(f"column {name!r}", data, recorded) for name, data in named}

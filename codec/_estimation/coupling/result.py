@@ -2,19 +2,25 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from codec._estimation.coupling.channels import Recorded, signal_cautions
 from codec._estimation.coupling.flow import Flow, Method
 from codec._estimation.coupling.surrogates import p_value
 from codec._symbols.symbols import Symbols
 from codec._util.options import option
+from codec._util.results import Result, axes_or_new
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _SHORT = 500
 _ROWS_PER_CELL = 5
+LEVEL = 0.05
 
 
-@dataclass(frozen=True)
-class Coupling:
+@dataclass(frozen=True, repr=False)
+class Coupling(Result):
     """A transfer entropy or a mutual information rate, in bits per symbol.
 
     - `value`: the saving once both codes have been learned; 0 if no lag was convincing.
@@ -52,17 +58,41 @@ class Coupling:
         parts += [] if self.p_value is None else [f"p = {self.p_value:.3g}"]
         return ", ".join([*parts, "verified" if self.verified else "not verified"])
 
+    def __repr__(self) -> str:
+        return f"<Coupling: {self}>"
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [{name: value for name, value in vars(self).items() if name != "by_lag"}]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws `by_lag` on `ax` or a new pyplot figure, and returns the axes."""
+        axes = axes_or_new(ax)
+        axes.bar(list(self.by_lag), list(self.by_lag.values()))
+        axes.set(xlabel="lag", ylabel="bits a symbol lost without it", ylim=(0, None))
+        axes.set_title(str(self), fontsize="medium")
+        axes.spines[["top", "right"]].set_visible(False)
+        return axes
+
     def _to_dict(self) -> dict[str, Any]:
         """Plain values, as the command's JSON has them."""
         by_lag = [{"lag": lag, "saving": saving} for lag, saving in self.by_lag.items()]
         return {**vars(self), "warnings": list(self.warnings), "by_lag": by_lag}
 
 
-def coupling_of(flow: Flow, sequences: Sequence[Symbols], method: Method) -> Coupling:
+def coupling_of(flow: Flow, sequences: Sequence[Recorded], method: Method) -> Coupling:
     """`sequences` are the target and its sources."""
     value, low, high = flow.saving.interval()
     lag = max(flow.by_lag, key=flow.by_lag.__getitem__) if value else None
-    doubts = list(_cautions(sequences))
+    doubts = [*_cautions(sequences), *signal_cautions(sequences)]
+    if (chance := p_value(flow.strengths)) is not None and chance > max(
+        LEVEL, 1 / len(flow.strengths)
+    ):
+        low = 0.0  # Surrogates do as well, so the interval must not claim more than the test.
+    if flow.mixed:
+        doubts.append(
+            "the sequences are mixed at lag 0, and depend on each other alike in both directions "
+            "of time, so their saving is not counted; the interval's upper end includes it"
+        )
     if lag is not None and abs(lag) == method.max_lag > 1:
         doubts.append(f"the strongest lag is the last one searched; raise {option('max_lag')}")
     if method.verify and not flow.verified:
@@ -72,7 +102,7 @@ def coupling_of(flow: Flow, sequences: Sequence[Symbols], method: Method) -> Cou
         low=low,
         high=high,
         lag=lag,
-        p_value=p_value(flow.strengths),
+        p_value=chance,
         verified=flow.verified,
         length=len(sequences[0]),
         bits_without=flow.bits_without,
@@ -83,9 +113,10 @@ def coupling_of(flow: Flow, sequences: Sequence[Symbols], method: Method) -> Cou
     )
 
 
-def _cautions(sequences: Sequence[Symbols]) -> Iterator[str]:
+def _cautions(sequences: Sequence[Recorded]) -> Iterator[str]:
     length = len(sequences[0])
-    target, *sources = (len(symbols.alphabet) for symbols in sequences)
+    # Real numbers fill no table of pairs.
+    target, *sources = (len(one.alphabet) if isinstance(one, Symbols) else 2 for one in sequences)
     if min(target, max(sources)) == 1:
         yield "one of the sequences never changes, so there is nothing to share"
     elif length < _SHORT:
@@ -93,7 +124,7 @@ def _cautions(sequences: Sequence[Symbols]) -> Iterator[str]:
     elif target * max(sources) * _ROWS_PER_CELL > length:
         yield (
             f"{length:,} symbols are too few for {max(sources):,} × {target:,} pairs of values, so "
-            "a coupling may be missed or understated; if they are measurements, discretize them"
+            "a coupling may be missed or understated; if they are measurements, pass them as floats or discretize them"
         )
     if len(sequences[0].breaks) + 1 == length > 1:
         yield "each sequence is one symbol long, so none has a past"

@@ -35,7 +35,10 @@ class Saving(NamedTuple):
     above: float
 
     def joined(self, other: "Saving") -> "Saving":
-        return Saving(*(mine + theirs for mine, theirs in zip(self, other, strict=True)))
+        # A code of real numbers does not count the start of a trial, so it may be shorter.
+        count = min(len(self.each), len(other.each))
+        each = self.each[-count:] + other.each[-count:]
+        return Saving(each, *(a + b for a, b in zip(self[1:], other[1:], strict=True)))
 
     def interval(self) -> tuple[float, float, float]:
         """The value, and its 95% interval. Batches allow for memory in the savings."""
