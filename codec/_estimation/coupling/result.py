@@ -124,7 +124,8 @@ def _cautions(sequences: Sequence[Recorded]) -> Iterator[str]:
     elif target * max(sources) * _ROWS_PER_CELL > length:
         yield (
             f"{length:,} symbols are too few for {max(sources):,} × {target:,} pairs of values, so "
-            "a coupling may be missed or understated; if they are measurements, pass them as floats or discretize them"
+            "a coupling may be missed or understated; if they are measurements, pass them as "
+            "floats or discretize them"
         )
     if len(sequences[0].breaks) + 1 == length > 1:
         yield "each sequence is one symbol long, so none has a past"

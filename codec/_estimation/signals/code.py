@@ -97,7 +97,7 @@ def code_signal(
     particles: int = 1,
     length: int | None = None,
 ) -> Code:
-    """Rounds the first `length` samples of `signal` to `step`, and codes them by a finished `fit`."""
+    """Rounds the first `length` samples of `signal` to `step`, and codes them by `fit`."""
     layout, plan = fit.channels[0].layout, _plan(fit)
     values = signal.values[:length]
     # The cells lie around a value that occurs, so that they match an instrument's own.

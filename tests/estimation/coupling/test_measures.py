@@ -133,7 +133,7 @@ def test_a_code_that_does_not_decode_is_not_verified(monkeypatch):
         (([0, 1], [0, 1], [1]), "target and given differ in length"),
         (([0, None], [0, 1]), "source: the value at position 1 is missing"),
         (([0, 1], np.array([np.nan, 1])), "target: the value at position 0 is missing"),
-        (([0.5, 1], [0, 1]), "source: 0.5 is a real number.*discretize"),
+        (([0.5, np.inf], [0, 1]), "source: the value at position 1 is infinite"),
         ((codec.Sequences(["ab", "c"]), "abc"), "same trials"),
         ((codec.Sequences(["ab", "c"]), codec.Sequences(["a", "bc"])), "sequence at index 0"),
         (([], []), "no symbols"),

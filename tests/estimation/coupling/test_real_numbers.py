@@ -15,7 +15,8 @@ def test_the_transfer_and_its_lag_are_found(name):
     found = codec.transfer_entropy(*case.sample(10_000, 7), surrogates=0)
     assert found.value == pytest.approx(case.bits(), rel=0.12)
     assert found.lag in case.lags
-    assert found.verified and not found.warnings
+    assert found.verified
+    assert not found.warnings
 
 
 @pytest.mark.filterwarnings("ignore:the sequences are mixed")
@@ -37,7 +38,8 @@ def test_a_transfer_shows_beside_a_stimulus():
     answer = 3 * np.sin(np.arange(200) / 3)
     x, y = (codec.Sequences(one.reshape(-1, 200) + answer) for one in case.sample(10_000, 3))
     found = codec.transfer_entropy(x, y, surrogates=19)
-    assert found.low < case.bits() < found.high and found.p_value == 0.05
+    assert found.low < case.bits() < found.high
+    assert found.p_value == 0.05
 
 
 def test_a_given_driver_takes_the_credit():
@@ -50,7 +52,8 @@ def test_a_given_driver_takes_the_credit():
 def test_mutual_information_of_correlated_noise_is_symmetric():
     x, noise = np.random.default_rng(0).normal(size=(2, 5000))
     found = codec.mutual_information(x, x + noise, surrogates=0)
-    assert found.low < 0.5 < found.high and found.lag == 0
+    assert found.low < 0.5 < found.high
+    assert found.lag == 0
     assert found.value == codec.mutual_information(x + noise, x, surrogates=0).value
 
 
