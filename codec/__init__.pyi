@@ -36,5 +36,13 @@ from ._symbols.discretize import discretize as discretize
 from ._symbols.events import bin_events as bin_events
 from ._symbols.sequences import Sequences as Sequences
 from ._util.errors import CodecError as CodecError
+from ._estimation.context_tree.tree import ContextTree as ContextTree
+from ._estimation.context_tree.tree import context_tree as context_tree
+from ._estimation.stimulus.information import StimulusInformation as StimulusInformation
+from ._estimation.stimulus.information import stimulus_information as stimulus_information
+from ._studies.comparison import Comparison as Comparison
+from ._studies.comparison import compare as compare
+from ._studies.network import Network as Network
+from ._studies.network import network as network
 
 __version__: str

@@ -33,12 +33,7 @@ class CouplingMatrix(Result):
         `p_corrected` allows for the number of pairs: if none is coupled, the chance that any of
         them is below 0.05 is at most 5%.
         """
-        return [
-            {"source": source, "target": target, "given": list(given)}
-            | found._to_dict()
-            | {"p_corrected": p_corrected}
-            for source, target, given, found, p_corrected in self._links.values()
-        ]
+        return [link.row() for link in self._links.values()]
 
     def _rows(self) -> list[dict[str, Any]]:
         return [

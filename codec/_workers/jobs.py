@@ -62,6 +62,15 @@ def thread_pool(threads: int) -> Iterator["Executor | None"]:
         pool.shutdown(wait=False, cancel_futures=True)
 
 
+@contextmanager
+def local_or(executor: "Executor | None", threads: int | None) -> Iterator["Executor | None"]:
+    """A caller's `executor`, or else a pool of `threads`, by default one for each core."""
+    if threads is not None and threads < 0:
+        raise ValueError(f"threads must not be negative, not {threads}")
+    with thread_pool(1 if executor else threads or available_cores()) as pool:
+        yield executor or pool
+
+
 def worker_count(executor: "Executor") -> int:
     """How many jobs `executor` runs at once. There is no public way to ask, so this may guess."""
     if client := _dask_client(executor):

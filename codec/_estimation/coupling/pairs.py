@@ -19,6 +19,11 @@ class Link(NamedTuple):
     found: Coupling
     p_corrected: float | None
 
+    def row(self) -> dict[str, Any]:
+        """Plain values, as the command's JSON has them."""
+        labels = {"source": self.source, "target": self.target, "given": list(self.given)}
+        return labels | self.found._to_dict() | {"p_corrected": self.p_corrected}
+
 
 def every_pair(
     columns: Mapping[Any, Any],
@@ -27,7 +32,7 @@ def every_pair(
     progress: Callable[[int], object] | None,
 ) -> list[Link]:
     """A column that is also given is not given to its own pairs."""
-    measured, known = _by_name(columns), _by_name(given)
+    measured, known = by_name(columns), by_name(given)
     if len(measured) < 2:
         raise InputError(f"a coupling needs two different columns, and there are {len(measured)}")
     check_measurable({f"column {name!r}": symbols for name, symbols in (known | measured).items()})
@@ -48,7 +53,7 @@ def every_pair(
     return sorted(links, key=lambda link: list(measured).index(link.source))
 
 
-def _by_name(columns: Any) -> dict[str, Recorded]:
+def by_name(columns: Any) -> dict[str, Recorded]:
     if not hasattr(columns, "items") or hasattr(columns, "dtype"):
         kind = type(columns).__name__
         raise TypeError(f"columns come by name, in a dict or a data frame, not in a {kind}")

@@ -50,9 +50,14 @@ class ScoreTests:
     """Tests each group of taps that has at least one of `fresh`, and any others from `known`."""
 
     def __init__(
-        self, aligned: AlignedSequences, residuals: Any, fresh: Sequence[Tap], known: Sequence[Tap]
+        self,
+        aligned: AlignedSequences,
+        residuals: Any,
+        fresh: Sequence[Tap],
+        known: Sequence[Tap],
+        furthest_paired: int = _FURTHEST_PAIRED,
     ) -> None:
-        self._aligned, self._fresh = aligned, fresh
+        self._aligned, self._fresh, self._furthest_paired = aligned, fresh, furthest_paired
         self._random = np.random.default_rng(0)
         self._for_singles = [apart := self._subsample(residuals, _FOR_SINGLES)]
         if aligned.levels > 1:  # Pooled, the residuals ask only "higher or lower than expected?"
@@ -119,7 +124,8 @@ class ScoreTests:
         """Each near lag once, at the finest shift that keeps a table of two taps small."""
         finest: dict[tuple[int, int], Tap] = {}
         for tap in taps:
-            if abs(tap.lag) <= _FURTHEST_PAIRED and self._aligned.width(tap) <= _WIDEST_PAIRED:
+            is_near = abs(tap.lag) <= self._furthest_paired
+            if is_near and self._aligned.width(tap) <= _WIDEST_PAIRED:
                 finest.setdefault(tap[:2], tap)
         return list(finest.values())
 

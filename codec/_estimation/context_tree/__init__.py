@@ -1,0 +1,1 @@
+"""The context tree that codes a sequence shortest."""

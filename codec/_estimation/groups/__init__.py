@@ -1,0 +1,1 @@
+"""Whether two groups of recordings differ in entropy rate."""

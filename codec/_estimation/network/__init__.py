@@ -1,0 +1,1 @@
+"""The direct links among several channels."""

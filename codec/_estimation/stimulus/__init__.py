@@ -1,0 +1,1 @@
+"""What repeated trials tell of their stimulus."""

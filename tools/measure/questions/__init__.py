@@ -1,0 +1,1 @@
+"""Measures networks, group comparisons, stimulus information and context trees."""
