@@ -100,6 +100,7 @@ def study(
     method: str | None = None,
     compare: bool = False,
     blocks: int | None = None,
+    tree: bool = False,
     surprisal: bool = False,
     segment_size: int | str | None = None,
     threads: int | None = None,
@@ -112,7 +113,7 @@ def study(
     - `inputs`: each is a `Recording`, or what `codec.entropy` takes. The keys of a mapping become
       groups.
     - `level`, `prime`, `alphabet`, `unit`, `verify`: as in `codec.entropy`.
-    - `extrapolate`, `method`, `compare`, `blocks`: as the command's flags of those names.
+    - `extrapolate`, `method`, `compare`, `blocks`, `tree`: as the command's flags of those names.
     - `surprisal`: keeps each symbol's cost, for `Results.write_surprisal`.
     - `segment_size`: starts the model afresh after so many bytes of a text, so that its segments
       can be measured side by side.
@@ -133,6 +134,7 @@ def study(
         method=check_method(method) if extrapolate or method is not None else None,
         compare=compare,
         blocks=blocks,
+        tree=tree,
         surprisal=surprisal,
     )
     work = threads, executor, progress, on_error

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from codec._estimation.coding.costs import Costs
+    from codec._estimation.explanation import Use
     from codec._estimation.extrapolation import Limit
     from codec._stream.symbol_frames.frames import Written
     from codec._symbols.symbols import Symbols
@@ -128,6 +129,21 @@ class Estimate(Result):
         return replace(
             limit, reliable=not reason, reason=reason, checked=f"{limit.checked}, {CHECKED}"
         )
+
+    def explain(self) -> "list[Use]":
+        """The lags, periods and hidden states that `ensemble` used, as a list of `(what, saving)`.
+
+        Each saving is in `unit` a symbol, beyond the symbols' frequencies and the uses before it.
+        """
+        from codec._estimation.explanation import uses
+
+        if not self._is_explained:
+            raise ValueError(f"only model='ensemble' can say what it used, and this is {self.model}")
+        return uses(self._state.symbols, self._state.written, math.log(2) / nats_in(self.unit))
+
+    @property
+    def _is_explained(self) -> bool:
+        return self.model.partition(":")[0] == "ensemble"
 
     def plot(self, ax: "Axes | None" = None, *, limit: "Limit | bool" = True) -> "Axes":
         """Draws `curve` on `ax` or a new pyplot figure, and returns the axes.

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from codec._estimation.classical import BlockEntropies, Row
+    from codec._estimation.context_tree.tree import ContextTree
+    from codec._estimation.explanation import Use
     from codec._estimation.extrapolation import Limit
 
 
@@ -29,12 +31,13 @@ class StudyOptions:
     method: str | None = None  # Of the limit; None for no limit.
     compare: bool = False
     blocks: int | None = None
+    tree: bool = False
     surprisal: bool = False
     estimates: bool = False  # Whether to keep each whole Estimate.
 
     @property
     def classical(self) -> bool:
-        return bool(self.compare or self.blocks)
+        return bool(self.compare or self.blocks or self.tree)
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,7 @@ class Finding:
     gambler: "Row | None"
     surprisal: np.ndarray | None
     estimate: Estimate | None
+    uses: "list[Use] | None" = None
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,7 @@ class Classical:
     rows: "list[Row]"
     blocks: "dict[str, BlockEntropies]"
     warnings: tuple[str, ...]
+    tree: "ContextTree | None" = None
 
 
 @dataclass(frozen=True)
@@ -111,7 +116,8 @@ def find(
     kept = estimate if options.estimates else None
     whole = Curve(np.array([estimate.length]), np.array([estimate.rate]))
     curve = whole if estimate._state.costs is None else estimate.curve
-    return Finding(figures, estimate.warnings, curve, limit, gambler, surprisal, kept)
+    uses = estimate.explain() if options.tree and estimate._is_explained else None
+    return Finding(figures, estimate.warnings, curve, limit, gambler, surprisal, kept, uses)
 
 
 def _per_event(symbols: Symbols, bits: int, bin_seconds: float) -> dict[str, Any]:
@@ -128,6 +134,7 @@ def _per_event(symbols: Symbols, bits: int, bin_seconds: float) -> dict[str, Any
 
 def classical(symbols: Symbols, options: StudyOptions) -> Classical:
     from codec._estimation.classical import block_entropies, compare
+    from codec._estimation.context_tree.tree import tree_of
 
     data = symbols.codes, len(symbols.alphabet)
     common: dict[str, Any] = {"breaks": symbols.breaks, "unit": options.unit}
@@ -137,7 +144,8 @@ def classical(symbols: Symbols, options: StudyOptions) -> Classical:
         warnings = _block_warnings(blocks["naive"], options.blocks)
     else:
         warnings = [f"{row.warning[0].upper()}{row.warning[1:]}." for row in rows if row.warning]
-    return Classical(rows, blocks, tuple(warnings))
+    tree = tree_of(symbols) if options.tree else None
+    return Classical(rows, blocks, (*warnings, *(tree.warnings if tree else ())), tree)
 
 
 def _block_warnings(blocks: "BlockEntropies", wanted: int) -> list[str]:

@@ -28,6 +28,10 @@ class DataTable:
         # Where the rows of groups are interleaved, a train of events runs on across the others.
         self._trains = columns
 
+    @property
+    def names(self) -> list[str]:
+        return list(self._columns)
+
     def values(self, name: Name) -> "np.ma.MaskedArray[Any, Any]":
         """Whole numbers, real numbers or labels, before any rule. Missing ones are masked."""
         return self._columns[str(name)].masked()

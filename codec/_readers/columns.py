@@ -45,6 +45,7 @@ class Column:
     span: Span | None = None
     physical: NDArray[Any] | None = None
     in_lines: bool = False  # Whether it comes from text or a sheet, and `line_of` counts lines.
+    name: str = ""  # Its heading or its number, where all columns were asked for.
 
     def __len__(self) -> int:
         return len(self.values)

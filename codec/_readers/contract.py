@@ -32,7 +32,10 @@ class ColumnReader(Reader):
         options: ReadOptions,
         account: Account,
     ) -> list[Column]:
-        """The `wanted` columns. None means the only one; if there are several, they are listed."""
+        """The `wanted` columns. None means the only one; if there are several, they are listed.
+
+        If none are wanted, it gives them all, each with its `name`.
+        """
 
 
 class RecordReader(Reader):

@@ -188,6 +188,15 @@ class DataFile:
         found = self._columns(self._choose(options), names, options)
         return DataTable(dict(zip(names, found, strict=True)), options, self.account)
 
+    def _whole_table(self) -> DataTable:
+        """Every column, variable or channel, under its own name."""
+        options = replace(self._options, column="1")
+        columns: dict[str, Column] = {}
+        for place, column in enumerate(self._columns(self._choose(options), [], options), 1):
+            is_taken = not column.name or column.name in columns
+            columns[f"{column.name} ({place})" if is_taken else column.name] = column
+        return DataTable(columns, options, self.account)
+
     def records(self) -> Iterator[tuple[str, DataReading]]:
         """Yields (name, what `read` gives) for each record of FASTA, FASTQ, GenBank or EMBL."""
         reader = self._choose(self._options)

@@ -97,7 +97,7 @@ class Selection:
         elif len(shape) < 2:
             self.find([], 1, "column")
         else:
-            axis = self._channel_axis(shape, time)
+            axis = self.channel_axis(shape, time)
             noun = "channel" if labels or len(shape) > 2 else ("row", "column")[axis]
             index[axis] = self.find(labels, shape[axis], noun)
         # MATLAB has no vectors, so an axis of one element is none.
@@ -116,7 +116,7 @@ class Selection:
         index[time if time in free else free[1]] = _TIME
         return index
 
-    def _channel_axis(self, shape: Sequence[int], time: int | None) -> int:
+    def channel_axis(self, shape: Sequence[int], time: int | None) -> int:
         if len(shape) == 2:
             rows, columns = shape
             if time is not None:

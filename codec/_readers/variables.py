@@ -67,7 +67,10 @@ class VariableReader(ColumnReader):
             variables = self.variables(Request(content, names, options, stack))
             if not variables:
                 raise InputError(f"it is {self.what} that holds no data")
-            return [self._column(variables, name, options) for name in wanted]
+            if wanted:
+                return [self._column(variables, name, options) for name in wanted]
+            every = _channels(variables, options)
+            return [replace(self._column(variables, it, options), name=it) for it in every]
 
     def _column(self, variables: list[Variable], name: str | None, options: ReadOptions) -> Column:
         notes = Account()
@@ -105,6 +108,21 @@ class VariableReader(ColumnReader):
             if len(main) == 1 and has_parts and (not main[0].name or not name[0].isalpha()):
                 return main[0], name
         raise InputError(f"{fault}; its {self.noun}s are {listing(list(map(str, variables)))}")
+
+
+def _channels(variables: list[Variable], options: ReadOptions) -> list[str]:
+    """The names of all the variables that vary, and of each channel in those that have several."""
+    names = []
+    for variable in variables:
+        name, shape = variable.name, variable.shape
+        if variable.incidental or math.prod(shape) == 1:
+            continue
+        if sum(size > 1 for size in shape) < 2:
+            names.append(name or "1")
+        else:
+            count = shape[Selection(name, None, options, Account()).channel_axis(shape, None)]
+            names += [f"{name}:{at + 1}".removeprefix(":") for at in range(count)]
+    return names
 
 
 def _split(name: str) -> tuple[str, str | None]:

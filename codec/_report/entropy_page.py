@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from codec._estimation.context_tree.tree import ContextTree
 from codec._estimation.study import Finding, Study
 from codec._report import entropy_tables as tables
 from codec._report import entropy_text
@@ -27,6 +28,8 @@ class _Detail(NamedTuple):
     rate_tables: list[Table]
     label_columns: int  # Of those tables. The title has said what is in them.
     other_tables: list[tuple[str, Table]]
+    tree: ContextTree | None
+    findings: list[Finding]
 
 
 def entropy_page(studies: Sequence[Study], command: str | None = None) -> bytes:
@@ -79,6 +82,8 @@ def _detail(study: Study) -> _Detail:
         rate_tables=_rate_tables([study]),
         label_columns=len(tables.label_columns([study])),
         other_tables=others,
+        tree=study.classical.tree,
+        findings=study.findings,
     )
 
 

@@ -50,6 +50,9 @@ def _record(study: Study, finding: Finding) -> Record:
         record["compare"] = [row._asdict() for row in (*study.classical.rows, finding.gambler)]
     if study.classical.blocks:
         record["blocks"] = list(_block_records(study))
+    if study.classical.tree:
+        record["tree"] = study.classical.tree._to_dict()
+        record["uses"] = finding.uses and [use._asdict() for use in finding.uses]
     return record
 
 
@@ -88,6 +91,10 @@ def _flat(record: Record) -> Iterator[tuple[str, Any]]:
                 yield f"bin_{name}", " | ".join(lists)
         elif key == "compare":
             yield from ((row["key"], row["rate"]) for row in value)
+        elif key == "tree":
+            yield from {"tree_contexts": len(value["contexts"]), "tree_depth": value["depth"]}.items()
+        elif key == "uses":
+            yield key, "; ".join(f"{use['what']}: {use['saving']:.4f}" for use in value or ())
         elif key == "blocks":  # Not H and h: to a spreadsheet those are one name.
             for block in value:
                 for column, title in ("H", "block"), ("h", "conditional"):

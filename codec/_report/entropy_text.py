@@ -8,6 +8,7 @@ from codec._estimation.study import Study
 from codec._readers.options import plural
 from codec._report import entropy_tables as tables
 from codec._report.entropy_tables import Table
+from codec._report.entropy_tree import uses_in_words
 
 MOST_BIN_TABLES = 8
 _NUMBER = re.compile(r"-?\d[\d,.e+-]*")
@@ -37,6 +38,9 @@ def sections(studies: Sequence[Study]) -> Iterator[Section]:
             yield Section(f"{title}: estimators side by side", *tables.comparison_table(study), [])
         for name, table in tables.block_tables(study).items():
             yield Section(f"{title}: {name}", *table, [])
+        if tree := study.classical.tree:
+            lines = [*str(tree).split("\n"), *uses_in_words(study)]
+            yield Section(f"{title}: the context tree", [], [], "", lines)
     found = bin_tables(studies)
     for title, table in found[:MOST_BIN_TABLES]:
         yield Section(title, *table, [])

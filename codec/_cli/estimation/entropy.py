@@ -91,6 +91,7 @@ def _add_measuring_flags(group: argparse._ActionsContainer) -> None:
     add("--method", metavar="NAME", help="extrapolate by this method; eq28 is the paper's")
     add("--compare", action="store_true", help="also the estimators that need no model")
     add("--blocks", type=whole_number(1), metavar="N", help="also block entropies up to length N")
+    add("--tree", action="store_true", help="also the context tree, and what the model used")
 
 
 def _add_output_flags(group: argparse._ActionsContainer) -> None:
@@ -131,6 +132,7 @@ def run(args: argparse.Namespace) -> int:
         method=args.method,
         compare=args.compare,
         blocks=args.blocks,
+        tree=args.tree,
         surprisal=args.surprisal is not None,
     )
     if not results:

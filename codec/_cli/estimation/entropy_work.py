@@ -99,7 +99,7 @@ class EntropyRun:
         args = self._args
         by_symbol = (args.surprisal or "").lower().endswith((".csv", ".tsv"))
         elsewhere = args.scheduler and not args.segment_size
-        again = args.window or args.compare or args.blocks or len(args.model or ()) > 1
+        again = args.window or args.compare or args.blocks or args.tree or len(args.model or ()) > 1
         return not (by_symbol or elsewhere or again or args.prime)
 
     def _corpus(self) -> studies.Recording:

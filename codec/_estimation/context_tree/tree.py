@@ -11,6 +11,7 @@ import numpy as np
 from codec._estimation.context_tree.selection import MAX_DEPTH, numbered, select_tree
 from codec._models.sample import PlanningSample
 from codec._symbols.symbols import Symbols, to_symbols
+from codec._symbols.written import is_text
 from codec._util.errors import InputError
 from codec._util.results import Result, axes_or_new
 
@@ -98,9 +99,9 @@ class ContextTree(Result):
     def _to_dict(self) -> dict[str, Any]:
         contexts = [
             {
-                "context": list(context),
+                "context": [*map(_plain, context)],
                 "count": self.counts[context],
-                "next": [{"symbol": symbol, "probability": p} for symbol, p in following.items()],
+                "next": [{"symbol": _plain(symbol), "probability": p} for symbol, p in following.items()],
             }
             for context, following in self.contexts.items()
         ]
@@ -146,6 +147,10 @@ class ContextTree(Result):
         return text if text.isprintable() and text.split() == [text] else repr(text)
 
 
+def _plain(symbol: Any) -> Any:
+    return symbol if isinstance(symbol, int | str) else str(symbol)
+
+
 def context_tree(symbols: Any, *, max_depth: int = MAX_DEPTH) -> ContextTree:
     """The variable-length Markov chain that codes `symbols` shortest, as a `ContextTree`.
 
@@ -154,13 +159,13 @@ def context_tree(symbols: Any, *, max_depth: int = MAX_DEPTH) -> ContextTree:
     """
     if operator.index(max_depth) < 0:
         raise ValueError(f"max_depth must be 0 or more, not {max_depth}")
-    tree = tree_of(to_symbols(symbols), max_depth, is_bytes=isinstance(symbols, bytes | bytearray))
+    tree = tree_of(to_symbols(symbols), max_depth)
     for caution in tree.warnings:
         warnings.warn(caution, stacklevel=2)
     return tree
 
 
-def tree_of(symbols: Symbols, max_depth: int = MAX_DEPTH, *, is_bytes: bool) -> ContextTree:
+def tree_of(symbols: Symbols, max_depth: int = MAX_DEPTH) -> ContextTree:
     if not len(symbols):
         raise InputError("there are no symbols, so there is no tree to select")
     size = len(symbols.alphabet)
@@ -183,7 +188,7 @@ def tree_of(symbols: Symbols, max_depth: int = MAX_DEPTH, *, is_bytes: bool) -> 
         rate=chosen.bits / len(sample),
         length=len(sample),
         warnings=tuple(_cautions(len(symbols), pasts, max_depth)),
-        _is_text=is_bytes and max(alphabet) >= ord(" "),
+        _is_text=is_text(symbols) and all(type(it) is int for it in alphabet) and alphabet[-1] > 31,
     )
 
 

@@ -83,6 +83,8 @@ def _usable(channels: Mapping[str, Recorded]) -> tuple[dict[str, Recorded], list
             doubts.append(f"{name!r} is constant, so it has no links")
         elif is_number and np.mean(steps > 0) > 0.99 and np.mean(steps < 2 * np.median(steps)) > 0.99:
             doubts.append(f"{name!r} rises in even steps, as a time or an index does, and is left out")
+        elif not is_number and len(np.unique(values)) > len(values) / 2:
+            doubts.append(f"{name!r} has labels that hardly repeat, as dates do, and is left out")
         elif (first := firsts.setdefault(values.tobytes(), name)) != name:
             doubts.append(f"{name!r} is a copy of {first!r}, and is left out")
         else:

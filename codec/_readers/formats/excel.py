@@ -47,10 +47,14 @@ class ExcelReader(ColumnReader):
         with blaming_the_file(self.what), noting_warnings(account):
             book = open_sheets(content, options)
             named = {(name or "").rpartition("!")[0] for name in wanted}
-            needed = [title for title in book if title in named or not named <= set(book)]
+            needed = [title for title in book if title in named or not set() < named <= set(book)]
             sheets = {t: s for t in needed if (s := _Sheet(book[t], options)).sample}
             if not sheets:
                 raise InputError("it is a spreadsheet that holds no data")
+            if not wanted:
+                if len(sheets) > 1:
+                    _choose(sheets, None)  # Raises, and lists the columns.
+                return next(iter(sheets.values())).columns([], account)
             if options.each_line:
                 return [_each_row(sheets, name, account) for name in wanted]
             chosen = [_choose(sheets, name) for name in wanted]

@@ -45,7 +45,8 @@ def text_columns(
     above, blocks = (0, blocks) if options.skip_rows else without_preamble(blocks, account)
     file = chain.from_iterable(io.StringIO(text, "\n") for text in blocks)
     wanted = list(map(Wanted, names))
-    size = _NAMED_SAMPLE_ROWS if all(each.position is None for each in wanted) else _SAMPLE_ROWS
+    by_name = wanted and all(each.position is None for each in wanted)
+    size = _NAMED_SAMPLE_ROWS if by_name else _SAMPLE_ROWS
     lines = list(islice(file, min((options.skip_rows or 0) + size, sys.maxsize)))
     if any(line.count('"') % 2 for line in lines):  # A few rows may span hundreds of lines.
         lines += islice(file, 5 * _SAMPLE_ROWS)
@@ -156,6 +157,7 @@ def _columns(
     account: Account,
 ) -> list[Column]:
     heading = find_heading(sample, wanted, separator, options, account)
+    wanted = wanted or [Wanted(f"position:{place + 1}") for place in range(heading.width)]
     notes = [Account() for _ in wanted]
     top = sample[heading.rows][1] if heading.rows < len(sample) else []
     places = [_place(*pair, heading, top) for pair in zip(wanted, notes, strict=True)]
@@ -177,9 +179,10 @@ def _columns(
 
     some = sample[heading.rows :: 1 + len(sample) // 100]
     mark = evident_mark({cell for _, row in some for cell in row[:50]})
+    names = [(heading.names and heading.names[place]) or str(place + 1) for place in places]
     return [
-        interpret(found, None, line_of, mark, options, note)
-        for found, note in zip(cells, notes, strict=True)
+        replace(interpret(found, None, line_of, mark, options, note), name=name)
+        for found, note, name in zip(cells, notes, names, strict=True)
     ]
 
 
