@@ -41,6 +41,16 @@ VERBS = {
         "measure how columns inform one another",
         "codec coupling data.csv --column a --column b",
     ),
+    "network": Verb(
+        "estimation.network",
+        "find the direct links among columns",
+        "codec network data.csv --report links.html",
+    ),
+    "compare": Verb(
+        "estimation.compare",
+        "test whether two groups differ in entropy",
+        "codec compare data.csv --column stage --by subject --between group",
+    ),
     "simulate": Verb(
         "estimation.simulate",
         "write a sequence of known entropy",

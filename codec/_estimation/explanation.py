@@ -1,6 +1,6 @@
 """What `ensemble` used, in words, and what each part saved."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,8 +16,11 @@ from codec._stream.symbol_frames.frames import Written, model_for
 from codec._symbols.symbols import Symbols
 from codec._workers.jobs import checkpoint
 
+Cost = Callable[[EnsembleConfig], float]
+
 _BARE = EnsembleConfig(Part(0))
 _LEAST_SAVED = 12  # Bits in all. Any part may gain as much by chance.
+_MOST_TRIMMED = 12  # Features. A longer tree is a plain run of lags.
 _STANDARD = {
     Part.MISSES: "which of the recent symbols were surprising",
     Part.HIT_RUN: "the time since the last surprise",
@@ -57,7 +60,7 @@ def uses(symbols: Symbols, written: Written | None, per_bit: float) -> list[Use]
     counts = np.bincount(sample.codes)
     before = -float(counts @ np.log2(np.maximum(counts, 1) / len(sample)))
     found, so_far = [], _BARE
-    parts = sorted(_parts(config), key=lambda part: bits(part[1]))
+    parts = sorted(_parts(config, bits), key=lambda part: bits(part[1]))
     for what, part in ("the most recent symbols", _BARE), *parts:
         after = bits(so_far := _joined(so_far, part))
         if before - after >= _LEAST_SAVED:
@@ -75,15 +78,27 @@ def _joined(first: EnsembleConfig, second: EnsembleConfig) -> EnsembleConfig:
     )
 
 
-def _parts(config: EnsembleConfig) -> Iterator[tuple[str, EnsembleConfig]]:
+def _parts(config: EnsembleConfig, bits: Cost) -> Iterator[tuple[str, EnsembleConfig]]:
     if lag := config.difference:
         yield f"the difference from the symbol at lag {lag:,}", replace(_BARE, difference=lag)
     for tree in config.trees:
-        yield _described(tree), replace(_BARE, trees=(tree,))
+        yield _described(_needed(tree, bits)), replace(_BARE, trees=(tree,))
     if config.hmm:
         yield f"{config.hmm[-1].state + 1} hidden states", replace(_BARE, hmm=config.hmm)
     for part in config.standard:
         yield _STANDARD[part], EnsembleConfig(part)
+
+
+def _needed(tree: Tree, bits: Cost) -> Tree:
+    """A plan adds the nearest lags to a tree on the off chance. Those that save nothing go."""
+    if tree[0].kind != FeatureKind.SYMBOLS or len(tree) > _MOST_TRIMMED:
+        return tree
+    whole = bits(replace(_BARE, trees=(tree,)))
+    for feature in reversed(tree):
+        rest = tuple(other for other in tree if other != feature)
+        if rest and bits(replace(_BARE, trees=(rest,))) < whole + _LEAST_SAVED:
+            tree = rest
+    return tree
 
 
 def _described(tree: Tree) -> str:

@@ -13,6 +13,7 @@ from codec._readers.reading import DataReading, finish
 from codec._readers.text.numerals import is_missing
 from codec._symbols.events import Span
 from codec._symbols.numbering import number_array
+from codec._symbols.sequences import Sequences
 from codec._symbols.symbols import Symbols
 from codec._util.errors import InputError
 from codec._util.options import option
@@ -47,23 +48,44 @@ class DataTable:
 
         A rule of `discretize` gives each column of numbers its own bins, and leaves labels be.
         """
+        readings = [self._reading(*each) for each in self._cut_alike(names)]
+        if len(set(map(len, readings))) > 1:
+            rule = self._options.discretize
+            raise InputError(f"{rule} shortens numbers, and not the labels by them")
+        return readings
+
+    def measurements(self, names: Sequence[Name]) -> list[tuple[Symbols | Sequences, Account]]:
+        """As `aligned`, but real numbers that no rule bins stay numbers."""
+        if self._options.discretize:
+            return [(reading.symbols, reading.account) for reading in self.aligned(names)]
+        found: list[tuple[Symbols | Sequences, Account]] = []
+        for column, account in self._cut_alike(names):
+            if not column.has_reals:
+                found.append((self._reading(column, account).symbols, account))
+                continue
+            if column.gaps.any():
+                raise InputError(
+                    f"{column.describe(int(column.gaps.argmax()))} is missing among real numbers, "
+                    f"where it can be no symbol; {option('missing', 'split')} leaves it out"
+                )
+            ends = [] if column.lengths is None else np.cumsum(column.lengths)[:-1]
+            found.append((Sequences(np.split(column.masked().data.astype(float), ends)), account))
+        return found
+
+    def _cut_alike(self, names: Sequence[Name]) -> list[tuple[Column, Account]]:
         columns, options = self._of_one_length(names), self._options
         if options.symbols in TEXT_KINDS:
             raise InputError(f"cells read as {options.symbols} do not line up row by row")
         for column in columns:
             column.check_gaps(options)
         gaps = np.any([column.gaps for column in columns], axis=0) & (options.missing == "split")
-        readings = []
-        for column in columns:
-            account = self._account + column.notes
-            rule = options.discretize if column.is_numeric else None
-            symbols = column.without(gaps, account).symbols(
-                replace(options, discretize=rule), account
-            )
-            readings.append(finish(symbols, options, account))
-        if len(set(map(len, readings))) > 1:
-            raise InputError(f"{options.discretize} shortens numbers, and not the labels by them")
-        return readings
+        accounts = [self._account + column.notes for column in columns]
+        return [(c.without(gaps, account), account) for c, account in zip(columns, accounts, strict=True)]
+
+    def _reading(self, column: Column, account: Account) -> DataReading:
+        options = self._options
+        rule = options.discretize if column.is_numeric else None
+        return finish(column.symbols(replace(options, discretize=rule), account), options, account)
 
     def events(
         self, names: Sequence[Name], width: float, span: Span | None = None

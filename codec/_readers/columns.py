@@ -165,6 +165,14 @@ class Column:
             )
         return [part.compressed() for part in np.split(self.masked(), np.cumsum(self.lengths)[:-1])]  # type: ignore[attr-defined]
 
+    @property
+    def has_reals(self) -> bool:
+        try:
+            self._refuse_reals()
+        except InputError:
+            return True
+        return False
+
     def _refuse_reals(self) -> None:
         if self.meanings is not None:
             # In text a whole number is an int, so a whole float has lost its fraction to rounding.

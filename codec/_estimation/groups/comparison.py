@@ -45,7 +45,6 @@ class Test(NamedTuple):
 class Compared(NamedTuple):
     groups: list[Group]
     test: Test
-    verified: bool
     warnings: list[str]
 
 
@@ -60,17 +59,16 @@ def compare_groups(
     if paired:
         members = _matched(members, all(isinstance(it, Mapping) for it in given.values()))
     doubts = _checked(members)
-    groups, verified = [], True
+    groups = []
     for name, group in members.items():
         recordings, estimates = list(group.values()), []
         with closing(ordered_map(measured, recordings, executor)) as results:
             for estimate in results:
                 estimates.append(estimate)
                 progress(1)
-        verified &= all(estimate.verified for estimate in estimates)
         found = group_rates(recordings, estimates)
         groups.append(Group(name, list(group), [*map(len, recordings)], found))
-    return Compared(groups, t_test(groups[0].found, groups[1].found, paired), verified, doubts)
+    return Compared(groups, t_test(groups[0].found, groups[1].found, paired), doubts)
 
 
 def t_test(first: GroupRates, second: GroupRates, paired: bool) -> Test:
@@ -133,6 +131,11 @@ def _checked(members: Mapping[str, Mapping[str, Recorded]]) -> list[str]:
     for title, recording in every.items():
         if len(recording) < _FEWEST_SYMBOLS:
             raise InputError(f"{title} has {len(recording)} symbols, and it takes {_FEWEST_SYMBOLS}")
+        if len(recording.breaks) + 1 == len(recording):
+            raise InputError(
+                f"{title} is cut into single symbols, so it has no rate; a subject's rows must be "
+                "adjacent, and in the order of time"
+            )
     kinds = {isinstance(recording, Symbols): title for title, recording in reversed(every.items())}
     if len(kinds) > 1:
         raise InputError(

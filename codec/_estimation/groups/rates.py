@@ -7,12 +7,16 @@ those contexts. What frequencies gain by chance is found by shuffling, and taken
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from codec._estimation.context_tree.selection import MAX_DEPTH, Selection, numbered, select_tree
+from codec._estimation.coupling.channels import Recorded
 from codec._estimation.estimate import Estimate
+from codec._estimation.measure import Measurement
+from codec._models.auto.spec import Auto
+from codec._util.errors import InputError
 from codec._models.sample import PlanningSample
 from codec._symbols.symbols import Symbols
 
@@ -32,7 +36,13 @@ class GroupRates(NamedTuple):
     method: str
 
 
-def group_rates(recordings: Sequence[Symbols], estimates: Sequence[Estimate]) -> GroupRates:
+def measured(recording: Recorded) -> Estimate:
+    if not isinstance(recording, Symbols):
+        raise InputError("the recordings hold real numbers; discretize them")
+    return Measurement("bits", verify=False).run(recording, Auto())
+
+
+def group_rates(recordings: Sequence[Any], estimates: Sequence[Any]) -> GroupRates:
     """By the group's tree, unless the recordings' own models have found what no tree can."""
     pooled = by_tree(recordings)
     gains = pooled.rates - [it.surprisal[it.length // 4 :].mean() for it in estimates]

@@ -23,7 +23,7 @@ from codec._workers.jobs import checkpoint
 MOST_PARENTS = 10
 # Taps are tried in pairs and in threes only up to a lag at which there are so many.
 _MOST_IN_PAIRS, _MOST_IN_THREES = 1024, 128
-_REAL_SURPRISE = 4.0  # -ln of how often chance gives a real signal's test a strength of 0.
+_REAL_SURPRISE = 5.7  # -ln of how often chance gives a real signal's test a strength of 0.
 
 
 def surprise_of(strength: float, target: Recorded) -> float:

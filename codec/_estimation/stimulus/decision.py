@@ -17,7 +17,6 @@ _MOST_PARTNERS = 8
 _MOST_PAIRS = 1 << 16
 _DRIVES = np.linspace(-9, 9, 55)
 _ROUNDS = 150
-_BLUR = 0.004  # The share of a drive's probability that goes to each neighbour in a round.
 _MOMENTS_A_STRATUM = 120
 _MOST_STRATA = 6
 
@@ -121,7 +120,4 @@ def _expected(costs: np.ndarray, values: np.ndarray, draws: np.ndarray) -> np.nd
     priors = bells[(draws @ np.log(likelihoods @ bells.T)).argmax(axis=1)]
     for _ in range(_ROUNDS):
         priors = priors * ((draws / (priors @ likelihoods.T)) @ likelihoods) + 1e-30
-        flow = _BLUR * np.diff(priors, axis=1)
-        priors[:, :-1] += flow
-        priors[:, 1:] -= flow
     return (draws * (priors @ (likelihoods * values).T) / (priors @ likelihoods.T)).sum(axis=1)

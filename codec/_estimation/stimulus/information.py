@@ -24,7 +24,7 @@ _MOST_SYMBOLS = 64
 _MOST_MARKS = 8
 _DRAWS = 60
 _BLOCKS = 100
-_MISFIT = 0.3  # Over the number of trials: the share of the value that they cannot pin down.
+_MISFIT = 0.4  # Over the number of trials: the share of the value that they cannot pin down.
 
 
 @dataclass(frozen=True, repr=False)
