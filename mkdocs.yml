@@ -60,6 +60,8 @@ nav:
       - guide/entropy.md
       - guide/recordings.md
       - guide/coupling.md
+      - guide/network.md
+      - guide/groups.md
       - guide/prediction.md
       - guide/integrations.md
       - guide/cluster.md
@@ -72,6 +74,7 @@ nav:
           - reference/api/symbols.md
           - reference/api/entropy.md
           - reference/api/coupling.md
+          - reference/api/questions.md
           - reference/api/prediction.md
           - reference/api/reading.md
           - reference/api/streams.md
@@ -123,6 +126,7 @@ nav:
       - measurements/pretrained.md
       - measurements/accuracy.md
       - measurements/coupling.md
+      - measurements/questions.md
       - measurements/prediction.md
       - measurements/cluster.md
       - measurements/paper.md

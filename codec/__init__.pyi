@@ -6,12 +6,16 @@ from . import studies as studies
 from . import text as text
 from ._builds.dispatch import instruction_set as instruction_set
 from ._estimation.batch import entropies as entropies
+from ._estimation.context_tree.tree import ContextTree as ContextTree
+from ._estimation.context_tree.tree import context_tree as context_tree
 from ._estimation.coupling.measures import mutual_information as mutual_information
 from ._estimation.coupling.measures import transfer_entropy as transfer_entropy
 from ._estimation.coupling.result import Coupling as Coupling
 from ._estimation.estimate import Estimate as Estimate
 from ._estimation.extrapolation import Limit as Limit
 from ._estimation.measure import entropy as entropy
+from ._estimation.stimulus.information import StimulusInformation as StimulusInformation
+from ._estimation.stimulus.information import stimulus_information as stimulus_information
 from ._language.conversion.converter import convert as convert
 from ._language.model import Model as Model
 from ._language.queries.cursor import Cursor as Cursor
@@ -30,19 +34,15 @@ from ._stream.oneshot import compress as compress
 from ._stream.oneshot import decompress as decompress
 from ._stream.symbol_frames.frames import decode as decode
 from ._stream.symbol_frames.frames import encode as encode
+from ._studies.comparison import Comparison as Comparison
+from ._studies.comparison import compare as compare
 from ._studies.couplings import CouplingMatrix as CouplingMatrix
 from ._studies.couplings import couplings as couplings
+from ._studies.network import Network as Network
+from ._studies.network import network as network
 from ._symbols.discretize import discretize as discretize
 from ._symbols.events import bin_events as bin_events
 from ._symbols.sequences import Sequences as Sequences
 from ._util.errors import CodecError as CodecError
-from ._estimation.context_tree.tree import ContextTree as ContextTree
-from ._estimation.context_tree.tree import context_tree as context_tree
-from ._estimation.stimulus.information import StimulusInformation as StimulusInformation
-from ._estimation.stimulus.information import stimulus_information as stimulus_information
-from ._studies.comparison import Comparison as Comparison
-from ._studies.comparison import compare as compare
-from ._studies.network import Network as Network
-from ._studies.network import network as network
 
 __version__: str

@@ -138,7 +138,9 @@ class Estimate(Result):
         from codec._estimation.explanation import uses
 
         if not self._is_explained:
-            raise ValueError(f"only model='ensemble' can say what it used, and this is {self.model}")
+            raise ValueError(
+                f"only model='ensemble' can say what it used, and this is {self.model}"
+            )
         return uses(self._state.symbols, self._state.written, math.log(2) / nats_in(self.unit))
 
     @property

@@ -104,7 +104,9 @@ def _needed(tree: Tree, bits: Cost) -> Tree:
 def _described(tree: Tree) -> str:
     kind, number, _ = tree[0]
     if kind == FeatureKind.PHASE:
-        return "the time since the trial began" if number == MAX_PERIOD else f"a period of {number:,}"
+        return (
+            "the time since the trial began" if number == MAX_PERIOD else f"a period of {number:,}"
+        )
     if kind == FeatureKind.PARITY:
         lags = [bit + 1 for bit in range(number.bit_length()) if number >> bit & 1]
         return f"the parity of {_listed(lags)}"

@@ -68,7 +68,7 @@ class DataTable:
                     f"{column.describe(int(column.gaps.argmax()))} is missing among real numbers, "
                     f"where it can be no symbol; {option('missing', 'split')} leaves it out"
                 )
-            ends = [] if column.lengths is None else np.cumsum(column.lengths)[:-1]
+            ends = np.cumsum([len(column)] if column.lengths is None else column.lengths)[:-1]
             found.append((Sequences(np.split(column.masked().data.astype(float), ends)), account))
         return found
 
@@ -80,7 +80,10 @@ class DataTable:
             column.check_gaps(options)
         gaps = np.any([column.gaps for column in columns], axis=0) & (options.missing == "split")
         accounts = [self._account + column.notes for column in columns]
-        return [(c.without(gaps, account), account) for c, account in zip(columns, accounts, strict=True)]
+        return [
+            (c.without(gaps, account), account)
+            for c, account in zip(columns, accounts, strict=True)
+        ]
 
     def _reading(self, column: Column, account: Account) -> DataReading:
         options = self._options

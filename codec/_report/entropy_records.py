@@ -92,7 +92,10 @@ def _flat(record: Record) -> Iterator[tuple[str, Any]]:
         elif key == "compare":
             yield from ((row["key"], row["rate"]) for row in value)
         elif key == "tree":
-            yield from {"tree_contexts": len(value["contexts"]), "tree_depth": value["depth"]}.items()
+            yield from {
+                "tree_contexts": len(value["contexts"]),
+                "tree_depth": value["depth"],
+            }.items()
         elif key == "uses":
             yield key, "; ".join(f"{use['what']}: {use['saving']:.4f}" for use in value or ())
         elif key == "blocks":  # Not H and h: to a spreadsheet those are one name.

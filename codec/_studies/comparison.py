@@ -74,7 +74,9 @@ class Comparison(Result):
                 "method": found.method,
                 "recordings": [
                     {"subject": label, "length": length, "rate": rate}
-                    for label, length, rate in zip(labels, lengths, found.rates.tolist(), strict=True)
+                    for label, length, rate in zip(
+                        labels, lengths, found.rates.tolist(), strict=True
+                    )
                 ],
             }
             for name, labels, lengths, found in self._compared.groups

@@ -24,6 +24,9 @@ def desk(tmp_path):
     rows = (f"{'AB'[n // 600]},{stages[n]},{heart[n]:.3f},{breath[n]:.3f}\n" for n in range(1200))
     (desk / "sleep.csv").write_text("subject,stage,heart,breath\n" + "".join(rows))
 
+    rows = (f"{n // 200},{'AB'[n // 600]},{stages[n]}\n" for n in range(1200))
+    (desk / "study.csv").write_text("subject,group,stage\n" + "".join(rows))
+
     genes = (f">gene{n}\n{''.join(random.choice(list('ACGT'), 600))}\n" for n in range(2))
     (desk / "genes.fasta").write_text("".join(genes))
     np.savetxt(desk / "spikes.txt", np.sort(random.uniform(0, 10, 200)), "%.4f")

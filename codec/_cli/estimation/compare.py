@@ -58,7 +58,9 @@ def run(args: argparse.Namespace) -> int:
         {f"{name}, {key}": it for name, group in groups.items() for key, it in group.items()}
     )
     if first.keys() == second.keys() and not args.paired:
-        doubts.append("Both groups have the same subjects' labels. If they are pairs, add --paired.")
+        doubts.append(
+            "Both groups have the same subjects' labels. If they are pairs, add --paired."
+        )
     if args.json:
         print_json(found._to_dict() | {"warnings": [*doubts, *found.warnings]})
     else:

@@ -82,21 +82,19 @@ def select_tree(
     bits, splits = _prune(levels, size)
     beta = int(bits.argmin())
     count = len(codes)
-    found = Selection(
-        *np.zeros((2, count), np.int64),
-        *np.zeros((2, count), bool),
-        float(bits[beta] + np.log2(len(bits))),
-    )
+    numbers, depths = np.zeros((2, count), np.int64)
+    is_leaf, is_personal = np.zeros((2, count), bool)
     rows, nodes, first = np.arange(count), np.zeros(count, np.int64), 0
     for depth, (level, split) in enumerate(zip(levels, splits, strict=True)):
         if depth:
             nodes = level.keys.searchsorted(nodes * size + codes[rows - depth])
-        found.nodes[rows], found.depths[rows] = first + nodes, depth
-        found.is_leaf[rows] = ~split[beta, nodes]
-        found.is_personal[rows] = (level.personal[beta] < level.shared[beta])[nodes]
+        numbers[rows], depths[rows] = first + nodes, depth
+        is_leaf[rows] = ~split[beta, nodes]
+        is_personal[rows] = (level.personal[beta] < level.shared[beta])[nodes]
         onward = split[beta, nodes] & (ages[rows] > depth)
         rows, nodes, first = rows[onward], nodes[onward], first + len(level.keys)
-    return found._replace(nodes=numbered(found.nodes)[1])
+    total = float(bits[beta] + np.log2(len(bits)))
+    return Selection(numbered(numbers)[1], depths, is_leaf, is_personal, total)
 
 
 def _grow(

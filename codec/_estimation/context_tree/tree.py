@@ -101,7 +101,9 @@ class ContextTree(Result):
             {
                 "context": [*map(_plain, context)],
                 "count": self.counts[context],
-                "next": [{"symbol": _plain(symbol), "probability": p} for symbol, p in following.items()],
+                "next": [
+                    {"symbol": _plain(symbol), "probability": p} for symbol, p in following.items()
+                ],
             }
             for context, following in self.contexts.items()
         ]
@@ -122,7 +124,7 @@ class ContextTree(Result):
         """From the root, each before its children."""
         shown = set(sorted(self.counts, key=lambda it: -self.counts[it])[:_SHOWN_CONTEXTS])
         places: dict[Context, int] = {}
-        branches = []
+        branches: list[Branch] = []
         for leaf in filter(shown.__contains__, self.contexts):
             for context in (leaf[start:] for start in range(len(leaf), -1, -1)):
                 if context not in places:

@@ -77,9 +77,14 @@ def t_test(first: GroupRates, second: GroupRates, paired: bool) -> Test:
     variances = [float(sample.var(ddof=1)) / len(sample) for sample in samples]
     variance = sum(variances) + first.bias**2 + second.bias**2 + 1e-18
     # Welch and Satterthwaite's degrees of freedom.
-    spread = sum((v / variance) ** 2 / (len(it) - 1) for v, it in zip(variances, samples, strict=True))
+    spread = sum(
+        (v / variance) ** 2 / (len(it) - 1) for v, it in zip(variances, samples, strict=True)
+    )
     freedom, error = 1 / max(spread, 1e-9), math.sqrt(variance)
-    difference, margin = float(first.rates.mean() - second.rates.mean()), critical_t(freedom) * error
+    difference, margin = (
+        float(first.rates.mean() - second.rates.mean()),
+        critical_t(freedom) * error,
+    )
     p_value = two_sided_p(difference / error, freedom)
     return Test(difference, difference - margin, difference + margin, p_value)
 
@@ -91,7 +96,9 @@ def _members(name: str, group: Any) -> dict[str, Recorded]:
     members = {}
     for label, data in group.items() if is_named else enumerate(group):
         if not hasattr(data, "__len__") and not isinstance(data, Sequences):
-            raise InputError(f"{name} is one recording; a group is a list with one for each subject")
+            raise InputError(
+                f"{name} is one recording; a group is a list with one for each subject"
+            )
         members[str(label)] = one_sequence(f"recording {label!r} of {name}", data, recorded)
     return members
 
@@ -130,7 +137,9 @@ def _checked(members: Mapping[str, Mapping[str, Recorded]]) -> list[str]:
     }
     for title, recording in every.items():
         if len(recording) < _FEWEST_SYMBOLS:
-            raise InputError(f"{title} has {len(recording)} symbols, and it takes {_FEWEST_SYMBOLS}")
+            raise InputError(
+                f"{title} has {len(recording)} symbols, and it takes {_FEWEST_SYMBOLS}"
+            )
         if len(recording.breaks) + 1 == len(recording):
             raise InputError(
                 f"{title} is cut into single symbols, so it has no rate; a subject's rows must be "
@@ -147,7 +156,9 @@ def _checked(members: Mapping[str, Mapping[str, Recorded]]) -> list[str]:
 
 def _cautions(every: Mapping[str, Recorded]) -> Sequence[str]:
     doubts = []
-    if constant := [t for t, it in every.items() if isinstance(it, Symbols) and not np.ptp(it.codes)]:
+    if constant := [
+        t for t, it in every.items() if isinstance(it, Symbols) and not np.ptp(it.codes)
+    ]:
         more = f", as are {len(constant) - 1} more" * (len(constant) > 1)
         doubts.append(f"{constant[0]} is constant{more}")
     if (shortest := min(map(len, every.values()))) < _SHORT:

@@ -16,9 +16,9 @@ from codec._estimation.coupling.channels import Recorded
 from codec._estimation.estimate import Estimate
 from codec._estimation.measure import Measurement
 from codec._models.auto.spec import Auto
-from codec._util.errors import InputError
 from codec._models.sample import PlanningSample
 from codec._symbols.symbols import Symbols
+from codec._util.errors import InputError
 
 _SHUFFLED = 1 << 19  # Symbols, over all the shuffles.
 _SHUFFLES = range(2, 25)
@@ -63,7 +63,9 @@ def by_tree(recordings: Sequence[Symbols]) -> GroupRates:
     deeper = _refined(contexts, tree, codes, ages, size)
     # The start of a sequence lacks its context, which would count against short recordings.
     warm = min(int(tree.depths.max()), int(np.median(ages)) // 8)
-    counted = ages >= np.minimum(warm, np.maximum.reduceat(ages, lengths.cumsum() - lengths))[owners]
+    counted = (
+        ages >= np.minimum(warm, np.maximum.reduceat(ages, lengths.cumsum() - lengths))[owners]
+    )
 
     def means(nats: np.ndarray) -> np.ndarray:
         return np.bincount(owners, nats * counted) / np.bincount(owners, counted) / math.log(2)

@@ -66,10 +66,10 @@ def direct_links(
 
 
 def _measured(channel: Recorded) -> Recorded:
-    if isinstance(channel, Symbols) and len(values := channel.alphabet) > _MOST_WHOLE:
-        if are_whole(values):
-            return Signal(np.array(values, float)[channel.codes], as_signal(channel).lengths)
-    return channel
+    values = channel.alphabet if isinstance(channel, Symbols) else ()
+    if isinstance(channel, Signal) or len(values) <= _MOST_WHOLE or not are_whole(values):
+        return channel
+    return Signal(np.array(values, float)[channel.codes], as_signal(channel).lengths)
 
 
 def _usable(channels: Mapping[str, Recorded]) -> tuple[dict[str, Recorded], list[str]]:
@@ -81,8 +81,12 @@ def _usable(channels: Mapping[str, Recorded]) -> tuple[dict[str, Recorded], list
         is_number = isinstance(channel, Signal)
         if not steps.any():
             doubts.append(f"{name!r} is constant, so it has no links")
-        elif is_number and np.mean(steps > 0) > 0.99 and np.mean(steps < 2 * np.median(steps)) > 0.99:
-            doubts.append(f"{name!r} rises in even steps, as a time or an index does, and is left out")
+        elif (
+            is_number and np.mean(steps > 0) > 0.99 and np.mean(steps < 2 * np.median(steps)) > 0.99
+        ):
+            doubts.append(
+                f"{name!r} rises in even steps, as a time or an index does, and is left out"
+            )
         elif not is_number and len(np.unique(values)) > len(values) / 2:
             doubts.append(f"{name!r} has labels that hardly repeat, as dates do, and is left out")
         elif (first := firsts.setdefault(values.tobytes(), name)) != name:

@@ -31,7 +31,9 @@ def surprise_of(strength: float, target: Recorded) -> float:
     return strength + _REAL_SURPRISE * isinstance(target, Signal)
 
 
-def proposed(target: Recorded, sources: Sequence[Recorded], max_lag: int, least: float) -> list[int]:
+def proposed(
+    target: Recorded, sources: Sequence[Recorded], max_lag: int, least: float
+) -> list[int]:
     """Places in `sources`. `least` is the surprise that the best of them all must reach."""
     if isinstance(target, Signal):
         signals = [stimulus.without_evoked(as_signal(source)) for source in sources]
@@ -65,7 +67,9 @@ def _for_symbols(target: Symbols, sources: list[Symbols], max_lag: int, least: f
 def _for_signal(target: Signal, sources: list[Signal], max_lag: int, least: float) -> list[int]:
     fit = fit_signal(target, stimulus.evoked_scale(target), max(max_lag, NEAR))
     layout, first = fit.channels[0].layout, len(fit.channels)
-    fit = replace(fit, channels=(*fit.channels, *(Channel(s.standardized, layout) for s in sources)))
+    fit = replace(
+        fit, channels=(*fit.channels, *(Channel(s.standardized, layout) for s in sources))
+    )
     lags = {
         channel: range(1, (layout.reach if channel < first else min(max_lag, layout.reach)) + 1)
         for channel in range(len(fit.channels))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from codec._estimation.stimulus.logistic import best_fit
+import itertools
 
 _EDGES = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)  # Of the windows of the past, in bins.
 _FOLDS = 5
@@ -22,7 +23,7 @@ _MOST_STRATA = 6
 
 
 class History(NamedTuple):
-    """`features[trial, moment]` describe the past, the nearest first. `sizes` are places to stop."""
+    """`features[trial, moment]` describe the past, nearest first. `sizes` are places to stop."""
 
     features: np.ndarray
     sizes: list[int]
@@ -35,7 +36,7 @@ class History(NamedTuple):
         edges = [edge for edge in _EDGES if edge <= max(len(moments) // 4, 1)]
         usual = marks.mean(axis=(0, 1))
         groups: list[np.ndarray] = []
-        for near, far in zip(edges, edges[1:], strict=False):
+        for near, far in itertools.pairwise(edges):
             stop, start = np.maximum(moments - near, 0), np.maximum(moments - far, 0)
             # What came before the trial is taken to be average.
             window = sums[:, stop] - sums[:, start] + np.outer(far - near - stop + start, usual)
@@ -51,7 +52,7 @@ class History(NamedTuple):
 def entropies(
     outcomes: np.ndarray, asked: np.ndarray, history: History, hint: np.ndarray, draws: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The total and the noise nats of all trials, for each row of `draws`, which weighs the moments.
+    """The total and the noise nats, for each row of `draws`, which weighs the moments.
 
     `outcomes[trial, moment]` counts where `asked`. `hint` is a number for each moment that may go
     with its drive, and does not depend on its outcomes.
@@ -90,11 +91,15 @@ def _history_weights(
         others = (np.arange(trials) + shift) % trials
         trial, moment = np.nonzero(asked & outcomes & (asked & ~outcomes)[others])
         trial, moment = (it[:: len(it) * partners // _MOST_PAIRS + 1] for it in (trial, moment))
-        differences.append(history.features[trial, moment] - history.features[others[trial], moment])
+        differences.append(
+            history.features[trial, moment] - history.features[others[trial], moment]
+        )
         moments.append(moment)
     rows = np.concatenate(differences)
     first = np.ones(len(rows), bool)
-    return best_fit(rows, first, folds[np.concatenate(moments)], history.sizes, 1 / partners).weights
+    return best_fit(
+        rows, first, folds[np.concatenate(moments)], history.sizes, 1 / partners
+    ).weights
 
 
 def _strata(
@@ -103,7 +108,10 @@ def _strata(
     """The moments in groups of like `hint`, if it does tell of the outcomes."""
     shares = (outcomes & asked).sum(axis=0)[moments] / asked.sum(axis=0)[moments]
     hint, count = hint[moments], min(len(moments) // _MOMENTS_A_STRATUM, _MOST_STRATA)
-    if count < 2 or abs(np.cov(hint, shares)[0, 1]) * len(moments) ** 0.5 <= 3 * hint.std() * shares.std():
+    if (
+        count < 2
+        or abs(np.cov(hint, shares)[0, 1]) * len(moments) ** 0.5 <= 3 * hint.std() * shares.std()
+    ):
         return [moments]
     return np.array_split(moments[np.argsort(hint, kind="stable")], count)
 

@@ -134,7 +134,9 @@ def _checked(trials: Any) -> Symbols:
     symbols = to_symbols(trials)
     lengths = np.array([len(symbols)]) if symbols.lengths is None else symbols.lengths
     if len(lengths) < 2:
-        raise InputError(f"it takes at least 2 trials to tell signal from noise, not {len(lengths)}")
+        raise InputError(
+            f"it takes at least 2 trials to tell signal from noise, not {len(lengths)}"
+        )
     if (unequal := lengths != lengths[0]).any():
         raise InputError(
             f"the trials differ in length: the first has {lengths[0]:,} bins, and that at index "

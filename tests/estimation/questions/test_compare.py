@@ -16,12 +16,14 @@ def group(draw, count, length, seed):
     return [draw(length, random) for _ in range(count)]
 
 
+@pytest.mark.filterwarnings("ignore:The sequence is short")
 def test_structure_and_length_alone_make_no_difference():
     evens, coins = group(even, 20, 400, 0), group(coin, 20, 1000, 1)
     lengths = [np.array([it.ideal_rate for it in codec.entropies(g)]) for g in (evens, coins)]
     assert t_test(*(GroupRates(rates, 0, "") for rates in lengths), False).p_value < 0.001
     found = codec.compare(evens, coins)
-    assert found.p_value > 0.05 and found.low < 0 < found.high
+    assert found.p_value > 0.05
+    assert found.low < 0 < found.high
 
 
 @pytest.mark.parametrize("name", [name for name in EQUAL if "20" not in name])
@@ -42,7 +44,8 @@ def test_pairing_finds_what_the_scatter_among_subjects_hides():
     after = {name: coin(3000, random, rate + 0.06) for name, rate in reversed(rates.items())}
     assert codec.compare(before, after).p_value > 0.3
     found = codec.compare(before, after, paired=True)
-    assert found.p_value < 0.01 and found.low < -0.06 < found.high < 0
+    assert found.p_value < 0.01
+    assert found.low < -0.06 < found.high < 0
     assert len(found.plot().lines) == 10
     assert found.to_frame().difference[0] == found.means[0] - found.means[1]
 
@@ -93,8 +96,11 @@ def test_the_command_compares_two_of_the_groups(run, folder):
     assert "no group 'x'" in run(*words, "--groups", "x", "other").err
     status, out, err = run(*words, "--groups", "placebo", "<b>", "--json", "--report", "t.html")
     found = json.loads(out)
-    assert status == 0 and "--paired" in err
-    assert found["low"] < 0.4 < found["high"] and found["p_value"] < 0.01
+    assert status == 0
+    assert "--paired" in err
+    assert found["low"] < 0.4 < found["high"]
+    assert found["p_value"] < 0.01
     page = (folder / "t.html").read_text("utf-8")
-    assert page.count("<circle") == 8 and "&lt;b&gt;" in page
-    assert "placebo less other: +0." in run(*words, "--groups", "placebo", "other", "--paired").out
+    assert page.count("<circle") == 8
+    assert "&lt;b&gt;" in page
+    assert b"placebo less other: +0." in run(*words, "--groups", "placebo", "other", "--paired").out

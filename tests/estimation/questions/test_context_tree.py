@@ -28,7 +28,8 @@ def test_a_context_ends_with_its_latest_symbol_and_stays_within_its_trial():
     assert [line.split("→")[0].rstrip() for line in str(tree).splitlines()[:-1]] == [
         *("(any past)", "├─ a", "│  ├─ b a", "│  └─ c a", "├─ b", "└─ c")
     ]
-    assert len(tree.to_frame()) == 12 and len(tree.plot().texts) == 6
+    assert len(tree.to_frame()) == 12
+    assert len(tree.plot().texts) == 6
 
 
 def test_the_rate_is_the_length_of_the_adaptive_code():
@@ -65,9 +66,10 @@ def test_ensemble_says_which_lag_and_period_it_used():
 
 def test_the_command_prints_and_draws_the_tree(run, folder):
     np.save(folder / "x.npy", echo(1)(3000, np.random.default_rng(2)))
-    out = run("entropy", "x.npy", "--tree", "--report", "x.html").out
-    assert "└─ 1" in out and "the most recent symbols" in out
+    out = run("entropy", "x.npy", "--tree", "--report", "x.html").out.decode()
+    assert "└─ 1" in out
+    assert "the most recent symbols" in out
     assert (folder / "x.html").read_text("utf-8").count("→ 0: ") == 2
     (row,) = json.loads(run("entropy", "x.npy", "--tree", "--json").out)
     assert [leaf["context"] for leaf in row["tree"]["contexts"]] == [[0], [1]]
-    assert "tree_depth" in run("entropy", "x.npy", "--tree", "--csv").out
+    assert b"tree_depth" in run("entropy", "x.npy", "--tree", "--csv").out

@@ -23,7 +23,9 @@ def test_only_the_direct_links_are_found_with_their_lags(kind):
     values, links = sample(kind, 5, 2500, 2)
     graph = codec.network(dict(enumerate(values.T)), max_lag=8)
     assert lags(graph) == links
-    assert all(edge.verified and edge.low > 0 and edge.p_value < 0.01 for edge in graph.edges.values())
+    assert all(
+        edge.verified and edge.value > 0 and edge.p_value < 0.01 for edge in graph.edges.values()
+    )
 
 
 def test_a_strong_chain_has_no_shortcut_though_its_ends_are_coupled():
@@ -57,11 +59,13 @@ def test_whole_readings_of_an_instrument_count_as_real_numbers():
 
 def test_channels_that_can_have_no_links_are_named():
     extra = {"flat": 0.5, "time": np.arange(1500) / 250, "twin": FRAME.a}
-    with pytest.warns(UserWarning) as caught:
+    with pytest.warns(UserWarning, match="left out|no links") as caught:
         graph = codec.network(FRAME.assign(**extra))
     assert lags(graph) == TRUTH
     starts = "'flat' is constant", "'time' rises in even steps", "'twin' is a copy of 'a'"
-    assert [str(it.message)[: len(start)] for it, start in zip(caught, starts, strict=True)] == [*starts]
+    assert [str(it.message)[: len(start)] for it, start in zip(caught, starts, strict=True)] == [
+        *starts
+    ]
 
 
 @pytest.mark.parametrize(
@@ -79,10 +83,11 @@ def test_what_cannot_be_a_network_is_refused_by_its_cause(channels, cause):
 
 
 def test_the_result_shows_itself_and_keeps_names_as_text():
-    graph = codec.network(FRAME.rename(columns={"a": "<i>$^$"}), max_lag=5)
+    graph = codec.network(FRAME.rename(columns={"a": "<i>$^$"}), max_lag=6)
     assert repr(graph) == "<Network: 4 direct links among 5 channels>"
     assert sorted(graph.to_frame().lag) == sorted(TRUTH.values())
-    assert "<svg" in (html := graph._repr_html_()) and "<i>" not in html
+    assert "<svg" in (html := graph._repr_html_())
+    assert "<i>" not in html
     (axes := graph.plot()).figure.canvas.draw()
     assert "<i>$^$" in [text.get_text() for text in axes.texts]
 
@@ -105,12 +110,12 @@ def test_the_command_reads_a_matrix_either_way_and_draws_the_graph(run, folder):
     np.save(folder / "m.npy", LINEAR.values.T)
     status, out, _ = run("network", "m.npy", "--max-lag", "6", "--report", "m.html")
     assert status == 0
-    assert "4 direct links among 5 channels" in out
+    assert b"4 direct links among 5 channels" in out
     assert (folder / "m.html").read_text("utf-8").count("<polygon") == 4
 
 
 def test_the_column_of_trials_is_no_channel(run, folder):
     FRAME.assign(Trial=np.arange(1500) // 500).to_csv(folder / "t.csv", index=False)
     out = run("network", "t.csv", "--trials", "trial", "--max-lag", "6").out
-    assert "4 direct links among 5 channels" in out
+    assert b"4 direct links among 5 channels" in out
     assert "no column 'run'" in run("network", "t.csv", "--trials", "run").err

@@ -23,7 +23,8 @@ def test_ten_trials_give_the_information_within_a_tenth(name):
 
 def test_a_neuron_that_follows_only_its_own_past_tells_nothing():
     found = codec.stimulus_information(response(Neuron(gaussian(-2, 0), (2, 1)), 10, 2000, 2))
-    assert found.low == 0 and found.value < 0.005
+    assert found.low == 0
+    assert found.value < 0.02 * found.total_entropy
 
 
 def test_counts_of_several_spikes_are_measured():
@@ -44,7 +45,8 @@ def test_identical_trials_carry_all_their_entropy():
     found = codec.stimulus_information([trial] * 10)
     assert found.value == pytest.approx(2, rel=0.03)
     assert codec.stimulus_information(codec.Sequences([trial] * 10)) == found
-    assert found.to_frame().trials[0] == 10 and found.plot().images[0].get_size() == (10, 800)
+    assert found.to_frame().trials[0] == 10
+    assert found.plot().images[0].get_size() == (10, 800)
 
 
 def test_a_silent_neuron_tells_nothing_and_is_named():

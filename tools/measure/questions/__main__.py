@@ -47,7 +47,11 @@ def _network_table(channels: int, seeds: int) -> str:
             values, truth = networks.sample(kind, channels, LENGTH, seed)
             for place, method in enumerate((_ours, pcmci)):
                 found, seconds = _timed(partial(method, values))
-                tallies[place] += len(found.items() & truth.items()), len(found) + len(truth), seconds
+                tallies[place] += (
+                    len(found.items() & truth.items()),
+                    len(found) + len(truth),
+                    seconds,
+                )
                 spoilt[place] += bool(found.keys() - truth.keys())
         scores = (f"{2 * right / both:.2f}" for right, both, _ in tallies)
         rows.append([kind, *scores, *(f"{seconds / seeds:.1f} s" for seconds in tallies[:, 2])])
@@ -67,7 +71,9 @@ def large() -> str:
 
 def unlinked() -> str:
     seeds = range(FIRST_SEED, FIRST_SEED + NULL_NETWORKS)
-    samples = (networks.sample(k, 8, LENGTH, s, linked=False) for k in networks.RULES for s in seeds)
+    samples = (
+        networks.sample(k, 8, LENGTH, s, linked=False) for k in networks.RULES for s in seeds
+    )
     alarms = [bool(_ours(sample.values)) for sample in samples]
     return f"Of {len(alarms)} networks of 8 unconnected channels, {sum(alarms)} had any link."
 
@@ -88,7 +94,9 @@ def groups() -> str:
         for length in (SHORT, LONG)
     }
 
-    def alarms(first: list[tuple[GroupRates, ...]], second: list[tuple[GroupRates, ...]]) -> list[float]:
+    def alarms(
+        first: list[tuple[GroupRates, ...]], second: list[tuple[GroupRates, ...]]
+    ) -> list[float]:
         pairs = list(itertools.product(first, second))
         tests = ([t_test(a[way], b[way], False).p_value < 0.05 for a, b in pairs] for way in (0, 1))
         return [float(np.mean(each)) for each in tests]

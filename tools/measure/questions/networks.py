@@ -44,7 +44,9 @@ def _dot(values: list[float], weights: list[float]) -> float:
     return sum(value * weight for value, weight in zip(values, weights, strict=False))
 
 
-def _linear(last: float, inputs: list[float], weights: list[float], r: np.random.Generator) -> float:
+def _linear(
+    last: float, inputs: list[float], weights: list[float], r: np.random.Generator
+) -> float:
     return 0.6 * last + 0.35 * _dot(inputs, weights) + r.normal()
 
 
@@ -52,7 +54,9 @@ def _weak(last: float, inputs: list[float], weights: list[float], r: np.random.G
     return 0.85 * last + 0.08 * _dot(inputs, weights) + r.standard_t(5)
 
 
-def _curved(last: float, inputs: list[float], weights: list[float], r: np.random.Generator) -> float:
+def _curved(
+    last: float, inputs: list[float], weights: list[float], r: np.random.Generator
+) -> float:
     bumps = [3 / (1 + value * value) - 1.8 for value in inputs]
     return 0.4 * last + 0.7 * _dot(bumps, weights) + r.normal()
 
@@ -73,7 +77,9 @@ def _parity(last: float, inputs: list[float], _: list[float], r: np.random.Gener
     return (sum(inputs) + (r.random() < 0.2)) % 2 if inputs else (last + (r.random() < 0.4)) % 2
 
 
-def _spikes(last: float, inputs: list[float], weights: list[float], r: np.random.Generator) -> float:
+def _spikes(
+    last: float, inputs: list[float], weights: list[float], r: np.random.Generator
+) -> float:
     return float(r.logistic() < -2.5 - 2 * last + 2.2 * _dot(inputs, [*map(abs, weights)]))
 
 

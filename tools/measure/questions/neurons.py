@@ -82,7 +82,9 @@ def direct_method(spikes: np.ndarray, word: int, correction: str) -> float:
         for table in counts.sum(axis=1, keepdims=True), counts:
             shares = table / table.sum(axis=0)
             nats = -(shares * np.log(shares + 1e-300)).sum(axis=0)
-            found.append(np.mean(nats + miller * ((table > 0).sum(axis=0) - 1) / 2 / table.sum(axis=0)))
+            found.append(
+                np.mean(nats + miller * ((table > 0).sum(axis=0) - 1) / 2 / table.sum(axis=0))
+            )
         return float(found[0] - found[1]) / math.log(2) / word
 
     if correction == "Miller":
