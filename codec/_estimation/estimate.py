@@ -93,7 +93,7 @@ class Estimate(Result):
     def ideal_rate(self) -> float:
         """`ideal_bits` over `length`, in `unit`: the rate without the coder's last bytes.
 
-        It tells short sequences apart, whose `rate` moves in steps of 32 bits over `length`.
+        It still includes the cost of learning, so test groups with `compare` and not with this.
         """
         return self.ideal_bits / self.length * math.log(2) / nats_in(self.unit)
 

@@ -61,5 +61,5 @@ def length_cautions(length: int) -> Iterator[str]:
         yield (
             f"The sequence is short, {plural(length, 'symbol')}: learning and the coder's "
             "last word take much of the rate, so the entropy may be far lower. To compare "
-            "such sequences, use their ideal rates."
+            "groups of such sequences, use codec compare."
         )
