@@ -50,8 +50,6 @@ def direct_links(
     usable, doubts = _usable(channels)
     if len(usable) < 2:
         raise InputError(f"fewer than two channels are left to link: {'; '.join(doubts)}")
-    if length < _SHORT:
-        doubts.append(f"{length} samples can show only strong links")
     progress(len(channels) - len(usable))
     links = []
     job = partial(parents_of, usable, int(max_lag), verify)
@@ -60,6 +58,8 @@ def direct_links(
             links += parents.links
             doubts += parents.warnings
             progress(1)
+    if length < _SHORT and not links:  # A link says so itself.
+        doubts.append(f"{length} samples can show only strong links")
     nodes = tuple(channels)
     links.sort(key=lambda link: nodes.index(link.source))
     return Graph(nodes, links, list(dict.fromkeys(doubts)), length, int(max_lag))

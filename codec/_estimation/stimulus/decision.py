@@ -5,12 +5,12 @@ a drive of its own to the logit. Ten trials say little of one drive, but all the
 show how drives are distributed, and the noise entropy needs no more than that (empirical Bayes).
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
 
 from codec._estimation.stimulus.logistic import best_fit
-import itertools
 
 _EDGES = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)  # Of the windows of the past, in bins.
 _FOLDS = 5
