@@ -93,6 +93,8 @@ nav:
           - The .sgc format: format.md
           - Frames of symbols: format/symbols.md
           - Copies and stored data: format/cuts.md
+          - Containers: format/containers.md
+          - Deflate: format/deflate.md
           - Parity: format/parity.md
       - format/catalogs.md
           - Transforms: format/transforms.md

@@ -1,6 +1,7 @@
 """The records that a frame is made of, and the constants of the format."""
 
 from binascii import crc_hqx
+from enum import IntEnum
 from typing import NamedTuple
 from zlib import crc32
 
@@ -24,6 +25,22 @@ MEMBERS, CHUNKS = 0, 1  # What a catalog lists.
 TRAILER_SIZE = 8  # That of members ends with its own size, to be found from the end of a file.
 # A plan that starts so lists what was cut out of its block, before the plan of the model.
 FILTERED, COPIED = b"\xff\xff\x7e", b"\xff\xff\x7f"
+# One that starts so belongs to a block that was taken apart, and counts its parts by kind.
+UNPACKED = b"\xff\xff\x7d"
+MAX_DEPTH = 8  # Of parts within parts.
+# A block's parts and their contents add up to at most so many times its length, and so many bytes.
+MAX_GROWTH, MAX_UNPACKED = 4096, 1 << 27
+
+
+class Kind(IntEnum):
+    """Of a part of a block."""
+
+    DEFLATE = 1
+    ARRAY = 2
+    PNG_CHUNKS = 3
+    PNG_ROWS = 4
+    SHUFFLE = 5
+    FASTQ = 6
 
 
 class BlockHead(NamedTuple):

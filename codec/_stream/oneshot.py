@@ -31,6 +31,7 @@ def compress(data: Any, level: int | None = None, **options: Unpack[CompressOpti
     - `long`: finds repeats at any distance, with the help of a temporary file.
     - `base`: the path of an earlier version, plain or compressed, or its bytes, or a list of
       those. What they hold already is only referred to. It implies `long`.
+    - `unpack`: False leaves deflate, arrays and FASTQ inside the data as they are, for speed.
     - `parity`: adds that many percent of erasure codes, from which `codec.streams.recover` repairs
       damage. It also takes a temporary file.
     - `memlimit`: caps the memory, by using fewer threads and, if need be, a smaller model.

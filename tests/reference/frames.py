@@ -3,6 +3,7 @@
 from hashlib import sha256
 
 from tests.reference.conditional import digest
+from tests.reference.containers import UNPACKED, Unpacker
 from tests.reference.cuts import COPIED, IncompressibleFilter, read_cuts, with_copies
 from tests.reference.fields import Fields
 from tests.reference.models import build_model, read_spec
@@ -78,7 +79,7 @@ class Frame:
         self.fields, self.start = fields, fields.position
         self.content, self.checksums, self.plan, self.literal = [], b"", b"", {}
         self.read_header()
-        self.model, self.mask = None, 0  # No model until a segment has a block.
+        self.model, self.has_block, self.mask = None, False, 0
         ended = False
         while not ended:
             ended = self.read_mark() if 1 <= fields.peek() <= 7 else self.read_block()
@@ -160,13 +161,17 @@ class Frame:
         return sole
 
     def run_model(self, payload, length, plan, stored):
+        self.has_block = True
+        if stored and plan.startswith(UNPACKED):
+            self.model = None
+            return list(payload)
         if not self.model:
             values = self.description.alphabet if self.description else None
             model = build_model(*self.spec, self.alphabet_size, values)
             if self.spec[0] == 13 and self.given:
                 model.give(self.given, self.description.breaks())
             model = Transformed(model, self.chain) if self.chain else model
-            self.model = model if self.description else IncompressibleFilter(model)
+            self.model = model if self.description else Unpacker(IncompressibleFilter(model))
         if not self.description:
             return self.model.run(payload, length, plan, stored)
         breaks = self.description.breaks()
@@ -195,10 +200,10 @@ class Frame:
         require(body.number() == start - self.start, "the position")
         require(body.take(len(self.coding)) == self.coding, "the coding")
         if kind == 1:
-            require(self.model and not self.description, "a segment before the mark")
+            require(self.has_block and not self.description, "a segment before the mark")
         else:
-            require(self.model or not self.content, "a segment before the mark")
+            require(self.has_block or not self.content, "a segment before the mark")
             require(body.take(4) == crc32(self.checksums), "the checksum of the frame")
         require(body.ended(), "the end of the mark")
-        self.model, self.plan = None, b""
+        self.model, self.has_block, self.plan = None, False, b""
         return kind == 2

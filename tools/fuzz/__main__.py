@@ -16,7 +16,7 @@ from tools.tables import ROOT
 WORK = ROOT / "build" / "fuzz"
 TREE = WORK / "tree"
 FINDINGS = WORK / "findings"
-TARGETS = ("frames", "parity", "kernels", "readers", "trained")
+TARGETS = ("frames", "parity", "kernels", "containers", "readers", "trained")
 
 _SOURCES = ("codec", "tools", "setup.py", "pyproject.toml", "README.md", "LICENSE")
 _SANITIZERS = "-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=undefined"

@@ -12,7 +12,16 @@ from zlib import crc32
 import atheris
 
 # Coverage of these guides the fuzzer. They load lazily, and would miss being instrumented.
-_WATCHED = ("transforms", "models", "format", "stream", "symbols", "readers", "language")
+_WATCHED = (
+    "transforms",
+    "models",
+    "format",
+    "containers",
+    "stream",
+    "symbols",
+    "readers",
+    "language",
+)
 _PREFIX = "-artifact_prefix="
 
 

@@ -47,6 +47,7 @@ def _options(args: argparse.Namespace) -> dict[str, Any]:
         "shape": args.shape,
         "segment_size": args.segment_size,
         "long": args.long,
+        "unpack": args.unpack,
         "parity": args.parity,
         "memlimit": args.memlimit or args.memlimit_compress,
         "threads": args.threads,

@@ -68,6 +68,11 @@ def run(args: argparse.Namespace) -> int:
     for row in rows:
         if row["kind"] == "model":
             print(printable(_model_line(row)))
+        if parts := row.get("parts"):
+            found = ", ".join(
+                f"{name.replace('_', ' ')} ({count:,})" for name, count in parts.items()
+            )
+            print(printable(f"{display_name(row['file'])} has inside it: {found}"))
         for base in row.get("bases", ()):
             place = "not found" if base["path"] is None else f"found as {base['path']}"
             needed = f"{base['name']}, {base['size']:,} bytes, digest {base['digest']}"

@@ -14,6 +14,7 @@ from codec._models.primer import Primer
 from codec._models.python.spec import ModelChoice, PythonSpec, choose_spec
 from codec._stream.choices.limits import Limits
 from codec._stream.choices.presets import DEFAULT_LEVEL, PRESETS, Preset, checked_level
+from codec._stream.choices.unpacking import Unpacking
 from codec._stream.coding.model_source import SuppliedModels, check_primer
 from codec._util.options import option
 from codec._util.sizes import parse_size
@@ -42,6 +43,7 @@ class CompressOptions(SharedOptions, total=False):
     shape: int | Iterable[int] | None
     segment_size: int | str | None
     long: bool
+    unpack: bool
     parity: float | None
 
 
@@ -67,6 +69,7 @@ class Writing(NamedTuple):
     array: ArrayLayout | None = None  # If the caller has described one.
     workers: Workers = Workers()
     bases: "BasesForWriting | None" = None
+    unpacking: Unpacking | None = None  # None if containers are left as they are.
 
     @property
     def supplied(self) -> SuppliedModels:
@@ -125,6 +128,9 @@ def check_writing(
         memlimit=options.get("memlimit"),
     )
     writing = Writing(preset, primer, segment_size, long, parity, array_model, array, workers)
+    # Level 1 is for speed, and a model that the caller names sees the bytes as they are.
+    if model is None and primer is None and level != 1 and options.get("unpack") in (None, True):
+        writing = writing._replace(unpacking=Unpacking(DEFAULT_LEVEL if level is None else level))
     if not _has_base(options):
         return writing
     bases = _opened(options["base"], writing.supplied, Limits(None, None))

@@ -11,6 +11,12 @@ from codec._models.numeric.limits import BLOCK_SAMPLES
 from codec._models.spec import MIN_MEMORY
 from codec._stream.choices.options import Writing
 from codec._stream.choices.presets import Preset
+from codec._stream.choices.unpacking import (
+    FEWEST_NUMBERS,
+    MEMORY_PER_NUMBER,
+    NUMPY_MEMORY,
+    Unpacking,
+)
 from codec._stream.coding.model_source import ModelSource
 from codec._stream.copies.distant import INDEX_MEMORY
 from codec._util.errors import LimitError
@@ -19,9 +25,6 @@ from codec._workers.choice import BASE_MEMORY
 
 _BRIEF = 1 << 16
 _MEMORY_PER_BLOCK_BYTE = 14  # Eight to sort it, and its copies on the way in and out.
-_MEMORY_PER_NUMBER = 80  # It passes through several arrays of 64-bit words.
-_NUMPY_MEMORY = 20 << 20
-_FEWEST_NUMBERS = 1 << 15  # In a block, under any limit.
 
 
 class FrameSettings(NamedTuple):
@@ -37,8 +40,26 @@ class FrameSettings(NamedTuple):
     def block_length(self) -> int:
         return min(self.preset.block_length, self.segment_size)
 
-    def source(self, first_block: int, *, sole: bool) -> ModelSource:
-        """The model for a frame whose first block has so many bytes, and may be the `sole` one."""
+    @property
+    def unpacking(self) -> Unpacking | None:
+        """Under a limit, it may take up to half of the room."""
+        unpacking, memlimit = self.options.unpacking, self.options.workers.memlimit
+        if unpacking is None or self.array is not None:
+            return None
+        return unpacking if memlimit is None else unpacking.within((memlimit - self.set_aside) // 2)
+
+    def can_unpack(self, source: ModelSource) -> bool:
+        """Whether the limit leaves room for that beside the model."""
+        unpacking, memlimit = self.unpacking, self.options.workers.memlimit
+        return unpacking is not None and (
+            memlimit is None or source.memory + self.set_aside + unpacking.memory <= memlimit
+        )
+
+    def source(self, first_block: int, *, sole: bool, growth: int | None = None) -> ModelSource:
+        """The model for a frame whose first block has so many bytes, and may be the `sole` one.
+
+        If it has parts, unpacking them adds `growth` bytes.
+        """
         options, preset = self.options, self.preset
         bases = options.bases.names if options.bases else ()
         if options.primer is not None:
@@ -51,7 +72,9 @@ class FrameSettings(NamedTuple):
         length = self.segment_size if self.segment_size <= preset.block_length else None
         length = first_block if sole else length
         source = ModelSource(
-            preset.model._resolve(256, length),
+            preset.model._resolve(
+                256, length if growth is None else first_block + growth if sole else None
+            ),
             transforms=preset.transforms,
             block_length=max(BLOCK_LENGTH, preset.block_length if length is None else length),
             long=options.long,
@@ -59,7 +82,8 @@ class FrameSettings(NamedTuple):
             general=preset.is_general,
             array=self.array,
         )
-        return self._within_limit(source)
+        unpacking = 0 if growth is None or self.unpacking is None else self.unpacking.memory
+        return self._replace(set_aside=self.set_aside + unpacking)._within_limit(source)
 
     def _within_limit(self, source: ModelSource) -> ModelSource:
         if (memlimit := self.options.workers.memlimit) is None:
@@ -102,10 +126,10 @@ def choose_settings(options: Writing, head: bytes | memoryview, total: int | Non
         longest = max((memlimit - set_aside) // _MEMORY_PER_BLOCK_BYTE >> 20 << 20, BLOCK_LENGTH)
     else:
         # The numbers may take two thirds of the room. The rest is for the model of other bytes.
-        set_aside += _NUMPY_MEMORY
-        numbers = max((memlimit - set_aside) * 2 // 3 // _MEMORY_PER_NUMBER, _FEWEST_NUMBERS)
-        longest = numbers // _FEWEST_NUMBERS * _FEWEST_NUMBERS * array.element.size
-        set_aside += min(longest, block_length) // array.element.size * _MEMORY_PER_NUMBER
+        set_aside += NUMPY_MEMORY
+        numbers = max((memlimit - set_aside) * 2 // 3 // MEMORY_PER_NUMBER, FEWEST_NUMBERS)
+        longest = numbers // FEWEST_NUMBERS * FEWEST_NUMBERS * array.element.size
+        set_aside += min(longest, block_length) // array.element.size * MEMORY_PER_NUMBER
     if block_length > longest:
         limit = f"the limit of {format_size(memlimit)}"
         warnings.warn(f"segments are cut to {format_size(longest)}, for {limit}", stacklevel=3)

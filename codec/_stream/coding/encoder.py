@@ -11,9 +11,11 @@ from codec._format.records import BlockRecord
 from codec._format.writer import FrameWriter, write_frame
 from codec._stream.choices.options import Writing
 from codec._stream.choices.settings import FrameSettings, choose_settings, head_length
+from codec._stream.coding.finding import Finder
 from codec._stream.coding.model_source import ModelSource
 from codec._stream.coding.pipeline import Pipeline
 from codec._stream.coding.segments import PlainBlock, SegmentEncoder
+from codec._stream.copies.cuts import Cut
 from codec._stream.copies.distant import CopyRemover, DistantCopies
 from codec._util.progress import ProgressCallback
 
@@ -34,9 +36,15 @@ def encode_whole(data: bytes | memoryview, options: Writing) -> bytes:
     if not is_plain or not 0 < len(data) <= settings.block_length:
         with closing(StreamEncoder(options, settings=settings)) as encoder:
             return b"".join([*encoder.write(data), *encoder.finish()])
-    source = settings.source(len(data), sole=True)
+    data, growth, findings = bytes(data), None, None
+    if settings.unpacking is not None:
+        (finder := Finder(settings.unpacking)).search(data)
+        growth, findings = finder.growth(), finder.take(len(data))
+    source = settings.source(len(data), sole=True, growth=growth)
     with closing(SegmentEncoder(source)) as coder:
-        block = coder.code(PlainBlock(0, bytes(data), after_mark=False, sole=True), lambda _: None)
+        block = coder.code(
+            PlainBlock(0, data, after_mark=False, sole=True, findings=findings), lambda _: None
+        )
     return write_frame(source.header(), [block])
 
 
@@ -82,6 +90,7 @@ class StreamEncoder:
             from codec._stream.parity import protecting
 
             self._protector = protecting.Protector(options.parity)
+        self._finder: Finder | None = None
         self._sole = False
         self._storing = False
         self._source: ModelSource | None = None
@@ -200,7 +209,10 @@ class StreamEncoder:
         """The first call settles the model, for a first block or a `whole` input of `length`."""
         if self._source is None or self._writer is None:
             settings = self._decided()
-            self._source = settings.source(length, sole=whole)
+            growth = self._finder.growth() if self._finder else None
+            self._source = settings.source(length, sole=whole, growth=growth)
+            if not settings.can_unpack(self._source):
+                self._finder = None
             self._writer = FrameWriter(self._source.header())
             self._pipeline.set_aside(settings.set_aside)
         return self._source, self._writer
@@ -220,12 +232,18 @@ class StreamEncoder:
         offset, longest = self._offset, self._piece_length()
         data = bytes(self._buffer[:longest] if len(self._buffer) > longest else self._buffer)
         blocks: Sequence[tuple[DistantCopies | None, bytes]] = [(None, data)]
+        cuts: Sequence[Cut] = ()
         if self._remover is not None and self._catalogs is not None:
             known = self._catalogs.matches(offset, len(data))
-            self._catalogs.note_copies(
-                offset, len(data), self._remover.remove(data, known, longest)
-            )
+            cuts = self._remover.remove(data, known, longest)
+            self._catalogs.note_copies(offset, len(data), cuts)
             blocks = self._remover.blocks()
+        if not offset and (unpacking := self._decided().unpacking):
+            self._finder = Finder(unpacking)
+        if self._storing:
+            self._finder = None
+        elif self._finder is not None:
+            self._finder.search(data, cuts)
         self._offset += len(data)
         del self._buffer[: len(data)]
         for copies, rest in blocks:
@@ -240,9 +258,11 @@ class StreamEncoder:
         lean = is_brief and self._brief_blocks > _BRIEF_BEFORE_LEAN
         after_mark = self._in_segment >= self._decided().segment_size
         self._in_segment = len(rest) + (0 if after_mark else self._in_segment)
-        self._pieces.append(
-            (piece := PlainBlock(offset, rest, after_mark, self._sole, lean), copies)
-        )
+        findings = self._finder.take(length) if self._finder else None
+        if findings:
+            self._pipeline.allow_for(findings.unpacking.memory)
+        piece = PlainBlock(offset, rest, after_mark, self._sole, lean, None if lean else findings)
+        self._pieces.append((piece, copies))
         self._submit(piece)
 
     def _submit(self, piece: PlainBlock) -> None:

@@ -62,6 +62,7 @@ class Pipeline:
         self._progress = progress
         self._segments: deque[_Segment] = deque()
         self._pending = 0
+        self._beside_model = 0  # The memory that each thread takes to unpack.
         self._width = 1  # Segments that are coded at once.
         # Plain locks, since Ctrl-C can leave a Condition held, and its threads stuck for ever.
         self._lock = threading.RLock()
@@ -85,13 +86,21 @@ class Pipeline:
         """So much of the memory limit is not for the threads."""
         self._workers = self._workers._replace(set_aside=memory)
 
+    def allow_for(self, memory: int) -> None:
+        """From now on, each thread may take so much beside its model."""
+        self._beside_model = memory
+        if self._jobs is None and self._segments:
+            needed = self._segments[-1].coder.source.memory + memory
+            with self._lock:
+                self._width = min(self._width, self._workers.thread_count(needed))
+
     def begin_segment(self, coder: SegmentCoder) -> None:
         self.end_segment()
         segment = _Segment(coder)
         with self._lock:
             self._segments.append(segment)
             if self._jobs is None:
-                wanted = self._workers.thread_count(coder.source.memory)
+                wanted = self._workers.thread_count(coder.source.memory + self._beside_model)
                 self._width = min(wanted, self._affordable)
                 segment.threaded = wanted > 1 and not sys.is_finalizing()
 

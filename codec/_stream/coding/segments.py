@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from codec._format.blocks import decode_block, encode_block, store_block, unstore_block
-from codec._format.records import BlockRecord
+from codec._format.records import UNPACKED, BlockRecord
 from codec._kernels.huge_pages import HugePagePolicy
 from codec._stream.coding.model_source import ModelSource
 from codec._util.binary import varint
@@ -14,6 +14,8 @@ from codec._util.sizes import format_size
 
 if TYPE_CHECKING:
     from codec._models.block_model import BlockModel
+    from codec._stream.coding.finding import Findings
+    from codec._stream.coding.unpacked import UnpackingModel
 
 
 _MAX_UNLEARNED_BLOCKS = 32
@@ -31,6 +33,7 @@ class PlainBlock(NamedTuple):
     after_mark: bool  # It starts a segment other than the first.
     sole: bool
     lean: bool = False  # Its frame is flushed so often that the bytes of its head count.
+    findings: "Findings | None" = None
 
 
 class SegmentCoder:
@@ -41,6 +44,7 @@ class SegmentCoder:
         self._offset = 0  # Of the block at hand. Only an encoder keeps it, for the model it opens.
         self._paging = HugePagePolicy()
         self._filter: BlockModel | None = None
+        self._unpacker: UnpackingModel | None = None
 
     @property
     def has_model(self) -> bool:
@@ -53,7 +57,16 @@ class SegmentCoder:
     def close(self) -> None:
         """Frees the model, or gives it back to its primer."""
         self._model, self._filter, self._paging = None, None, HugePagePolicy()
+        self._unpacker = None
         self._open_model.close()
+
+    def _unpacking(self) -> "UnpackingModel":
+        self._opened()  # While a lack of room for it still changes nothing.
+        if self._unpacker is None:
+            from codec._stream.coding.unpacked import UnpackingModel
+
+            self._unpacker = UnpackingModel(self._filtered())
+        return self._unpacker
 
     def _filtered(self) -> "BlockModel":
         if self._filter is None:
@@ -78,15 +91,21 @@ class SegmentEncoder(SegmentCoder):
             return store_block(b"", item.offset)
         self._offset = item.offset
         lean = {"lean": True} if item.lean and self.source.general else {}
+        model = self._filtered()
+        if item.findings and self._unpacking().prepare(item.data, item.findings, on_progress):
+            model = self._unpacking()
         with self._paging.coding(len(item.data)):
-            block = encode_block(
-                self._filtered(), item.data, item.offset, on_progress=on_progress, **lean
-            )
+            block = encode_block(model, item.data, item.offset, on_progress=on_progress, **lean)
         plan, size = block.head.plan, block.head.size
         # Nothing follows a sole block, so stored it needs no plan to be learned by.
         extra = len(varint(size)) + (len(plan) if item.sole else 0)
         if size + extra < len(item.data):
             return block
+        if plan.startswith(
+            UNPACKED
+        ):  # No decoder could learn what the model has, so both start anew.
+            self.close()
+            plan = UNPACKED
         return store_block(item.data, item.offset, b"" if item.sole else plan)
 
 
@@ -103,9 +122,14 @@ class SegmentDecoder(SegmentCoder):
     def code(self, item: BlockRecord, on_progress: ProgressCallback) -> bytes:
         if not item.head.stored:
             self._catch_up(0, on_progress)
+            model = self._unpacking() if item.head.plan.startswith(UNPACKED) else self._filtered()
             with self._paging.coding(item.head.length):
-                return bytes(decode_block(self._filtered(), item, on_progress=on_progress))
+                return bytes(decode_block(model, item, on_progress=on_progress))
         data = unstore_block(item)
+        if item.head.plan.startswith(UNPACKED):
+            self.close()
+            on_progress(len(data))
+            return data
         self._catch_up(_MAX_UNLEARNED_BLOCKS - 1, on_progress)
         if data:
             self._unlearned.append(item)

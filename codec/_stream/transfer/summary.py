@@ -7,11 +7,15 @@ from typing import Any, NamedTuple
 
 from codec._format.header import BaseName, Header
 from codec._format.reader import Place
-from codec._format.records import BlockHead, Catalog, Note, SegmentMark
+from codec._format.records import UNPACKED, BlockHead, Catalog, Kind, Note, SegmentMark
 from codec._stream.choices.options import check_reading
+from codec._stream.copies.distant import split_copies
 from codec._stream.index import walk
 from codec._stream.parity.layout import is_parity
 from codec._stream.transfer.endpoints import End, made_seekable, open_source
+from codec._util.binary import FieldReader
+
+_PART_NAMES = {kind.value: kind.name.lower() for kind in Kind}
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,8 @@ class Summary:
     - `parity_bytes`: the size of the parity, whose frames are left out of the counts.
     - `bases`: a `Base` for each that it needs, directly or through another.
     - `catalog_bytes`: the size of its lists of tar members and of chunks.
+    - `parts`: how many parts of each kind were taken apart, such as "deflate" or "array". One that
+      crosses blocks counts in each.
     """
 
     kind: str = "bytes"
@@ -54,6 +60,17 @@ class Summary:
     parity_bytes: int = 0
     bases: list[Base] = field(default_factory=list)
     catalog_bytes: int = 0
+    parts: dict[str, int] = field(default_factory=dict)
+
+    def _add_parts(self, head: BlockHead, base_size: int | None) -> None:
+        """`base_size` is None unless the frame is long."""
+        plan = head.plan if base_size is None else split_copies(head, base_size)[1].plan
+        reader = FieldReader(
+            plan[len(UNPACKED) :] if plan.startswith(UNPACKED) else b"", "block plan"
+        )
+        while reader.remaining:
+            name = _PART_NAMES.get(reader.varint(), "unknown")
+            self.parts[name] = self.parts.get(name, 0) + reader.varint()
 
     def _add_frame(self, header: Header) -> None:
         self.frames += 1
@@ -91,11 +108,13 @@ class BlockInfo(NamedTuple):
 def summarize(source: End) -> Summary:
     """The `Summary` of a path or a binary file, without decoding. Damaged payloads go unnoticed."""
     summary, place, names = Summary(), Place(), list[BaseName]()
+    base_size: int | None = None
     with open_source(source) as opened, made_seekable(opened) as file:
         for record in _without_parity(walk(file, place), place, summary):
             if isinstance(record, Header):
                 summary._add_frame(record)
                 names += record.bases
+                base_size = record.base_size if record.long else None
             elif isinstance(record, Catalog):
                 summary.catalog_bytes += record.size
             elif isinstance(record, SegmentMark):
@@ -103,6 +122,7 @@ def summarize(source: End) -> Summary:
             elif isinstance(record, BlockHead):
                 summary.blocks += 1
                 summary.stored_blocks += record.stored
+                summary._add_parts(record, base_size)
         if names:
             options = check_reading({}, threads=1).of_file(opened)
             for (size, digest, name), path in options.bases().chain(names, options.path):

@@ -136,6 +136,8 @@ def add_compression_flags(parser: Parser) -> None:
     add("--shape", type=_sizes, metavar="A,B,...", help="and this shape; leave A out if unknown")
     add("--segment-size", type=size, metavar="SIZE", help="restart the model after every SIZE")
     add("--long", action="store_true", help="find copies at any distance; needs room in TMPDIR")
+    text = "leave deflate, arrays and FASTQ inside files as they are, for speed"
+    add("--no-unpack", dest="unpack", action="store_false", help=text)
     text = "add erasure codes, so that --recover can repair a burst of half that size"
     add("--parity", type=checked(_percentage), metavar="PERCENT", help=text)
     add("--verify", action="store_true", help="decode the output and compare it with the input")
