@@ -14,6 +14,8 @@ from ._estimation.coupling.result import Coupling as Coupling
 from ._estimation.estimate import Estimate as Estimate
 from ._estimation.extrapolation import Limit as Limit
 from ._estimation.measure import entropy as entropy
+from ._estimation.signals.differential import DifferentialEntropy as DifferentialEntropy
+from ._estimation.signals.differential import differential_entropy as differential_entropy
 from ._estimation.stimulus.information import StimulusInformation as StimulusInformation
 from ._estimation.stimulus.information import stimulus_information as stimulus_information
 from ._language.conversion.converter import convert as convert

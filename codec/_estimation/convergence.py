@@ -50,6 +50,14 @@ def draw_convergence(axes: "Axes", traces: Sequence[Trace], unit: str) -> None:
     axes.legend(fontsize="small", framealpha=0.9, edgecolor="none")
 
 
+def draw_limit_alone(axes: "Axes", limit: "Limit") -> None:
+    end = float(limit.band.lengths[-1])
+    axes.set(xscale="log", xlabel="length N, in symbols", ylabel="rate of the first N")
+    _draw_limit(axes, limit, end * _LIMITS_FROM * _LIMITS_SPAN**0.5, "C0", labelled=True)
+    _mark_infinity(axes, end)
+    axes.legend(fontsize="small", edgecolor="none")
+
+
 def _draw_curve(axes: "Axes", curve: Curve, label: str | None) -> Any:
     lengths, rates = curve
     shown = lengths >= min(max(lengths[-1] / 10**_DECADES_SHOWN, 10), lengths[-1] / 10)

@@ -1,7 +1,7 @@
 """The result of `codec.entropy`."""
 
 import math
-from dataclasses import InitVar, asdict, dataclass, replace
+from dataclasses import InitVar, asdict, dataclass
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -117,7 +117,7 @@ class Estimate(Result):
     def extrapolate(self, method: str | None = None) -> "Limit":
         """The `Limit` of the rate as N → ∞, by "tail" (the default) or the paper's "eq28"."""
         from codec._estimation.extrapolation import check_method, find_limit
-        from codec._estimation.extrapolation.unlearned import CHECKED, unlearned
+        from codec._estimation.extrapolation.unlearned import held_against
         from codec._estimation.recoding import short_limit
 
         costs, (_, symbols, written) = self._costs, self._state
@@ -125,10 +125,7 @@ class Estimate(Result):
             limit = short_limit(symbols, written, costs.tail, math.log(2) / nats_in(self.unit))
         else:
             limit = find_limit(costs.tail if costs.totals is None else costs.totals, method)
-        reason = limit.reason or unlearned(symbols, costs.tail, self.unit, limit.value)
-        return replace(
-            limit, reliable=not reason, reason=reason, checked=f"{limit.checked}, {CHECKED}"
-        )
+        return held_against(symbols, costs.tail, self.unit, limit)
 
     def explain(self) -> "list[Use]":
         """The lags, periods and hidden states that `ensemble` used, as a list of `(what, saving)`.

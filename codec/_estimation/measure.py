@@ -17,6 +17,7 @@ from codec._estimation.coding.primed import primed_decodes_to, write_primed
 from codec._estimation.coding.routes import BEST_LEVEL, Route, choose_route
 from codec._estimation.estimate import Estimate, Internals
 from codec._estimation.recoding import LONGEST
+from codec._estimation.signals.signal import rounded
 from codec._estimation.warning_texts import NOT_DECODED, are_whole, cautions, length_cautions
 from codec._models.auto.spec import Auto
 from codec._models.ensemble.limits import SHORTEST_STUDIED
@@ -63,6 +64,7 @@ def entropy(
     symbols: Any,
     *,
     level: int | None = None,
+    resolution: float | None = None,
     model: ModelChoice | None = None,
     alphabet: Declared = None,
     unit: str = "bits",
@@ -75,6 +77,7 @@ def entropy(
       `alphabet` does not declare are refused.
     - `level`: as in `codec.compress`, whose size this then measures for bytes and text. By default
       those get level 9, unless a model of stationary sources does better.
+    - `resolution`: for numbers, a step. The symbols are then the values rounded to it.
     - `model`: a spec, by default `auto`, or a function that makes a fresh predictor of your own.
     - `alphabet`: the possible symbols, or a number D for 0 … D - 1. By default, those that occur.
     - `unit`: "bits" or "nats".
@@ -84,6 +87,7 @@ def entropy(
       own size out.
     """
     (coder,) = choose_coders(None if model is None else [model], prime, alphabet, level)
+    symbols = symbols if resolution is None else rounded(symbols, resolution)
     estimate = Measurement(unit, verify).run(to_symbols(symbols, alphabet), coder)
     for caution in estimate.warnings:
         warnings.warn(caution, stacklevel=2)

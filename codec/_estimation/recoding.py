@@ -71,7 +71,7 @@ def short_limit(symbols: Symbols, written: Written, surprisal: np.ndarray, per_b
     if not NEAR < skipped <= len(symbols) // 2:
         return find_limit(surprisal, "tail")
     # Learning starts where a distant lag first has a symbol. The drop there is no part of a trend.
-    limit = find_limit(surprisal[skipped:], "tail")
+    limit = find_limit(surprisal[skipped:], "tail", skipped=skipped)
     lengths, *curves = limit.band
     before, whole = surprisal[:skipped].sum(), lengths + skipped
     return replace(limit, band=Band(whole, *((before + lengths * y) / whole for y in curves)))
@@ -107,4 +107,6 @@ def rotate(symbols: Symbols, written: Written) -> Rotations | None:
         )
         row[:] = np.roll(row, cut)
     hmm = choices.config.hmm
-    return Rotations(cuts, bits, skipped, 8 * len(pack_hmm(hmm)) if hmm else 0)
+    return Rotations(
+        cuts, bits, skipped, 8 * len(pack_hmm(hmm)) if hmm else 0, len(symbols.alphabet)
+    )

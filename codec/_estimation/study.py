@@ -98,6 +98,8 @@ def find(
         symbols, coder
     )
     figures = {name: getattr(estimate, name) for name in (*_FIGURES, "ideal_rate")}
+    if recording.start is not None and estimate._state.costs is not None:
+        figures["rate"] = estimate.ideal_rate  # The coder's words would show as steps along it.
     if recording.bin_seconds:
         figures |= _per_event(symbols, estimate.payload_bits, recording.bin_seconds)
     if [bins.rule.startswith("ordinal") for bins in recording.account.bins] == [True]:

@@ -9,7 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from codec._readers.options import TEXT_KINDS, Account, ReadOptions, listing, plural
+from codec._readers.options import (
+    TEXT_KINDS,
+    Account,
+    ReadOptions,
+    RealReadOptions,
+    listing,
+    plural,
+)
 from codec._readers.reading import Piece
 from codec._readers.text.numerals import is_missing
 from codec._readers.text.pieces import gather, separate_texts
@@ -143,7 +150,7 @@ class Column:
             column = replace(column, lengths=column.lengths[column.lengths > 0])
         if options.discretize:
             return _discretized(column.masked().data, column.lengths, options.discretize, account)
-        column._refuse_reals()
+        column._refuse_reals(options)
         symbols = column._numbered()
         account.warnings += _twins(symbols.alphabet)
         return replace(symbols, lengths=column.lengths)
@@ -168,12 +175,12 @@ class Column:
     @property
     def has_reals(self) -> bool:
         try:
-            self._refuse_reals()
+            self._refuse_reals(ReadOptions())
         except InputError:
             return True
         return False
 
-    def _refuse_reals(self) -> None:
+    def _refuse_reals(self, options: ReadOptions) -> None:
         if self.meanings is not None:
             # In text a whole number is an int, so a whole float has lost its fraction to rounding.
             floats = [isinstance(v, float) and (self.in_lines or v % 1 != 0) for v in self.meanings]
@@ -192,8 +199,15 @@ class Column:
                     "the values only rise, and if they are times of events, "
                     f"{option('events', 0.001)} counts them in bins of a millisecond"
                 )
+            elif isinstance(options, RealReadOptions) and self._are_fractions(found, options):
+                return
             fault = f"{self.describe(int(found.argmax()))} is a real number, not a symbol"
             raise InputError(f"{fault}; {advice}")
+
+    def _are_fractions(self, found: NDArray[np.bool_], options: ReadOptions) -> bool:
+        """Not merely whole numbers too long for a float, and with no gap to count as a symbol."""
+        counted = options.missing == "symbol" and self.gaps.any()
+        return not counted and bool((self.masked().data[found].astype(float) % 1 > 0).any())
 
     def _numbered(self) -> Symbols:
         if self.meanings is not None:

@@ -101,6 +101,10 @@ class ReadOptions:
                 raise ValueError(f"{option(name)} reads {reads}, so it cannot go with {other}")
 
 
+class RealReadOptions(ReadOptions):
+    """For a caller that measures real numbers too. They come as the alphabet of `Symbols`."""
+
+
 def _sample_type(dtype: Any) -> Any:
     import numpy as np
 

@@ -31,7 +31,7 @@ def plot_bytes(studies: Sequence[Study], file_format: str) -> bytes:
 
 
 def image_bytes(
-    draw: Callable[["Axes", Sequence[Study]], None], studies: Sequence[Study], file_format: str
+    draw: Callable[["Axes", Sequence[Study]], object], studies: Sequence[Study], file_format: str
 ) -> bytes:
     with needs_extra("plot", "plotting"):
         from matplotlib.figure import Figure

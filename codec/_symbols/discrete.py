@@ -28,8 +28,9 @@ class RealNumberError(InputError):
 
 def _real_error(value: Any) -> InputError:
     return RealNumberError(
-        f"{value} is a real number, not a symbol; discretize the values first, "
-        "as in codec.discretize(values, 'quantiles:4')"
+        f"{value} is a real number, not a symbol; measure such values with "
+        "codec.differential_entropy, or discretize them first, as in "
+        "codec.discretize(values, 'quantiles:4')"
     )
 
 

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import codec
-from codec._estimation.extrapolation.unlearned import unlearned
+from codec._estimation.extrapolation.unlearned import held_against
 from codec._symbols.symbols import to_symbols
 from codec.estimators import extrapolate, fit_scaling
 from codec.sources import Henon, Markov
@@ -91,7 +92,8 @@ def test_a_flat_curve_is_not_trusted_if_the_symbols_show_structure(source, unit)
 def test_repeats_that_the_model_has_learned_raise_no_doubt(source):
     symbols = source.sample(20_000, seed=0)
     estimate = codec.entropy(symbols, verify=False)
-    assert unlearned(to_symbols(symbols), estimate.surprisal, "bits", estimate.limit.value) is None
+    trusted = replace(estimate.limit, reliable=True, reason=None)
+    assert held_against(to_symbols(symbols), estimate.surprisal, "bits", trusted).reliable
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

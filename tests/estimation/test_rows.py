@@ -73,7 +73,9 @@ def test_windows_follow_a_change(run, folder, chain):
     np.save(folder / "v.npy", values)
     found = rows(run, "v.npy", "--window", "2000:1000")
     assert [row["start"] for row in found] == [0, 1000, 2000, 3000, 4000]
-    assert [row["rate"] for row in found] == [rate(values[r["start"] :][:2000]) for r in found]
+    alone = [rate(values[row["start"] :][:2000]) for row in found]
+    assert [row["payload_bits"] / 2000 for row in found] == alone
+    assert [row["rate"] for row in found] == pytest.approx(alone, abs=0.02)
     assert "100 last symbols skipped" in found[0]["read_as"]
     assert [row["start"] for row in rows(run, "v.npy", "--window", "3000")] == [0, 3000]
 

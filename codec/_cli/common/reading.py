@@ -91,12 +91,19 @@ def _span(text: str) -> tuple[float, float]:
     return start, stop
 
 
-def read_options(args: argparse.Namespace, **others: Any) -> "codec.ReadOptions":
-    """With `column` only if there is just one. `others` take the place of flags."""
+def read_options(
+    args: argparse.Namespace, *, reals: bool = False, **others: Any
+) -> "codec.ReadOptions":
+    """With `column` only if there is just one. `others` take the place of flags.
+
+    With `reals`, real numbers are read as they are, and not refused.
+    """
+    from codec._readers.options import RealReadOptions
+
     names = {field.name for field in fields(codec.ReadOptions)}
     given = {name: value for name, value in vars(args).items() if name in names}
     given["column"] = args.column[0] if len(args.column or ()) == 1 else None
-    return codec.ReadOptions(**{**given, **others})
+    return (RealReadOptions if reals else codec.ReadOptions)(**{**given, **others})
 
 
 def one_column(args: argparse.Namespace) -> str | None:

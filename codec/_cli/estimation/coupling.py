@@ -72,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
         inputs = [0 if args.file == "-" else args.file]
         check_output("--report", args.report, inputs, suffixes=("html", "htm"))
     check_event_flags(args)
-    options = read_options(args)
+    options = read_options(args, reals=True)
     try:
         readings = _read(args, options, list(dict.fromkeys([*names, *given])))
         searches = len(set(names)) * (len(set(names)) - 1) * (args.surrogates + 1)
@@ -111,8 +111,10 @@ def _show(
     matrix: "codec.CouplingMatrix",
     readings: "dict[str, DataReading]",
 ) -> None:
+    from codec._report.accounts import read_as
+
     accounts = {name: reading.account for name, reading in readings.items()}
-    remarks = [f"{name}: read as {account}" for name, account in accounts.items()]
+    remarks = read_as(accounts)
     doubts = list(dict.fromkeys(text for it in accounts.values() for text in it.warnings))
     if args.json:
         print_json([row | {"warnings": doubts + row["warnings"]} for row in matrix.rows()])

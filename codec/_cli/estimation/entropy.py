@@ -4,7 +4,7 @@ import argparse
 import os
 import re
 import shlex
-from typing import TYPE_CHECKING
+from typing import Any
 
 import codec
 from codec._cli.common.arguments import checked, size, whole_number
@@ -14,9 +14,6 @@ from codec._cli.common.reading import add_event_flags, add_reading_flags, check_
 from codec._cli.common.scheduler import add_scheduler_flag
 from codec._util.extras import needs_extra
 from codec._util.units import UNITS
-
-if TYPE_CHECKING:
-    from codec.studies import Results
 
 _CORPUS_KINDS = ("bytes", "chars", "letters27", "words")
 
@@ -83,9 +80,16 @@ def _window(text: str) -> list[int]:
     return list(map(int, text.split(":")))
 
 
+def _step(text: str) -> float:
+    from codec._estimation.signals.signal import check_resolution
+
+    return check_resolution(float(text))
+
+
 def _add_measuring_flags(group: argparse._ActionsContainer) -> None:
     add = group.add_argument
     add("--unit", choices=UNITS, default="bits", help="default: bits")
+    add("--resolution", type=checked(_step), metavar="STEP", help="round the numbers to this step")
     add("--no-verify", action="store_true", help="do not decode the frame; halves the work")
     add("--extrapolate", action="store_true", help="also the limit for infinite length")
     add("--method", metavar="NAME", help="extrapolate by this method; eq28 is the paper's")
@@ -115,7 +119,10 @@ def run(args: argparse.Namespace) -> int:
     check_event_flags(args)
     if args.prime is not None and args.alphabet:
         raise UsageError("--prime brings its own alphabet, so give no --alphabet with it")
+    if args.resolution and (args.discretize or args.events or args.alphabet or args.joint):
+        raise UsageError("--resolution takes no --discretize, --events, --alphabet or --joint")
     by_rows = args.column or args.by or args.events or args.each_line or args.alphabet
+    by_rows = by_rows or args.resolution
     if args.corpus and (by_rows or args.symbols not in (None, *_CORPUS_KINDS)):
         raise UsageError(f"--corpus joins whole files, as {', '.join(_CORPUS_KINDS)}")
     sources = [name for name in (*names, args.prime) if name not in ("-", None)]
@@ -135,13 +142,15 @@ def run(args: argparse.Namespace) -> int:
         tree=args.tree,
         surprisal=args.surprisal is not None,
     )
-    if not results:
+    if not (found := [part for part in (results, work.signals) if part]):
         return 1
-    print_results(
-        results, "json" if args.json else "csv" if args.csv else "table", quiet=args.quiet
-    )
-    _write_targets(args, results, sources)
-    return 0 if not work.problems and (results.verified or args.no_verify) else 1
+    style = "json" if args.json else "csv" if args.csv else "table"
+    print_results(results, work.signals, style, quiet=args.quiet)
+    if len(found) > 1 and (args.plot or args.report):
+        raise UsageError("symbols and real numbers share no plot or report; measure them apart")
+    _write_targets(args, found[0], sources)
+    verified = all(part.verified for part in found)
+    return 0 if not work.problems and (verified or args.no_verify) else 1
 
 
 def _check_targets(args: argparse.Namespace, inputs: list[str | int]) -> None:
@@ -168,7 +177,7 @@ def _check_targets(args: argparse.Namespace, inputs: list[str | int]) -> None:
         raise UsageError(f"--surprisal would overwrite {args.surprisal!r}, and no input is named")
 
 
-def _write_targets(args: argparse.Namespace, results: "Results", sources: list[str]) -> None:
+def _write_targets(args: argparse.Namespace, results: Any, sources: list[str]) -> None:
     inputs = list(filter(os.path.exists, sources))
     if args.surprisal:
         results.write_surprisal(args.surprisal, made_from=inputs)

@@ -5,22 +5,24 @@ from collections.abc import Iterator
 
 from codec._cli.common.columns import aligned
 from codec._cli.common.messages import print_json, printable, warn
+from codec._report.entropy_records import as_csv
 from codec._report.entropy_text import Section, sections
+from codec._studies.signals import SignalResults
 from codec.studies import Results
 
 
-def print_results(results: Results, style: str, *, quiet: bool) -> None:
+def print_results(results: Results, signals: SignalResults, style: str, *, quiet: bool) -> None:
     """`style` is table, json or csv. Warnings go to standard error, after the results."""
     if style == "json":
-        print_json(results.rows())
+        print_json([*results.rows(), *signals.rows()])
     elif style == "csv":
-        _show(results.csv(printable))
+        _show(as_csv([*results.rows(), *signals.rows()], printable))
     else:
-        _show(
-            "\n\n".join("\n".join(_lines(section)) for section in sections(results._studies)) + "\n"
-        )
+        shown = list(sections(results._studies)) if results else []
+        shown += [signals.section()] if signals else []
+        _show("\n\n".join("\n".join(_lines(section)) for section in shown) + "\n")
     print(end="", flush=True)
-    for text in () if quiet else results.warnings():
+    for text in () if quiet else (*(results.warnings() if results else ()), *signals.warnings()):
         warn(text)
 
 

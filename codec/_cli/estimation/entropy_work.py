@@ -12,11 +12,21 @@ from codec._cli.common.messages import EXPECTED_ERRORS, complain
 from codec._cli.common.progress import Progress
 from codec._cli.common.reading import open_data, read_options
 from codec._cli.common.scheduler import open_executor
+from codec._estimation.signals.differential import measure_signal
+from codec._estimation.signals.signal import Signal, holds_reals, rounded
 from codec._readers.long_text import KINDS as LONG_KINDS
 from codec._readers.long_text import LongText, held_or_long
-from codec._readers.options import Account, plural
+from codec._readers.options import TEXT_KINDS, Account, plural
 from codec._readers.reading import Piece
 from codec._readers.text.pieces import gather
+from codec._studies.signals import SignalResults
+from codec._symbols.symbols import Symbols
+from codec._util.errors import InputError
+
+_FOR_SYMBOLS = (
+    *("model", "level", "prime", "alphabet", "joint", "segment_size"),
+    *("method", "compare", "blocks", "surprisal"),
+)
 
 
 class EntropyRun:
@@ -25,7 +35,9 @@ class EntropyRun:
     def __init__(self, args: argparse.Namespace, names: list[str]) -> None:
         self.problems: list[tuple[Exception, str]] = []
         self._args, self._names = args, names
-        self._options = read_options(args)
+        self.signals = SignalResults()  # The rows of real numbers, which need no model.
+        for_symbols = any(getattr(args, flag) for flag in _FOR_SYMBOLS)
+        self._options = read_options(args, reals=bool(args.resolution) or not for_symbols)
         self._sizes = {name: os.path.getsize(name) for name in names if os.path.isfile(name)}
         self._weights: dict[str, float] = {}
         known = all(name in self._sizes or not os.path.exists(name) for name in names)
@@ -56,7 +68,7 @@ class EntropyRun:
     def _recordings(self) -> Iterator[studies.Recording]:
         for name in self._names[:1] if self._args.corpus else self._names:
             try:
-                found = self._read(name)
+                found = [*map(self._at_resolution, self._read(name))]
             except EXPECTED_ERRORS as error:
                 self.problems.append((error.with_traceback(None), name))
                 self._bar.advance(self._sizes.get(name, 0))
@@ -68,7 +80,27 @@ class EntropyRun:
                     row.data.on_read, self._weights[row.name] = self._bar.advance, 0
                 else:
                     self._weights[row.name] = size / len(rows) if size else len(row.data)
-            yield from rows
+            for row in rows:
+                if isinstance(row.data, Symbols) and holds_reals(row.data):
+                    self._measure_signal(row)
+                else:
+                    yield row
+
+    def _at_resolution(self, row: studies.Recording) -> studies.Recording:
+        if not (step := self._args.resolution):
+            return row
+        if isinstance(row.data, LongText) or row.account.kind in ("bytes", *TEXT_KINDS):
+            raise InputError(f"--resolution rounds numbers, and it was read as {row.account.kind}")
+        account = row.account + Account(facts=[f"rounded to steps of {step:g}"])
+        return replace(row, data=rounded(row.data, step), account=account)
+
+    def _measure_signal(self, row: studies.Recording) -> None:
+        try:
+            found = measure_signal(Signal.of(row.data), self._args.unit, not self._args.no_verify)
+            self.signals.found.append((replace(row, data=None), found))
+        except EXPECTED_ERRORS as error:
+            self.problems.append((error.with_traceback(None), row.title))
+        self._advance(row, 1)
 
     def _cut(self, whole: studies.Recording) -> list[studies.Recording]:
         try:

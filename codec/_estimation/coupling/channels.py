@@ -9,7 +9,7 @@ from codec._estimation.coupling import stimulus
 from codec._estimation.coupling.flow import Flow, Method, Target
 from codec._estimation.coupling.mixing import mixed_reals, mixed_symbols
 from codec._estimation.coupling.real_flow import RealTarget
-from codec._estimation.signals.signal import Signal
+from codec._estimation.signals.signal import Signal, holds_reals
 from codec._symbols.discrete import RealNumberError
 from codec._symbols.discretize import discretize_with_bins
 from codec._symbols.numbering import code_dtype
@@ -24,22 +24,23 @@ _BINS = "quantiles:8"
 
 def recorded(data: Any) -> Recorded:
     """Symbols, unless the data are measurements."""
-    if isinstance(data, Recorded):
+    if isinstance(data, Signal):
         return data
     try:
         symbols = to_symbols(data)
     except RealNumberError:
-        signal = Signal.of(data)
-        levels, codes = np.unique(signal.values, return_inverse=True)
-        if len(levels) > _MOST_LEVELS:
-            return signal
-        return Symbols(codes.astype(np.uint8), range(len(levels)), lengths=_trials(signal))
+        return _by_levels(Signal.of(data))
+    if holds_reals(symbols):
+        return _by_levels(Signal.of(symbols))
     floats = getattr(getattr(data, "dtype", None), "kind", "") == "f"
     return Signal.of(data) if floats and len(symbols.alphabet) > _MOST_WHOLE else symbols
 
 
-def _trials(signal: Signal) -> np.ndarray | None:
-    return signal.lengths if len(signal.lengths) > 1 else None
+def _by_levels(signal: Signal) -> Recorded:
+    levels, codes = np.unique(signal.values, return_inverse=True)
+    if len(levels) > _MOST_LEVELS:
+        return signal
+    return Symbols(codes.astype(np.uint8), range(len(levels)), lengths=signal.trials)
 
 
 def as_signal(sequence: Recorded) -> Signal:
@@ -56,7 +57,7 @@ def as_symbols(sequence: Recorded) -> Symbols:
         return sequence
     codes, bins = discretize_with_bins(sequence.values, _BINS)
     size = len(bins.counts)
-    return Symbols(codes.astype(code_dtype(size)), range(size), lengths=_trials(sequence))
+    return Symbols(codes.astype(code_dtype(size)), range(size), lengths=sequence.trials)
 
 
 class Receiver:

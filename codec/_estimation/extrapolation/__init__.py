@@ -39,8 +39,12 @@ def find_limit(
     method: str,
     rotations: Rotations | None = None,
     per_bit: float = 1,
+    skipped: int = 0,
 ) -> Limit:
-    """With `rotations`, the tail is measured on those. A bit is `per_bit` of `surprisal`."""
+    """With `rotations`, the tail is measured on those. A bit is `per_bit` of `surprisal`.
+
+    `skipped` symbols came before those of `surprisal`.
+    """
     totals = _running_totals(surprisal)
     if len(totals) <= FEWEST_TO_FIT:
         value, low, high, band = _without_fit(totals)
@@ -48,7 +52,8 @@ def find_limit(
         value, low, high, band = rotations_band(rotations, totals, per_bit)
     else:
         value, low, high, band = (tail_band if method == "tail" else scaling_band)(totals)
-    reason = doubts(totals, value, low, high)
+    late = rotations.late_costs() * per_bit if rotations else None
+    reason = doubts(totals, (value, low, high), late, skipped)
     return Limit(value, low, high, method, not reason, reason, band, CHECKED)
 
 

@@ -5,6 +5,11 @@ from numpy.typing import ArrayLike
 
 BEYOND_DATA = 100  # A band runs on to this multiple of the length.
 NOISE_BATCHES = 128
+LONG_BATCHES = 24
+MEDIAN_SQUARE = 0.455  # Of a standard normal variable.
+# What a model may lose on a stretch by chasing a pattern that was chance, in bits or nats. On a
+# fair coin that is all the noise there is, and it is too rare to show in a variance.
+UNLUCKY = 12
 RISE_BEYOND_CHANCE = 4.5  # Standard errors; many pairs of batches are compared.
 
 
@@ -38,8 +43,14 @@ def noise_variance(totals: np.ndarray, batches: int = NOISE_BATCHES) -> float:
 
 
 def local_variance(totals: np.ndarray) -> float:
-    """The noise in batches of about sqrt(N), which span a source's own memory and no drift."""
-    return noise_variance(totals, round(len(totals) ** 0.5 / 2))
+    """The noise in batches of about sqrt(N), or in longer ones if the source has slow states.
+
+    Among those the median second difference counts, which neither a smooth drift nor a few
+    changes of regime move.
+    """
+    rates, size = batch_rates(totals, LONG_BATCHES)
+    slow = float(np.median(np.diff(rates, 2) ** 2)) / MEDIAN_SQUARE / 6 * size
+    return max(noise_variance(totals, round(len(totals) ** 0.5 / 2)), slow)
 
 
 def largest_rise(totals: np.ndarray) -> float:
@@ -48,6 +59,6 @@ def largest_rise(totals: np.ndarray) -> float:
     for batches in (2, 5, 15):
         rates, size = batch_rates(totals, batches, skipped=1 / 16)
         rise = float((rates - np.minimum.accumulate(rates)).max())
-        if rise > RISE_BEYOND_CHANCE * np.sqrt(2 * variance / size):
+        if rise > RISE_BEYOND_CHANCE * np.sqrt(2 * variance / size) + UNLUCKY / size:
             rises.append(rise)
     return max(rises)

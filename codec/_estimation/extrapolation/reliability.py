@@ -6,7 +6,9 @@ more slowly. A breach of either counts once it is both beyond chance and large e
 
 import numpy as np
 
+from codec._estimation.extrapolation.drift import drift_reason
 from codec._estimation.extrapolation.grid import (
+    UNLUCKY,
     largest_rise,
     local_variance,
     stretch_rates,
@@ -20,13 +22,33 @@ WIDEST = 0.4  # Likewise, for the interval.
 FARTHEST = 0.08  # Likewise, for the way from the latest cost down to the limit.
 STEEPEST = 0.1  # Likewise, for the fall of the cost over the last decade.
 NEGLIGIBLE = 0.001  # In bits or nats, so that rates near 0 are not judged by ratios.
+# With several codings, as fractions of the late cost: for drift, for the way down to the limit,
+# and for the interval.
+LATE_MATTERS, LATE_FARTHEST, LATE_WIDEST = 0.03, 0.2, 1.5
+_TOO_WIDE = (
+    "the fit moves too much with its range and with chance: the sequence is too short for its "
+    "structure"
+)
+_STILL_LEARNING = (
+    "the model is still learning fast, so the limit may lie far below anything measured and "
+    "depends on the law and the range of the fit"
+)
 CHECKED = "length, drift, the pace of learning, the width of the interval"
 
 
-def doubts(totals: np.ndarray, value: float, low: float, high: float) -> str | None:
-    """The reason, in plain words, not to trust a limit from `low` to `high`; or None."""
-    count = len(totals) - 1
-    if count < FEWEST_SYMBOLS:
+def doubts(
+    totals: np.ndarray,
+    interval: tuple[float, float, float],
+    late: np.ndarray | None = None,
+    skipped: int = 0,
+) -> str | None:
+    """The reason, in plain words, not to trust a limit with this value, low and high; or None.
+
+    `late` are the symbols' costs once the model has learned, if it coded them again. `skipped`
+    symbols came before those of `totals`.
+    """
+    count, (value, low, high) = len(totals) - 1, interval
+    if count + skipped < FEWEST_SYMBOLS:
         return f"the sequence is too short: a limit needs at least {FEWEST_SYMBOLS} symbols"
     rate = float(totals[-1] / count)
     variance = local_variance(totals)
@@ -35,24 +57,28 @@ def doubts(totals: np.ndarray, value: float, low: float, high: float) -> str | N
             f"the data drift: a later stretch costs more than an earlier one, by {rise / rate:.0%} "
             "of the rate, so the fit depends on its range and there may be no single limit"
         )
+    if late is not None:
+        return _late_doubts(late, value, high - low)
     if _acceleration(totals, variance) > max(FIRST_SIGNS * rate, NEGLIGIBLE):
         return (
             "the cost of a symbol falls ever faster, so either the data drift or the sequence is "
             "too short for the model to have found its structure"
         )
     if high - low > max(WIDEST * rate, 5 * NEGLIGIBLE):
-        return (
-            "the fit moves too much with its range and with chance: the sequence is too short "
-            "for its structure"
-        )
+        return _TOO_WIDE
     latest = float(stretch_rates(totals, [count // 2, count])[0])
     far = latest - value - 2 * np.sqrt(2 * variance / count) > max(FARTHEST * rate, NEGLIGIBLE)
-    if far or _still_falls(totals, variance):
-        return (
-            "the model is still learning fast, so the limit may lie far below anything measured "
-            "and depends on the law and the range of the fit"
-        )
-    return None
+    return _STILL_LEARNING if far or _still_falls(totals, variance) else None
+
+
+def _late_doubts(late: np.ndarray, value: float, width: float) -> str | None:
+    """Several codings tell learning from drift, and their interval holds unless it is extreme."""
+    rate = float(late.mean())
+    if reason := drift_reason(np.append(0, late.cumsum()), max(LATE_MATTERS * rate, NEGLIGIBLE)):
+        return reason
+    if width > max(LATE_WIDEST * rate, 5 * NEGLIGIBLE):
+        return _TOO_WIDE
+    return _STILL_LEARNING if rate - value > max(LATE_FARTHEST * rate, NEGLIGIBLE) else None
 
 
 def _still_falls(totals: np.ndarray, variance: float) -> bool:
@@ -72,6 +98,7 @@ def _acceleration(totals: np.ndarray, variance: float) -> float:
         edges = np.rint(last / ratio ** np.arange(3, -1, -1)).astype(np.int64)
         weights = np.array([-1, 2, -1])
         gain = float(weights @ stretch_rates(totals, edges))
-        if gain > BEYOND_CHANCE * np.sqrt(variance * weights**2 @ (1 / np.diff(edges))):
+        noise = np.sqrt(variance * weights**2 @ (1 / np.diff(edges)))
+        if gain > BEYOND_CHANCE * noise + 2 * UNLUCKY / (edges[2] - edges[1]):
             found.append(gain)
     return max(found)

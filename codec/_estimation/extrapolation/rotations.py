@@ -23,12 +23,15 @@ FALL_WEIGHTS = np.array([0.25, 0.5, 1])
 EXCESS = 1.3  # What is unlearned, over the two signs of it.
 DISAGREEMENT_SCALE = 12  # Brings the disagreement to the size of the fall.
 DISAGREEMENT_SHARE = 0.75
+SATURATION = 0.1  # For each doubling of the alphabet beyond four symbols.
 FITTED_SHARE = 0.1  # Of the bits that describe a fitted machine, whose learning no coding shows.
 # The interval. The excess may be this much smaller, or larger by `_doubt`.
-SMALLER = 0.9
+SMALLER = 1.1
+USUAL_DOUBT = 0.11
 LUCKY_BITS = 5  # What a model can gain by chance on fair dice, whose costs show no noise.
 STANDARD_ERRORS = 2.2  # Student's 97.5% for the batches, whose own spread is an estimate.
 BATCHES = (16, 32)
+SHORT_BATCHES, CHANCE_GROWTH = 256, 1.4
 
 
 class Rotations(NamedTuple):
@@ -38,6 +41,13 @@ class Rotations(NamedTuple):
     bits: np.ndarray
     skipped: int  # So many symbols after a cut lack their context.
     fitted_bits: int
+    alphabet_size: int = 2
+
+    def late_costs(self) -> np.ndarray:
+        """Each symbol's cost in the coding that came to it last, and so had learned the most."""
+        places = np.arange(self.bits.shape[1])
+        last = self.cuts.searchsorted(places, "right") % len(self.cuts)
+        return self.bits[last, places][self.skipped :]
 
 
 class _Signs(NamedTuple):
@@ -63,19 +73,21 @@ def rotations_band(
         * (signs.disagreement / signs.fall) ** DISAGREEMENT_SHARE
         / flattening**0.5
     )
-    value = signs.late * per_bit / (1 + excess)
+    # Large tables fill faster than trees deepen, so the same signs leave less to come.
+    likely = excess / (1 + SATURATION * excess * math.log2(max(rotations.alphabet_size / 4, 1)))
+    value = signs.late * per_bit / (1 + likely)
     # The spread of a cost grows with the root of its mean, which matters for rare events.
     half = STANDARD_ERRORS * signs.error / 2
     below, above = ((math.hypot(1, half) + sign * half) ** 2 for sign in (-1, 1))
     doubt = _doubt(excess, signs, count)
     low = value * max(0.0, 1 - math.hypot(1 - below, doubt / (1 + excess + doubt)))
-    high = value * (1 + math.hypot(above - 1, SMALLER * excess)) + LUCKY_BITS * per_bit / count
+    high = value * (1 + math.hypot(above - 1, SMALLER * likely)) + LUCKY_BITS * per_bit / count
     return value, low, high, _band(totals, signs.late * per_bit, np.array([value, low, high]))
 
 
 def _doubt(excess: float, signs: _Signs, count: int) -> float:
     """How much more may be unlearned. Hidden states show as disagreement without a fall."""
-    usual = 0.06 * (excess / 0.04) ** 0.8 * math.sqrt(signs.disagreement / signs.fall)
+    usual = USUAL_DOUBT * (excess / 0.04) ** 0.8 * math.sqrt(signs.disagreement / signs.fall)
     return (usual + 0.005) * (1e4 / count) ** 0.15
 
 
@@ -97,11 +109,18 @@ def _signs(rotations: Rotations) -> _Signs:
     fitted = FITTED_SHARE * rotations.fitted_bits
     return _Signs(
         late,
-        math.sqrt(np.mean([_variance(latest[0], batches) for batches in BATCHES])) / late,
+        _standard_error(latest[0]) / late,
         (max(float(extra[0] if sizes[0] else 2 * extra[1]), 0) + 6 / count) / late,
         (max(float(FALL_WEIGHTS @ extra[1:]), 0) + (fitted + 2) / count) / late,
         (DISAGREEMENT_SCALE * max(disagreement, 0) + (fitted + 1) / count) / late,
     )
+
+
+def _standard_error(costs: np.ndarray) -> float:
+    """If long batches vary much more than short ones, states may outlast the long ones too."""
+    variance = float(np.mean([_variance(costs, batches) for batches in BATCHES]))
+    growth = variance / max(_variance(costs, min(SHORT_BATCHES, len(costs) // 10)), 1e-300)
+    return math.sqrt(variance * min(max(growth / CHANCE_GROWTH, 1), 2) ** 2)
 
 
 def _variance(costs: np.ndarray, batches: int) -> float:

@@ -6,11 +6,18 @@ contexts, and how often the same symbol follows both tells how predictable the s
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
-from scipy.special import entr
 
-from codec._estimation.extrapolation.reliability import BEYOND_CHANCE, NEGLIGIBLE
+from codec._estimation.extrapolation import drift
+from codec._estimation.extrapolation.limit import Limit
+from codec._estimation.extrapolation.reliability import (
+    BEYOND_CHANCE,
+    FEWEST_SYMBOLS,
+    LATE_MATTERS,
+    NEGLIGIBLE,
+)
 from codec._readers.options import plural
 from codec._symbols.symbols import Symbols
 from codec._util.units import nats_in
@@ -19,7 +26,12 @@ ORDERS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 18, 20, 22, 24, 28)
 LEAST_WINDOW = 1 << 18  # The last eighth of the symbols is searched, or at least this many.
 FEWEST_PAIRS = 100
 LEAST_SAVING = 0.01
-MOST_SINGLES = 0.01  # Their share is the chance that the next symbol is a new one.
+DRIFT_IF_DOUBTED = 3.0  # Standard errors.
+# The share of symbols that occur once is the chance that the next one is new. The rate leaves out
+# what it takes to name a new one, which came to at most this many bits on Zipf's law and dice.
+MOST_SINGLES, NEW_SYMBOL_BITS = 0.1, 4
+COINCIDENCE_WINDOW = 1 << 15
+SHANNON_SHARE = 0.7  # What a context tells, as a share of that by coincidences.
 SCATTER = np.uint64(0x9E3779B97F4A7C15)
 LINEAR_ORDER = 8
 LINEAR_WINDOW = 1 << 15
@@ -29,10 +41,30 @@ CHECKED = (
 )
 
 
-def unlearned(symbols: Symbols, surprisal: np.ndarray, unit: str, limit: float) -> str | None:
-    """Why the `symbols` themselves speak against a `limit` that their costs support; or None."""
+def held_against(symbols: Symbols, surprisal: np.ndarray, unit: str, limit: Limit) -> Limit:
+    """`limit` after the checks that read the `symbols`. Those of a long sequence are its last."""
     counts = symbols.counts()
-    if counts.min() and (counts == 1).sum() > MOST_SINGLES * len(symbols):
+    singles = float((counts == 1).sum()) / len(symbols) if counts.min() else 0.0
+    reason = limit.reason or _unlearned(symbols, surprisal, unit, limit, singles)
+    # A falling cost looks like learning, so where there is doubt already, less evidence decides.
+    plain = np.append(0, np.log(len(symbols) / counts[symbols.codes]).cumsum())
+    clear = DRIFT_IF_DOUBTED if reason else drift.BEYOND_CHANCE
+    if len(symbols) >= FEWEST_SYMBOLS and "drift:" not in (reason or ""):
+        reason = drift.drift_reason(plain, LATE_MATTERS * plain[-1] / len(symbols), clear) or reason
+    return replace(
+        limit,
+        high=limit.high + NEW_SYMBOL_BITS * singles * math.log(2) / nats_in(unit),
+        reliable=not reason,
+        reason=reason,
+        checked=f"{limit.checked}, {CHECKED}",
+    )
+
+
+def _unlearned(
+    symbols: Symbols, surprisal: np.ndarray, unit: str, limit: Limit, singles: float
+) -> str | None:
+    """Why the `symbols` themselves speak against a `limit` that their costs support; or None."""
+    if singles > MOST_SINGLES:
         return (
             "so many symbols occur only once that many more have not occurred yet, "
             "and the limit leaves those out"
@@ -42,14 +74,20 @@ def unlearned(symbols: Symbols, surprisal: np.ndarray, unit: str, limit: float) 
         return None
     start = max(0, len(symbols) - max(LEAST_WINDOW, len(symbols) // 8))
     breaks = symbols.breaks[symbols.breaks > start] - start
-    found = _savings(symbols.codes[start:], breaks, len(counts), surprisal[start:] * nats_in(unit))
+    found = _savings(
+        symbols.codes[start:], breaks, len(symbols.alphabet), surprisal[start:] * nats_in(unit)
+    )
     saving, order = max(found, default=(0, 0))
-    if saving > max(1 - limit / latest, LEAST_SAVING):
+    missed = saving > max(1 - limit.value / latest, LEAST_SAVING)
+    if not missed and len(symbols) <= COINCIDENCE_WINDOW:
+        nats, order = _by_coincidences(symbols.codes, symbols.breaks, symbols.counts())
+        missed = nats < limit.low * nats_in(unit)
+    if missed:
         return (
             f"contexts of {plural(order, 'symbol')} tell more than the model has learned, "
             "so the sequence is too short for its structure and the limit is likely too high"
         )
-    if _linear_bound(symbols) < (1 - LEAST_SAVING) * limit * nats_in(unit):
+    if _linear_bound(symbols) < (1 - LEAST_SAVING) * limit.value * nats_in(unit):
         return (
             "a linear prediction from the last values leaves less entropy than the limit, "
             "so the model has missed that the symbols are quantities"
@@ -121,7 +159,7 @@ def _equal_contexts(
 
 def _given_a_guess(right: float, size: int) -> float:
     """The most entropy that is left if a guess is `right` so often (Fano's inequality)."""
-    return float(entr(right) + entr(1 - right) + (1 - right) * math.log(size - 1))
+    return sum(-p * math.log(p / n) for p, n in ((right, 1), (1 - right, size - 1)) if p > 0)
 
 
 def _given_collisions(same: float, size: int) -> float:
@@ -130,3 +168,36 @@ def _given_collisions(same: float, size: int) -> float:
     The last occurrence may be the very one that is copied, so this is for the one before.
     """
     return _given_a_guess((1 + math.sqrt((size - 1) * (size * same - 1))) / size, size)
+
+
+def _by_coincidences(
+    codes: np.ndarray, breaks: np.ndarray, counts: np.ndarray
+) -> tuple[float, int]:
+    """The least entropy in nats that any order of context suggests, and that order.
+
+    Symbols after equal contexts agree some number of times more often than symbols at large do. The
+    logarithm of that ratio is what the context tells, in Rényi's entropy of order 2. It shows long
+    before any model could learn the contexts, since it takes only pairs.
+    """
+    shares = counts / counts.sum()
+    plain = -float(shares[shares > 0] @ np.log(shares[shares > 0]))
+    found = [(math.inf, 0)]
+    for order, places, contexts in _equal_contexts(codes, breaks):
+        groups = np.cumsum(np.append(False, contexts[1:] != contexts[:-1]))
+        sizes = np.bincount(groups)[groups]
+        if (paired := sizes > 1).sum() < FEWEST_PAIRS:
+            break
+        _, cells, alike = np.unique(
+            groups * len(counts) + codes[places], return_inverse=True, return_counts=True
+        )
+        # Each position counts once, however common its context is.
+        others = sizes[paired] - 1
+        agreeing = float(np.mean((alike[cells[paired]] - 1) / others))
+        chance = float(shares[codes[places[paired]]].mean())
+        noise = math.sqrt(2 * chance * (1 - chance) * np.sum(1 / others)) / len(others)
+        if agreeing - chance > BEYOND_CHANCE * noise:
+            ratio = (agreeing - noise) / chance
+            # Of few symbols, the long contexts that recur are the predictable ones.
+            typical = 1 if len(counts) > 8 else math.sqrt(paired.mean())
+            found.append((plain - SHANNON_SHARE * typical * math.log(ratio), order))
+    return min(found)

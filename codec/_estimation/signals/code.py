@@ -21,6 +21,7 @@ FEWEST_SAMPLES = 50
 _FINE = 1 / 32  # A step of this share of the errors' scale loses next to nothing.
 _MOST_CELLS = 2.0**50
 _DRAWS = 1 << 12
+_JITTER = 12
 _SPAN = 1 << 18  # Steps of one particle between two looks at Ctrl-C.
 
 
@@ -112,6 +113,8 @@ def code_signal(
         (origin + first * step - signal.centre) / signal.spread,
         int(cells.max()) + margin,
     )
+    if particles > 1:  # Particles that part too slowly all descend from a few, and lose the signal.
+        plan = plan._replace(least_scale=max(plan.least_scale, _JITTER * grid[0] / particles))
     fresh = (signal.ages[:length] == 0).astype(np.uint8)
 
     def run(coder: Coder, cells: np.ndarray) -> np.ndarray:

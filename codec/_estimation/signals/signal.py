@@ -1,15 +1,19 @@
 """A caller's real numbers, and what in them would mislead a measurement."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from codec._symbols.reals import Reals, as_reals
 from codec._symbols.sequences import Sequences
+from codec._symbols.symbols import Symbols, to_symbols
 from codec._util.errors import InputError
+from codec._util.options import option
 
 _LARGEST = 1e150  # Squares must stay finite.
 _SHORTEST_FLAT = 8
@@ -28,6 +32,12 @@ class Signal:
     def of(cls, data: Any) -> "Signal":
         if isinstance(data, Signal):
             return data
+        if isinstance(data, Symbols):  # As a file is read: the numbers are its alphabet.
+            lengths = np.array([len(data)]) if data.lengths is None else data.lengths
+            used, codes = np.unique(data.codes, return_inverse=True)
+            return cls(
+                cls.of([data.alphabet[code] for code in used.tolist()]).values[codes], lengths
+            )
         trials = [as_reals(trial) for trial in (data if isinstance(data, Sequences) else [data])]
         values = np.concatenate([np.zeros(0), *trials])
         if len(values) and np.abs(values).max() > _LARGEST:
@@ -41,6 +51,11 @@ class Signal:
     def breaks(self) -> np.ndarray:
         """The positions after the first at which a trial starts."""
         return np.cumsum(self.lengths[self.lengths > 0])[:-1]
+
+    @property
+    def trials(self) -> np.ndarray | None:
+        """`lengths` as `Symbols` has them."""
+        return self.lengths if len(self.lengths) > 1 else None
 
     @property
     def ages(self) -> np.ndarray:
@@ -116,4 +131,28 @@ class Signal:
         if len(z) < 3 or np.mean(np.sign(z[1:]) * np.sign(z[:-1])) < 0.3:
             return np.zeros(0, int)
         alone = np.abs(z[1:-1]) > _OUTLIER * np.maximum(np.abs([z[:-2], z[2:]]).max(axis=0), 1)
-        return np.flatnonzero(alone) + 1
+        lingering = (np.abs(z) > _OUTLIER).sum() - alone.sum()  # Shocks that the signal follows.
+        return np.flatnonzero(alone & (alone.sum() > lingering / 2)) + 1
+
+
+def holds_reals(symbols: Symbols) -> bool:
+    """Whether a reader that was told to take real numbers has found some."""
+    alphabet = symbols.alphabet
+    return not isinstance(alphabet, range) and any(
+        isinstance(value, float) and value % 1 for value in alphabet
+    )
+
+
+def check_resolution(step: Any) -> float:
+    if isinstance(step, bool) or not isinstance(step, Real) or not 0 < float(step) < math.inf:
+        raise ValueError(f"{option('resolution')} is a step above 0, not {step!r}")
+    return float(step)
+
+
+def rounded(data: Any, step: float) -> Symbols:
+    """The values as whole numbers of `step`."""
+    step, signal = check_resolution(step), Signal.of(data)
+    if len(signal) and np.abs(signal.values).max() >= step * 2.0**53:
+        raise InputError(f"{option('resolution', step)} is finer than the values' own precision")
+    symbols = to_symbols(np.rint(signal.values / step).astype(np.int64))
+    return replace(symbols, lengths=signal.trials)

@@ -46,11 +46,11 @@ def test_trials_cut_the_context(run, folder):
     assert rows_of(run, *PAIR, "--trials", "trial", "--surrogates", "0")["a", "b"]["value"] == 0
 
 
-def test_gaps_and_reals_are_refused_until_told_what_to_do(run, folder):
+def test_gaps_are_refused_until_told_what_to_do(run, folder):
     reals = (SOURCE + np.linspace(0.1, 0.2, 1000)).tolist()
     write(folder, a=reals, b=[*TARGET[:500], "", *TARGET[501:]])
     assert "--missing" in run("coupling", "t.csv", *PAIR).err
-    assert "--discretize" in run("coupling", "t.csv", *PAIR, "--missing", "split").err
+    assert rows_of(run, *PAIR, "--missing", "split", "--surrogates", "0")["a", "b"]["lag"] == 5
     flags = "--missing", "split", "--discretize", "threshold:0.5", "--surrogates", "0"
     row = rows_of(run, *PAIR, *flags)["a", "b"]
     assert (row["lag"], row["length"]) == (5, 999)

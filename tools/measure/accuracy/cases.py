@@ -65,7 +65,7 @@ EXACT: dict[str, Callable[[], Source]] = {
     "Markov, 256 symbols": lambda: Markov.random(1, 256, 0.1),
     "1,000 symbols, 8 successors": lambda: _few_successors(1000, 8),
 }
-# No setting of the model or of the extrapolation was chosen on these, or on those below.
+# No setting of the model was chosen on these, or on those below.
 UNSEEN: dict[str, Callable[[], Source]] = {
     "logistic, a = 1.9": lambda: Logistic(1.9),
     "rule 150, 3 steps, p = 0.1": lambda: Rule150(3, 0.1),
@@ -92,9 +92,40 @@ SIMPLE: dict[str, Callable[[], Source]] = {
 VARIED: dict[str, Callable[[], Source]] = {
     f"varied {number}": partial(varied, number) for number in range(900, 990)
 }
-GROUPS = {"paper": PAPER, "exact": EXACT, "unseen": UNSEEN, "simple": SIMPLE, "varied": VARIED}
+
+
+def wide(number: int) -> Source:
+    """Large alphabets, fair dice, and slow hidden states: where a verdict most easily errs."""
+    random = np.random.default_rng(number)
+    size = round(np.exp(random.uniform(np.log(20), np.log(1000))))
+    match number % 6:
+        case 0:
+            return Markov(random.dirichlet([random.choice([0.05, 0.2, 1])] * size, size))
+        case 1:
+            return _few_successors(size, int(random.integers(2, 12)))
+        case 2:
+            return _zipf(size, random.uniform(0.5, 1.5))
+        case 3:
+            return Markov.random(2, int(size**0.5) + 2, random.choice([0.2, 1]), table=number)
+        case 4:
+            return Markov(np.full(sides := random.choice([2, 2, 4, 6, size]), 1 / sides))
+    return Switching(*random.uniform([0.002, 0.08, 0.002], [0.02, 0.3, 0.02]))
+
+
+# The verdicts were tuned on the numbers below 200.
+WIDE: dict[str, Callable[[], Source]] = {
+    f"wide {number}": partial(wide, number) for number in range(900, 960)
+}
+GROUPS = {
+    "paper": PAPER,
+    "exact": EXACT,
+    "unseen": UNSEEN,
+    "simple": SIMPLE,
+    "varied": VARIED,
+    "wide": WIDE,
+}
 
 
 @cache
 def source(name: str) -> Source:
-    return (PAPER | EXACT | UNSEEN | SIMPLE | VARIED)[name]()
+    return (PAPER | EXACT | UNSEEN | SIMPLE | VARIED | WIDE)[name]()

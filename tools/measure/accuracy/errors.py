@@ -31,7 +31,13 @@ SERIES = {
     "short": tuple(
         Series(group, length, samples)
         for length in (10**4, 10**3)
-        for group, samples in (("paper", 20), ("simple", 10), ("varied", 1), ("unseen", 4))
+        for group, samples in (
+            ("paper", 20),
+            ("simple", 10),
+            ("varied", 1),
+            ("wide", 1),
+            ("unseen", 4),
+        )
     ),
 }
 
