@@ -71,6 +71,7 @@ class Receiver:
         if isinstance(target, Signal):
             self._target: Any = stimulus.without_evoked(target)
             known = [*map(self._converted, given), *stimulus.evoked_scale(self._target)]
+            known += stimulus.evoked_rhythm(target)
             self._coded = RealTarget(self._target, known, method)
         else:
             self._target = target

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _SHORT = 500
+_EXACT = 12  # Bits a sample between real numbers.
 _ROWS_PER_CELL = 5
 LEVEL = 0.05
 
@@ -88,6 +89,8 @@ def coupling_of(flow: Flow, sequences: Sequence[Recorded], method: Method) -> Co
         LEVEL, 1 / len(flow.strengths)
     ):
         low = 0.0  # Surrogates do as well, so the interval must not claim more than the test.
+    if value > _EXACT and not isinstance(sequences[0], Symbols):
+        doubts.append("one signal all but determines the other, so the truth may be infinite")
     if flow.mixed:
         doubts.append(
             "the sequences are mixed at lag 0, and depend on each other alike in both directions "

@@ -31,7 +31,9 @@ DRIFT_IF_DOUBTED = 3.0  # Standard errors.
 # what it takes to name a new one, which came to at most this many bits on Zipf's law and dice.
 MOST_SINGLES, NEW_SYMBOL_BITS = 0.1, 4
 COINCIDENCE_WINDOW = 1 << 15
-SHANNON_SHARE = 0.7  # What a context tells, as a share of that by coincidences.
+# What a context tells, as a share of that by coincidences: for up to FEW symbols, and for more.
+# It is 1/2 where it tells little.
+FEW, SHARE_OF_FEW, SHARE_OF_MANY = 8, 0.55, 0.7
 SCATTER = np.uint64(0x9E3779B97F4A7C15)
 LINEAR_ORDER = 8
 LINEAR_WINDOW = 1 << 15
@@ -198,6 +200,6 @@ def _by_coincidences(
         if agreeing - chance > BEYOND_CHANCE * noise:
             ratio = (agreeing - noise) / chance
             # Of few symbols, the long contexts that recur are the predictable ones.
-            typical = 1 if len(counts) > 8 else math.sqrt(paired.mean())
-            found.append((plain - SHANNON_SHARE * typical * math.log(ratio), order))
+            share = SHARE_OF_MANY if len(counts) > FEW else SHARE_OF_FEW * math.sqrt(paired.mean())
+            found.append((plain - share * math.log(ratio), order))
     return min(found)

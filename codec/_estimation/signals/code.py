@@ -13,15 +13,18 @@ from codec._estimation.signals.design import KNOTS, Channel, Factor, Layout, Ter
 from codec._estimation.signals.noise import CAUCHY_SCALE, Mixture
 from codec._estimation.signals.regression import VOLATILITIES, Regression
 from codec._estimation.signals.search import grown
-from codec._estimation.signals.signal import Signal
+from codec._estimation.signals.signal import Signal, autocorrelations
 from codec._util.errors import InputError
 from codec._workers.jobs import checkpoint
 
 FEWEST_SAMPLES = 50
 _FINE = 1 / 32  # A step of this share of the errors' scale loses next to nothing.
 _MOST_CELLS = 2.0**50
+# A season beyond the lags searched: how far it may be, how many standard errors it must show, and
+# the lags past it that it may bring in.
+_FARTHEST, _CLEAR, _AROUND = 1000, 5, 8
 _DRAWS = 1 << 12
-_JITTER = 12
+_JITTER = 12  # The least scale of a particle's errors, in steps over the number of particles.
 _SPAN = 1 << 18  # Steps of one particle between two looks at Ctrl-C.
 
 
@@ -67,6 +70,21 @@ class _Plan(NamedTuple):
 
 def fit_signal(signal: Signal, given: Sequence[Signal], max_lag: int) -> Regression:
     """The regression of `signal` on its own past and that of `given`, yet to be `finished`."""
+    fit = _fit_within(signal, given, max_lag)
+    far = _far_lag(fit)
+    return _fit_within(signal, given, far + _AROUND) if far else fit
+
+
+def _far_lag(fit: Regression) -> int:
+    """The lag beyond those searched that the errors correlate with most, if beyond chance; or 0."""
+    reach, count = fit.channels[0].layout.reach, len(fit.errors)
+    if (last := min(count // 8, _FARTHEST)) <= reach or fit.channels[0].layout.trials > 1:
+        return 0
+    scores = np.abs(autocorrelations(fit.noise.score(fit.errors))[reach + 1 : last + 1])
+    return reach + 1 + int(scores.argmax()) if scores.max() * math.sqrt(count) > _CLEAR else 0
+
+
+def _fit_within(signal: Signal, given: Sequence[Signal], max_lag: int) -> Regression:
     layout = Layout(signal, max_lag) if len(signal) else None
     if layout is None or len(layout.rows) < FEWEST_SAMPLES:
         raise InputError(

@@ -64,6 +64,7 @@ class Layout:
     def __init__(self, signal: Signal, max_lag: int) -> None:
         lengths = signal.lengths[signal.lengths > 0]
         typical = int(np.median(np.repeat(lengths, lengths)))
+        self.trials = len(lengths)
         self.reach = max(min(max_lag, typical // 2), 1)
         self.places = np.arange(len(signal)) + self.reach * np.repeat(
             np.arange(1, len(lengths) + 1), lengths

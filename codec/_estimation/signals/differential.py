@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _SHORT = 500
+_INTRICATE = 130  # Parameters. A search that takes more has seldom found all there is.
 _BATCHES, _T_95 = 20, 2.09
 # The predictor may fall short of the best one: by so many bits, and the more, the more it needed.
 _MISFIT, _MISFIT_OF_OPTIMISM = 0.005, 6
@@ -190,6 +191,11 @@ def _doubt(fit: Regression, code: Code, plateau: float | None) -> str | None:
         )
     if typical_scale(fit) < 100 * LEAST_SCALE:
         return "the signal is predicted almost exactly, so its entropy may be minus infinity"
+    if fit.parameters > min(_INTRICATE, len(fit.target) / 30):
+        return (
+            "the signal's dynamics are too intricate for its length and for the predictor, so "
+            "the entropy may be far lower"
+        )
     # The sizes of the errors are less noisy than their costs, if the tails are heavy.
     sizes = np.log2(fit.scales) + np.log2(0.1 + np.abs(fit.errors))
     return drift_reason(np.append(0, np.cumsum(sizes)), 0.1)

@@ -135,6 +135,13 @@ class Signal:
         return np.flatnonzero(alone & (alone.sum() > lingering / 2)) + 1
 
 
+def autocorrelations(values: np.ndarray) -> np.ndarray:
+    """For each lag from 0. They are not scaled up for the fewer pairs at long lags."""
+    spectrum = np.fft.rfft(values - values.mean(), 1 << (2 * len(values)).bit_length())
+    sums = np.fft.irfft(np.abs(spectrum) ** 2)[: len(values)]
+    return sums / (sums[0] + 1e-300)
+
+
 def holds_reals(symbols: Symbols) -> bool:
     """Whether a reader that was told to take real numbers has found some."""
     alphabet = symbols.alphabet

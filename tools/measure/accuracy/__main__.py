@@ -7,12 +7,17 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from tools.measure.accuracy import costs, report
+from tools.measure.accuracy import costs, report, signal_tables
 from tools.measure.accuracy.errors import SERIES, Outcome, Run, measure, runs_of
 from tools.tables import DOCS, ROOT, rewrite
 
 TIMED = {"many": costs.many_table, "lz76": costs.lz76_table, "growth": costs.growth_table}
-PARTS = (*SERIES, *TIMED)
+OTHERS = {
+    **TIMED,
+    "differential": signal_tables.differential_table,
+    "plateau": signal_tables.plateau_table,
+}
+PARTS = (*SERIES, *OTHERS)
 
 
 def measure_errors(part: str, workers: int, resume: bool, samples: int | None) -> report.Outcomes:
@@ -43,8 +48,8 @@ def main() -> None:
     if unknown := set(args.parts) - set(PARTS):
         parser.error(f"no part {unknown.pop()!r}; the parts are {', '.join(PARTS)}")
     for part in args.parts or PARTS:
-        if part in TIMED:
-            tables = {part: TIMED[part]()}
+        if part in OTHERS:
+            tables = {part: OTHERS[part]()}
         else:
             outcomes = measure_errors(part, args.workers, args.resume, args.samples)
             builders = report.TABLES[part].items()

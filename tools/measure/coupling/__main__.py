@@ -12,6 +12,7 @@ from tools.machine import processor
 from tools.measure import coupling
 from tools.measure.coupling.cases import COMMON_DRIVERS, COUPLED, LONG_MEMORY, Case
 from tools.measure.coupling.peers import CONTENDERS, pyinform_default, pyinform_told
+from tools.measure.coupling.signal_tables import confounds, reals
 from tools.tables import rewrite, table
 
 PAGE = "docs/measurements/coupling.md"
@@ -131,7 +132,7 @@ def recording(path: str) -> str:
     return table(["Direction", "Bins", "codec", "p, of 999", "PyInform"], rows)
 
 
-PARTS = {part.__name__: part for part in (errors, nothing, short, alarms, speed)}
+PARTS = {part.__name__: part for part in (errors, nothing, short, alarms, speed, reals, confounds)}
 
 
 def main() -> None:
