@@ -22,6 +22,10 @@ def test_fair_coins_do_not_drift():
     assert all(codec.entropy(row, verify=False).limit.reliable for row in tosses)
 
 
+def test_a_chain_that_is_learned_is_trusted():
+    assert codec.entropy(Markov.flip(0.2).sample(10_000, 0), verify=False).limit.reliable
+
+
 def test_up_and_down_states_are_no_drift():
     source = Switching(0.01, 0.15, 0.005)
     limits = [codec.entropy(source.sample(8000, seed), verify=False).limit for seed in range(4)]

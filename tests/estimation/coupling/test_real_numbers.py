@@ -42,6 +42,13 @@ def test_a_transfer_shows_beside_a_stimulus():
     assert found.p_value == 0.05
 
 
+def test_a_stimulus_that_repeats_in_one_recording_is_no_coupling():
+    random = np.random.default_rng(0)
+    answer, noise = np.tile(random.normal(size=200), 30), random.normal(size=(2, 6000))
+    x, y = answer + noise[0], np.roll(answer, 5) + noise[1]
+    assert codec.transfer_entropy(x, y, surrogates=0).value == 0
+
+
 def test_a_given_driver_takes_the_credit():
     driver, *noise = np.random.default_rng(0).normal(size=(3, 4000))
     x, y = np.roll(driver, 2) + noise[0], np.roll(driver, 9) + noise[1]

@@ -65,6 +65,13 @@ def test_noise_costs_a_bit_for_each_halving_of_the_step():
     assert rates[2:] + np.log2(steps[2:]) == pytest.approx(WHITE, abs=0.07)
 
 
+def test_a_far_season_is_found():
+    values = np.random.default_rng(0).normal(size=(60, 100))
+    for row in range(1, 60):
+        values[row] += 0.8 * values[row - 1]
+    assert codec.differential_entropy(values.ravel()).value == pytest.approx(WHITE, abs=0.05)
+
+
 def test_units():
     bits = codec.differential_entropy(values := smooth()).value
     assert codec.differential_entropy(values * 2.0**-40).value == pytest.approx(bits - 40)
