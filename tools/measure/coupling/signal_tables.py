@@ -54,8 +54,8 @@ def confounds() -> str:
     for name, draw in UNCOUPLED.items():
         with warnings.catch_warnings(action="ignore"):
             found = [
-                codec.transfer_entropy(*draw(LENGTH, seed), surrogates=19, seed=seed, verify=False)
-                for seed in NULL_SEEDS
+                codec.transfer_entropy(x, y, surrogates=19, seed=seed, verify=False)
+                for seed, (x, y) in ((seed, draw(LENGTH, seed)) for seed in NULL_SEEDS)
             ]
         counts = sum(one.p_value == 1 / 20 for one in found), sum(one.low > 0 for one in found)
         rows.append([name, *(f"{count} of {len(found)}" for count in counts)])
