@@ -123,6 +123,7 @@ nav:
       - measurements/benchmarks.md
       - measurements/streaming.md
       - measurements/backups.md
+      - measurements/containers.md
       - measurements/arrays.md
       - measurements/reading.md
       - measurements/pretrained.md

@@ -4,9 +4,9 @@ import struct
 from typing import Any
 from zlib import crc32
 
-from codec._containers.arrays import ArrayReader
 from codec._containers.contract import Budget, Container, Piece, Reader
 from codec._containers.deflate.reader import DeflateReader
+from codec._containers.palette import pixel_reader
 from codec._containers.png_filters import filtered, unfiltered
 from codec._content.types import ArrayLayout, Element
 from codec._format.records import Kind
@@ -132,7 +132,7 @@ class RowReader(Reader):
         blank = not any(above)  # As above the first row. That would mislead a model of numbers.
         dimensions = len(rows) // stride + (not blank), *self._shape
         layout = ArrayLayout(self._element, dimensions, blank * len(above))
-        return Piece(start, stop, (above, self._step), pixels, ArrayReader(layout))
+        return Piece(start, stop, (above, self._step), pixels, pixel_reader(pixels, layout))
 
 
 class Rows(Container):

@@ -13,6 +13,7 @@ _CONTAINERS = {
     Kind.PNG_ROWS: "png:Rows",
     Kind.SHUFFLE: "shuffle:Shuffle",
     Kind.FASTQ: "fastq:Fastq",
+    Kind.PALETTE: "palette:Palette",
 }
 # With windows of 4 to 32 KiB, at each of the four levels that a header can name.
 _ZLIB_HEADERS = [

@@ -9,6 +9,7 @@ from codec._format.records import MAX_DEPTH, Kind
 _SIGNATURES = Signatures(SIGNATURES)
 _MOST_DENSE = 16 << 20  # What a frame starts with. Each byte of input earns two more.
 _MOST_FAILURES = 1 << 14  # False signatures in one search. Noise has about 300 a MiB.
+_SHORTEST_LONE_ARRAY = 128 << 10
 _LEAVES = (Kind.ARRAY, Kind.FASTQ)
 
 
@@ -75,12 +76,20 @@ class _Search:
 
 
 def _with_arrays(parts: list[Part], data: bytes) -> list[Part]:
-    """With the numbers that lie between them."""
-    result, start = [], 0
-    for part in [*parts, None]:
-        for first, last, element in number_runs(data, start, part.start if part else len(data)):
-            result.append(Part(first, last, Kind.ARRAY, element))
-        if part:
-            result.append(part)
-            start = part.stop
-    return result
+    """With the numbers that lie between them.
+
+    A few short runs among other bytes are the tables of a program, and do better in its model.
+    """
+    gaps = zip(
+        [0, *(part.stop for part in parts)],
+        [*(part.start for part in parts), len(data)],
+        strict=True,
+    )
+    arrays = []
+    for start, stop in gaps:
+        runs = number_runs(data, start, stop)
+        are_common = 4 * sum(last - first for first, last, _ in runs) >= stop - start
+        for first, last, element in runs:
+            if are_common or last - first >= _SHORTEST_LONE_ARRAY:
+                arrays.append(Part(first, last, Kind.ARRAY, element))
+    return sorted([*parts, *arrays], key=lambda part: part.start)

@@ -10,6 +10,7 @@ from codec._util.errors import DamagedError
 from codec._util.progress import ProgressCallback
 
 _SHORTEST = 1024
+_TEXT = b"\t\n\r" + bytes(range(32, 127))
 
 
 class ShuffleReader(Reader):
@@ -19,6 +20,8 @@ class ShuffleReader(Reader):
 
     def read(self, data: bytes, start: int, budget: Budget) -> Piece | None:
         if not _SHORTEST <= len(data) <= budget.block or len(data) % 2:
+            return None
+        if not data[:_SHORTEST].translate(None, _TEXT):  # As most streams of a PDF are.
             return None
         least, piece = likeliest_element(data, 0)[0], None
         for size in (2, 4, 8):

@@ -41,6 +41,7 @@ class Kind(IntEnum):
     PNG_ROWS = 4
     SHUFFLE = 5
     FASTQ = 6
+    PALETTE = 7
 
 
 class BlockHead(NamedTuple):

@@ -12,7 +12,7 @@ from codec._content.shapes import likeliest_shape
 from codec._format.records import Kind
 from tests.containers.support import LEVEL, packed, parts_of
 from tests.fixtures.arrays import field, npy_file
-from tests.fixtures.containers import deflated, fastq, in_pieces, picture, png, shuffled
+from tests.fixtures.containers import deflated, drawing, fastq, in_pieces, picture, png, shuffled
 from tests.stream.support import flipped, in_blocks, noise, prose
 
 PLANE = field(120, 150)
@@ -39,6 +39,14 @@ def test_the_pixels_of_a_png_are_found_in_every_block():
     joint = data.index(b"IDAT", 9000)
     frame = in_blocks(in_pieces(data, joint - 3, joint + 9500), level=LEVEL)
     assert parts_of(frame)["png_rows"] == 3
+
+
+@pytest.mark.parametrize(
+    ("colours", "palettes"), [(2, 1), (255, 1), (256, 1), (2047, 1), (2048, 0)]
+)
+def test_a_png_of_few_colours_gets_a_palette(colours, palettes):
+    # The blank row above the first adds one colour.
+    assert parts_of(packed(png(drawing(400, 400, colours)))).get("palette", 0) == palettes
 
 
 def test_a_png_with_a_wrong_checksum_comes_back():
@@ -69,6 +77,15 @@ def test_planes_are_found_between_the_headers_of_records():
     volume = field(60, 30, 40).astype(">i4")
     data = b"".join(noise(28, seed) + plane.tobytes() for seed, plane in enumerate(volume))
     assert len(packed(data)) < 1.1 * as_array(volume) + 60 * 40
+
+
+def test_variables_that_lie_side_by_side_are_told_apart():
+    arrays = [
+        (field(160, 150) * step + mean).astype("<f4") for step, mean in ((0.01, 280), (0.0007, -3))
+    ]
+    data = b"".join(array.tobytes() for array in arrays)
+    assert parts_of(frame := packed(data)) == {"array": 2}
+    assert len(frame) < 1.05 * sum(map(as_array, arrays))
 
 
 def nifti(array):

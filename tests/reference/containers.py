@@ -58,7 +58,14 @@ def join_fastq(packed, content):
     return b"".join(line + b"\n" for record in records for line in record)
 
 
-JOINS = {3: join_chunks, 4: join_rows, 5: join_shuffle, 6: join_fastq}
+def join_palette(fields, content):
+    colours = [fields[at : at + fields[0]] for at in range(1, len(fields), fields[0])]
+    width = 1 + (len(colours) > 256)
+    starts = range(0, len(content) - width + 1, width)
+    return b"".join(colours[int.from_bytes(content[at : at + width], "little")] for at in starts)
+
+
+JOINS = {3: join_chunks, 4: join_rows, 5: join_shuffle, 6: join_fastq, 7: join_palette}
 
 
 class Unpacker:
@@ -96,7 +103,7 @@ class Unpacker:
     def sequence(self, depth):
         joined = self.plain.take(self.layout.number())
         while kind := self.layout.number():
-            if kind > 6:
+            if kind > 7:
                 raise Unsupported("kind of part")
             if depth == 8:
                 raise Damaged("the parts lie too deep")

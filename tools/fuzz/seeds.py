@@ -47,6 +47,7 @@ def _containers() -> Iterator[bytes]:
         files.flushed([text[:200], bytes(range(99, 200)), text[200:]]),
         files.deflated(files.zipped(text, text[::-1])),
         files.png(files.picture(9, 12), 100),
+        files.png(files.drawing(20, 20, 4)),
         files.shuffled(numbers),
         files.deflated(files.fastq(3, varied=True) * 140),
         files.deflated(np.tile(numbers, 6).tobytes()),
@@ -59,7 +60,9 @@ def _containers() -> Iterator[bytes]:
         tree = taker.take_apart(data, Scanner(1 << 20).parts(data), lambda _: None)
         if sum(map(len, (flat := Flattened(tree)).plain)) < 4000:
             yield seed(containers.PUT_TOGETHER, 0, bytes(flat.layout), b"".join(flat.plain))
-    for choice, fields in enumerate([b"\0\0\0\x31", b"\0\5\5", b"\1\4\3", b"\4", b"\3\2"]):
+    for choice, fields in enumerate(
+        [b"\0\0\0\x31", b"\0\5\5", b"\1\4\3", b"\4", b"\3\2", b"\1" * 99]
+    ):
         yield seed(containers.JOIN, choice, fields, b"@a\n@b\nAC\nACG\nFFFFF:FFFFFF")
     yield seed(containers.DECODE, 0, b"\x09\0\x09\0\4", b"abcd")
 

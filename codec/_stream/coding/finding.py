@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
 
+from codec._format.records import Kind
 from codec._stream.choices.unpacking import Unpacking
 from codec._stream.copies.cuts import Cut, spread, total_length
 
@@ -60,6 +61,8 @@ class Finder:
             parts = self._scanner.parts(data)
         elif self._scanner is not None:
             self._scanner.skip()
+        if not self._unpacking.most_numbers:
+            parts = [part for part in parts if part.kind != Kind.ARRAY]
         self._searched.append(_around_copies(data, parts, copies))
 
     def growth(self) -> int | None:

@@ -15,6 +15,7 @@ from codec._models.numeric.planner import plan_array
 from codec._stream.coding.layout import Array
 from codec._util.progress import ProgressCallback
 
+_WINDOW, _STRETCH = 1024, 8  # Numbers, and the windows on either side of a leap.
 _SMALL = 1 << 16  # Arrays up to this length, such as the chunks of HDF5, may share a model.
 
 
@@ -32,7 +33,7 @@ def plan_series(
 
     It notes in each array which they are.
     """
-    for group in _groups(arrays, most):
+    for group in _groups([each for array in arrays for each in _variables(array)], most):
         data, layout = b"".join([array.data for array in group]), group[0].context
         if isinstance(layout, Element):
             shape = likeliest_shape(data, layout)
@@ -79,8 +80,37 @@ def _between_headers(
         ]
     data = b"".join([span for span, is_numeric in spans if is_numeric])
     if series := _planned(data, layout, -phase % plane * size, level):
-        array.spans = spans
+        array.spans += spans
         yield series
+    else:
+        array.spans.append((array.data, False))
+
+
+def _variables(array: Array) -> list[Array]:
+    """Cuts floats where their range leaps, as between a file's variables. All share its spans."""
+    element = array.context
+    if not isinstance(element, Element) or element.kind != "f":
+        return [array]
+    values = np.frombuffer(array.data, f"{'>' if element.big_endian else '<'}f{element.size}")
+    windows = values[: len(values) // _WINDOW * _WINDOW].reshape(-1, _WINDOW)
+    ranges = np.sort(windows[:, ::8], axis=1)[:, [_WINDOW // 64, -_WINDOW // 64]].tolist()
+    edges, index = [0], _STRETCH
+    while index + 2 + _STRETCH <= len(ranges):  # The two windows from `index` on may hold anything.
+        sides = ranges[index - _STRETCH : index], ranges[index + 2 : index + 2 + _STRETCH]
+        first, second = ((min(map(min, side)), max(map(max, side))) for side in sides)
+        widths = first[1] - first[0], second[1] - second[0]
+        gap = max(second[0] - first[1], first[0] - second[1])
+        if min(widths) > 0 and max(widths) / 2 < gap < 1e19:  # Neither side is a fill value.
+            near = values[index * _WINDOW : (index + 2) * _WINDOW]
+            with np.errstate(all="ignore"):
+                belongs = (second[0] - gap / 2 < near) & (near < second[1] + gap / 2)
+            edges.append(index * _WINDOW + int(np.argmin(np.cumsum(2 * belongs - 1))) + 1)
+            index += _STRETCH + 1
+        index += 1
+    return [
+        Array(array.data[start * element.size : stop * element.size], element, array.spans)
+        for start, stop in pairwise([*edges, len(values)])
+    ]
 
 
 def _groups(arrays: list[Array], most: int) -> Iterator[list[Array]]:
