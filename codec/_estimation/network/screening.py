@@ -23,12 +23,13 @@ from codec._workers.jobs import checkpoint
 MOST_PARENTS = 10
 # Taps are tried in pairs and in threes only up to a lag at which there are so many.
 _MOST_IN_PAIRS, _MOST_IN_THREES = 1024, 128
-_REAL_SURPRISE = 5.7  # -ln of how often chance gives a real signal's test a strength of 0.
+# What turns a test's strength into -ln p, as measured on unrelated signals and symbols.
+_REAL_OFFSET, _SYMBOL_OFFSET = 5.7, -0.5
 
 
 def surprise_of(strength: float, target: Recorded) -> float:
     """About -ln of the chance that an unrelated source has a candidate of this strength."""
-    return strength + _REAL_SURPRISE * isinstance(target, Signal)
+    return strength + (_REAL_OFFSET if isinstance(target, Signal) else _SYMBOL_OFFSET)
 
 
 def proposed(
@@ -56,7 +57,7 @@ def _for_symbols(target: Symbols, sources: list[Symbols], max_lag: int, least: f
         for reach in reaches:
             checkpoint()
             best = ScoreTests(aligned, residuals, fresh, known, reach).candidates()[:1]
-            if best and best[0].strength >= least:
+            if best and surprise_of(best[0].strength, target) >= least:
                 used += sorted({tap.channel for tap in best[0].taps}.difference(used))
                 break
         else:

@@ -63,7 +63,7 @@ class StimulusInformation(Result):
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draws the trials as a raster on `ax` or a new figure, and returns the axes."""
         axes = axes_or_new(ax)
-        axes.imshow(self._codes, cmap="Greys", aspect="auto", interpolation="antialiased")
+        axes.imshow(self._codes, cmap="Greys", aspect="auto", interpolation="nearest")
         axes.set(xlabel="bin", ylabel="trial")
         axes.set_title(str(self), fontsize=10)
         return axes
