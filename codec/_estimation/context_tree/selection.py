@@ -12,6 +12,7 @@ from codec._workers.jobs import checkpoint
 
 MAX_DEPTH = 64
 _FEWEST_SPLIT = 6  # Occurrences. A rarer context cannot repay its children.
+_FEWEST_PERSONAL = 3  # The mean count at which an owner's own counts can give an entropy.
 
 
 class Selection(NamedTuple):
@@ -50,7 +51,7 @@ def numbered(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 class _LeafCosts:
     def __init__(self, size: int, length: int) -> None:
         self._size = size
-        self.betas = sorted({0.5 / size, 1 / size, min(4 / size, 0.5), 0.5, 1.0, 2.0})
+        self.betas = sorted({0.5 / size, 1 / size, min(4 / size, 0.5), 0.5, 1.0, 2.0, 8.0})
         self._steps = np.arange(length)
 
     def __call__(self, nodes: np.ndarray, codes: np.ndarray) -> np.ndarray:
@@ -111,6 +112,8 @@ def _grow(
             many = int(owners.max()) + 1
             pairs, places, _ = numbered(nodes * many + owners[rows])
             personal = _sums(pairs // many, costs(places, codes[rows]), len(keys)) + 1
+            own_cells = pairs[numbered(places * size + codes[rows])[0] // size] // many
+            personal[:, totals < _FEWEST_PERSONAL * np.bincount(own_cells)] = np.inf
         _, cells, counts = numbered(nodes * size + codes[rows])
         shares, ends = counts[cells] / totals[nodes], ages[rows] == depth
         stranded = np.bincount(nodes[ends], -np.log2(shares[ends]), len(keys))

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from codec._estimation.coupling.channels import Recorded, recorded
-from codec._estimation.groups.rates import GroupRates, group_rates, measured
+from codec._estimation.groups.by_tree import GroupRates
+from codec._estimation.groups.rates import group_rates, measured
 from codec._estimation.groups.student import critical_t, two_sided_p
 from codec._symbols.sequences import Sequences
 from codec._symbols.side_sequences import one_sequence

@@ -1,130 +1,107 @@
 """The entropy rate of each recording of a group, without the cost of learning.
 
-That cost depends on a recording's length and structure, and does not average out over a group. So
-the whole group chooses one context tree, and each recording is measured by its own frequencies in
-those contexts. What frequencies gain by chance is found by shuffling, and taken off.
+That cost depends on a recording's length and structure, and does not average out over a group.
 """
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec._estimation.context_tree.selection import MAX_DEPTH, Selection, numbered, select_tree
 from codec._estimation.coupling.channels import Recorded
 from codec._estimation.estimate import Estimate
+from codec._estimation.groups.by_tree import GroupRates, by_tree, joined
 from codec._estimation.measure import Measurement
+from codec._estimation.recoding import LONGEST, Choices
+from codec._estimation.signals.code import code_signal, fine_step, fit_signal
+from codec._estimation.signals.design import NEAR
 from codec._models.auto.spec import Auto
-from codec._models.sample import PlanningSample
+from codec._models.ensemble.config import MAX_PERIOD, FeatureKind
+from codec._stream.symbol_frames.frames import model_for, write_symbols
+from codec._symbols.numbering import code_dtype
 from codec._symbols.symbols import Symbols
-from codec._util.errors import InputError
 
-_SHUFFLED = 1 << 19  # Symbols, over all the shuffles.
-_SHUFFLES = range(2, 25)
-_FEWEST_REFINED = 12  # Occurrences of a context for each symbol of the alphabet.
-_SHARE_STILL_DEEPER = 0.75  # Of what the contexts beyond the tree saved.
-_SHARE_OF_RARE = 0.25  # Nats, for each symbol that its context has seen just once.
-_SHARE_UNLEARNED = 0.35  # Of the way from a recording's code length to its limit.
+# The size of the error that a group's rates may share, as a share of the correction in them.
+_OF_EXTRAPOLATION, _OF_POOLED, _OF_OPTIMISM = 0.35, 0.7, 1.0
 
 
-class GroupRates(NamedTuple):
-    """In bits a symbol. `bias` is the standard size of an error that all the `rates` share."""
-
-    rates: np.ndarray
-    bias: float
-    method: str
+class _Differential(NamedTuple):
+    rate: float
+    optimism: float
 
 
-def measured(recording: Recorded) -> Estimate:
-    if not isinstance(recording, Symbols):
-        raise InputError("the recordings hold real numbers; discretize them")
-    return Measurement("bits", verify=False).run(recording, Auto())
+def measured(recording: Recorded) -> Estimate | _Differential:
+    """The part of the work that needs only one recording."""
+    if isinstance(recording, Symbols):
+        return Measurement("bits", verify=False).run(recording, Auto())
+    fit = fit_signal(recording, [], NEAR).finished()
+    code = code_signal(recording, fit, fine_step(recording, fit), verify=False)
+    return _Differential(code.rate + math.log2(code.step), code.optimism)
 
 
 def group_rates(recordings: Sequence[Any], estimates: Sequence[Any]) -> GroupRates:
-    """By the group's tree, unless the recordings' own models have found what no tree can."""
-    pooled = by_tree(recordings)
-    gains = pooled.rates - [it.surprisal[it.length // 4 :].mean() for it in estimates]
-    if gains.mean() <= gains.std(ddof=1) / math.sqrt(len(gains)):
+    """Of symbols, by the group's tree, unless a model that pays for learning beats it even so."""
+    if not isinstance(recordings[0], Symbols):
+        rates, optimisms = np.array(estimates).T
+        return GroupRates(rates, _OF_OPTIMISM * optimisms.mean(), "differential entropy")
+    tree = by_tree(recordings)
+    own = np.array([it.surprisal[it.length // 4 :].mean() for it in estimates])
+    late, pooled = _by_one_model(recordings) or (own + 1, tree)
+    best = min(own, late, key=np.mean)
+    if (gains := tree.rates - best).mean() <= gains.std(ddof=1) / math.sqrt(len(gains)):
+        return tree
+    if best is late:
         return pooled
     limits = np.array([estimate.limit.value for estimate in estimates])
-    unlearned = np.mean([estimate.ideal_rate for estimate in estimates] - limits)
-    return GroupRates(limits, _SHARE_UNLEARNED * abs(float(unlearned)), "each recording's limit")
+    unlearned = abs(np.mean([estimate.ideal_rate for estimate in estimates] - limits))
+    return GroupRates(limits, _OF_EXTRAPOLATION * unlearned, "each recording's limit")
 
 
-def by_tree(recordings: Sequence[Symbols]) -> GroupRates:
-    codes, ages, size = _joined(recordings)
-    lengths = np.array([len(recording) for recording in recordings])
-    owners = np.repeat(np.arange(len(lengths)), lengths)
-    tree = select_tree(codes, ages, size, owners=owners)
-    contexts = numbered(tree.nodes * len(lengths) + owners * tree.is_personal)[1]
-    by_owner = numbered(contexts * len(lengths) + owners)[1]
-    deeper = _refined(contexts, tree, codes, ages, size)
-    # The start of a sequence lacks its context, which would count against short recordings.
-    warm = min(int(tree.depths.max()), int(np.median(ages)) // 8)
-    counted = (
-        ages >= np.minimum(warm, np.maximum.reduceat(ages, lengths.cumsum() - lengths))[owners]
+def _by_one_model(recordings: Sequence[Symbols]) -> tuple[np.ndarray, GroupRates] | None:
+    """Each one's cost when at least half of the group has been learned, and the rates from that.
+
+    None if the group is long enough to do without.
+    """
+    codes, ages, size = joined(recordings)
+    if (count := len(codes)) > LONGEST:
+        return None
+    starts = np.flatnonzero(ages == 0)
+    symbols = Symbols(
+        codes.astype(code_dtype(size)), range(size), lengths=np.diff(starts, append=count)
     )
+    choices = Choices.of(write_symbols(symbols, Auto(), generous=True), size)
+    assert choices is not None
+    plan = _without_stimulus(choices)
 
-    def means(nats: np.ndarray) -> np.ndarray:
-        return np.bincount(owners, nats * counted) / np.bincount(owners, counted) / math.log(2)
+    def costs_from(first: int) -> np.ndarray:
+        bits, breaks = np.zeros(count), sorted(((starts - first) % count).tolist())[1:]
+        model = model_for(choices.spec, symbols)
+        model.learn(np.roll(symbols.codes, -first), plan, breaks=breaks, surprisal=bits)
+        return np.roll(bits, first)
 
-    def gains(symbols: np.ndarray) -> np.ndarray:
-        coarse = _plug_in(contexts, symbols, size)
-        return np.array([means(coarse - _plug_in(it, symbols, size)) for it in (by_owner, deeper)])
-
-    shuffles = min(max(_SHUFFLED // len(codes), _SHUFFLES.start), _SHUFFLES.stop)
-    random, in_order = np.random.default_rng(0), np.argsort(contexts, kind="stable")
-    found, shuffled = gains(codes), np.empty_like(codes)
-    for _ in range(shuffles):
-        shuffled[in_order] = codes[np.argsort(contexts + random.random(len(codes)))]
-        found -= gains(shuffled) / shuffles
-    totals, counts = _counts(contexts, codes, size)
-    rates = means(_grassberger(totals) - _grassberger(counts)) - found.sum(axis=0)
-    bias = math.hypot(
-        _SHARE_STILL_DEEPER * max(found[1].mean(), 0), _SHARE_OF_RARE * means(counts == 1).mean()
-    )
-    return GroupRates(np.maximum(rates, 0), bias, "the group's context tree")
-
-
-def _joined(recordings: Sequence[Symbols]) -> tuple[np.ndarray, np.ndarray, int]:
-    """The codes in one alphabet, each one's position in its sequence, and the alphabet's size."""
-    numbers: dict[object, int] = {}
-    codes, ages = [], []
-    for recording in recordings:
-        table = np.array([numbers.setdefault(it, len(numbers)) for it in recording.alphabet])
-        codes.append(table[recording.codes])
-        ages.append(PlanningSample(recording.codes, recording.breaks, len(table)).ages())
-    return np.concatenate(codes), np.concatenate(ages), len(numbers)
+    cut = starts[np.abs(starts[1:] - count // 2).argmin() + 1]
+    first, again = costs_from(0), costs_from(cut)
+    is_early = np.arange(count) < cut
+    late, early = np.where(is_early, again, first), np.where(is_early, first, again)
+    # The start of a sequence lacks its context.
+    counted = ages >= min(choices.reach, np.median(ages) // 4)
+    ends = np.cumsum([len(recording) for recording in recordings])[:-1]
+    parts = list(zip(np.split(late, ends), np.split(counted, ends), strict=True))
+    if not all(kept.any() for _, kept in parts):
+        return None
+    costs = np.array([bits[kept].mean() for bits, kept in parts])
+    # If learning costs c ln(t) up to t, these symbols cost c ln(3/2) more early than late.
+    settled = counted & (np.arange(count) >= np.where(is_early, cut // 2, (cut + count) // 2))
+    unlearned = max(float((early - late)[settled].mean()), 0.0) * math.log(2) / math.log(3 / 2)
+    return costs, GroupRates(costs - unlearned, _OF_POOLED * unlearned, "one model of the group")
 
 
-def _refined(
-    contexts: np.ndarray, tree: Selection, codes: np.ndarray, ages: np.ndarray, size: int
-) -> np.ndarray:
-    """Longer contexts wherever there are data for them. Together they may save what none repays."""
-    depths = tree.depths.copy()
-    for _ in range(MAX_DEPTH):
-        onward = (np.bincount(contexts)[contexts] >= _FEWEST_REFINED * size) & (ages > depths)
-        if not onward.any():
-            break
-        depths += onward
-        earlier = np.where(onward, codes[np.arange(len(codes)) - depths] + 1, 0)
-        contexts = numbered(contexts * (size + 1) + earlier)[1]
-    return contexts
-
-
-def _counts(contexts: np.ndarray, codes: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
-    """For each symbol, how often its context occurs, and how often with this symbol."""
-    _, cells, counts = numbered(contexts * size + codes)
-    return np.bincount(contexts)[contexts], counts[cells]
-
-
-def _plug_in(contexts: np.ndarray, codes: np.ndarray, size: int) -> np.ndarray:
-    return np.log(np.divide(*_counts(contexts, codes, size)))
-
-
-def _grassberger(counts: np.ndarray) -> np.ndarray:
-    """Grassberger's G(n), which stands for ln n with almost no bias, less a constant."""
-    steps = 2 / (2 * np.arange(counts.max() // 2) + 1)
-    return np.append(0, steps.cumsum())[counts // 2]
+def _without_stimulus(choices: Choices) -> bytes:
+    """The plan, less what it predicts from other subjects at the same time."""
+    config = choices.config
+    if not choices.follows_trials:
+        return choices.plan
+    trees = tuple(tree for tree in config.trees if tree[0][:2] != (FeatureKind.PHASE, MAX_PERIOD))
+    return choices.plan.removesuffix(config.pack()) + replace(config, trees=trees).pack()

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import codec
+from codec._estimation.groups.by_tree import GroupRates, by_tree
 from codec._estimation.groups.comparison import t_test
-from codec._estimation.groups.rates import GroupRates, by_tree
 from codec._symbols.symbols import to_symbols
 from tools.measure.questions.chains import EQUAL, RATE, coin, even
 
@@ -35,6 +35,21 @@ def test_a_group_has_its_true_mean_rate(name):
 def test_a_distant_lag_that_no_tree_holds_is_still_used():
     found = codec.compare(group(EQUAL["echo at lag 20"], 4, 2000, 3), group(coin, 4, 2000, 4))
     assert abs(found.means[0] - RATE) < 0.04
+
+
+def test_real_numbers_differ_by_the_logarithm_of_their_scales():
+    white = group(lambda length, random: random.normal(size=length), 10, 600, 8)
+    walks = [2 * noise.cumsum() for noise in white[5:]]
+    found = codec.compare(walks, white[:5])
+    assert found.difference == pytest.approx(1, abs=0.1)
+    assert found.p_value < 1e-6
+
+
+def test_a_stimulus_that_a_group_shares_does_not_lower_its_rate():
+    random = np.random.default_rng(9)
+    shared = random.integers(0, 2, 400)
+    found = codec.compare([shared ^ (random.random(400) < 0.3) for _ in range(8)], THREE)
+    assert found.means[0] > 0.97
 
 
 def test_pairing_finds_what_the_scatter_among_subjects_hides():

@@ -42,7 +42,7 @@ def test_the_rate_is_the_length_of_the_adaptive_code():
             seen[symbol] += 1
         return total
 
-    shortest = min(map(bits, (0.25, 0.5, 1, 2))) + 3  # With the root, and the choice of β.
+    shortest = min(map(bits, (0.25, 0.5, 1, 2, 8))) + 1 + math.log2(5)  # The root, and β.
     assert codec.context_tree(symbols, max_depth=0).rate * 500 == pytest.approx(shortest)
 
 

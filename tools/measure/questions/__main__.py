@@ -9,8 +9,9 @@ from typing import TypeVar
 import numpy as np
 
 import codec
+from codec._estimation.groups.by_tree import GroupRates
 from codec._estimation.groups.comparison import t_test
-from codec._estimation.groups.rates import GroupRates, group_rates, measured
+from codec._estimation.groups.rates import group_rates
 from codec._symbols.symbols import to_symbols
 from tools.machine import processor
 from tools.measure import questions
@@ -81,7 +82,7 @@ def unlinked() -> str:
 def _group(draw: chains.Draw, length: int, random: np.random.Generator) -> tuple[GroupRates, ...]:
     """Its rates as `compare` finds them, and as plain code lengths."""
     recordings = [to_symbols(draw(length, random)) for _ in range(SUBJECTS)]
-    estimates = [*map(measured, recordings)]
+    estimates = codec.entropies(recordings, verify=False, threads=1)
     plain = GroupRates(np.array([estimate.ideal_rate for estimate in estimates]), 0.0, "")
     return group_rates(recordings, estimates), plain
 
