@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from matplotlib.axes import Axes
+    from pandas import DataFrame
 
 _COLUMNS = ("source", "target", "lag", "value", "low", "high", "p_corrected")
 
@@ -67,6 +68,10 @@ class Network(Result):
         page = network_page(self._graph, self.warnings, command, remarks)
         with atomic_write(path, made_from=made_from) as file:
             file.write(page)
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each link, as a pandas DataFrame."""
+        return super().to_frame().reindex(columns=list(_COLUMNS))
 
     def _rows(self) -> list[dict[str, Any]]:
         return [{name: row[name] for name in _COLUMNS} for row in self.rows()]

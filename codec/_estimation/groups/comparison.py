@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 FEWEST_RECORDINGS = 3
-_FEWEST_SYMBOLS = 20
+_FEWEST_SYMBOLS, _FEWEST_REALS = 20, 100
 _SHORT = 200
 
 
@@ -137,10 +137,9 @@ def _checked(members: Mapping[str, Mapping[str, Recorded]]) -> list[str]:
         for label, recording in group.items()
     }
     for title, recording in every.items():
-        if len(recording) < _FEWEST_SYMBOLS:
-            raise InputError(
-                f"{title} has {len(recording)} symbols, and it takes {_FEWEST_SYMBOLS}"
-            )
+        fewest = _FEWEST_SYMBOLS if isinstance(recording, Symbols) else _FEWEST_REALS
+        if len(recording) < fewest:
+            raise InputError(f"{title} has {len(recording)} samples, and it takes {fewest}")
         if len(recording.breaks) + 1 == len(recording):
             raise InputError(
                 f"{title} is cut into single symbols, so it has no rate; a subject's rows must be "

@@ -44,7 +44,7 @@ class History(NamedTuple):
             if near:  # A window often counts for less if there has been an event since.
                 since = (sums[:, moments, :1] - sums[:, stop, :1]) > 0
                 group.append(group[0][..., :1] * since)
-            groups.append(np.concatenate(group, axis=2))
+            groups.append(np.concatenate(group, axis=2, dtype=np.float32))
         sizes = np.cumsum([0, *(group.shape[2] for group in groups)])
         return cls(np.concatenate(groups, axis=2), sizes.tolist())
 
@@ -60,11 +60,14 @@ def entropies(
     length = outcomes.shape[1]
     folds = np.arange(length) * min(4 * _FOLDS, length) // length % _FOLDS
     moments = np.nonzero(asked)[1]
-    features = np.column_stack([np.ones(len(moments)), history.features[asked]])
+    features = np.column_stack([np.ones(len(moments), np.float32), history.features[asked]])
     # Moments are held out, and not trials, or the past could learn to recognise the moment.
     total = best_fit(features, outcomes[asked], folds[moments], [1 + it for it in history.sizes])
-    offsets = history.features[asked] @ _history_weights(outcomes, asked, history, folds)
+    offsets = features[:, 1:] @ _history_weights(outcomes, asked, history, folds)
     offsets -= np.median(offsets)
+    # One of the drives must fit a response that ignores the stimulus, or two would share the job.
+    yeses = outcomes[asked].sum()
+    offsets += np.log((yeses + 0.5) / (len(offsets) - yeses + 0.5)) % (_DRIVES[1] - _DRIVES[0])
     costs, noise = np.zeros((2, length, len(_DRIVES)))
     distinct, places = np.unique(offsets.round(2), return_inverse=True)
     for place, drive in enumerate(_DRIVES):
@@ -125,7 +128,9 @@ def _expected(costs: np.ndarray, values: np.ndarray, draws: np.ndarray) -> np.nd
     spreads = np.array([0.05, 0.25, 0.4, 0.6, 0.8, 1.1, 1.5, 2, 3, 4])[:, None, None]
     bells = np.exp(-(((_DRIVES - _DRIVES[:, None]) / spreads) ** 2) / 2).reshape(-1, len(_DRIVES))
     bells = bells / bells.sum(axis=1, keepdims=True) + 1e-5
-    priors = bells[(draws @ np.log(likelihoods @ bells.T)).argmax(axis=1)]
+    # A nat for each unit of spread breaks the ties, as where no moment has two outcomes.
+    prices = np.repeat(spreads, len(_DRIVES))
+    priors = bells[(draws @ np.log(likelihoods @ bells.T) - prices).argmax(axis=1)]
     for _ in range(_ROUNDS):
         priors = priors * ((draws / (priors @ likelihoods.T)) @ likelihoods) + 1e-30
     return (draws * (priors @ (likelihoods * values).T) / (priors @ likelihoods.T)).sum(axis=1)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _FEWEST_BINS = 10
-_FEW_TRIALS = 6
+_FEW_TRIALS, _MANY_TRIALS = 6, 50
 _FEW_EVENTS = 100
 _MOST_SYMBOLS = 64
 _MOST_MARKS = 8
@@ -84,9 +84,10 @@ def stimulus_information(trials: Any) -> StimulusInformation:
     codes = symbols.codes.reshape(len(symbols.lengths), -1)
     # Each symbol is a run of decisions: is it rarer than the commonest, than the second, …?
     ranks = np.argsort(np.argsort(-symbols.counts(), kind="stable"))[codes]
-    total, noise = _entropies(ranks) / ranks.size / math.log(2)
+    total, noise = _entropies(ranks, _DRAWS)
+    noise += (chance := _owed_to_chance(ranks, total[0] - noise[0]))
     value = float(total[0] - noise[0])
-    error = math.hypot(np.std(total[1:] - noise[1:]), _MISFIT * value / len(ranks))
+    error = math.hypot(np.std(total[1:] - noise[1:]), _MISFIT * value / len(ranks), chance)
     found = StimulusInformation(
         value=max(value, 0.0),
         low=max(value - 2 * error, 0.0),
@@ -103,11 +104,23 @@ def stimulus_information(trials: Any) -> StimulusInformation:
     return found
 
 
-def _entropies(ranks: np.ndarray) -> np.ndarray:
-    """The total and the noise nats: of the data, and then of each resampling of its moments."""
+def _owed_to_chance(ranks: np.ndarray, value: float) -> float:
+    """Drives cannot vary less than not at all, so chance inflates a value near 0, and only that.
+
+    Trials that are shifted against each other show by how much.
+    """
+    if value <= 0 or len(ranks) > _MANY_TRIALS:
+        return 0.0
+    shifts = np.random.default_rng(0).integers(ranks.shape[1], size=len(ranks))
+    (total,), (noise,) = _entropies(np.array([*map(np.roll, ranks, shifts)]), 0)
+    return min(max(total - noise, 0.0) ** 2 / value, value)
+
+
+def _entropies(ranks: np.ndarray, resamplings: int) -> np.ndarray:
+    """The total and the noise bits a bin: of the data, and then of each resampling of its moments."""
     length = ranks.shape[1]
     blocks = min(length // 2, _BLOCKS)
-    drawn = np.random.default_rng(0).multinomial(blocks, np.full(blocks, 1 / blocks), _DRAWS)
+    drawn = np.random.default_rng(0).multinomial(blocks, np.full(blocks, 1 / blocks), resamplings)
     draws = np.vstack([np.ones(blocks), drawn])[:, np.arange(length) * blocks // length]
     draws *= length / draws.sum(axis=1, keepdims=True)
     found = np.zeros((2, len(draws)))
@@ -119,7 +132,7 @@ def _entropies(ranks: np.ndarray) -> np.ndarray:
     for rank in range(top):
         found += entropies(ranks > rank, ranks >= rank, history, hint, draws)
         hint = (ranks > rank).mean(axis=0) + 0.5 * hint
-    return found
+    return found / ranks.size / math.log(2)
 
 
 def _checked(trials: Any) -> Symbols:

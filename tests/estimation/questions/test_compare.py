@@ -83,7 +83,7 @@ THREE = group(coin, 3, 300, 6)
         (THREE, THREE * 2, True, "has 3 and the second group has 6"),
         (dict(enumerate(THREE)), dict(enumerate(THREE, 1)), True, "'0' has no pair"),
         (THREE[0], THREE[1], False, "the first group is one recording"),
-        (THREE, [*THREE, []], False, "recording '3' of the second group has 0 symbols"),
+        (THREE, [*THREE, []], False, "recording '3' of the second group has 0 samples"),
         (THREE, [np.linspace(0, 1, 300)] * 3, False, "holds real numbers, but"),
     ],
 )

@@ -40,6 +40,12 @@ def test_counts_of_several_spikes_are_measured():
     assert codec.stimulus_information(trials).value == pytest.approx(truth, rel=0.1)
 
 
+def test_counts_that_follow_nothing_tell_nothing():
+    trials = np.random.default_rng(5).poisson(3, (4, 10, 500))
+    found = [*map(codec.stimulus_information, trials)]
+    assert [it.low for it in found] == [0] * 4
+
+
 def test_identical_trials_carry_all_their_entropy():
     trial = "".join(np.random.default_rng(4).choice(list("ACGT"), 800))
     found = codec.stimulus_information([trial] * 10)

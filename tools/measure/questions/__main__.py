@@ -2,7 +2,7 @@ import argparse
 import itertools
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import TypeVar
 
@@ -40,9 +40,9 @@ def _ours(values: np.ndarray) -> networks.Links:
     return {pair: found.lag or 0 for pair, found in edges.items()}
 
 
-def _network_table(channels: int, seeds: int) -> str:
+def _network_table(channels: int, seeds: int, kinds: Iterable[str]) -> str:
     rows, spoilt = [], np.zeros(2, int)
-    for kind in networks.RULES:
+    for kind in kinds:
         tallies = np.zeros((2, 3))  # For each method: links right, links found or true, seconds.
         for seed in range(FIRST_SEED, FIRST_SEED + seeds):
             values, truth = networks.sample(kind, channels, LENGTH, seed)
@@ -63,11 +63,11 @@ def _network_table(channels: int, seeds: int) -> str:
 
 
 def small() -> str:
-    return _network_table(8, NETWORKS)
+    return _network_table(8, NETWORKS, networks.RULES)
 
 
 def large() -> str:
-    return _network_table(32, 1)
+    return _network_table(32, 1, ["linear", "linear, weak, heavy tails", "spikes"])
 
 
 def unlinked() -> str:

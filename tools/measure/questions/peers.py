@@ -12,7 +12,7 @@ def pcmci(values: np.ndarray) -> Links:
     from tigramite.pcmci import PCMCI
 
     count = values.shape[1]
-    found = PCMCI(DataFrame(values), ParCorr()).run_pcmci(tau_min=1, tau_max=LONGEST_LAG)
+    found = PCMCI(DataFrame(values * 1.0), ParCorr()).run_pcmci(tau_min=1, tau_max=LONGEST_LAG)
     chances, strengths = (found[key][..., 1:] for key in ("p_matrix", "val_matrix"))
     linked = chances.min(axis=2) < 0.05 / (count * (count - 1) * LONGEST_LAG)
     return {
