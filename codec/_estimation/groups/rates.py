@@ -50,7 +50,9 @@ def group_rates(recordings: Sequence[Any], estimates: Sequence[Any]) -> GroupRat
     own = np.array([it.surprisal[it.length // 4 :].mean() for it in estimates])
     late, pooled = _by_one_model(recordings) or (own + 1, tree)
     best = min(own, late, key=np.mean)
-    if (gains := tree.rates - best).mean() <= gains.std(ddof=1) / math.sqrt(len(gains)):
+    # Each way counts other symbols, so luck alone sets them apart.
+    luck = np.mean([it.surprisal.std() for it in estimates]) / sum(map(len, recordings)) ** 0.5
+    if (tree.rates - best).mean() <= luck:
         return tree
     if best is late:
         return pooled

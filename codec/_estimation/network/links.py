@@ -81,11 +81,10 @@ def _usable(channels: Mapping[str, Recorded]) -> tuple[dict[str, Recorded], list
         is_number = isinstance(channel, Signal)
         if not steps.any():
             doubts.append(f"{name!r} is constant, so it has no links")
-        elif (
-            is_number and np.mean(steps > 0) > 0.99 and np.mean(steps < 2 * np.median(steps)) > 0.99
-        ):
+        elif is_number and np.mean(steps > 0) > 0.99:
             doubts.append(
-                f"{name!r} rises in even steps, as a time or an index does, and is left out"
+                f"{name!r} only rises, as a time or an index does, and is left out; times of "
+                "spikes must be counted in bins"
             )
         elif not is_number and len(np.unique(values)) > len(values) / 2:
             doubts.append(f"{name!r} has labels that hardly repeat, as dates do, and is left out")

@@ -38,7 +38,7 @@ def proposed(
     """Places in `sources`. `least` is the surprise that the best of them all must reach."""
     if isinstance(target, Signal):
         signals = [stimulus.without_evoked(as_signal(source)) for source in sources]
-        return _for_signal(stimulus.without_evoked(target), signals, max_lag, least)
+        return _for_signal(target, signals, max_lag, least)
     return _for_symbols(target, [*map(as_symbols, sources)], max_lag, least)
 
 
@@ -66,7 +66,9 @@ def _for_symbols(target: Symbols, sources: list[Symbols], max_lag: int, least: f
 
 
 def _for_signal(target: Signal, sources: list[Signal], max_lag: int, least: float) -> list[int]:
-    fit = fit_signal(target, stimulus.evoked_scale(target), max(max_lag, NEAR))
+    rest = stimulus.without_evoked(target)
+    given = [*stimulus.evoked_scale(rest), *stimulus.evoked_rhythm(target)]
+    fit = fit_signal(rest, given, max(max_lag, NEAR))
     layout, first = fit.channels[0].layout, len(fit.channels)
     fit = replace(
         fit, channels=(*fit.channels, *(Channel(s.standardized, layout) for s in sources))

@@ -117,7 +117,7 @@ def _owed_to_chance(ranks: np.ndarray, value: float) -> float:
 
 
 def _entropies(ranks: np.ndarray, resamplings: int) -> np.ndarray:
-    """The total and the noise bits a bin: of the data, and then of each resampling of its moments."""
+    """The total and the noise bits a bin: of the data, then of resamplings of its moments."""
     length = ranks.shape[1]
     blocks = min(length // 2, _BLOCKS)
     drawn = np.random.default_rng(0).multinomial(blocks, np.full(blocks, 1 / blocks), resamplings)

@@ -62,7 +62,7 @@ def test_channels_that_can_have_no_links_are_named():
     with pytest.warns(UserWarning, match="left out|no links") as caught:
         graph = codec.network(FRAME.assign(**extra))
     assert lags(graph) == TRUTH
-    starts = "'flat' is constant", "'time' rises in even steps", "'twin' is a copy of 'a'"
+    starts = "'flat' is constant", "'time' only rises", "'twin' is a copy of 'a'"
     assert [str(it.message)[: len(start)] for it, start in zip(caught, starts, strict=True)] == [
         *starts
     ]

@@ -23,7 +23,7 @@ from tools.tables import rewrite, table
 PAGE = "docs/measurements/questions.md"
 FIRST_SEED = 1000  # Lower seeds served to develop the methods.
 LENGTH, NETWORKS, NULL_NETWORKS = 3000, 8, 20
-SUBJECTS, GROUPS, SHORT, LONG = 20, 12, 400, 1500
+SUBJECTS, GROUPS, SHORT, LONG = 20, 6, 400, 1500
 TRIALS, BINS, RESPONSES = 10, 500, 40
 TREES = 50
 
