@@ -6,8 +6,10 @@ from collections.abc import Callable
 
 from codec._format.header import Header
 from codec._format.reader import Place, Record, RecordParser, describe_zeros, is_padding
-from codec._format.records import BlockRecord, EndMark
+from codec._format.records import UNPACKED, BlockRecord, EndMark
 from codec._stream.choices.options import Reading
+from codec._stream.choices.presets import DEFAULT_LEVEL
+from codec._stream.choices.unpacking import Unpacking
 from codec._stream.coding.model_source import source_for
 from codec._stream.coding.pipeline import Pipeline
 from codec._stream.coding.segments import SegmentDecoder
@@ -93,6 +95,8 @@ class StreamDecoder:
         if self._restorer is not None:
             copies, head = split_copies(head, self._base_size)
             restoring = (self._restorer, head.offset, copies)
+        if head.plan.startswith(UNPACKED):
+            self.pipeline.allow_for(Unpacking(DEFAULT_LEVEL).memory)
         self.pipeline.push(block._replace(head=head), head.length, sole=sole)
         self._restoring.append(restoring)
 
