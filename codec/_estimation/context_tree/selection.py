@@ -76,11 +76,15 @@ def select_tree(
     size: int,
     max_depth: int = MAX_DEPTH,
     owners: np.ndarray | None = None,
+    split_bits: float = 0.0,
 ) -> Selection:
-    """`ages` are the positions in each sequence. `owners` says whose recording a symbol is in."""
+    """`ages` are the positions in each sequence. `owners` says whose recording a symbol is in.
+
+    `split_bits` is a price for each split beyond that of its nodes.
+    """
     codes = codes.astype(np.int64)
     levels = _grow(codes, ages, size, max_depth, owners)
-    bits, splits = _prune(levels, size)
+    bits, splits = _prune(levels, size, split_bits)
     beta = int(bits.argmin())
     count = len(codes)
     numbers, depths = np.zeros((2, count), np.int64)
@@ -125,12 +129,14 @@ def _grow(
     return levels
 
 
-def _prune(levels: list[_Level], size: int) -> tuple[np.ndarray, list[np.ndarray]]:
+def _prune(
+    levels: list[_Level], size: int, split_bits: float
+) -> tuple[np.ndarray, list[np.ndarray]]:
     """The bits of the best tree for each β, and for each level the nodes that are best split."""
     best, parents, splits = np.zeros((len(levels[0].shared), 0)), np.zeros(0, np.int64), []
     for level in reversed(levels):
         whole = np.minimum(level.shared, level.personal)
-        parted = _sums(parents, best, len(level.keys)) + level.stranded
+        parted = _sums(parents, best, len(level.keys)) + level.stranded + split_bits
         splits.append(level.grown & (parted < whole))
         best, parents = 1 + np.where(splits[-1], parted, whole), level.keys // size
     return best[:, 0], splits[::-1]

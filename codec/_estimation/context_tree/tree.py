@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 Context = tuple[Any, ...]
 
 _MOST_SYMBOLS = 1 << 21
+_SPLIT_BITS = 1.0  # Chance then splits a context a third as often, and few true splits are lost.
 _SMALL_ALPHABET = 64
 _SHOWN_CONTEXTS = 40
 _SHOWN_SYMBOLS = 4
@@ -172,7 +173,7 @@ def tree_of(symbols: Symbols, max_depth: int = MAX_DEPTH) -> ContextTree:
         raise InputError("there are no symbols, so there is no tree to select")
     size = len(symbols.alphabet)
     sample = PlanningSample(symbols.codes, symbols.breaks, size).part(0, _MOST_SYMBOLS)
-    chosen = select_tree(sample.codes, sample.ages(), size, max_depth)
+    chosen = select_tree(sample.codes, sample.ages(), size, max_depth, split_bits=_SPLIT_BITS)
     alphabet = [it.item() if isinstance(it, np.generic) else it for it in symbols.alphabet]
     rows = np.flatnonzero(chosen.is_leaf)
     _, firsts, nodes = np.unique(chosen.nodes[rows], return_index=True, return_inverse=True)
