@@ -15,6 +15,9 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
+sys.path.insert(0, str(Path(__file__).parent / "build_support"))
+from compilers import compile_with_zig, has_own_compiler, own_target
+
 PACKAGE = Path("codec")
 GENERATED = Path("build/generated")
 KERNEL_MARK = "# cython: language_level=3"
@@ -30,7 +33,7 @@ DIRECTIVES = {
     "binding": False,
 }
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-MSVC = sys.platform == "win32"
+MSVC = sys.platform == "win32" and has_own_compiler()
 X86 = sysconfig.get_platform().endswith(("x86_64", "amd64"))
 # A fused multiply-add rounds differently, which would change coded probabilities.
 FLAGS = ["/O2", "/fp:strict"] if MSVC else ["-O2", "-g0", "-ffp-contract=off"]
@@ -66,8 +69,8 @@ def headers_of(source: str) -> set[str]:
     return set(direct).union(*map(headers_of, direct))
 
 
-def wanted_builds(named: list[str]) -> list[str]:
-    builds = ["baseline", *(named if X86 else [])]
+def wanted_builds(named: list[str], x86: bool) -> list[str]:
+    builds = ["baseline", *(named if x86 else [])]
     if not (only := os.environ.get("CODEC_ONLY_BUILD")):
         return builds
     if only not in (known := list(INSTRUCTION_SETS)):
@@ -93,7 +96,7 @@ def build_for(kernel: Extension, instruction_set: str) -> Extension:
     )
 
 
-def extensions() -> list[Extension]:
+def extensions(x86: bool = X86) -> list[Extension]:
     found = kernels()
     sources = [
         Extension(
@@ -120,7 +123,7 @@ def extensions() -> list[Extension]:
         build_for(kernel, name)
         for kernel in translated
         if kernel.name in named
-        for name in wanted_builds(named[kernel.name])
+        for name in wanted_builds(named[kernel.name], x86)
     ]
     # The slowest to compile go first, so that no core is left alone with one at the end.
     return builds + [kernel for kernel in translated if kernel.name not in named]
@@ -132,6 +135,16 @@ class IncrementalBuild(build_ext):
         if self.editable_mode:  # It would start from an empty folder, and compile all again.
             self.build_lib = f"build/lib.{self.plat_name}-{sys.implementation.cache_tag}"
 
+    def build_extension(self, kernel: Extension) -> None:
+        if has_own_compiler():
+            super().build_extension(kernel)
+            return
+        output = Path(self.get_ext_fullpath(kernel.name))
+        newest = max(Path(path).stat().st_mtime for path in (*kernel.sources, *kernel.depends))
+        if self.force or not output.exists() or output.stat().st_mtime < newest:
+            library = Path(sys.base_prefix, "libs", "python{}{}.lib".format(*sys.version_info))
+            compile_with_zig(kernel, output, own_target(), self.include_dirs, library)
+
     def run(self) -> None:
         """Removes what an earlier build made and this one does not, or it would still be loaded."""
         made = {Path(self.get_ext_filename(kernel.name)) for kernel in self.extensions}
@@ -139,6 +152,8 @@ class IncrementalBuild(build_ext):
             for path in (root / PACKAGE).rglob(f"*{sysconfig.get_config_var('EXT_SUFFIX')}"):
                 if path.relative_to(root) not in made:
                     path.unlink()
+        if not Path(sysconfig.get_paths()["include"], "Python.h").exists():
+            sys.exit("this Python has no headers: install python3-dev, or use uv's own Python")
         super().run()
 
 

@@ -17,6 +17,7 @@ class Buffer(Protocol):
     def __getitem__(self, part: slice, /) -> bytes | bytearray | memoryview: ...
 
 
+_TELLING_TEXT = 16
 _OTHER_FORMATS = {
     b"\x1f\x8b": "gzip",
     b"BZh": "bzip2",
@@ -139,7 +140,11 @@ def _read_magic(cursor: RecordCursor) -> None:
     start = cursor.peek(len(records.MAGIC))
     if not records.MAGIC.startswith(start):
         looks = (name for magic, name in _OTHER_FORMATS.items() if start.startswith(magic))
-        name = next(looks, None)
+        text = cursor.peek(_TELLING_TEXT)
+        is_text = len(text) == _TELLING_TEXT and all(
+            32 <= byte < 127 or byte in b"\t\r\n" for byte in text
+        )
+        name = next(looks, "plain text, as pandas writes it to any name: use codec.open" * is_text)
         raise ForeignError("not in .sgc format" + (f"; it looks like {name}" if name else ""))
     cursor.take(len(records.MAGIC))
 

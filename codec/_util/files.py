@@ -61,7 +61,7 @@ def atomic_write(
                 else:
                     _make_like(handle, like)
                 if sync:
-                    os.fsync(file.fileno())
+                    sync_to_disk(file.fileno())
             _publish(temporary, target, overwrite)
         finally:
             with suppress(OSError):
@@ -112,6 +112,17 @@ def write_sparsely(file: IO[bytes], data: bytes) -> None:
                 file.truncate()
 
 
+def sync_to_disk(descriptor: int) -> None:
+    """On macOS, fsync leaves the data in the drive's own cache."""
+    if sys.platform == "darwin":
+        import fcntl
+
+        with suppress(OSError):  # Not every file system has it.
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)
+
+
 def sync_files(paths: Sequence[str]) -> None:
     """Makes files and their names survive a power cut."""
     folders = {os.path.dirname(path) or os.curdir for path in paths}
@@ -120,7 +131,7 @@ def sync_files(paths: Sequence[str]) -> None:
     for path in paths:
         descriptor = os.open(path, os.O_RDONLY if os.name == "posix" else os.O_RDWR)
         try:
-            os.fsync(descriptor)
+            sync_to_disk(descriptor)
         finally:
             os.close(descriptor)
     for folder in folders:
@@ -251,7 +262,7 @@ def _sync_folder(folder: str) -> None:
     except OSError:
         return
     try:
-        os.fsync(descriptor)
+        sync_to_disk(descriptor)
     except OSError as error:
         if error.errno == errno.EIO:
             raise

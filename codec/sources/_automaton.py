@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import entr
 
 from codec._models.spec import Real, Whole
+from codec._util.special import entr
 from codec.sources._source import Source, setting
 
 

@@ -5,12 +5,9 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import spsolve
-from scipy.special import entr
 
 from codec._models.spec import Real, Whole
+from codec._util.special import entr
 from codec.sources._source import Source, setting
 
 MAX_CELLS = 1 << 24
@@ -29,8 +26,7 @@ class Markov(Source):
     def __init__(self, transitions: Any) -> None:
         self.transitions = _checked_rows(transitions)
         self.order = _order(*self.transitions.shape)
-        self._moves = _moves(self.transitions)
-        self._recurrent = _recurrent_states(self._moves)
+        self._recurrent = _recurrent_states(self.transitions)
 
     @classmethod
     def flip(cls, p: float = 0.1) -> Self:
@@ -66,9 +62,7 @@ class Markov(Source):
 
     @cached_property
     def _stationary(self) -> np.ndarray:
-        shares = np.zeros(len(self.transitions))
-        shares[self._recurrent] = _balance(self._moves[self._recurrent][:, self._recurrent])
-        return shares
+        return _balance(self.transitions, self._recurrent)
 
     def _sample(self, length: int, random: np.random.Generator) -> np.ndarray:
         states, size = self.transitions.shape
@@ -112,41 +106,58 @@ def _order(states: int, size: int) -> int:
     return order
 
 
-def _moves(transitions: np.ndarray) -> Any:
-    """The sparse matrix of steps from one context to the next."""
+def _reached(transitions: np.ndarray, start: int, *, backwards: bool) -> np.ndarray:
+    """The step at which each state is first reached from `start`, counted from 1; or 0."""
     states, size = transitions.shape
-    cells = np.flatnonzero(transitions)
-    places = (cells // size, cells % states)
-    return sparse.csr_matrix((transitions.ravel()[cells], places), shape=(states, states))
+    steps, frontier, step = np.zeros(states, np.int64), np.array([start]), 0
+    while len(frontier):
+        steps[frontier] = (step := step + 1)
+        # The cell c of the table leads from the state c // size to c % states.
+        strides = (1, states) if backwards else (size, 1)
+        cells = (strides[0] * frontier[:, None] + strides[1] * np.arange(size)).ravel()
+        cells = cells[transitions.ravel()[cells] > 0]
+        found = cells // size if backwards else cells % states
+        frontier = np.unique(found[steps[found] == 0])
+    return steps
 
 
-def _recurrent_states(moves: Any) -> np.ndarray:
-    count, labels = connected_components(moves, connection="strong")
-    origins, targets = (labels[states] for states in moves.nonzero())
-    closed = np.setdiff1d(np.arange(count), origins[origins != targets])
-    if len(closed) > 1:
+def _recurrent_states(transitions: np.ndarray) -> np.ndarray:
+    """Which states the chain keeps coming back to."""
+    start = 0
+    while True:
+        ahead = _reached(transitions, start, backwards=False)
+        returns = _reached(transitions, start, backwards=True) > 0
+        if not (one_way := ahead * ~returns).any():
+            break
+        start = int(one_way.argmax())
+    if not returns.all():
         raise ValueError(
             "markov: the chain falls into parts that never reach each other, "
             "so it has no single entropy rate"
         )
-    return np.flatnonzero(labels == closed[0])
+    return ahead > 0
 
 
-def _balance(moves: Any) -> np.ndarray:
-    """The stationary distribution of an irreducible chain."""
-    states = moves.shape[0]
-    inflow = moves.T.tocsr()
-    shares = np.full(states, 1 / states)
-    for _ in range(200 if states <= DIRECT_STATES else MAX_SWEEPS):
-        change = inflow @ shares - shares
+def _balance(transitions: np.ndarray, recurrent: np.ndarray) -> np.ndarray:
+    """The stationary distribution."""
+    states, count = len(transitions), int(recurrent.sum())
+    shares = recurrent / count
+    for _ in range(200 if count <= DIRECT_STATES else MAX_SWEEPS):
+        change = (shares[:, None] * transitions).reshape(-1, states).sum(axis=0) - shares
         if np.abs(change).sum() < 1e-14:
             return shares / shares.sum()
         shares += change / 2  # Half steps, so that periodic chains settle too.
-    if states > DIRECT_STATES and np.abs(change).sum() < 1e-9:
-        return shares / shares.sum()
-    if states > 8 * DIRECT_STATES:
+    if count > DIRECT_STATES:
+        if np.abs(change).sum() < 1e-9:
+            return shares / shares.sum()
         raise ValueError("markov: this chain mixes too slowly for its rate to be computed")
-    balance = (sparse.identity(states) - inflow).tocsr()
-    equations = sparse.vstack([balance[:-1], np.ones((1, states))], format="csc")
-    shares = np.maximum(spsolve(equations, np.eye(1, states, states - 1)[0]), 0)
+    places, (origins, symbols) = (
+        np.cumsum(recurrent) - 1,
+        np.nonzero(transitions * recurrent[:, None]),
+    )
+    targets = (origins * transitions.shape[1] + symbols) % states
+    equations = np.eye(count)
+    np.subtract.at(equations, (places[targets], places[origins]), transitions[origins, symbols])
+    equations[-1] = 1
+    shares[recurrent] = np.maximum(np.linalg.solve(equations, np.eye(1, count, count - 1)[0]), 0)
     return shares / shares.sum()

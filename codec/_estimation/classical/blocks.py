@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
-from scipy.special import digamma
 
 from codec._estimation.classical.words import WordCounts, word_counts
+from codec._util.special import digamma
 from codec._util.units import nats_in
 
 # A length is undersampled once its words occur, on average, fewer times than this.

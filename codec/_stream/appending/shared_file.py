@@ -19,7 +19,7 @@ from codec._util.forks import watch_forks
 
 LOCK_TIMEOUT_SECONDS = 15.0
 _POLL_SECONDS = 0.01
-_LOCKED_BYTE = 1 << 62  # Past any data.
+_LOCKED_BYTE = 1 << (43 if sys.platform == "win32" else 62)  # Past any data, where one can seek.
 _LOCK_FIELDS = struct.Struct("hhqqi4x")  # Linux's: type, whence, start, length, process.
 
 # By device and inode: how to make the holder end its frame, if that is in this process.
@@ -144,15 +144,28 @@ class SharedFile:
 
 
 if sys.platform == "win32":
+    import msvcrt
 
     def _appends(file: Any) -> bool:
         return "a" in file.mode
 
     def _try_lock(descriptor: int) -> bool:
+        """Locks here bar reading and writing, so they must lie past any data."""
+        try:
+            _on_range(descriptor, msvcrt.LK_NBLCK)
+        except PermissionError:
+            return False
+        except OSError:
+            pass
         return True
 
     def _unlock(descriptor: int) -> None:
-        pass
+        with suppress(OSError):
+            _on_range(descriptor, msvcrt.LK_UNLCK)
+
+    def _on_range(descriptor: int, action: int) -> None:
+        os.lseek(descriptor, _LOCKED_BYTE, os.SEEK_SET)
+        msvcrt.locking(descriptor, action, 1)
 
 else:
     import fcntl

@@ -13,6 +13,7 @@ from codec._stream.coding.model_source import SuppliedModels
 from codec._stream.objects.file_reader import FileReader
 from codec._stream.objects.file_writer import FileWriter
 from codec._stream.objects.incremental import Compressor
+from codec._util.files import sync_to_disk
 
 File = str | bytes | os.PathLike | IO[bytes] | io.IOBase
 
@@ -184,7 +185,7 @@ class CodecFile(io.BufferedIOBase):
     def sync(self) -> None:
         """Flushes, and waits until the disk has all that was written."""
         self._writing().flush(self.FLUSH_BLOCK)
-        os.fsync(self._file.fileno())
+        sync_to_disk(self._file.fileno())
 
     def fileno(self) -> int:
         """Raises `io.UnsupportedOperation`: whoever used the descriptor would bypass the coding."""

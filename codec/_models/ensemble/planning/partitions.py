@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.special import gammaln
 
 from codec._models.sample import PlanningSample
+from codec._util.special import gammaln
 
 
 class Partition:

@@ -3,7 +3,7 @@
 from math import gcd
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from codec._models.ensemble.config import MAX_LAG
 from codec._models.ensemble.planning.partitions import Partition
@@ -27,7 +27,7 @@ def as_signals(sample: PlanningSample) -> list[np.ndarray]:
 
 def _scores(later: np.ndarray, earlier: np.ndarray, reach: int) -> np.ndarray:
     """For each row of `later` and each lag up to `reach`, the correlation in standard errors."""
-    size = fft.next_fast_len(len(earlier) + reach, real=True)
+    size = _quick_length(len(earlier) + reach)
     sums = fft.irfft(fft.rfft(later, size) * fft.rfft(earlier, size).conj(), size)
     spread = np.sqrt((later**2).sum(axis=-1, keepdims=True) * np.mean(earlier**2)) + 1e-9
     scores = np.abs(sums[..., : reach + 1]) / spread
@@ -103,3 +103,8 @@ def _parities(words: np.ndarray) -> np.ndarray:
     for shift in (32, 16, 8, 4, 2, 1):
         words = words ^ words >> np.uint64(shift)
     return (words & np.uint64(1)).astype(bool)
+
+
+def _quick_length(least: int) -> int:
+    """A length with only small factors, on which the FFT is fast."""
+    return min(odd << (-(-least // odd) - 1).bit_length() for odd in (1, 3, 5, 9, 15, 25))
