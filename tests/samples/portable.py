@@ -1,6 +1,6 @@
 """Run as a module, it opens every stored sample, and prints the digests of some new frames.
 
-It needs only the plain install, pytest and tokenizers, so that an emulator can run it.
+It needs only the plain install, pandas, pytest and tokenizers, so that an emulator can run it.
 """
 
 import hashlib
@@ -10,7 +10,6 @@ import subprocess
 import sys
 import tempfile
 from contextlib import suppress
-from importlib.util import find_spec
 from pathlib import Path
 
 import codec
@@ -19,8 +18,7 @@ from tests.samples import frames, models, networks, stored
 
 
 def open_samples() -> int:
-    names = [name for name in frames.EXPECTED if find_spec("pandas") or not _needs_pandas(name)]
-    for name in names:
+    for name in frames.EXPECTED:
         frames.check(name)
     paths = stored("models", "*.sgm")
     for path in paths:
@@ -33,11 +31,7 @@ def open_samples() -> int:
     for path in stored("networks", "*.sgm"):
         frame, model = path.with_suffix(".sgc").read_bytes(), codec.Model.load(path)
         assert codec.decompress(frame, prime=model) == networks.MESSAGE
-    return len(names) + len(paths) + len(stored("networks", "*.sgm"))
-
-
-def _needs_pandas(name: str) -> bool:
-    return "Series" in str(frames.EXPECTED[name]) or ("series" in name and "symbols" in name)
+    return len(frames.EXPECTED) + len(paths) + len(stored("networks", "*.sgm"))
 
 
 def use_files() -> None:

@@ -24,6 +24,7 @@ from tools.tables import ROOT
 
 WORK = ROOT / "build/platforms"
 PYTHON = "3.12"
+FOR_SAMPLES = ("pandas", "pytest", "tokenizers")
 
 
 class Platform(NamedTuple):
@@ -80,14 +81,20 @@ def run_samples(name: str, tree: Path) -> None:
     needed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     install = ["uv", "pip", "install", "-q", "--target", str(libraries), "--python-version", PYTHON]
     subprocess.run(
-        [*install, "--python-platform", platform.wheels, *needed, "pytest", "tokenizers"],
+        [*install, "--python-platform", platform.wheels, *needed, *FOR_SAMPLES],
         check=True,
     )
     python = prefix / ("python.exe" if name == "win-64" else f"bin/python{PYTHON}")
     environment = os.environ | {"PYTHONPATH": str(libraries), "WINEDEBUG": "-all"}
     environment |= {"WINEPREFIX": str(WORK / "wine"), "WINEPATH": str(prefix / "Library/bin")}
     command = [*platform.runner, str(python), "-m", "tests.samples.portable"]
-    found = subprocess.check_output(command, cwd=tree, env=environment, text=True).splitlines()
+    # Under wine, Python starts only if all three streams are pipes.
+    ran = subprocess.run(
+        command, cwd=tree, env=environment, input="", capture_output=True, text=True
+    )
+    if ran.returncode:
+        raise SystemExit(f"{name} fails:\n{ran.stderr}")
+    found = ran.stdout.splitlines()
     if differences := set(found[1:]) ^ set(digests()):
         raise SystemExit(f"{name} writes other bytes: {sorted(differences)}")
     print(
