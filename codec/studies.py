@@ -12,18 +12,21 @@ from codec._models.primer import Primer
 from codec._models.python.spec import ModelChoice
 from codec._report import entropy_records, entropy_text
 from codec._report.entropy_plot import FORMATS as PLOT_FORMATS
-from codec._report.entropy_plot import plot_bytes
+from codec._report.entropy_plot import draw_studies, plot_bytes
 from codec._report.entropy_surprisal import write_surprisal
 from codec._symbols.symbols import Declared
 from codec._util.files import AnyPath, atomic_write
+from codec._util.results import Result, axes_or_new
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from matplotlib.axes import Axes
+
 __all__ = ["Recording", "Results", "recordings", "study"]
 
 
-class Results:
+class Results(Result):
     """The result of `study`. Its length is the number of recordings that could be measured."""
 
     def __init__(self, studies: list[Study]) -> None:
@@ -40,6 +43,17 @@ class Results:
     def rows(self) -> list[dict[str, Any]]:
         """One for each recording and model, as the command's JSON has them."""
         return entropy_records.records(self._studies)
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return entropy_records.flattened(self.rows())
+
+    def __repr__(self) -> str:
+        return f"<Results of {len(self)} recording{'s' * (len(self) != 1)}>"
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws what `write_plot` saves on `ax` or a new pyplot figure, and returns the axes."""
+        draw_studies(axes := axes_or_new(ax), self._measured())
+        return axes
 
     def csv(self, clean: Callable[[str], str] = str) -> str:
         """The rows, flattened. Text passes through `clean`, and cannot be taken for a formula."""

@@ -221,11 +221,15 @@ class Measurement:
         checker: Checker | None,
         told: ProgressCallback | None,
     ) -> _Code:
-        size = ONE_SEGMENT if self.segment_size is None else parse_size(self.segment_size)
+        size = None if self.segment_size is None else parse_size(self.segment_size)
         model = coder if isinstance(coder, Mix | Ultra) else None
         level = None if model else _level_of(coder).number
         if isinstance(model, Ultra):  # The level has its own length of blocks.
             level, model = (BEST_LEVEL + 1, None) if model == Ultra() else (None, model)
+        # The tables of `mix` clog: over 70 MB of prose it ends worse than a fresh one. So it
+        # starts afresh where `compress` does, and only `ultra` reads on.
+        if size is None and (isinstance(model, Ultra) or level == BEST_LEVEL + 1):
+            size = ONE_SEGMENT
         options = check_writing(level, {"model": model, "segment_size": size}, threads=1)
         found = code_as_file(pieces, options, recorder, checker, told, self.executor)
         return _Code(*found[:3], recorder.finish(), checker, has_costs=found.has_costs)

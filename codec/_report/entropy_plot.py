@@ -23,11 +23,16 @@ _MOST_VECTORS = 2000  # More points than this are drawn as pixels.
 
 
 def plot_bytes(studies: Sequence[Study], file_format: str) -> bytes:
+    return image_bytes(draw_studies, studies, file_format)
+
+
+def draw_studies(axes: "Axes", studies: Sequence[Study]) -> None:
     if studies[0].recording.start is not None:
-        return image_bytes(draw_along, studies, file_format)
-    files = len({study.recording.name for study in studies})
-    many = len(studies) > max(files, LEGEND_ENTRIES)
-    return image_bytes(draw_rows if many else draw_curves, studies, file_format)
+        draw_along(axes, studies)
+    elif len(studies) > max(len({study.recording.name for study in studies}), LEGEND_ENTRIES):
+        draw_rows(axes, studies)
+    else:
+        draw_curves(axes, studies)
 
 
 def image_bytes(

@@ -71,14 +71,19 @@ def _block_records(study: Study) -> Iterator[Record]:
 
 def as_csv(nested: Sequence[Record], printable: Callable[[str], str]) -> str:
     """No text cell can be taken for a formula. `printable` removes control characters."""
-    rows = [dict(_flat(record)) for record in nested]
-    output = io.StringIO()
-    columns = dict.fromkeys(key for row in rows for key in row)
-    writer = csv.DictWriter(output, list(columns), lineterminator="\n")
+    rows, output = flattened(nested), io.StringIO()
+    writer = csv.DictWriter(output, list(rows[0]) if rows else [], lineterminator="\n")
     writer.writeheader()
     for row in rows:
         writer.writerow({key: _cell(value, printable) for key, value in row.items()})
     return output.getvalue()
+
+
+def flattened(nested: Sequence[Record]) -> list[Record]:
+    """Every row has every column, with None where it has no value."""
+    rows = [dict(_flat(record)) for record in nested]
+    columns = dict.fromkeys(key for row in rows for key in row)
+    return [columns | row for row in rows]
 
 
 def _flat(record: Record) -> Iterator[tuple[str, Any]]:

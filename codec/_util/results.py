@@ -24,6 +24,8 @@ _TABLE = """\
 class Result:
     """A subclass gives its figures as `_rows`, and a `__repr__` of one line."""
 
+    __slots__ = ()
+
     def _rows(self) -> list[dict[str, Any]]:
         """Flat, and all with the same keys."""
         raise NotImplementedError

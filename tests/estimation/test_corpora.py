@@ -116,6 +116,15 @@ def test_a_faulty_block_is_found_by_the_second_core(monkeypatch):
         assert not codec.entropy(prose(MIB + 9000), level=2).verified
 
 
+def test_mix_starts_afresh_where_compressing_does(monkeypatch):
+    monkeypatch.setattr(codec.models.Mix, "_segment_size", lambda _: 40_000)
+    data = varied(150_000)
+    found = codec.entropy(data, level=3)
+    assert found.verified
+    assert found.compressed_bytes == len(codec.compress(data, 3))
+    assert found.compressed_bytes > len(codec.compress(data, 3, segment_size=MIB))
+
+
 def test_segments_are_those_of_compressing_wherever_they_run():
     data, executor = prose(50_000), Faraway()
     (row,) = studies.study([data], level=3, segment_size=12_000, executor=executor).rows()

@@ -87,6 +87,9 @@ def run_samples(name: str, tree: Path) -> None:
     python = prefix / ("python.exe" if name == "win-64" else f"bin/python{PYTHON}")
     environment = os.environ | {"PYTHONPATH": str(libraries), "WINEDEBUG": "-all"}
     environment |= {"WINEPREFIX": str(WORK / "wine"), "WINEPATH": str(prefix / "Library/bin")}
+    # Wine lacks parts of the C library that numpy needs, and of WMI, which Python can do without.
+    environment["WINEDLLOVERRIDES"] = "ucrtbase=n"
+    (prefix / "DLLs/_wmi.pyd").unlink(missing_ok=True)
     command = [*platform.runner, str(python), "-m", "tests.samples.portable"]
     # Under wine, Python starts only if all three streams are pipes.
     ran = subprocess.run(

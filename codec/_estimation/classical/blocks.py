@@ -4,20 +4,25 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from codec._estimation.classical.words import WordCounts, word_counts
+from codec._util.results import Result, axes_or_new
 from codec._util.special import digamma
 from codec._util.units import nats_in
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # A length is undersampled once its words occur, on average, fewer times than this.
 VISITS_A_WORD = 20
 LONGEST_UNASKED = 64
 
 
-@dataclass(frozen=True, eq=False)
-class BlockEntropies:
+@dataclass(frozen=True, eq=False, repr=False)
+class BlockEntropies(Result):
     """Entropies of the words of each length in `n`, which runs from 1. None is a bound.
 
     `H` is the entropy of a word, and `h` that of its last symbol given the others. `distinct`
@@ -41,6 +46,23 @@ class BlockEntropies:
     def rate(self) -> float:
         """`h` at `best_n`, as an estimate of the entropy rate."""
         return float(self.h[self.best_n - 1])
+
+    def _rows(self) -> list[dict[str, Any]]:
+        names = "n", "H", "h", "distinct", "undersampled"
+        columns = (getattr(self, name).tolist() for name in names)
+        return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws `h` against `n`, and returns the axes. Undersampled lengths are hollow."""
+        axes, few = axes_or_new(ax), self.undersampled
+        (line,) = axes.plot(self.n, self.h, "o-")
+        axes.plot(self.n[few], self.h[few], "o", color=line.get_color(), mfc="white")
+        axes.set(xlabel="word length n", ylabel=f"hₙ, in {self.unit} per symbol")
+        return axes
+
+    def __repr__(self) -> str:
+        found = f"{self.rate:.4f} {self.unit} per symbol at n = {self.best_n}"
+        return f"<BlockEntropies {found}, {self.method}>"
 
 
 def _from_logs(counts: np.ndarray, log_of: Callable[[np.ndarray], np.ndarray]) -> float:

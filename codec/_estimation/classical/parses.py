@@ -4,17 +4,22 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from codec._estimation.classical.repeats import longest_repeats, lz78_ends
+from codec._util.results import Result, axes_or_new
 from codec._util.suffixes import sorted_suffixes
 from codec._util.units import nats_in
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
-@dataclass(frozen=True, eq=False)
-class Parse:
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Parse(Result):
     """A sequence cut into phrases, by the `variant` LZ76 or LZ78; each stops before its `ends`.
 
     An unfinished last phrase counts. `rate` is Eq. 13, which is not a bound.
@@ -33,9 +38,23 @@ class Parse:
         length = int(self.ends[-1])
         return self.phrases * math.log(length) / length / nats_in(self.unit)
 
+    def _rows(self) -> list[dict[str, Any]]:
+        return [{name: getattr(self, name) for name in ("variant", "rate", "unit", "phrases")}]
 
-@dataclass(frozen=True, eq=False)
-class MatchLengths:
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws the rate of the first N symbols against N, and returns the axes."""
+        phrases = _spread_to(self.phrases)
+        lengths = self.ends[phrases - 1]
+        rates = phrases * np.log(lengths) / lengths / nats_in(self.unit)
+        return _draw_rates(ax, lengths, rates, self.unit)
+
+    def __repr__(self) -> str:
+        found = f"{self.rate:.4f} {self.unit} per symbol"
+        return f"<Parse {found}, {self.phrases} phrases of {self.variant}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MatchLengths(Result):
     """At each position, the length of the shortest word that starts nowhere earlier (Eq. 14).
 
     Where the sequence ends first, it is one more than what is left. `rate` is Eq. 15, which is
@@ -56,6 +75,28 @@ class MatchLengths:
             raise ValueError(f"counts must be from 1 to {len(self.lengths)}")
         sums = self.lengths.cumsum(dtype=np.int64)[sizes - 1]
         return sizes * np.log(sizes) / sums / nats_in(self.unit)
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [{"rate": self.rate, "unit": self.unit, "length": len(self.lengths)}]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws the rate of the first N symbols against N, and returns the axes."""
+        counts = _spread_to(len(self.lengths))
+        return _draw_rates(ax, counts, self.rates(counts), self.unit)
+
+    def __repr__(self) -> str:
+        return f"<MatchLengths {self.rate:.4f} {self.unit} per symbol, {len(self.lengths)} symbols>"
+
+
+def _spread_to(count: int) -> np.ndarray:
+    return np.unique(np.geomspace(1, count, 200).round().astype(np.int64))
+
+
+def _draw_rates(ax: "Axes | None", lengths: np.ndarray, rates: np.ndarray, unit: str) -> "Axes":
+    axes = axes_or_new(ax)
+    axes.plot(lengths, rates)
+    axes.set(xscale="log", xlabel="symbols N", ylabel=f"{unit} per symbol")
+    return axes
 
 
 def _spans(count: int, breaks: Sequence[int]) -> list[tuple[int, int]]:

@@ -1,4 +1,4 @@
-"""Bytes through the very coders of `codec.compress`, by default with one model for all."""
+"""Bytes through the very coders of `codec.compress`, with the cost of each."""
 
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
@@ -43,11 +43,11 @@ def code_as_file(
     on_progress: ProgressCallback | None,
     executor: "Executor | None" = None,
 ) -> FileSize:
-    """Segments, if the options have any, are jobs for the `executor`."""
+    """Segments that the options ask for are jobs for the `executor`. Others are coded in turn."""
     source, blocks = _plain_blocks(iter(pieces), options)
     writer, payload_bits, sole = FrameWriter(source.header()), 0, False
-    if options.segment_size == ONE_SEGMENT:
-        coded = _code_segment(source, blocks, checker, on_progress or (lambda _: None))
+    if options.segment_size in (None, ONE_SEGMENT):
+        coded = _code_in_turn(source, blocks, checker, on_progress or (lambda _: None))
     else:
         coded = _code_segments(source, blocks, checker, on_progress, executor)
     with closing(coded):
@@ -96,6 +96,26 @@ def _plain_blocks(
 Coded = tuple[PlainBlock, BlockRecord, np.ndarray]
 
 
+def _segments(blocks: Iterable[PlainBlock]) -> Iterator[Iterator[PlainBlock]]:
+    number = 0
+
+    def segment_of(block: PlainBlock) -> int:
+        nonlocal number
+        return (number := number + block.after_mark)
+
+    return (segment for _, segment in groupby(blocks, segment_of))
+
+
+def _code_in_turn(
+    source: ModelSource,
+    blocks: Iterable[PlainBlock],
+    checker: Checker | None,
+    on_progress: ProgressCallback,
+) -> Generator[Coded, None, None]:
+    for segment in _segments(blocks):
+        yield from _code_segment(source, segment, checker, on_progress)
+
+
 def _code_segment(
     source: ModelSource,
     blocks: Iterable[PlainBlock],
@@ -124,15 +144,7 @@ def _code_segments(
     on_progress: ProgressCallback | None,
     executor: "Executor | None",
 ) -> Generator[Coded, None, None]:
-    number = 0
-
-    def segment_of(block: PlainBlock) -> int:
-        nonlocal number
-        return (number := number + block.after_mark)
-
-    jobs = (
-        _SegmentJob(source, list(it), checker is not None) for _, it in groupby(blocks, segment_of)
-    )
+    jobs = (_SegmentJob(source, list(it), checker is not None) for it in _segments(blocks))
     with closing(ordered_map(_SegmentJob.run, jobs, executor)) as results:
         for coded, passed in results:
             if checker is not None:

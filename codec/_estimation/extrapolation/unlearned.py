@@ -20,7 +20,6 @@ from codec._estimation.extrapolation.reliability import (
 )
 from codec._readers.options import plural
 from codec._symbols.symbols import Symbols
-from codec._util.special import entr
 from codec._util.units import nats_in
 
 ORDERS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 18, 20, 22, 24, 28)

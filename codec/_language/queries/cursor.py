@@ -5,18 +5,22 @@ import sys
 from collections.abc import ItemsView, Iterable, Iterator, Mapping, ValuesView
 from itertools import islice
 from numbers import Integral
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from codec._language.arguments import at_least
 from codec._language.backends.contract import Backend, Position, Ranking
 from codec._language.text.kinds import END, SymbolKind
 from codec._language.text.parts import lines_of
 from codec._symbols.sequences import Sequences
+from codec._util.results import Result, axes_or_new
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _RANKED_AT_ONCE = 512  # The prediction over a larger vocabulary is ranked lazily.
 
 
-class Prediction(Mapping[Any, float]):
+class Prediction(Mapping[Any, float], Result):
     """The probability of each known symbol, the likeliest first. `unseen` is the rest.
 
     A large vocabulary is ranked only as far as is asked for.
@@ -65,6 +69,17 @@ class Prediction(Mapping[Any, float]):
         if prefix:
             pairs = (pair for pair in pairs if pair[0] is not END and pair[0].startswith(prefix))
         return list(islice(pairs, min(at_least(0, "count", count), len(self))))
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [{"symbol": symbol, "probability": share} for symbol, share in self.items()]
+
+    def plot(self, ax: "Axes | None" = None, *, count: int = 20) -> "Axes":
+        """Draws the `count` likeliest symbols as bars, and returns the axes."""
+        axes, top = axes_or_new(ax), self.top(count)[::-1]
+        axes.barh(range(len(top)), [share for _, share in top])
+        axes.set_yticks(range(len(top)), [repr(symbol) for symbol, _ in top], parse_math=False)
+        axes.set_xlabel("probability")
+        return axes
 
     def __repr__(self) -> str:
         shown = [f"{symbol!r}: {probability:.3g}" for symbol, probability in self.top(5)]

@@ -4,17 +4,21 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import accumulate
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from codec._language.queries.scoring import Bits, ScoredPart
 from codec._language.queries.words import scored_words
 from codec._util.errors import InputError
+from codec._util.results import Result, axes_or_new
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Score:
+class Score(Result):
     """The result of `Model.score`."""
 
     length: int
@@ -54,6 +58,19 @@ class Score:
     def mode(self) -> str:
         """`adaptive` as a word: "adaptive" or "frozen"."""
         return "adaptive" if self.adaptive else "frozen"
+
+    def _rows(self) -> list[dict[str, Any]]:
+        names = "rate", "perplexity", "bits", "length", "unseen", "mode"
+        return [{name: getattr(it, name) for name in names} for it in self.sequences or [self]]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws the surprisal along the text, as the means of at most 200 stretches."""
+        axes, count = axes_or_new(ax), len(self.surprisal)
+        edges = np.linspace(0, count, min(count, 200) + 1).astype(np.int64)
+        sums = np.append(0, self.surprisal.cumsum(dtype=np.float64))
+        axes.stairs(np.diff(sums[edges]) / np.diff(edges), edges)
+        axes.set(xlabel="position, in symbols", ylabel="bits per symbol")
+        return axes
 
     def __repr__(self) -> str:
         return (

@@ -1,4 +1,4 @@
-"""The entropy of English from 100 novels, under one model of each of the two best levels.
+"""The entropy of English from 100 novels, at the two best levels.
 
     python -m tools.measure.paper.novels
 
