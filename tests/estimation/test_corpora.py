@@ -38,14 +38,16 @@ def test_bytes_take_no_more_than_level_9(name, corpus):
     data = corpus(name).read_bytes()[:50_000]
     found = codec.entropy(data)
     assert found.verified
-    assert found.payload_bits <= payload_bits(codec.compress(data, 9))
+    assert found.payload_bits <= payload_bits(codec.compress(data, 9, unpack=False))
     assert found.surprisal.sum() == pytest.approx(found.payload_bits, abs=400)
 
 
 @pytest.mark.parametrize("level", [1, 2, 6, 9, 10])
 def test_a_level_measures_what_it_compresses(level):
     data = varied(9000 if level == 10 else 150_000)
-    assert codec.entropy(data, level=level).compressed_bytes == len(codec.compress(data, level))
+    assert codec.entropy(data, level=level).compressed_bytes == len(
+        codec.compress(data, level, unpack=False)
+    )
 
 
 @pytest.mark.parametrize("name", [INPUTS["chinese"], "modern/ru_crime_and_punishment.txt"])
@@ -121,8 +123,8 @@ def test_mix_starts_afresh_where_compressing_does(monkeypatch):
     data = varied(150_000)
     found = codec.entropy(data, level=3)
     assert found.verified
-    assert found.compressed_bytes == len(codec.compress(data, 3))
-    assert found.compressed_bytes > len(codec.compress(data, 3, segment_size=MIB))
+    assert found.compressed_bytes == len(codec.compress(data, 3, unpack=False))
+    assert found.compressed_bytes > len(codec.compress(data, 3, segment_size=MIB, unpack=False))
 
 
 def test_segments_are_those_of_compressing_wherever_they_run():

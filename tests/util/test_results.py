@@ -24,7 +24,7 @@ MAKERS = {
     "limit": lambda: codec.entropy(BITS).limit,
     "coupling": lambda: codec.transfer_entropy(BITS, np.roll(BITS, 1)),
     "study": lambda: studies.study([BITS, BITS[:900]]),
-    "blocks": lambda: estimators.block_entropies(BITS, 8),
+    "blocks": lambda: estimators.block_entropies(BITS, 5),
     "parse": lambda: estimators.lz78(BITS),
     "matches": lambda: estimators.match_lengths(BITS),
     "score": lambda: trained().score(TEXT),

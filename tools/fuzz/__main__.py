@@ -18,7 +18,16 @@ TREE = WORK / "tree"
 FINDINGS = WORK / "findings"
 TARGETS = ("frames", "parity", "kernels", "containers", "readers", "trained")
 
-_SOURCES = ("codec", "tools", "tests", "build_support", "setup.py", "pyproject.toml", "README.md", "LICENSE")
+_SOURCES = (
+    "codec",
+    "tools",
+    "tests",
+    "build_support",
+    "setup.py",
+    "pyproject.toml",
+    "README.md",
+    "LICENSE",
+)
 _SANITIZERS = "-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=undefined"
 _IGNORED = "tools/fuzz/ignored.txt"
 _LIBFUZZER = (

@@ -1,4 +1,7 @@
-"""Bytes through the very coders of `codec.compress`, with the cost of each."""
+"""Bytes through the very coders of `codec.compress`, with the cost of each.
+
+Nothing is unpacked, since the bytes of a container would then have no costs of their own.
+"""
 
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
