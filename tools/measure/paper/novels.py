@@ -2,7 +2,7 @@
 
     python -m tools.measure.paper.novels
 
-Level 9 takes two minutes and 2 GB. Level 10 takes ten minutes and 2 GB, and is not decoded.
+Level 9 takes two minutes and 4 GB. Level 10 takes ten minutes, and is not decoded.
 """
 
 import json
