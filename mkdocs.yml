@@ -96,7 +96,7 @@ nav:
           - Containers: format/containers.md
           - Deflate: format/deflate.md
           - Parity: format/parity.md
-          - format/catalogs.md
+          - Catalogs and bases: format/catalogs.md
           - Transforms: format/transforms.md
           - The .sgm format: format/sgm.md
           - mix:

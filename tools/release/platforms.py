@@ -19,11 +19,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
-from tests.samples.portable import digests
 from tools.tables import ROOT
 
 WORK = ROOT / "build/platforms"
 PYTHON = "3.12"
+SAMPLES = ("-m", "tests.samples.portable")
 FOR_SAMPLES = ("pandas", "pytest", "tokenizers")
 
 
@@ -90,7 +90,7 @@ def run_samples(name: str, tree: Path) -> None:
     # Wine lacks parts of the C library that numpy needs, and of WMI, which Python can do without.
     environment["WINEDLLOVERRIDES"] = "ucrtbase=n"
     (prefix / "DLLs/_wmi.pyd").unlink(missing_ok=True)
-    command = [*platform.runner, str(python), "-m", "tests.samples.portable"]
+    command = [*platform.runner, str(python), *SAMPLES]
     # Under wine, Python starts only if all three streams are pipes.
     ran = subprocess.run(
         command, cwd=tree, env=environment, input="", capture_output=True, text=True
@@ -98,7 +98,8 @@ def run_samples(name: str, tree: Path) -> None:
     if ran.returncode:
         raise SystemExit(f"{name} fails:\n{ran.stderr}")
     found = ran.stdout.splitlines()
-    if differences := set(found[1:]) ^ set(digests()):
+    here = subprocess.check_output([sys.executable, *SAMPLES], cwd=ROOT, text=True).splitlines()
+    if differences := set(found[1:]) ^ set(here[1:]):
         raise SystemExit(f"{name} writes other bytes: {sorted(differences)}")
     print(
         f"{name}: {found[0]}, and {len(found) - 1} new frames have this machine's bytes", flush=True
