@@ -141,10 +141,9 @@ def _read_magic(cursor: RecordCursor) -> None:
     if not records.MAGIC.startswith(start):
         looks = (name for magic, name in _OTHER_FORMATS.items() if start.startswith(magic))
         text = cursor.peek(_TELLING_TEXT)
-        is_text = len(text) == _TELLING_TEXT and all(
-            32 <= byte < 127 or byte in b"\t\r\n" for byte in text
-        )
-        name = next(looks, "plain text, as pandas writes it to any name: use codec.open" * is_text)
+        is_text = all(32 <= byte < 127 or byte in b"\t\r\n" for byte in text)
+        is_csv = is_text and len(text) == _TELLING_TEXT and text.count(b",") > text.count(b", ")
+        name = next(looks, "CSV, which pandas compresses only through codec.open" * is_csv)
         raise ForeignError("not in .sgc format" + (f"; it looks like {name}" if name else ""))
     cursor.take(len(records.MAGIC))
 

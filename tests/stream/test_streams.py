@@ -126,3 +126,8 @@ def test_an_input_that_shrinks_is_an_error(regrown, tmp_path):
     with pytest.raises(OSError, match="shrank"):
         streams.compress(source, tmp_path / "log.sgc", model="lz78:memory=1M", **options)
     assert list(tmp_path.iterdir()) == [source]
+
+
+def test_a_table_that_pandas_left_uncompressed_is_named():
+    with pytest.raises(codec.CodecError, match=r"CSV.*codec\.open"):
+        codec.decompress(b"city,code\nBonn,228\n")

@@ -59,7 +59,7 @@ def test_sequences_share_bins_and_no_patterns():
         ([1, None], "median", "position 1 is missing"),
         ([1, np.inf], "median", "infinite"),
         ([], "median", "no values"),
-        (["1", "2"], "median", "only numbers"),
+        (["1", "2"], "median", "must be numbers"),
         (np.zeros((2, 2)), "median", "shape"),
         ([1], "mean", "quantiles:K"),
         ([1], "quantiles:1", "from 2"),

@@ -92,7 +92,8 @@ def test_short_inputs_keep_their_type(x):
 
 
 def test_a_useless_side_costs_a_few_bytes():
-    text = "the cat sat on the mat, and the dog sat on the cat; " * 20
+    # As a list, since a string alone is stored as UTF-8 and needs no alphabet.
+    text = list("the cat sat on the mat, and the dog sat on the cat; " * 20)
     assert len(codec.encode(text, given=SOURCE[: len(text)])) <= len(codec.encode(text)) + 12
 
 

@@ -34,8 +34,8 @@ def test_offsets_cost_little_beside_the_lengths_that_imply_them():
 
 def test_mixed_content_does_as_well_as_its_parts():
     parts = [content(kind, 70_000 + 999 * seed, seed) for seed, kind in enumerate(MAKERS)]
-    apart = sum(len(codec.compress(part)) for part in parts)
-    assert len(codec.compress(b"".join(parts))) < 1.04 * apart
+    apart = sum(len(codec.compress(part, unpack=False)) for part in parts)
+    assert len(codec.compress(b"".join(parts), unpack=False)) < 1.04 * apart
 
 
 @given(st.binary(min_size=1, max_size=300), st.integers(1, 200))

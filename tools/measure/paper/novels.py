@@ -46,7 +46,7 @@ def main() -> None:
     axes.set(xscale="log", xlim=(1e3, None), ylim=(1, 3), xlabel="letters N")
     axes.set(ylabel="rate of the first N, in bits a letter")
     axes.legend()
-    figure.savefig(tables.DOCS / "measurements/paper/novels.png", dpi=110)
+    figure.savefig(tables.DOCS / "measurements/novels.png", dpi=110)
     header = [f"{lengths[-1] / 1e6:.0f} million letters", "Decoded", "Rate", "Last tenth"]
     header += [f"Eq. 28 from 10{'³⁴⁵⁶'[index]}" for index in range(len(FIT_STARTS))]
     tables.rewrite(PAGE, "novels", tables.table(header, rows))
