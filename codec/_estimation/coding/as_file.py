@@ -132,6 +132,14 @@ def _code_segment(
             if checker is not None:
                 checker.add(partial(_decodes_to, decoder, block, plain.data))
             yield plain, block, bits
+    if checker is not None:
+        checker.add(partial(_freed, decoder))
+
+
+def _freed(decoder: SegmentDecoder, _told: ProgressCallback) -> bool:
+    """It runs after the segment's last check. Left to the collector, models would pile up."""
+    decoder.close()
+    return True
 
 
 def _decodes_to(

@@ -2,7 +2,7 @@
 
     python -m tools.measure.paper.novels
 
-Level 9 takes two minutes and 4 GB. Level 10 takes ten minutes, and is not decoded.
+Level 9 takes two minutes. Level 10 takes ten minutes, and is not decoded.
 """
 
 import json
