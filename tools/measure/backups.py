@@ -96,7 +96,13 @@ def packed_data() -> str:
         return [what, f"{size - len(data):+,}", f"{speed / text_speed:.0f}×"]
 
     rows = [row(f"30 MB of noise, level {n}", noise, level=n) for n in (1, 6, max(PRESETS))]
-    rows.append(row(f"the benchmark set gzipped, {len(gzipped) / 1e6:.0f} MB", gzipped))
+    rows.append(
+        row(
+            f"the benchmark set gzipped, {len(gzipped) / 1e6:.0f} MB, `--no-unpack`",
+            gzipped,
+            unpack=False,
+        )
+    )
     rows.append(row("the noise with `--parity 2`", noise, parity=2))
     again = b"an insertion".join(
         noise[at : at + 1_000_000] for at in range(0, 11_000_000, 1_000_000)
