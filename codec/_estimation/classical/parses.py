@@ -10,12 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from codec._estimation.classical.repeats import longest_repeats, lz78_ends
+from codec._estimation.extrapolation.grid import log_lengths
 from codec._util.results import Result, axes_or_new
 from codec._util.suffixes import sorted_suffixes
 from codec._util.units import nats_in
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_POINTS_PER_DECADE = 40  # In a plot.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,7 +46,7 @@ class Parse(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draws the rate of the first N symbols against N, and returns the axes."""
-        phrases = _spread_to(self.phrases)
+        phrases = log_lengths(1, self.phrases, _POINTS_PER_DECADE)
         lengths = self.ends[phrases - 1]
         rates = phrases * np.log(lengths) / lengths / nats_in(self.unit)
         return _draw_rates(ax, lengths, rates, self.unit)
@@ -81,15 +84,11 @@ class MatchLengths(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draws the rate of the first N symbols against N, and returns the axes."""
-        counts = _spread_to(len(self.lengths))
+        counts = log_lengths(1, len(self.lengths), _POINTS_PER_DECADE)
         return _draw_rates(ax, counts, self.rates(counts), self.unit)
 
     def __repr__(self) -> str:
         return f"<MatchLengths {self.rate:.4f} {self.unit} per symbol, {len(self.lengths)} symbols>"
-
-
-def _spread_to(count: int) -> np.ndarray:
-    return np.unique(np.geomspace(1, count, 200).round().astype(np.int64))
 
 
 def _draw_rates(ax: "Axes | None", lengths: np.ndarray, rates: np.ndarray, unit: str) -> "Axes":

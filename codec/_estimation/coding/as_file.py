@@ -198,10 +198,8 @@ class _MeasuringEncoder(SegmentEncoder):
             return block, np.full(length, 8 * len(block.payload) / length)
         if len(heard) == length:
             return block, heard
-        bits, taken = (
-            np.full(length, max(8 * len(block.payload) - heard.sum(), 0) / (length - len(heard))),
-            0,
-        )
+        unheard = max(8 * len(block.payload) - heard.sum(), 0) / (length - len(heard))
+        bits, taken = np.full(length, unheard), 0
         for part in places:
             bits[part] = heard[taken : (taken := taken + part.stop - part.start)]
         return block, bits
